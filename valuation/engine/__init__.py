@@ -1,0 +1,1 @@
+"""A plan's members to expected payments and each member's values."""

@@ -1,0 +1,1 @@
+"""Open-group projection, funding policies and simulation."""

@@ -1,0 +1,1 @@
+"""Assets, amortization, contributions, gain and loss."""

@@ -1,0 +1,1 @@
+"""The discount rate test, schedules and pension expense."""

@@ -1,0 +1,1 @@
+"""Files to model values, with every problem reported by file, row and field."""

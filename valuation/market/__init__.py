@@ -1,0 +1,1 @@
+"""Market measures of a valuation, and the conversion of published figures."""

@@ -1,0 +1,95 @@
+"""The members, as the engine takes them."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+STATUSES = ("active", "deferred", "refund_due", "retired", "disabled", "survivor", "drop")
+SEXES = ("F", "M")
+
+TEXT_COLUMNS = ("id", "prior_id")
+CHOICE_COLUMNS = ("status", "sex", "beneficiary_sex", "group", "tier")
+DATE_COLUMNS = ("birth_date", "beneficiary_birth_date", "hire_date", "retirement_date", "drop_end_date")
+NUMBER_COLUMNS = (
+    "weight",
+    "service",
+    "salary",
+    "contribution_balance",
+    "account_balance",
+    "benefit",
+    "original_benefit",
+    "start_age",
+    "survivor_share",
+    "pop_up_benefit",
+    "certain_years",
+    "payment_years",
+    "refund_guarantee",
+    "supplement",
+    "supplement_end_age",
+    "cola_rate",
+    "drop_balance",
+)
+PAY_HISTORY_COLUMNS = tuple(f"pay_{years_ago}" for years_ago in range(1, 11))
+
+
+@dataclass(frozen=True, eq=False)
+class Census:
+    """One row a record, in the file's order, under a plain 0, 1, 2… index.
+
+    `id`, `status`, `sex`, `birth_date` and `weight` are always there, and so are `group` and `tier` once
+    the census belongs to a plan; any other column may be absent. Choice columns are categoricals (over
+    STATUSES and SEXES, in that order), dates are datetime64 and numbers float64, with NaN where empty.
+    `file` (categorical) and `row` say where each record came from. `notes` are sentences for the report.
+    """
+
+    records: pd.DataFrame
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    def numbers(self, column: str) -> NDArray[np.float64]:
+        """A number column, read-only; all NaN if the census lacks it."""
+        if column in self.records:
+            return self.records[column].to_numpy(np.float64)
+        return np.broadcast_to(np.nan, len(self))
+
+    def codes(self, column: str) -> NDArray[np.integer]:
+        """A choice column's positions among its categories; -1 where empty."""
+        if column in self.records:
+            return self.records[column].cat.codes.to_numpy()
+        return np.broadcast_to(np.int8(-1), len(self))
+
+    def dates(self, column: str) -> NDArray[np.datetime64]:
+        if column in self.records:
+            return self.records[column].to_numpy().astype("datetime64[D]")
+        return np.broadcast_to(np.datetime64("NaT", "D"), len(self))
+
+    def ages(self, on: date, column: str = "birth_date") -> NDArray[np.int64]:
+        """Age nearest birthday; -1 where the date is empty."""
+        born = self.dates(column)
+        return np.where(np.isnat(born), -1, (completed_months(born, on) + 6) // 12)
+
+    def has_status(self, *statuses: str) -> NDArray[np.bool_]:
+        return np.array([status in statuses for status in STATUSES])[self.codes("status")]
+
+    def select(self, rows: NDArray[np.bool_] | NDArray[np.integer] | slice) -> "Census":
+        return Census(self.records.iloc[rows].reset_index(drop=True), self.notes)
+
+
+def completed_months(since: NDArray[np.datetime64], on: date) -> NDArray[np.int64]:
+    """Whole months from each date to `on`; a short month is complete on its last day. 0 where empty."""
+    end = np.datetime64(on, "D")
+    days = np.where(np.isnat(since), end, since).astype("datetime64[D]").astype(np.int64)
+    if not len(days):
+        return days
+    # Calendar arithmetic is slow, and a large census has far fewer days than members.
+    calendar = np.arange(days.min(), days.max() + 1).astype("datetime64[D]")
+    month = calendar.astype("datetime64[M]")
+    months = (end.astype("datetime64[M]") - month).astype(np.int64)
+    if (end + 1).astype("datetime64[M]") == end.astype("datetime64[M]"):
+        months -= (calendar - month).astype(np.int64) + 1 > on.day
+    return months[days - days.min()]

@@ -1,0 +1,65 @@
+"""Rates and factors that vary by sex, age and service."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from valuation.model.section import Loaded, Number, Section
+
+AXES = ("sex", "age", "service", "entry_age", "years_to_retirement")
+
+
+@dataclass(frozen=True, eq=False)
+class RateTable:
+    """A dense table over whole numbers, with NaN where the file has a gap. A number has no axes.
+
+    `first` is each axis's lowest value; sex is 0 for F and 1 for M. `source` is the file's name as the
+    plan gives it, and empty for a number.
+    """
+
+    values: NDArray[np.float64]
+    axes: tuple[str, ...] = ()
+    first: tuple[int, ...] = ()
+    source: str = ""
+
+    @classmethod
+    def flat(cls, rate: float) -> "RateTable":
+        return cls(np.array(float(rate)))
+
+    def at(self, **point: ArrayLike) -> NDArray[np.float64]:
+        """The rates at whole-number coordinates, which broadcast. Beyond an end, the end value holds."""
+        index = tuple(
+            np.clip(np.asarray(point[axis]) - first, 0, size - 1)
+            for axis, first, size in zip(self.axes, self.first, self.values.shape, strict=True)
+        )
+        shape = np.broadcast_shapes(*(np.shape(coordinate) for coordinate in point.values()))
+        return np.broadcast_to(self.values[index], shape)
+
+    def __repr__(self) -> str:
+        return f"{self.source} (by {', '.join(self.axes)})" if self.axes else f"{float(self.values):g}"
+
+
+class RateFile(Section):
+    """A table file, with how to read it."""
+
+    file: str
+    sheet: str | None = None
+    column: str | None = None
+    """The column that holds the rates, if it is not `rate`."""
+    between: Literal["step", "linear", "geometric"] | None = None
+    """How to fill the ages or years between those listed. Left out, they are gaps."""
+    multiplier: Number = 1.0
+    """Scales every rate."""
+
+
+Written = Number | str | RateFile
+Probabilities = Annotated[RateTable, Loaded("probabilities", Written)]
+"""From 0 to 1: exit rates, shares, reduction factors."""
+Increases = Annotated[RateTable, Loaded("increases", Written)]
+"""From -0.5 to 0.5: pay increases."""
+Multipliers = Annotated[RateTable, Loaded("multipliers", Written)]
+"""From 0 to 0.2: the share of pay that a year of service earns."""
+Factors = Annotated[RateTable, Loaded("factors", Written)]
+"""From 0 to 100: annuity factors."""

@@ -1,0 +1,1 @@
+"""Results to exhibits, and exhibits to PDF, workbook and JSON."""
