@@ -1,8 +1,8 @@
 """Zero-coupon yield curves. Times and maturities are in years; rates are fractions."""
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -56,7 +56,7 @@ class Curve:
 
     shape: Svensson | Points
     description: str
-    date: date | None = None
+    date: datetime.date | None = None
 
     def zero(self, times: ArrayLike) -> Floats:
         """The continuously compounded zero rate, flat outside the shape's range."""
