@@ -1,0 +1,166 @@
+"""One year of amortization. Amounts are numbers, or arrays with an entry for each scenario.
+
+bases = establish(settings, bases, unfunded_liability)
+year = amortize(settings, bases, rate, payroll_growth)
+bases = year.following
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from valuation.funding.smoothing import Amount, append_layers
+from valuation.model.funding import YEARS_INTO_THE_YEAR, Amortization, BaseSource
+
+SURPLUS = "Surplus"
+_NAMES = {
+    "initial": "Unfunded liability",
+    "experience": "Experience",
+    "investment": "Investment",
+    "contributions": "Contributions",
+    "assumptions": "Assumption changes",
+    "provisions": "Benefit changes",
+}
+
+
+@dataclass(frozen=True)
+class Bases:
+    """Amortization bases on a valuation date. They lie along the last axis of each array."""
+
+    names: tuple[str, ...]
+    balances: np.ndarray
+    years: np.ndarray
+    """Years of payments left, the coming one included."""
+    level_percent: np.ndarray
+    committed: np.ndarray | None = None
+    """With a lag: the coming year's payments, as the last valuation set them."""
+
+    def where(self, kept: np.ndarray) -> "Bases":
+        if kept.all():
+            return self
+        return Bases(
+            tuple(name for name, keep in zip(self.names, kept, strict=True) if keep),
+            self.balances[..., kept],
+            self.years[kept],
+            self.level_percent[kept],
+            None if self.committed is None else self.committed[..., kept],
+        )
+
+
+@dataclass(frozen=True)
+class Amortized:
+    """Payments are as of the day on which they are made."""
+
+    payments: np.ndarray
+    """On each base, in the coming year."""
+    determined: np.ndarray
+    """On each base, in the year whose contribution this valuation sets: with no lag, the coming one."""
+    following: Bases
+    """A year on, with these payments made. Paying more or less makes a gain or loss in that year."""
+
+    @property
+    def payment(self) -> Amount:
+        return self.payments.sum(axis=-1)
+
+
+def annuity(years: Amount, rate: Amount, growth: Amount, timing: str) -> Amount:
+    """The value of `years` yearly payments that start at 1 and grow by `growth`."""
+    force = np.log1p(growth) - np.log1p(rate)
+    level = np.abs(force) < 1e-12
+    due = np.where(level, years, np.expm1(years * force) / np.where(level, 1.0, np.expm1(force)))
+    return due / (1 + rate) ** YEARS_INTO_THE_YEAR[timing]
+
+
+def payment_growth(settings: Amortization, level_percent: Amount, payroll_growth: float) -> Amount:
+    return level_percent * (payroll_growth if settings.growth is None else settings.growth)
+
+
+def establish(
+    settings: Amortization,
+    carried: Bases | None,
+    unfunded_liability: Amount,
+    changes: Mapping[BaseSource, Amount] | None = None,
+    year: int | None = None,
+) -> Bases:
+    """Bases that sum to the unfunded liability. `carried` is last year's `following`, or None at first.
+
+    In layers, each of `changes` gets a base, and the rest of the year's change is one for experience.
+    `year` goes into the new bases' names.
+    """
+    held = carried or Bases((), np.zeros(0), np.zeros(0, dtype=int), np.zeros(0, dtype=bool))
+    committed = None if held.committed is None or not settings.lag else held.committed.sum(axis=-1)
+    kept = held.where(np.array([name != SURPLUS for name in held.names], dtype=bool))
+    suffix = "" if year is None else f", {year}"
+
+    new: list[tuple[str, Amount, int]] = []
+    if carried is None:
+        rest, years = _NAMES["initial"] + suffix, settings.years_by_source.get("initial", settings.years)
+    elif settings.period == "layered":
+        new = [
+            (_NAMES[source] + suffix, amount, settings.years_by_source.get(source, settings.years))
+            for source, amount in (changes or {}).items()
+        ]
+        rest, years = (
+            _NAMES["experience"] + suffix,
+            settings.years_by_source.get("experience", settings.years),
+        )
+    else:
+        left = int(kept.years.max(initial=0)) - settings.lag
+        rest = _NAMES["initial"]
+        years = settings.years if settings.period == "open" else max(left, settings.minimum_years)
+        kept = kept.where(np.zeros(len(kept.names), dtype=bool))
+
+    owed = unfunded_liability
+    if settings.surplus_years:
+        owing = np.asarray(unfunded_liability) >= 0
+        owed = unfunded_liability * owing
+        new = [(name, amount * owing, period) for name, amount, period in new]
+        kept = replace(
+            kept,
+            balances=kept.balances * owing[..., None],
+            committed=None if kept.committed is None else kept.committed * owing[..., None],
+        )
+    # Payments already set for bases that are gone fall to the base that takes their place.
+    payments: list[Amount] = [0.0] * len(new)
+    loose = 0.0 if committed is None or kept.committed is None else committed - kept.committed.sum(axis=-1)
+    new.append((rest, owed - kept.balances.sum(axis=-1) - sum(amount for _, amount, _ in new), years))
+    if settings.surplus_years:
+        new.append((SURPLUS, unfunded_liability - owed, settings.surplus_years))
+        payments += [loose * owing, loose * ~owing]
+    else:
+        payments.append(loose)
+
+    names, amounts, periods = zip(*new, strict=True)
+    return Bases(
+        kept.names + names,
+        append_layers(kept.balances, list(amounts)),
+        np.append(kept.years, np.array(periods) + settings.lag),
+        np.append(kept.level_percent, [settings.method == "level_percent"] * len(new)),
+        None if committed is None or kept.committed is None else append_layers(kept.committed, payments),
+    )
+
+
+def amortize(settings: Amortization, bases: Bases, rate: Amount, payroll_growth: float) -> Amortized:
+    """The year's payments, and the bases at its end.
+
+    With a lag the coming year's payments are already set. What is left of each base after them is
+    spread over its remaining years.
+    """
+    rate = np.asarray(rate)[..., None]
+    growth = payment_growth(settings, bases.level_percent, payroll_growth)
+    to_year_end = (1 + rate) ** (1 - YEARS_INTO_THE_YEAR[settings.timing])
+    if bases.committed is None:
+        per_dollar = 1 / annuity(bases.years, rate, growth, settings.timing)
+        payments = bases.balances * per_dollar
+        balances = bases.balances * (1 + rate - per_dollar * to_year_end)
+    else:
+        payments = bases.committed
+        balances = bases.balances * (1 + rate) - payments * to_year_end
+
+    years = bases.years - 1
+    determined = payments
+    if settings.lag:
+        determined = balances * ((years > 0) / annuity(np.maximum(years, 1), rate, growth, settings.timing))
+    following = Bases(bases.names, balances, years, bases.level_percent, determined if settings.lag else None)
+    return Amortized(payments, determined, following.where(years > 0))

@@ -1,0 +1,68 @@
+"""The funding policy: how the unfunded liability is paid off, and what the employer is asked for."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from valuation.model.assets import Period
+from valuation.model.problems import Problems
+from valuation.model.section import Count, Flag, Money, Number, Section, Share, YearlyRate, fraction_between
+
+BaseSource = Literal["initial", "experience", "investment", "contributions", "assumptions", "provisions"]
+Timing = Literal["beginning", "middle", "end"]
+YEARS_INTO_THE_YEAR: dict[str, float] = {"beginning": 0.0, "middle": 0.5, "end": 1.0}
+
+
+class Amortization(Section):
+    method: Literal["level_percent", "level_dollar"] = "level_percent"
+    period: Literal["layered", "closed", "open"] = "layered"
+    """Layered: a closed period for each year's change. Closed: one, counting down. Open: one, begun anew."""
+    years: Period = 20
+    years_by_source: dict[BaseSource, Period] = Field(default_factory=dict)
+    """For layers: periods that differ from `years`."""
+    minimum_years: Period = 1
+    """For a closed period: where the count stops and the period turns open."""
+    surplus_years: Period | None = None
+    """If given, a surplus clears every base and is credited over this open period."""
+    growth: YearlyRate | None = None
+    """The yearly growth of level percent payments, if not the plan's payroll growth."""
+    timing: Timing = "middle"
+    """When in the year contributions are paid."""
+    lag: Annotated[Count, Field(le=1)] = 0
+    """Years from the valuation date to the start of the year whose contribution it sets."""
+
+    @model_validator(mode="after")
+    def _keys_fit_the_period(self) -> Self:
+        problems = Problems()
+        for key, period in (("years_by_source", "layered"), ("minimum_years", "closed")):
+            if key in self.model_fields_set and self.period != period:
+                fault = f'A period that is "{self.period}" does not use this key.'
+                problems.add("", key, fault, f'Remove it, or set period = "{period}".')
+        if self.minimum_years > self.years:
+            fault = f"{self.minimum_years} is more than the period's {self.years} years."
+            problems.add("", "minimum_years", fault, "Lower it, or raise `years`.")
+        problems.refuse_if_any()
+        return self
+
+
+class Portfolio(Section):
+    """What the best-estimate range of returns is worked out from."""
+
+    expected_return: YearlyRate
+    """The arithmetic mean of one year's return, before expenses."""
+    standard_deviation: Annotated[Number, fraction_between(0, 0.5)]
+    expenses: Annotated[Number, fraction_between(0, 0.05)] = 0.0
+
+
+class Funding(Section):
+    amortization: Amortization = Field(default_factory=Amortization)
+    expenses: Money = 0.0
+    """Administrative expenses in the coming year."""
+    expense_rate: Share = 0.0
+    """Administrative expenses as a share of pay, on top of `expenses`."""
+    minimum_employer_rate: Share = 0.0
+    overriding_minimum: Flag = False
+    """Whether McCaulay's minimum binds the contribution. It is shown either way."""
+    statutory_employer_rate: Annotated[Number, fraction_between(0, 2)] | None = None
+    """The share of pay that employers, and others on their behalf, pay by law."""
+    portfolio: Portfolio | None = None
