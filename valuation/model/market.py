@@ -1,21 +1,66 @@
 """The `[market]` section, and the pair of curves that it names."""
 
 from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import Field, field_validator
 
 from valuation.model.curves import Curve, Floats
-from valuation.model.section import Date, Section, YearlyRate
+from valuation.model.section import Date, Number, Section, Share, YearlyRate, fraction_between, refuse
+
+Correlation = Annotated[Number, Field(ge=-1, le=1)]
+Duration = Annotated[Number, Field(ge=-500, le=500)]
+RateVolatility = Annotated[Number, fraction_between(0, 0.1)]
+
+
+class Holding(Section):
+    """One class of the plan's assets, as it bears on the surplus."""
+
+    share: Share
+    """Its share of the market value of assets."""
+    volatility: Share = 0.0
+    """The standard deviation of a year's return, apart from what its durations explain."""
+    duration: Duration = 0.0
+    """The percentage it loses when Treasury rates rise one point."""
+    real_duration: Duration = 0.0
+    """The percentage it loses when TIPS rates rise one point."""
 
 
 class MarketSettings(Section):
+    """The curves for the market value, and the assumptions of the market measures."""
+
     treasury: YearlyRate | str | None = None
     """The nominal curve: a file, or one rate for every maturity. By default, the bundled curve."""
     tips: YearlyRate | str | None = None
     """The real curve, likewise."""
     date: Date | None = None
     """The date of the published curves to use, if not the valuation date."""
+    low_default_risk_rate: YearlyRate | None = None
+    """The discount rate of ASOP No. 4's low-default-risk measure. By default, the Treasury curve."""
+    inflation_volatility: RateVolatility | None = None
+    """The standard deviation of a year's inflation, for the option value of caps and floors."""
+    asset_mix: dict[str, Holding] = Field(default_factory=dict)
+    """The plan's assets by class, for surplus volatility."""
+    treasury_volatility: RateVolatility = 0.008
+    """The standard deviation of a year's change in Treasury rates."""
+    tips_volatility: RateVolatility = 0.007
+    """The standard deviation of a year's change in TIPS rates."""
+    rate_correlation: Correlation = 0.8
+    """The correlation of those two changes."""
+    asset_correlation: Share = 0.7
+    """The correlation between any two classes' own risks."""
+
+    @field_validator("asset_mix")
+    @classmethod
+    def _adds_up(cls, mix: dict[str, Holding]) -> dict[str, Holding]:
+        total = sum(holding.share for holding in mix.values())
+        if mix and abs(total - 1) > 1e-6:
+            raise refuse(
+                f"The shares add up to {total:g}.", "List every class, cash too, so that they make 1."
+            )
+        return mix
 
 
 @dataclass(frozen=True)
