@@ -1,0 +1,1 @@
+"""The chapters of the valuation report, one a module."""

@@ -1,0 +1,86 @@
+"""A document is chapters, and a chapter is blocks: prose, exhibits and charts.
+
+A block that is a string is a paragraph. No text is ever read as markup or as a formula. Prose and charts
+go to the PDF alone; what a workbook's reader needs to know belongs in an exhibit's notes.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from valuation.report.charts import Chart
+from valuation.report.exhibits import Exhibit, Listing
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Callout:
+    """A boxed paragraph: a finding, or with `warning` something the reader must not miss."""
+
+    title: str
+    text: str
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Terms beside their explanations. With a `sheet` name, the workbook has them too."""
+
+    entries: Mapping[str, str]
+    title: str = ""
+    sheet: str = ""
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    """A row of two to four large figures, each (label, figure as text, a few words below it)."""
+
+    figures: Sequence[tuple[str, str, str]]
+
+
+@dataclass(frozen=True)
+class Signature:
+    """A line to sign on, above these lines of text."""
+
+    lines: Sequence[str]
+
+
+Block = str | Heading | Bullets | Callout | Terms | KeyFigures | Signature | Exhibit | Listing | Chart
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """`key` is the name by which a plan file leaves the chapter out or adds text to it.
+
+    A chapter that lacks its inputs has no blocks, and `needs` says what they are, as a sentence.
+    """
+
+    key: str
+    title: str
+    blocks: Sequence[Block] = ()
+    needs: str = ""
+
+
+@dataclass(frozen=True)
+class Document:
+    """`title` is the kind of report, `subject` whom it is about, and `dated` a line such as "As of June
+    30, 2025". `cover` holds further lines by label; `notice` stands on the cover and at each page's foot.
+    Files in the `templates` folder take the place of the package's own of the same name."""
+
+    title: str
+    subject: str
+    dated: str
+    chapters: Sequence[Chapter]
+    cover: Mapping[str, str] = field(default_factory=dict)
+    notice: str = ""
+    logo: Path | None = None
+    templates: Path | None = None

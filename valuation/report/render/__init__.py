@@ -1,0 +1,1 @@
+"""The same document as a PDF, a workbook or text."""
