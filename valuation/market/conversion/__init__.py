@@ -1,0 +1,1 @@
+"""Gold and Latter's conversion of published figures: AAL to ABO to MVL, without a census."""
