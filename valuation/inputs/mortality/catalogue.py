@@ -1,0 +1,87 @@
+"""The SOA's tables and scales by name. mortality_tables/ gives their ids, and pymort ships their files."""
+
+import csv
+import re
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from valuation import bundled
+from valuation.inputs.mortality.xtbml import XtbmlTable, read_xtbml
+from valuation.model.life_tables import BaseTable, Scale
+from valuation.model.mortality import ROLES
+from valuation.model.problems import InputError, Problem, suggest
+
+ID_COLUMNS = ("female_id", "male_id")
+ROLE_TITLES = dict(
+    zip(ROLES, ("Employee", "Retiree", "Disabled Retiree", "Contingent Survivor"), strict=True)
+)
+
+
+@cache
+def entries(kind: str) -> dict[str, dict[str, str]]:
+    """The rows of "families", "tables" or "scales", by the key of their name."""
+    with (bundled.folder("mortality_tables") / f"{kind}.csv").open(encoding="utf-8", newline="") as file:
+        return {_key(row["name"]): row for row in csv.DictReader(file)}
+
+
+def named_table(name: str, sex: int, role: str = "retiree") -> BaseTable:
+    """The table of that name, or that family's table for the role. Sex is 0 for F and 1 for M."""
+    key = _key(name)
+    if key in entries("families"):
+        key = _key(entries("families")[key][role])
+    entry = entries("tables").get(key) or _family_members().get(key)
+    if entry is None:
+        raise _unknown(name, "mortality table", "families", "tables")
+    table = _soa_file(entry[ID_COLUMNS[sex]])[int(entry["part"])]
+    return BaseTable(entry["name"], int(table.ages[0]), table.rates, int(entry["base_year"]))
+
+
+def named_scale(name: str, sex: int) -> Scale:
+    entry = entries("scales").get(_key(name))
+    if entry is None:
+        raise _unknown(name, "improvement scale", "scales")
+    (table,) = _soa_file(entry[ID_COLUMNS[sex]])
+    rates = table.rates.reshape(table.ages[-1] - table.ages[0] + 1, -1)
+    first_year = 0 if table.years is None else int(table.years[0])
+    return Scale(f"Scale {entry['name']}", rates, int(table.ages[0]), first_year)
+
+
+def _key(name: str) -> str:
+    """Case, punctuation, the order of the words, and the words "scale" and "healthy" make no difference."""
+    words = (re.sub(r"\W", "", word) for word in re.sub(r"\s+\(", "(", name.casefold()).split())
+    return " ".join(sorted(word for word in words if word not in ("", "scale", "healthy")))
+
+
+@cache
+def _family_members() -> dict[str, dict[str, str]]:
+    """Reports write "PubG-2010 Disabled Retiree" for the table that the SOA calls PubNS-2010."""
+    return {
+        _key(f"{family['name']} {title}"): entries("tables")[_key(family[role])]
+        for family in entries("families").values()
+        for role, title in ROLE_TITLES.items()
+    }
+
+
+@cache
+def _soa_file(soa_id: str) -> list[XtbmlTable]:
+    package = find_spec("pymort")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError("pymort, which holds the SOA's tables, is not installed", name="pymort")
+    tables = read_xtbml(Path(package.origin).parent / "table_xml" / f"t{soa_id}.xml")
+    for table in tables:
+        table.rates.flags.writeable = False
+    return tables
+
+
+def _unknown(name: str, what: str, *kinds: str) -> InputError:
+    # The nearest name to MP-2021 is MP-2020, and that is not what the user means.
+    if re.search(r"MP\W?202[1-9]|Pub\S*2016", name, re.IGNORECASE):
+        fault = f'"{name}" is newer than the tables that come with this program.'
+        cure = "Download its workbook from soa.org and give that file's name here."
+        return InputError(Problem("", "", fault, cure))
+    nearest = suggest(name, [entry["name"] for kind in kinds for entry in entries(kind).values()])
+    cure = "`valuation tables` lists the names; a file's name needs its ending, such as .csv."
+    if nearest.startswith("Did"):
+        cure = f"{nearest} {cure}"
+    return InputError(Problem("", "", f'There is no {what} "{name}".', cure))

@@ -1,0 +1,81 @@
+"""A user's own table or scale: picks the rates for a sex and role out of what the file holds."""
+
+import re
+from dataclasses import dataclass, field
+
+from valuation.inputs.mortality.series import Series, role_named, sex_named, words
+from valuation.inputs.mortality.xtbml import read_xtbml
+from valuation.inputs.source import Source
+from valuation.model.life_tables import BaseTable, Scale
+from valuation.model.mortality import MortalityFile
+from valuation.model.problems import suggest
+from valuation.model.section import refuse
+
+PEOPLE = ("women", "men")
+
+
+@dataclass(frozen=True)
+class MortalityFiles:
+    """Reads each file once, however many roles and sexes use it."""
+
+    source: Source
+    _read: dict[tuple[str, str | None, bool], list[Series]] = field(default_factory=dict)
+
+    def table(self, entry: MortalityFile, sex: int, role: str) -> BaseTable:
+        found = self._for_sex(entry, sex, scale=False)
+        by_role = len(found) > 1
+        if by_role:
+            found = _for_role(found, role, entry)
+        name = ", ".join(filter(None, (entry.file, entry.sheet, entry.column)))
+        return found[0].as_table(f"{name} ({role_named(found[0].heading)})" if by_role else name, None)
+
+    def scale(self, entry: MortalityFile, sex: int) -> Scale:
+        found = self._for_sex(entry, sex, scale=True)
+        if len(found) > 1:
+            raise refuse(f"{entry.file} holds several scales.", _name_a_column(found, entry))
+        return found[0].as_scale(entry.file)
+
+    def _for_sex(self, entry: MortalityFile, sex: int, *, scale: bool) -> list[Series]:
+        found = self._series(entry, scale)
+        if entry.column is not None:
+            wanted = set(words(entry.column))
+            matching = [series for series in found if wanted <= set(words(series.heading))]
+            exact = [series for series in matching if wanted == set(words(series.heading))]
+            if not matching:
+                cure = suggest(entry.column, [series.heading for series in found])
+                raise refuse(f'{entry.file} has no rates headed "{entry.column}".', cure)
+            found = exact or matching
+        own = [series for series in found if series.sex == sex]
+        if not (own := own or [series for series in found if series.sex is None]):
+            cure = "Give each sex its own file, as female = { … } and male = { … }."
+            raise refuse(f"{entry.file} has no rates for {PEOPLE[sex]}.", cure)
+        return own
+
+    def _series(self, entry: MortalityFile, scale: bool) -> list[Series]:
+        key = (entry.file, entry.sheet, scale)
+        if key not in self._read:
+            path = self.source.path(entry.file)
+            if not re.fullmatch(r"\.(xml|xtbml)", path.suffix, re.IGNORECASE):
+                raise refuse(f"{entry.file} is not XTbML.", "Give an .xml file.")
+            self._read[key] = [
+                Series(str(path), t.description, sex_named(t.description), t.ages, t.years, t.rates)
+                for t in read_xtbml(path)
+            ]
+        return self._read[key]
+
+
+def _for_role(found: list[Series], role: str, entry: MortalityFile) -> list[Series]:
+    """Survivors take the retirees' rates where the file has none of their own, as in RP-2014."""
+    for wanted in (role, "retiree") if role == "survivor" else (role,):
+        matching = [series for series in found if role_named(series.heading) == wanted]
+        if len(matching) == 1:
+            return matching
+        if matching:
+            break
+    fault = f"{entry.file} holds several tables, and not exactly one for the {role} role."
+    raise refuse(fault, f"Give {role} its own table. {_name_a_column(found, entry)}")
+
+
+def _name_a_column(found: list[Series], entry: MortalityFile) -> str:
+    headings = ", ".join(f'"{series.heading}"' for series in found[:10])
+    return f'Write {{ file = "{entry.file}", column = … }} with one of {headings}.'
