@@ -1,0 +1,206 @@
+"""Text with commas, semicolons, tabs or bars between its cells.
+
+Arrow reads a body whose rows are all alike. Anything else goes through the standard library's reader,
+which is slower and can say which row is at fault.
+"""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from valuation.inputs.tables import limits
+from valuation.inputs.tables.cells import SPACES, Body, Column, columns_of, trimmed
+from valuation.inputs.tables.header import Wanted, find_header, fold
+from valuation.model.findings import Finding
+from valuation.model.problems import InputError, Problem
+
+DELIMITERS = ",;\t|"
+_LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+_HEAD_BYTES = 1_000_000
+_BLOCK_ROWS = 50_000
+
+
+@dataclass(frozen=True)
+class _Head:
+    """The header, its row's number, and the offset of the byte after it."""
+
+    delimiter: str
+    cells: list[str]
+    row: int
+    end: int
+
+
+def read_delimited(file: str, data: bytes, wanted: Wanted, *, others: bool) -> Body:
+    if len(data) > limits.ROWS:
+        limits.check_rows(file, data.count(b"\n") or data.count(b"\r"))
+    head = _find_head(file, data, wanted)
+    limits.check_columns(file, len(head.cells))
+    headers = [cell.strip(SPACES) for cell in head.cells]
+    everything = list(range(len(headers)))
+    used = everything if others else [at for at in everything if fold(headers[at]) in wanted.names]
+    columns = _read_even(data, head, headers, used or everything)
+    # A row that looks empty may hold a record in the columns left unread.
+    if columns and len(columns) < len(headers) and all(trimmed(c.cells).null_count for c in columns.values()):
+        columns = _read_even(data, head, headers, everything)
+    findings: list[Finding] = []
+    if columns is None:
+        columns, findings = _read_uneven(file, data, head, headers)
+    count = len(next(iter(columns.values())).cells)
+    rows = np.arange(head.row + 1, head.row + 1 + count, dtype=np.int32)
+    for column in columns.values():
+        if (pc.max(pc.binary_length(column.cells)).as_py() or 0) > limits.CELL_CHARACTERS:
+            too_long = pc.index(
+                pc.greater(pc.utf8_length(column.cells), limits.CELL_CHARACTERS), True
+            ).as_py()
+            if too_long >= 0:
+                raise limits.long_cell(file, rows[too_long])
+    return Body(file, headers, columns, rows, findings, head.delimiter)
+
+
+def split_rows(file: str, data: bytes) -> list[list[str]]:
+    """Every row, for a file that has no single header."""
+    limits.check_rows(file, data.count(b"\n"))
+    head = _find_head(file, data, Wanted({}, (), {}))
+    limits.check_columns(file, len(head.cells))
+    return list(_records(file, data, head.delimiter, 0, 1))
+
+
+def _find_head(file: str, data: bytes, wanted: Wanted) -> _Head:
+    start = data[:_HEAD_BYTES]
+    heads = [head for mark in DELIMITERS if (head := _head_with(mark, start, wanted))]
+    if not heads and start.strip(b' \t\r\n,;|"'):
+        raise limits.long_cell(file, 1)
+    if not heads:
+        raise InputError(Problem(file, "", "The file is empty.", "Give it a header and at least one row."))
+    head = max(heads, key=lambda head: wanted.score(head.cells))
+    if max(map(len, head.cells)) > limits.CELL_CHARACTERS or head.end == _HEAD_BYTES < len(data):
+        limits.check_columns(file, len(head.cells))
+        raise limits.long_cell(file, head.row)
+    return head
+
+
+def _head_with(delimiter: str, data: bytes, wanted: Wanted) -> _Head | None:
+    if delimiter != DELIMITERS[0] and delimiter.encode() not in data:
+        return None
+    end = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal end
+        for line in _LINE.finditer(data):
+            end = line.end()
+            yield line[0].decode(errors="replace")
+
+    rows, ends, filled = [], [], 0
+    try:
+        for row in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
+            rows.append(row)
+            ends.append(end)
+            filled += any(row)
+            if filled == limits.HEADER_ROWS:
+                break
+    except csv.Error:
+        pass  # The body's reader says where, if this turns out to be the delimiter.
+    at = find_header(rows, wanted)
+    return None if at is None else _Head(delimiter, rows[at], at + 1, ends[at])
+
+
+def _read_even(data: bytes, head: _Head, headers: list[str], used: list[int]) -> dict[int, Column] | None:
+    """None unless every line is one row of the header's width."""
+    quoted = data.find(b'"', head.end) >= 0
+    if quoted and data.find(f'{head.delimiter} "'.encode(), head.end) >= 0:
+        return None
+    names = [str(at) for at in range(len(headers))]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(data)[head.end :]),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 22, use_threads=len(data) > 1 << 22),
+            pyarrow.csv.ParseOptions(delimiter=head.delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()),
+                include_columns=[names[at] for at in used],
+                null_values=[""],
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if quoted:  # Arrow lets an open quotation mark swallow the rows after it.
+        lines = data.count(b"\n", head.end) + (not data.endswith(b"\n"))
+        if table.num_rows != lines or data.count(b'"', head.end) % 2:
+            return None
+    return {at: Column(headers[at], table[names[at]]) for at in used}
+
+
+def _records(file: str, data: bytes, delimiter: str, start: int, row: int) -> Iterator[list[str]]:
+    ended = False
+
+    def lines() -> Iterator[str]:
+        nonlocal ended
+        yield from (line[0].decode() for line in _LINE.finditer(data, start))
+        ended = True
+
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
+    line = 0
+    try:
+        for cells in reader:
+            if ended or (reader.line_num > line + 1 and _holds_rows(cells, delimiter)):
+                fault = "A quotation mark opens here and is not closed, so the rows after it would be lost."
+                raise InputError(Problem(file, f"row {row}", fault, "Close it or remove it."))
+            yield cells
+            line, row = reader.line_num, row + 1
+    except csv.Error:
+        raise limits.long_cell(file, row) from None
+
+
+def _holds_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines is really other rows, caught between two stray quotation marks."""
+    return len(cells) > 1 and any(
+        ("\n" in cell or "\r" in cell) and cell.count(delimiter) >= len(cells) - 1 for cell in cells
+    )
+
+
+def _read_uneven(
+    file: str, data: bytes, head: _Head, headers: list[str]
+) -> tuple[dict[int, Column], list[Finding]]:
+    width = len(headers)
+    blocks, block, shapes = [], [], []
+    for cells in _records(file, data, head.delimiter, head.end, head.row + 1):
+        filled = len(cells)
+        while filled and not cells[filled - 1].strip():
+            filled -= 1
+        shapes.append((len(cells) if filled else 0, filled))
+        block.append(cells)
+        if len(block) == _BLOCK_ROWS:
+            blocks.append(columns_of(headers, block, typed=False))
+            block = []
+    blocks.append(columns_of(headers, block, typed=False))
+    widths, last_filled = np.array(shapes, np.int64).reshape(-1, 2).T
+
+    # An extra cell, even an empty one, means that the cells before it may have slid along: "52,300"
+    # without quotes. A delimiter that ends every row is harmless.
+    records = widths > 1
+    wrong = (last_filled > width) | ((widths > width) & (np.unique(widths[records]).size > 1))
+    # Some programs drop the empty cells that end a row. One short row in a file that keeps them is damage.
+    short = records & (widths < width)
+    keeps_empty_cells = ((widths == width) & (last_filled < width)).any()
+    if short.sum() == 1 and (keeps_empty_cells or (short[-1] and not data.endswith((b"\n", b"\r")))):
+        wrong |= short
+
+    columns = {}
+    for at, header in enumerate(headers):
+        cells = pa.chunked_array([part[at].cells.chunk(0) for part in blocks])
+        columns[at] = Column(header, pc.if_else(pa.array(wrong), None, cells) if wrong.any() else cells)
+    if not wrong.any():
+        return columns, []
+    fault = f"The row has {{value}} cells, and the header has {width}."
+    mark = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}[head.delimiter]
+    cure = f"Look for a missing or stray {mark}; a value that holds one needs quotation marks."
+    counts = pa.array(widths[wrong]).cast(pa.string())
+    return columns, [Finding(file, np.flatnonzero(wrong) + head.row + 1, "", "", counts, fault, cure)]

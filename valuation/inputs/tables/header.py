@@ -1,0 +1,97 @@
+"""Finding the header under any titles, and which of its cells is which column."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from valuation.inputs.tables import limits
+from valuation.model.findings import shortened
+from valuation.model.problems import Problems
+
+# Only units that leave the meaning alone: "Benefit (monthly)" must not pass for "benefit".
+_UNITS = re.compile(
+    r"[(\[]\s*(usd|us\$|dollars|(in )?years|yrs|annual|[mf]/[mf]|[mdy]{1,4}([-/.]?[mdy]{1,4}){2})\s*[)\]]"
+)
+_NOISE = re.compile(r"(?<!\d)\.|\.(?!\d)|[^\w.#]|_")
+
+
+def fold(name: str) -> str:
+    """A header or code without its case, spacing and punctuation: "Date of Birth" is "dateofbirth"."""
+    plain = unicodedata.normalize("NFKC", name[:200]).casefold()
+    return _NOISE.sub("", _UNITS.sub("", plain)).replace("#", "no")
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The columns that a reader knows, each with its synonyms. `chosen` holds the headers that a user has
+    named for columns, which then go by no other."""
+
+    synonyms: Mapping[str, Iterable[str]]
+    required: Sequence[str]
+    chosen: Mapping[str, str]
+
+    @cached_property
+    def names(self) -> dict[str, list[str]]:
+        """The columns that each folded header stands for."""
+        usual = {name: others for name, others in self.synonyms.items() if name not in self.chosen}
+        names = {fold(other): [name] for name, others in usual.items() for other in others}
+        names |= {fold(name): [name] for name in usual}
+        for header in self.chosen.values():
+            names[fold(header)] = [name for name, its in self.chosen.items() if fold(its) == fold(header)]
+        return names
+
+    def found_in(self, row: Sequence[str]) -> set[str]:
+        return {name for cell in row if cell for name in self.names.get(fold(cell), ())}
+
+    def score(self, row: Sequence[str]) -> tuple[int, int]:
+        """How like the header a row is: the names it holds, then its width."""
+        return len(self.found_in(row[: limits.COLUMNS])), sum(bool(cell.strip()) for cell in row)
+
+
+def find_header(rows: Sequence[Sequence[str]], wanted: Wanted) -> int | None:
+    """The position of the row most like the header; the first of equals."""
+    filled = islice((at for at, row in enumerate(rows) if "".join(row).strip()), limits.HEADER_ROWS)
+    best, best_score = None, (0, 0)
+    for at in filled:
+        score = wanted.score(rows[at])
+        if score > best_score:
+            best, best_score = at, score
+        if score[0] > 2 and score[0] == score[1]:
+            break
+    return best
+
+
+def match_columns(file: str, headers: Sequence[str], wanted: Wanted) -> dict[str, int]:
+    """Each known column's position. Its own name beats a synonym; any other tie is refused."""
+    candidates: dict[str, list[int]] = {}
+    for position, header in enumerate(headers):
+        for name in wanted.names.get(fold(header), ()) if header else ():
+            candidates.setdefault(name, []).append(position)
+    problems = Problems()
+    positions = {}
+    for name, found in candidates.items():
+        best = (
+            [at for at in found if headers[at] == wanted.chosen.get(name)]
+            or [at for at in found if fold(headers[at]) == fold(name)]
+            or found
+        )
+        positions[name] = best[0]
+        if len(best) > 1:
+            both = " and ".join(f'"{shortened(headers[at])}"' for at in best[:3])
+            problems.add(
+                file, "header", f"The columns {both} each stand for {name}.", "Rename or remove all but one."
+            )
+    for name in dict.fromkeys([*wanted.required, *wanted.chosen]):
+        if name not in positions:
+            fault = f'There is no column "{wanted.chosen.get(name, name)}".'
+            problems.add(file, "header", fault, f"Add it, or rename one of these: {listed(headers)}.")
+    problems.refuse_if_any()
+    return positions
+
+
+def listed(headers: Sequence[str]) -> str:
+    shown = [shortened(header) for header in headers if header]
+    return ", ".join(shown[:30]) + ", …" * (len(shown) > 30)

@@ -1,0 +1,171 @@
+"""Opening a table. The format comes from the file's first bytes, since extensions are often wrong."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from valuation.inputs.tables import limits
+from valuation.inputs.tables.cells import SPACES, Body, Column, Grid, columns_of, trimmed, where
+from valuation.inputs.tables.delimited import read_delimited, split_rows
+from valuation.inputs.tables.encodings import as_utf8
+from valuation.inputs.tables.header import Wanted, find_header, match_columns
+from valuation.inputs.tables.parquet import PARQUET_MARK, read_parquet
+from valuation.inputs.tables.table import Table
+from valuation.inputs.tables.workbooks import XLS_MARK, XLSX_MARK, read_workbook
+from valuation.model.problems import InputError, Problem
+from valuation.model.table_forms import TableForms
+
+_FOOTNOTE = re.compile(r"(?!.*total)(?=.*[a-z]{3})([#*].*|\S+:.*|\S+ +\S+ +\S.*)", re.IGNORECASE | re.DOTALL)
+_FOOTNOTE_ROWS = 20
+
+
+def read_table(
+    path: Path,
+    columns: Mapping[str, Iterable[str]] | None = None,
+    *,
+    required: Sequence[str] = (),
+    sheet: str | None = None,
+    chosen: Mapping[str, str] | None = None,
+    forms: TableForms | None = None,
+    settings: str | None = None,
+    others: bool = True,
+) -> Table:
+    """The table in a file, whose header is the row that names most of `columns` (name: synonyms).
+
+    `chosen` gives headers that the user has named for some columns. Without `sheet`, a workbook must have
+    just one sheet with such a table. `settings` names the table of the plan file that `forms` came from, for
+    messages. With `others` false, the columns not asked for may go unread.
+    """
+    file, data = str(path), _contents(path)
+    forms = forms or TableForms()
+    wanted = Wanted(dict.fromkeys(required, ()) | dict(columns or {}), required, chosen or {})
+    if data.startswith((XLSX_MARK, XLS_MARK)):
+        body = _sheet_body(file, read_workbook(file, data, sheet), wanted, named=sheet is not None)
+    elif data.startswith(PARQUET_MARK):
+        body = read_parquet(file, data)
+    else:
+        body = read_delimited(file, as_utf8(file, data, forms.encoding), wanted, others=others)
+    del data
+    positions = match_columns(body.file, body.headers, wanted)
+    return Table(_records_only(body), positions, forms, settings, list(body.findings))
+
+
+def read_fixed_width(
+    path: Path,
+    spans: Mapping[str, tuple[int, int]],
+    *,
+    skip: int = 0,
+    forms: TableForms | None = None,
+    settings: str | None = None,
+) -> Table:
+    """A file without delimiters. `spans` gives each column's first and last character, counting from 1."""
+    file, forms = str(path), forms or TableForms()
+    data = as_utf8(file, _contents(path), forms.encoding)
+    limits.check_rows(file, data.count(b"\n"))
+    lines = pa.chunked_array([pa.array(data.splitlines()[skip:], pa.string())])
+    columns = {
+        at: Column(name, trimmed(pc.utf8_slice_codeunits(lines, first - 1, last)))
+        for at, (name, (first, last)) in enumerate(spans.items())
+    }
+    body = Body(file, list(spans), columns, np.arange(skip + 1, skip + 1 + len(lines), dtype=np.int32))
+    return Table(_records_only(body), {name: at for at, name in enumerate(spans)}, forms, settings)
+
+
+def read_grids(path: Path, sheet: str | None = None) -> list[Grid]:
+    """A workbook's sheets cell by cell, for layouts that have no single header. A text file is one grid."""
+    file, data = str(path), _contents(path)
+    if data.startswith((XLSX_MARK, XLS_MARK)):
+        return read_workbook(file, data, sheet)
+    rows = [[cell.strip(SPACES) for cell in row] for row in split_rows(file, as_utf8(file, data))]
+    for row in rows:
+        while row and not row[-1]:
+            row.pop()
+    return [Grid(path.stem, rows)]
+
+
+def is_workbook(path: Path) -> bool:
+    return _contents(path, len(XLS_MARK)) in (XLSX_MARK, XLS_MARK)
+
+
+def _contents(path: Path, size: int = -1) -> bytes:
+    try:
+        if path.stat().st_size > limits.FILE_BYTES:
+            fault = f"The file is larger than {limits.FILE_BYTES / 1e9:g} GB, which is the limit."
+            raise InputError(Problem(str(path), "", fault, "Split it into several files."))
+        with path.open("rb") as file:
+            return file.read(size)
+    except OSError as error:
+        cure = "Check its name, and close it in any other program."
+        raise InputError(
+            Problem(str(path), "", f"The file cannot be read: {error.strerror}.", cure)
+        ) from error
+
+
+def _sheet_body(file: str, grids: list[Grid], wanted: Wanted, *, named: bool) -> Body:
+    headed = [(grid, at) for grid in grids if (at := find_header(grid.cells, wanted)) is not None]
+    headed = [(grid, at) for grid, at in headed if not grid.hidden] or headed
+    if not headed:
+        fault = f"The {'sheet' if named else 'workbook'} is empty."
+        raise InputError(Problem(file, "", fault, "Give it a header and at least one row."))
+    found = {grid.name: wanted.found_in(grid.cells[at]) for grid, at in headed}
+    most = max(map(len, found.values()))
+    # Choosing between two sheets that both look like the table could leave half the records out.
+    likely = [
+        (grid, at)
+        for grid, at in headed
+        if len(found[grid.name]) >= min(most, 3) and found[grid.name] >= set(wanted.required)
+    ]
+    if len(likely) > 1:
+        fault = f"Several sheets could hold the table: {', '.join(grid.name for grid, _ in likely)}."
+        raise InputError(Problem(file, "", fault, 'Name the one to read with sheet = "…" in the plan file.'))
+    grid, at = likely[0] if likely else max(headed, key=lambda pair: len(found[pair[0].name]))
+    below = grid.cells[at + 1 :]
+    headers = list(grid.cells[at])
+    headers += [""] * (max(map(len, below), default=0) - len(headers))
+    label = f"{file}, sheet {grid.name}" if named or len(grids) > 1 else file
+    rows = np.arange(at + 2, len(grid.cells) + 1, dtype=np.int32)
+    return Body(label, headers, columns_of(headers, below, typed=True), rows, date_system=grid.date_system)
+
+
+def _records_only(body: Body) -> Body:
+    """Without empty rows, the header's repeats at page breaks, and notes under the table."""
+    columns = list(body.columns.values())
+    named = [column for column in columns if column.header]
+    if not named:
+        raise InputError(
+            Problem(body.file, "", "The file is empty.", "Give it a header and at least one row.")
+        )
+    dropped = _rows_where(columns, lambda column, cells: cells.is_null())
+    dropped |= _rows_where(named, lambda column, cells: pc.equal(cells, column.header))
+    for at in np.flatnonzero(~dropped)[::-1][:_FOOTNOTE_ROWS] if len(columns) > 1 else ():
+        texts = [text for column in columns if (text := (column.cells[at].as_py() or "").strip(SPACES))]
+        if len(texts) > 1 or not _FOOTNOTE.fullmatch(texts[0]):
+            break
+        dropped[at] = True
+    if dropped.all() and not body.findings:
+        raise InputError(
+            Problem(body.file, "", "There are no rows below the header.", "Add the table's rows.")
+        )
+    if not dropped.any():
+        return body
+    kept = {at: column.select(~dropped) for at, column in body.columns.items()}
+    return replace(body, columns=kept, rows=body.rows[~dropped])
+
+
+def _rows_where(
+    columns: Sequence[Column], holds: Callable[[Column, pa.ChunkedArray], pa.ChunkedArray]
+) -> NDArray[np.bool_]:
+    """The rows in which every column's trimmed cell passes a test. The first column rules out nearly all."""
+    rows = np.ones(len(columns[0].cells), bool)
+    for column in columns:
+        cells = column.cells if rows.all() else column.cells.filter(rows)
+        rows[rows.copy()] = where(holds(column, trimmed(cells)))
+        if not rows.any():
+            break
+    return rows
