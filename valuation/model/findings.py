@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from valuation.model.problems import Problem
 
 SHOWN_CHARACTERS = 60
+CONFIRM, EMPTY, REMOVE = "ok", "empty", "remove"
+"""The answers to a question about the census, other than the right value."""
 
 
 @dataclass(frozen=True, eq=False)

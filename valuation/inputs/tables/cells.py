@@ -1,7 +1,7 @@
 """A file's cells as text, before anything is known about their meaning."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -57,6 +57,10 @@ class Body:
     findings: list[Finding] = field(default_factory=list)
     delimiter: str = ""
     date_system: int | None = None
+
+    def select(self, keep: NDArray[np.bool_]) -> "Body":
+        columns = {at: column.select(keep) for at, column in self.columns.items()}
+        return replace(self, columns=columns, rows=self.rows[keep])
 
 
 def columns_of(headers: Sequence[str], rows: Sequence[Sequence[str]], *, typed: bool) -> dict[int, Column]:

@@ -32,6 +32,8 @@ class Wanted:
     synonyms: Mapping[str, Iterable[str]]
     required: Sequence[str]
     chosen: Mapping[str, str]
+    unused: Sequence[str] = ()
+    settings: str | None = None
 
     @cached_property
     def names(self) -> dict[str, list[str]]:
@@ -39,6 +41,8 @@ class Wanted:
         usual = {name: others for name, others in self.synonyms.items() if name not in self.chosen}
         names = {fold(other): [name] for name, others in usual.items() for other in others}
         names |= {fold(name): [name] for name in usual}
+        for header in self.unused:
+            names.pop(fold(header), None)
         for header in self.chosen.values():
             names[fold(header)] = [name for name, its in self.chosen.items() if fold(its) == fold(header)]
         return names
@@ -81,15 +85,19 @@ def match_columns(file: str, headers: Sequence[str], wanted: Wanted) -> dict[str
         positions[name] = best[0]
         if len(best) > 1:
             both = " and ".join(f'"{shortened(headers[at])}"' for at in best[:3])
-            problems.add(
-                file, "header", f"The columns {both} each stand for {name}.", "Rename or remove all but one."
-            )
-    for name in dict.fromkeys([*wanted.required, *wanted.chosen]):
+            cure = f"Rename or remove all but one{_or_name(name, wanted)}."
+            problems.add(file, "header", f"The columns {both} each stand for {name}.", cure)
+    for name in wanted.required:
         if name not in positions:
             fault = f'There is no column "{wanted.chosen.get(name, name)}".'
-            problems.add(file, "header", fault, f"Add it, or rename one of these: {listed(headers)}.")
+            cure = f"Add it{_or_name(name, wanted)}. The headers are: {listed(headers)}."
+            problems.add(file, "header", fault, cure)
     problems.refuse_if_any()
     return positions
+
+
+def _or_name(name: str, wanted: Wanted) -> str:
+    return f", or name the right one as {wanted.settings}.columns.{name}" if wanted.settings else ""
 
 
 def listed(headers: Sequence[str]) -> str:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -32,19 +31,21 @@ def read_table(
     required: Sequence[str] = (),
     sheet: str | None = None,
     chosen: Mapping[str, str] | None = None,
+    unused: Sequence[str] = (),
     forms: TableForms | None = None,
     settings: str | None = None,
     others: bool = True,
 ) -> Table:
     """The table in a file, whose header is the row that names most of `columns` (name: synonyms).
 
-    `chosen` gives headers that the user has named for some columns. Without `sheet`, a workbook must have
-    just one sheet with such a table. `settings` names the table of the plan file that `forms` came from, for
-    messages. With `others` false, the columns not asked for may go unread.
+    `chosen` gives headers that the user has named for some columns, and `unused` those to pass over. Without
+    `sheet`, a workbook must have just one sheet with such a table. `settings` names the table of the plan
+    file that all these came from, for messages. With `others` false, columns not asked for may go unread.
     """
     file, data = str(path), _contents(path)
     forms = forms or TableForms()
-    wanted = Wanted(dict.fromkeys(required, ()) | dict(columns or {}), required, chosen or {})
+    synonyms = dict.fromkeys(required, ()) | dict(columns or {})
+    wanted = Wanted(synonyms, required, chosen or {}, unused, settings)
     if data.startswith((XLSX_MARK, XLS_MARK)):
         body = _sheet_body(file, read_workbook(file, data, sheet), wanted, named=sheet is not None)
     elif data.startswith(PARQUET_MARK):
@@ -152,10 +153,7 @@ def _records_only(body: Body) -> Body:
         raise InputError(
             Problem(body.file, "", "There are no rows below the header.", "Add the table's rows.")
         )
-    if not dropped.any():
-        return body
-    kept = {at: column.select(~dropped) for at, column in body.columns.items()}
-    return replace(body, columns=kept, rows=body.rows[~dropped])
+    return body.select(~dropped) if dropped.any() else body
 
 
 def _rows_where(

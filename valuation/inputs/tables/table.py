@@ -29,6 +29,7 @@ from valuation.model.table_forms import TableForms
 
 Mask = NDArray[np.bool_]
 _EXCEL_ERROR = r"^(#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|FORMULA!)|#{3,})$"
+_EMPTY = ("", *NO_VALUE_WORDS, *DASHES)
 _EVIDENCE_ROWS = 5_000
 
 
@@ -64,8 +65,8 @@ class Table:
     @property
     def other_headers(self) -> list[str]:
         """Those of the columns that were not asked for."""
-        known = set(self.positions.values())
-        return [header for at, header in enumerate(self.body.headers) if header and at not in known]
+        known = {self.body.columns[at].header for at in self.positions.values()}
+        return [header for header in self.headers if header not in known]
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -76,9 +77,20 @@ class Table:
     def column(self, name: str) -> Column:
         if name in self.positions:
             return self.body.columns[self.positions[name]]
-        if name in self:
+        if name in self and self.body.headers.index(name) in self.body.columns:
             return self.body.columns[self.body.headers.index(name)]
         return Column(name, pa.chunked_array([pa.nulls(len(self), pa.string())]))
+
+    def put(self, name: str, column: Column) -> None:
+        """Replace a column's cells, or add a column that the file lacks."""
+        added = max(len(self.body.headers), *(at + 1 for at in self.body.columns))
+        self.positions[name] = added
+        self.body.columns[added] = column
+
+    def drop(self, rows: Mask) -> None:
+        if rows.any():
+            self.body = self.body.select(~rows)
+            self._faulty = {name: faulty[~rows] for name, faulty in self._faulty.items()}
 
     def flag(self, rows: Mask, name: str, fault: str, cure: str) -> None:
         """Record a fault in the rows marked; `{value}` stands for the cell. A cell keeps only its first."""
@@ -116,14 +128,24 @@ class Table:
         return list(self.cells(name, required=required).fill_null("").to_pylist())
 
     def choices(
-        self, name: str, spellings: Mapping[str, Iterable[str]], *, required: bool = False, cure: str = ""
+        self,
+        name: str,
+        spellings: Mapping[str, Iterable[str]],
+        *,
+        required: bool = False,
+        codes: Mapping[str, str] | None = None,
+        cure: str = "",
     ) -> NDArray[np.int16]:
-        """Each cell's position among the keys of `spellings`, in any case and spacing; -1 where empty."""
-        codes = dict.fromkeys(("", *map(fold, NO_VALUE_WORDS[:4])), -1)
-        codes |= {fold(other): at for at, others in enumerate(spellings.values()) for other in others}
-        codes |= {fold(choice): at for at, choice in enumerate(spellings)}
+        """Each cell's position among the keys of `spellings`, in any case and spacing; -1 where empty.
+
+        `codes` gives the key that a text stands for in this file, whatever it usually means.
+        """
+        known = {fold(other): at for at, others in enumerate(spellings.values()) for other in others}
+        known |= {fold(choice): at for at, choice in enumerate(spellings)}
         texts, index = distinct(self.column(name).cells)
-        found = np.array([codes.get(fold(text), -2) for text in texts], np.int16)[index]
+        meanings = [(codes or {}).get(text, text) for text in texts]
+        positions = [known.get(fold(text), -1 if text.lower() in _EMPTY else -2) for text in meanings]
+        found = np.array(positions, np.int16)[index]
         cure = cure or f"Use one of: {', '.join(spellings)}."
         self._flag_unreadable(
             found == -2, name, f'"{{value}}" is not a known {name.replace("_", " ")}.', cure
@@ -202,12 +224,12 @@ class Table:
             if len(votes) == 2 or (not votes and self.body.delimiter == ";"):
                 fault = 'The mark in "{value}" could be a decimal mark or could part the thousands.'
                 cure = self._setting('decimal = "." or decimal = ","', "Write numbers as 1234 or 1.2340.")
-                self._flag_column(open_cells, name, fault, cure)
+                self.flag_column(open_cells, name, fault, cure)
         return max(votes, key=votes.__getitem__, default=".")
 
     def _written_dates(self, name: str, century_ends: int | None) -> NDArray[np.datetime64]:
         texts, index = distinct(self.column(name).cells)
-        empty = np.array([not text or text.lower() in NO_VALUE_WORDS + DASHES for text in texts])
+        empty = np.array([text.lower() in _EMPTY for text in texts])
         system = self.forms.date_system or self.body.date_system or 1900
         written = [dates.interpret(text, system) for text in texts]
         century = century_ends or 2000
@@ -216,7 +238,7 @@ class Table:
             short = np.array([bool(one and one.short_year) for one in written])
             setting = f"century_ends = {date.today().year} (the latest year that two digits can stand for)"
             cure = self._setting(setting, "Write years with four digits.")
-            self._flag_column(short[index], name, 'The year in "{value}" has two digits.', cure)
+            self.flag_column(short[index], name, 'The year in "{value}" has two digits.', cure)
         years = np.array([bool(re.fullmatch(r"(19|20)\d\d", text)) for text in texts])
         # A serial of 1965 is a day in 1905, which no one means.
         self.flag(years[index], name, '"{value}" is a year, not a date.', "Give the month and the day too.")
@@ -256,13 +278,13 @@ class Table:
                 'Some dates in this column have the day first and some the month, so "{value}" is in doubt.'
             )
         cure = self._setting('date_order = "month_first" or "day_first"', "Write dates as YYYY-MM-DD.")
-        self._flag_column(differs[index], name, fault, cure)
+        self.flag_column(differs[index], name, fault, cure)
         return dates.ORDERS[0]
 
     def _setting(self, setting: str, otherwise: str) -> str:
         return f"Set {setting} under [{self.settings}] in the plan file." if self.settings else otherwise
 
-    def _flag_column(self, rows: Mask, name: str, fault: str, cure: str) -> None:
+    def flag_column(self, rows: Mask, name: str, fault: str, cure: str) -> None:
         """A doubt about a column's form: said once, at its first cell, and all of those cells go unread."""
         unflagged = rows & ~self.faulty(name)
         if unflagged.any():

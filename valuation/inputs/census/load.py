@@ -1,0 +1,156 @@
+"""From a plan's member files to its census: open, correct, read, fill, check."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from valuation.inputs.census import files
+from valuation.inputs.census.corrections import Answer, apply_answers, read_answers
+from valuation.inputs.census.errors import Audit, check_records
+from valuation.inputs.census.fills import fill_records
+from valuation.inputs.census.grids import grid_cells
+from valuation.inputs.census.records import typed_columns
+from valuation.inputs.source import Source
+from valuation.inputs.tables import Table
+from valuation.inputs.tables.header import listed
+from valuation.inputs.tables.refusal import refuse_findings
+from valuation.model.census import CHOICE_COLUMNS, Census
+from valuation.model.census_mapping import CensusFile, CensusMapping, Fill
+from valuation.model.findings import Finding
+from valuation.model.problems import InputError, Problem, Problems
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A census as far as it could be read, with its faulty cells empty, and the tables behind it."""
+
+    census: Census
+    tables: list[Table]
+    problems: list[Problem]
+    """Those that belong to no row."""
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [finding for table in self.tables for finding in table.findings]
+
+
+def load_census(entry: str | CensusMapping, source: Source) -> Census:
+    reading = read_census(as_mapping(entry), source)
+    refuse_findings(reading.findings, reading.problems)
+    census = reading.census
+    del reading
+    pa.default_memory_pool().release_unused()
+    return census
+
+
+def as_mapping(entry: str | CensusMapping) -> CensusMapping:
+    return CensusMapping(file=entry) if isinstance(entry, str) else entry
+
+
+def answers_of(mapping: CensusMapping, source: Source) -> list[Answer]:
+    names = [mapping.corrections] if isinstance(mapping.corrections, str) else mapping.corrections
+    return [answer for name in names for answer in read_answers(source.path(name))]
+
+
+def read_census(mapping: CensusMapping, source: Source) -> Reading:
+    """Raises only if no file can be opened at all."""
+    problems, today = Problems(), source.valuation_date
+    notes: list[str] = []
+    parts, tables = _open_all(mapping, source, problems)
+    for part, table in zip(parts, tables, strict=True):
+        files.add_values(table, part)
+    with problems.gathering():
+        notes += apply_answers(answers_of(mapping, source), tables, problems)
+    frames = [_records(table, part, today, notes) for part, table in zip(parts, tables, strict=True)]
+    records = _joined(frames, tables)
+    if not len(records) and not problems and not any(table.findings for table in tables):
+        problems.add(tables[0].file, "", "No record is left to value.", "Add the members.")
+    if today and mapping.fill != Fill():
+        cells = np.array([part.grid is not None for part in parts])[records["part"].to_numpy()]
+        records = fill_records(records, mapping.fill, today, cells, notes)
+    check_records(Audit(Census(records), tables, problems), today)
+    del records["part"], records["place"]
+    return Reading(Census(records, tuple(notes)), tables, problems)
+
+
+def _open_all(
+    mapping: CensusMapping, source: Source, problems: Problems
+) -> tuple[list[CensusFile], list[Table]]:
+    parts, tables = [], []
+    for part in mapping.parts:
+        with problems.gathering():
+            table = files.open_file(part, source)
+            if part.grid:
+                table = grid_cells(table, part, part.grid, source)
+            files.check_headers(table, part, problems)
+            parts.append(part)
+            tables.append(table)
+    if not tables:
+        raise InputError(problems)
+    if len(tables) == len(mapping.parts):
+        _check_settings_apply(mapping, "", tables, problems)
+        for at, own in enumerate(mapping.files):
+            _check_settings_apply(own, f"files[{at + 1}].", tables[at : at + 1], problems)
+    return parts, tables
+
+
+def _check_settings_apply(settings: CensusFile, key: str, tables: list[Table], problems: Problems) -> None:
+    """A setting that no file takes up is a slip, which would otherwise pass in silence."""
+    for name, header in settings.columns.items():
+        if not any(name in table.positions for table in tables):
+            cure = f"The headers are: {listed([each for table in tables for each in table.headers])}."
+            problems.add(
+                "", f"{key}columns.{name}", f'There is no column "{header}" in {tables[0].file}.', cure
+            )
+    for name in settings.values:
+        if all(name in table.positions for table in tables):
+            cure = "Remove this key, or list the column in census.unused."
+            problems.add(
+                "", f"{key}values.{name}", f"{tables[0].file} has a column of its own for this.", cure
+            )
+
+
+def _records(table: Table, part: CensusFile, today: date | None, notes: list[str]) -> pd.DataFrame:
+    notes += files.drop_omitted(table, part)
+    files.refuse_totals(table)
+    files.clear_blanks(table, part)
+    if part.grid:
+        notes.append(
+            f"{part.file} is a grid: its {len(table):,} cells are valued as weighted records, "
+            "each at the middle of its bands or where the plan file states."
+        )
+    columns = typed_columns(table, part, today, notes)
+    weights = columns.get("weight", np.ones(len(table)))
+    weights[np.isnan(weights)] = 1
+    places = np.arange(len(table), dtype=np.int32)
+    return pd.DataFrame(columns | {"weight": weights, "row": table.rows, "place": places}, copy=False)
+
+
+def _joined(frames: list[pd.DataFrame], tables: list[Table]) -> pd.DataFrame:
+    records = frames[0]
+    if len(frames) > 1:
+        kinds = {name: frame[name].dtype for frame in frames for name in frame}
+        for name in kinds.keys() & set(CHOICE_COLUMNS):
+            names = (choice for frame in frames if name in frame for choice in frame[name].cat.categories)
+            kinds[name] = pd.CategoricalDtype(list(dict.fromkeys(names)))
+        records = pd.concat([_with_columns(frame, kinds) for frame in frames], ignore_index=True)
+    part = np.repeat(np.arange(len(frames), dtype=np.int16), [len(frame) for frame in frames])
+    names = list(dict.fromkeys(table.file for table in tables))
+    codes = np.array([names.index(table.file) for table in tables], np.int16)
+    records["file"] = pd.Categorical.from_codes(codes[part], names)
+    records["part"] = part
+    return records
+
+
+def _with_columns(frame: pd.DataFrame, kinds: dict[str, object]) -> pd.DataFrame:
+    def column(name: str, kind: object) -> pd.Series:
+        if name not in frame:
+            return pd.Series(index=frame.index, dtype=kind)
+        if isinstance(kind, pd.CategoricalDtype):
+            return frame[name].cat.set_categories(kind.categories)
+        return frame[name]
+
+    return pd.DataFrame({name: column(name, kind) for name, kind in kinds.items()})

@@ -1,0 +1,160 @@
+"""One file's cells as typed census columns, in yearly dollars."""
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from valuation.inputs.census.columns import SEX_SPELLINGS, STATUS_SPELLINGS
+from valuation.inputs.census.files import same_code
+from valuation.inputs.tables import Table, fold
+from valuation.inputs.tables.cells import distinct
+from valuation.model.census import DATE_COLUMNS, TEXT_COLUMNS
+from valuation.model.census_mapping import NUMBERS, CensusFile
+
+Dates = NDArray[np.datetime64]
+NO_DATE = np.datetime64("NaT", "D")
+ZERO_IS_EMPTY = (
+    *("original_benefit", "pop_up_benefit", "certain_years", "payment_years", "refund_guarantee"),
+    *("supplement", "supplement_end_age", *(name for name in NUMBERS if name.startswith("pay_"))),
+)
+"""Systems write 0 in these for the members to whom they do not apply."""
+ZERO_IS_NOT_EMPTY = ("contribution_balance", "account_balance", "cola_rate", "weight")
+"""In these, 0 and an empty cell are both allowed and give different values."""
+PLACEHOLDERS = np.array(
+    ["1899-12-30", "1899-12-31", "1900-01-01", "1901-01-01", "1904-01-01"], "datetime64[D]"
+)
+REAL_DATES = np.array(["1880-01-01", "2199-12-31"], "datetime64[D]")
+
+
+def typed_columns(table: Table, part: CensusFile, today: date | None, notes: list[str]) -> dict[str, Any]:
+    present = table.positions
+    columns: dict[str, Any] = {
+        name: as_strings(table.cells(name)) for name in TEXT_COLUMNS if name in present
+    }
+    columns["status"] = _coded(table, "status", STATUS_SPELLINGS, part.codes.get("status", {}))
+    for name in ("sex", "beneficiary_sex"):
+        if name in present or name == "sex":
+            columns[name] = _coded(
+                table, name, SEX_SPELLINGS, part.codes.get(name, part.codes.get("sex", {}))
+            )
+    for name in ("group", "tier"):
+        if name in present:
+            columns[name] = _named(table, name, part.codes.get(name, {}))
+    for name in NUMBERS:
+        if name in present:
+            columns[name] = _numbers(table, name, part)
+    if "service_months" in present:
+        columns["service"] = _with_months(table, columns.get("service"))
+    for name in DATE_COLUMNS:
+        if name in present or name == "birth_date":
+            columns[name] = _dates(table, name, today)
+    for age, name in (("age", "birth_date"), ("beneficiary_age", "beneficiary_birth_date")):
+        # Where the file has both, the ages are often those of another day.
+        if age in present and (name not in present or age in part.columns or part.grid) and today:
+            born = columns.get(name, np.full(len(table), NO_DATE))
+            from_age = born_at(_ages(table, age), today)
+            columns[name] = np.where(np.isnat(born), from_age, born)
+            if (count := (np.isnat(born) & ~np.isnat(from_age)).sum()) and not part.grid:
+                notes.append(f"Records in {part.file} whose {name} was worked out from an age: {count:,}.")
+    for name in columns.keys() & set(DATE_COLUMNS):
+        columns[name] = columns[name].astype("datetime64[s]")
+    if part.monthly and (monthly := [name for name in part.monthly if name in present]):
+        notes.append(f"Monthly amounts in {part.file} were multiplied by 12: {', '.join(monthly)}.")
+    return columns
+
+
+def as_strings(cells: pa.ChunkedArray) -> pd.api.extensions.ExtensionArray:
+    return pd.arrays.ArrowStringArray(cells.cast(pa.large_string()))
+
+
+def born_at(ages: NDArray[np.float64], today: date) -> Dates:
+    """The birth dates of people of these ages today, to the completed month."""
+    months = np.floor(np.nan_to_num(ages) * 12 + 1e-6).astype(np.int64)
+    month = np.datetime64(today, "M") - months
+    born = np.minimum(
+        month.astype("datetime64[D]") + (today.day - 1), (month + 1).astype("datetime64[D]") - 1
+    )
+    return np.where(np.isnan(ages), NO_DATE, born)
+
+
+def _coded(table: Table, name: str, usual: dict[str, tuple[str, ...]], own: dict[str, str]) -> pd.Categorical:
+    codes = {
+        text: meaning
+        for text in _texts(table, name, own)
+        for code, meaning in own.items()
+        if same_code(text, code)
+    }
+    cure = f"Use one of: {', '.join(usual)}; or say what it stands for in census.codes.{name}."
+    return pd.Categorical.from_codes(table.choices(name, usual, codes=codes, cure=cure), list(usual))
+
+
+def _texts(table: Table, name: str, own: dict[str, str]) -> list[str]:
+    return distinct(table.column(name).cells)[0] if own else []
+
+
+def _named(table: Table, name: str, own: dict[str, str]) -> pd.Categorical:
+    texts, index = distinct(table.cells(name))
+    names = [
+        next((meaning for code, meaning in own.items() if same_code(text, code)), text) for text in texts
+    ]
+    positions = {name: at for at, name in enumerate(dict.fromkeys(filter(None, names)))}
+    codes = np.array([positions.get(name, -1) for name in names], np.int32)[index]
+    return pd.Categorical.from_codes(codes, pd.Index(list(positions), dtype=object))
+
+
+def _numbers(table: Table, name: str, part: CensusFile) -> NDArray[np.float64]:
+    header = table.column(name).header
+    percent = name == "survivor_share" and any(word in fold(header) for word in ("percent", "pct"))
+    dash = 0.0 if part.grid else None if name in ZERO_IS_NOT_EMPTY else np.nan
+    numbers = table.numbers(name, dash=dash, percent=percent and name not in part.multiply)
+    if (percent or "%" in header) and name == "survivor_share" and 0 < np.nan_to_num(numbers).max() <= 0.01:
+        fault = "The header says percent, and the values look like fractions."
+        table.flag(
+            numbers == np.nanmax(numbers), name, fault, "Write 50 or 50% for a half, or rename the column."
+        )
+    factor = part.multiply.get(name, 1.0) * (12 if name in part.monthly else 1)
+    if factor != 1:
+        with np.errstate(over="ignore"):  # What overflows is refused as too large.
+            numbers *= factor
+    if name in ZERO_IS_EMPTY:
+        numbers[numbers == 0] = np.nan
+    return numbers
+
+
+def _with_months(table: Table, years: NDArray[np.float64] | None) -> NDArray[np.float64]:
+    months = table.numbers("service_months")
+    table.flag(months < 0, "service_months", "{value} is negative.", "Correct it.")
+    if years is None:
+        return months / 12
+    cure = "If the column repeats the service in months, list it in census.unused."
+    table.flag(months > 12, "service_months", "{value} months is more than a year.", cure)
+    with np.errstate(invalid="ignore"):
+        fraction = (years % 1 > 0) & (months > 0)
+    table.flag(fraction, "service_months", "The years of service already have a fraction.", cure)
+    return years + np.where(table.faulty("service_months"), 0, np.nan_to_num(months)) / 12
+
+
+def _ages(table: Table, name: str) -> NDArray[np.float64]:
+    ages = table.numbers(name)
+    impossible = (ages < 0) | (ages > 120)
+    table.flag(impossible, name, "An age of {value} is outside 0 to 120.", "Correct it.")
+    return np.where(impossible, np.nan, ages)
+
+
+def _dates(table: Table, name: str, today: date | None) -> Dates:
+    # A DROP ends soon after the valuation date, so its century is never in doubt.
+    days = table.dates(name, century_ends=today.year + 50 if today and name == "drop_end_date" else None)
+    placeholder = (days <= PLACEHOLDERS[-1]) | (days > REAL_DATES[1])
+    if placeholder.any():
+        suspects = days[placeholder]
+        placeholder[placeholder.copy()] = (
+            np.isin(suspects, PLACEHOLDERS) | (suspects < REAL_DATES[0]) | (suspects > REAL_DATES[1])
+        )
+        cure = f"Give the real date. If it stands for no date, list it in census.blanks.{name}."
+        table.flag(placeholder, name, '"{value}" is a placeholder, not a real date.', cure)
+        days = np.where(placeholder, NO_DATE, days)
+    return days
