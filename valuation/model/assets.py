@@ -22,6 +22,8 @@ class Smoothing(Section):
     """For share_of_gap: the part of the gap to market value that is closed each year."""
     expected_on: Literal["market", "actuarial"] = "market"
     """For layers: the value on which the assumed return is expected."""
+    cash_flow_timing: Literal["assumed", "mid_year"] = "assumed"
+    """The interest expected on the year's flows: as the valuation times them, or half a year's, simple."""
     corridor: (
         tuple[Annotated[Number, fraction_between(0, 1)], Annotated[Number, fraction_between(1, 2)]] | None
     ) = None
@@ -61,6 +63,8 @@ class AssetYear(Section):
     other: SignedMoney = 0.0
     covered_payroll: Money | None = None
     """The pay on which the year's contributions were based."""
+    determined_contribution: Money | None = None
+    """What employers were asked to pay for the year, if not as an earlier valuation carried it."""
     dated_flows: tuple[DatedFlow, ...] = ()
     """The net cash flow by date, for the money-weighted return. Left out, it falls at mid-year."""
 
@@ -85,9 +89,9 @@ class AssetYear(Section):
         gap = market_value - self.closing_market_value
         if abs(gap) > rounding(8):
             raise refuse(
-                f"The assets do not reconcile: {self.opening_market_value:,.0f} at the start, net cash flow of "
-                f"{self.net_cash_flow:,.0f} and investment income of {self.investment_income:,.0f} come to "
-                f"{self.closing_market_value:,.0f}, but market_value is {market_value:,.0f}.",
+                f"The assets do not reconcile: {self.opening_market_value:,.0f} at the start, net cash flow "
+                f"of {self.net_cash_flow:,.0f} and investment income of {self.investment_income:,.0f} come "
+                f"to {self.closing_market_value:,.0f}, but market_value is {market_value:,.0f}.",
                 f"Correct the amounts, or give the difference of {gap:,.0f} under `other`.",
                 key,
             )

@@ -4,11 +4,25 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from valuation.model.assets import Period
+from valuation.model.assets import Period, SignedMoney
 from valuation.model.problems import Problems
 from valuation.model.section import Count, Flag, Money, Number, Section, Share, YearlyRate, fraction_between
 
 BaseSource = Literal["initial", "experience", "investment", "contributions", "assumptions", "provisions"]
+CostMethod = Literal[
+    "entry_age_normal",
+    "projected_unit_credit",
+    "unit_credit",
+    "aggregate",
+    "frozen_initial_liability",
+    "attained_age",
+]
+SPREAD_GAIN_METHODS = {
+    "aggregate": "entry_age_normal",
+    "frozen_initial_liability": "entry_age_normal",
+    "attained_age": "projected_unit_credit",
+}
+"""The methods that spread gains and losses over future pay, each with the one whose liability it reports."""
 Timing = Literal["beginning", "middle", "end"]
 YEARS_INTO_THE_YEAR: dict[str, float] = {"beginning": 0.0, "middle": 0.5, "end": 1.0}
 
@@ -54,8 +68,19 @@ class Portfolio(Section):
     expenses: Annotated[Number, fraction_between(0, 0.05)] = 0.0
 
 
-class Funding(Section):
+class StatedChanges(Section):
+    """The rise in the liability from this year's changes, when last year's plan file is not at hand."""
+
+    assumption_changes: SignedMoney = 0.0
+    """Other than to the discount rate, whose effect is always measured."""
+    benefit_changes: SignedMoney = 0.0
+
+
+class Funding(StatedChanges):
     amortization: Amortization = Field(default_factory=Amortization)
+    replace_leavers: Flag = False
+    """Charge normal cost, and credit members' contributions, on the whole payroll: not only on the pay
+    that today's members are expected to stay and earn."""
     expenses: Money = 0.0
     """Administrative expenses in the coming year."""
     expense_rate: Share = 0.0

@@ -1,0 +1,137 @@
+"""The assets on the valuation date: the actuarial value, and the year's returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from valuation.funding.smoothing import Smoothed, smooth
+from valuation.model.assets import AssetYear
+from valuation.model.carried import Carried
+from valuation.model.census import years_until
+from valuation.model.funding import YEARS_INTO_THE_YEAR
+from valuation.model.plan import Plan
+from valuation.model.roots import solve
+
+_PAID_AT_START = {"annual": 1.0, "monthly": 13 / 24, "monthly_in_arrears": 11 / 24}
+
+
+@dataclass(frozen=True)
+class InterestOnFlows:
+    """What the year's flows would have earned by its end at last year's assumed return."""
+
+    on_contributions: float
+    """Net of expenses and other flows."""
+    on_benefit_payments: float
+    """Forgone, so positive."""
+
+    @property
+    def net(self) -> float:
+        return self.on_contributions - self.on_benefit_payments
+
+
+@dataclass(frozen=True)
+class AssetValues:
+    smoothed: Smoothed
+    year: AssetYear | None = None
+    opening: Smoothed | None = None
+    """Last year's, if there is a prior year."""
+    interest: InterestOnFlows | None = None
+    market_return: float | None = None
+    actuarial_return: float | None = None
+    money_weighted_return: float | None = None
+
+    @property
+    def market_value(self) -> float:
+        return float(self.smoothed.market_value)
+
+    @property
+    def actuarial_value(self) -> float:
+        return float(self.smoothed.actuarial_value)
+
+
+def actuarial_value_of_assets(plan: Plan) -> float | None:
+    """Smoothed, or as stated, or else the market value. None for a plan without assets."""
+    return value_assets(plan).actuarial_value if plan.assets else None
+
+
+def value_assets(plan: Plan) -> AssetValues:
+    assets, prior = plan.assets, plan.prior
+    if assets is None:
+        raise ValueError("The plan has no assets.")
+    smoothed, year = Smoothed.starting(assets.market_value, assets.actuarial_value), assets.year
+    if year is None:
+        return AssetValues(smoothed)
+
+    opening = interest = actuarial_return = None
+    if prior and prior.assets_for_funding is not None:
+        layers = sorted(prior.deferred_gains, key=lambda layer: layer.years_left)
+        opening = Smoothed(
+            year.opening_market_value,
+            prior.assets_for_funding,
+            np.array([layer.amount for layer in layers], dtype=float),
+            np.array([layer.years_left for layer in layers], dtype=int),
+        )
+        interest = interest_on_flows(plan, prior, year)
+        if settings := assets.smoothing:
+            expected = interest.net if settings.cash_flow_timing == "assumed" else None
+            smoothed = smooth(
+                settings, opening, assets.market_value, year.net_cash_flow, prior.investment_return, expected
+            )
+        actuarial_return = simple_return(
+            opening.actuarial_value, smoothed.actuarial_value, year.net_cash_flow
+        )
+    return AssetValues(
+        smoothed,
+        year,
+        opening,
+        interest,
+        simple_return(year.opening_market_value, assets.market_value, year.net_cash_flow),
+        actuarial_return,
+        years_money_weighted_return(year, assets.market_value, plan.valuation_date),
+    )
+
+
+def interest_on_flows(plan: Plan, prior: Carried, year: AssetYear) -> InterestOnFlows:
+    """Each flow timed as the valuation assumed it, so that a year which goes as assumed shows no gain.
+
+    Employers pay when the funding policy says. Members' contributions and expenses fall at mid-year.
+    """
+    rate = prior.investment_return
+    paid_at = YEARS_INTO_THE_YEAR[plan.funding.amortization.timing] if plan.funding else 0.5
+    through_the_year = year.member_contributions - year.administrative_expenses + year.other
+    forgone = (
+        _PAID_AT_START[plan.method.payments] if prior.benefit_interest is None else prior.benefit_interest
+    )
+    return InterestOnFlows(
+        year.sponsor_contributions * ((1 + rate) ** (1 - paid_at) - 1)
+        + through_the_year * ((1 + rate) ** 0.5 - 1),
+        year.benefit_payments * rate * forgone,
+    )
+
+
+def simple_return(opening: float, closing: float, net_cash_flow: float) -> float | None:
+    """Income over the mean amount invested, with the cash flow at mid-year: 2I / (A + B - I)."""
+    invested = opening + net_cash_flow / 2
+    return float((closing - opening - net_cash_flow) / invested) if invested > 0 else None
+
+
+def money_weighted_return(
+    opening: float, closing: float, flows: Sequence[tuple[float, float]]
+) -> float | None:
+    """The internal rate of return. Each flow is an amount and the years for which it was invested."""
+
+    def surplus(rate: float) -> float:
+        return opening * (1 + rate) + sum(amount * (1 + rate) ** years for amount, years in flows) - closing
+
+    # Outflows can give a second root near -100%, so the search starts close to the usual returns.
+    for low, high in ((-0.5, 1.0), (-0.99, 100.0)):
+        if surplus(low) * surplus(high) < 0:
+            return solve(surplus, low, high)
+    return None
+
+
+def years_money_weighted_return(year: AssetYear, closing: float, end: date) -> float | None:
+    flows = [(flow.amount, -years_until(flow.date, end, end=True)) for flow in year.dated_flows]
+    return money_weighted_return(year.opening_market_value, closing, flows or [(year.net_cash_flow, 0.5)])

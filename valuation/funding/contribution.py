@@ -1,0 +1,79 @@
+"""The actuarially determined contribution. Amounts are numbers, or arrays with an entry for each scenario."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from valuation.funding.smoothing import Amount
+from valuation.funding.soundness import overriding_minimum
+from valuation.model.funding import YEARS_INTO_THE_YEAR, Funding
+
+
+@dataclass(frozen=True)
+class YearsCost:
+    """The year after a valuation date."""
+
+    payroll: Amount
+    normal_cost: Amount
+    """Members' share included, valued at the year's start."""
+    member_contributions: Amount
+    expenses: Amount
+    """Like members' contributions, paid through the year."""
+
+    def grown(self, factor: Amount) -> "YearsCost":
+        return YearsCost(
+            self.payroll * factor,
+            self.normal_cost * factor,
+            self.member_contributions * factor,
+            self.expenses * factor,
+        )
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """Each amount carries interest to the day on which employers pay."""
+
+    payroll: Amount
+    normal_cost: Amount
+    expenses: Amount
+    amortization: Amount
+    member_contributions: Amount
+    floor: Amount
+    """The least that the policy lets employers pay."""
+
+    @property
+    def total(self) -> Amount:
+        return self.normal_cost + self.expenses + self.amortization
+
+    @property
+    def employer_normal_cost(self) -> Amount:
+        """With expenses: what employers must pay before anything goes to the unfunded liability."""
+        return self.normal_cost + self.expenses - self.member_contributions
+
+    @property
+    def employer(self) -> Amount:
+        return np.maximum(self.total - self.member_contributions, self.floor)
+
+
+def determine(
+    settings: Funding, cost: YearsCost, amortization: Amount, rate: Amount, least_total: Amount = 0.0
+) -> Contribution:
+    """`least_total` is the overriding minimum, which binds only if the policy says so."""
+    paid_at = YEARS_INTO_THE_YEAR[settings.amortization.timing]
+    from_mid_year = (1 + rate) ** (paid_at - 0.5)
+    members = cost.member_contributions * from_mid_year
+    floor = settings.minimum_employer_rate * cost.payroll
+    if settings.overriding_minimum:
+        floor = np.maximum(floor, least_total - members)
+    normal_cost = cost.normal_cost * (1 + rate) ** paid_at
+    return Contribution(
+        cost.payroll, normal_cost, cost.expenses * from_mid_year, amortization, members, floor
+    )
+
+
+def timed_minimum(
+    settings: Funding, normal_cost: Amount, benefit_payments: Amount, funded_ratio: Amount, rate: Amount
+) -> Amount:
+    """The overriding minimum on the day employers pay, from amounts valued at the year's start."""
+    paid_at = YEARS_INTO_THE_YEAR[settings.amortization.timing]
+    return overriding_minimum(normal_cost, benefit_payments, funded_ratio) * (1 + rate) ** paid_at

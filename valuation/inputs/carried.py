@@ -1,0 +1,154 @@
+"""The year-to-year file: reading last year's, with the plan that it valued, and the text of this year's."""
+
+import hashlib
+from collections.abc import Iterator
+from os.path import relpath
+from pathlib import Path
+from typing import Any
+
+from valuation.inputs.documents import read_extended
+from valuation.inputs.source import Source
+from valuation.inputs.toml_file import read_toml
+from valuation.model.carried import FILE_NAME, Carried, Valued, a_year_after, a_year_apart
+from valuation.model.plan import Plan
+from valuation.model.problems import InputError, Problem, Problems
+
+# Last year's plan is read for its members, assumptions and provisions. The rest was carried as figures.
+_NOT_READ_AGAIN = ("prior", "funding", "gasb", "report", "forecast", "study", "published")
+_HEADER = """\
+# What the next valuation needs from this one. Name this file in next year's plan file:
+#     prior = "path/to/next_year.toml"
+# Keep it, and the files under [valued], unchanged and in the same places relative to each other.
+
+"""
+_WITHOUT = "Or remove [valued] from a copy of this file, and go without gain and loss by source."
+
+
+def load_carried(entry: str | Carried, source: Source) -> Carried:
+    from valuation.inputs.plan_file import validate
+
+    carried, file = entry, source.file
+    if isinstance(carried, str):
+        file = source.path(carried)
+        document = read_toml(file)
+        if "census" in document or "aal" not in document:
+            fault = f"{file} is not a year-to-year file."
+            raise InputError(Problem("", "", fault, f"Name the {FILE_NAME} that last year's run wrote."))
+        carried = validate(Carried, document, Source(file))
+        carried._file = file
+    if source.valuation_date and not a_year_apart(carried.valuation_date, source.valuation_date):
+        fault = (
+            f"This is from the valuation at {carried.valuation_date}, which leads to one at "
+            f"{a_year_after(carried.valuation_date)}, not at {source.valuation_date}."
+        )
+        raise InputError(Problem("", "", fault, "Name the valuation of exactly a year before."))
+    if carried.valued:
+        carried._plan = _last_plan(carried.valued, file)
+        if carried._plan.valuation_date != carried.valuation_date:
+            fault = f"That plan is valued at {carried._plan.valuation_date}, not at {carried.valuation_date}."
+            raise InputError(Problem(str(file), "valued.plan", fault, "Name last year's plan file."))
+    return carried
+
+
+def _last_plan(valued: Valued, file: Path) -> Plan:
+    from valuation.inputs.plan_file import read_plan
+
+    plan_file = file.parent / valued.plan
+    try:
+        present = read_extended(Source(plan_file)).keys() if plan_file.is_file() else ()
+        overrides = {
+            key: value for key, value in valued.overrides.items() if key.split(".")[0] not in _NOT_READ_AGAIN
+        }
+        overrides |= {key: False for key in _NOT_READ_AGAIN if key in present}
+        plan = read_plan(plan_file, file.parent / valued.census if valued.census else None, overrides)
+    except InputError:
+        _refuse_changed(valued, file, None)
+        raise
+    _refuse_changed(valued, file, {(plan_file.parent / name).resolve() for name in plan.origin.hashes})
+    return plan
+
+
+def _refuse_changed(valued: Valued, file: Path, used: set[Path] | None) -> None:
+    problems = Problems()
+    for name, digest in valued.hashes.items():
+        path = (file.parent / name).resolve()
+        if used is not None and path not in used:
+            continue
+        if not path.is_file():
+            problems.add(
+                file, "valued", f"{path} was valued last year and is gone.", f"Put it back. {_WITHOUT}"
+            )
+        elif digest not in _digests(path):
+            fault = f"{path} has changed since it was valued last year."
+            problems.add(file, "valued", fault, f"Restore it, and keep each year's files apart. {_WITHOUT}")
+    problems.refuse_if_any()
+
+
+def _digests(path: Path) -> Iterator[str]:
+    """The file's hash, then those it would have with other line endings, which copying can change."""
+    content = path.read_bytes()
+    yield hashlib.sha256(content).hexdigest()
+    content = content.replace(b"\r\n", b"\n")
+    yield hashlib.sha256(content).hexdigest()
+    yield hashlib.sha256(content.replace(b"\n", b"\r\n")).hexdigest()
+
+
+def protect_last_year(plan: Plan, folder: Path) -> None:
+    """Refuse an output folder that holds the results which this plan carries on from."""
+    there = folder / FILE_NAME
+    if not plan.prior or not there.is_file():
+        return
+    try:
+        document = read_toml(there)
+    except InputError:
+        return
+    day = plan.prior.valuation_date
+    named = plan.prior.file is not None and there.samefile(plan.prior.file)
+    if named or (document.get("name"), document.get("valuation_date")) == (plan.name, day):
+        fault = f"It holds the results of the valuation at {day}, which this run would replace."
+        raise InputError(Problem(str(folder), "", fault, "Give this year a folder of its own with --out."))
+
+
+def carried_text(carried: Carried, plan: Plan, folder: Path) -> str:
+    """The file as it will stand in `folder`."""
+    import tomli_w
+
+    document = carried.model_dump(exclude_none=True)
+    document = {key: document.pop(key) for key in ("format", "name")} | _tidy(document)
+    if plan.origin.hashes:
+        document["valued"] = _valued(plan, folder)
+    return _HEADER + tomli_w.dumps(document)
+
+
+def _valued(plan: Plan, folder: Path) -> dict[str, Any]:
+    def seen_from_folder(name: str | Path) -> str:
+        path = (plan.origin.file.parent / name).resolve()
+        try:
+            return Path(relpath(path, folder.resolve())).as_posix()
+        except ValueError:  # on another drive
+            return path.as_posix()
+
+    overrides = {
+        key: value.as_posix() if isinstance(value, Path) else value
+        for key, value in plan.origin.overrides.items()
+    }
+    valued: dict[str, Any] = {"plan": seen_from_folder(plan.origin.file.name)}
+    for key in ("census", "census.file"):
+        if isinstance(overrides.get(key), str):
+            valued["census"] = seen_from_folder(overrides.pop(key))
+    if overrides:
+        valued["overrides"] = overrides
+    return valued | {
+        "hashes": {seen_from_folder(name): digest for name, digest in plan.origin.hashes.items()}
+    }
+
+
+def _tidy(value: Any) -> Any:
+    """Money to the cent, and nothing empty. Rates and shares keep every digit."""
+    if isinstance(value, dict):
+        return {key: _tidy(entry) for key, entry in value.items() if entry not in ((), {})}
+    if isinstance(value, tuple):
+        return [_tidy(entry) for entry in value]
+    if isinstance(value, float):
+        return float(round(value, 2) if abs(value) >= 100 else value)
+    return value

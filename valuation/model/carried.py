@@ -1,0 +1,257 @@
+"""What one valuation hands to the next: next_year.toml, or a [prior] table typed in from a report."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import Field, PrivateAttr, model_validator
+
+from valuation.model.assets import Period, SignedMoney, rounding
+from valuation.model.funding import SPREAD_GAIN_METHODS, CostMethod
+from valuation.model.gasb import Name
+from valuation.model.problems import Problems
+from valuation.model.section import Count, Date, Money, Number, Section, Share, YearlyRate
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from valuation.model.plan import Plan
+
+FILE_NAME = "next_year.toml"
+YEARS_SHOWN = 10
+Headcount = Annotated[Number, Field(ge=0)]
+RecognitionPeriod = Annotated[Number, Field(ge=1, le=60)]
+DeferralSource = Literal["experience", "assumptions", "investment", "share"]
+
+
+class FundingYear(Section):
+    """One valuation's figures, as the schedules of several years show them."""
+
+    valuation_date: Date
+    investment_return: YearlyRate | None = None
+    aal: SignedMoney
+    normal_cost: SignedMoney | None = None
+    """Members' share included, valued at the valuation date."""
+    market_value_of_assets: Money | None = None
+    actuarial_value_of_assets: Money | None = None
+    payroll: Money | None = None
+    active_members: Headcount | None = None
+    pensioners: Headcount | None = None
+    member_balances: Money | None = None
+    """Active members' contributions with interest."""
+    inactive_liability: Money | None = None
+    determined_contribution: Money | None = None
+    determined_rate: Number | None = None
+    determined_for: Date | None = None
+    """The end of the year that the determined contribution is for."""
+    # The rest are for the year that ends on the valuation date.
+    net_cash_flow: SignedMoney | None = None
+    market_return: Number | None = None
+    actuarial_return: Number | None = None
+    required_contribution: Money | None = None
+    employer_contributions: Money | None = None
+    annual_pension_cost: SignedMoney | None = None
+    net_pension_obligation: SignedMoney | None = None
+
+
+class Base(Section):
+    """An amortization base on the valuation date."""
+
+    name: Name
+    balance: SignedMoney
+    years: Annotated[Count, Field(ge=1, le=101)]
+    """Years of payments left, the coming one included."""
+    method: Literal["level_percent", "level_dollar"] | None = None
+    payment: SignedMoney | None = None
+    """In the year after the valuation date."""
+    next_payment: SignedMoney | None = None
+    """With a lag: in the year after that."""
+
+
+class DeferredGain(Section):
+    """An investment gain, or as a negative a loss, that the actuarial value has yet to recognize."""
+
+    amount: SignedMoney
+    years_left: Period
+
+
+class Frozen(Section):
+    """The funding method's own figures, where it spreads gains and losses over future pay."""
+
+    unfunded_liability: SignedMoney = 0.0
+    normal_cost: SignedMoney
+
+
+class GasbYear(Section):
+    """One measurement date's figures. Flows are for the year that ends on it."""
+
+    measurement_date: Date
+    discount_rate: YearlyRate | None = None
+    tpl: Money
+    fiduciary_net_position: Money
+    service_cost: SignedMoney | None = None
+    interest: SignedMoney | None = None
+    benefit_changes: SignedMoney | None = None
+    experience: SignedMoney | None = None
+    assumption_changes: SignedMoney | None = None
+    benefit_payments: Money | None = None
+    employer_contributions: Money | None = None
+    nonemployer_contributions: Money | None = None
+    member_contributions: Money | None = None
+    investment_income: SignedMoney | None = None
+    administrative_expenses: Money | None = None
+    other: SignedMoney | None = None
+    covered_payroll: Money | None = None
+    determined_contribution: Money | None = None
+    money_weighted_return: Number | None = None
+    pension_expense: SignedMoney | None = None
+
+    @property
+    def npl(self) -> float:
+        return self.tpl - self.fiduciary_net_position
+
+
+class Deferral(Section):
+    """An amount recognized in expense over `years`, starting in the measurement year that ends in `year`."""
+
+    source: DeferralSource
+    year: Annotated[Count, Field(ge=1900, le=2300)]
+    amount: SignedMoney
+    """As it first arose. A loss, which is a deferred outflow, is positive."""
+    years: RecognitionPeriod
+
+
+class EmployerShare(Section):
+    name: Name
+    share: Share
+    contributions_after_measurement: Money = 0.0
+    deferrals: tuple[Deferral, ...] = ()
+
+
+class CarriedGasb(GasbYear):
+    discount_rate: YearlyRate
+    next_service_cost: SignedMoney
+    """For the year after the measurement date."""
+    service_life: RecognitionPeriod | None = None
+    """The average remaining service of all members, over which that year's changes are recognized."""
+    contributions_after_measurement: Money = 0.0
+    deferrals: tuple[Deferral, ...] = ()
+    employers: tuple[EmployerShare, ...] = ()
+    history: tuple[GasbYear, ...] = ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        problems = Problems()
+        _check_history([each.measurement_date for each in self.history], self.measurement_date, problems)
+        own = [each for employer in self.employers for each in employer.deferrals]
+        for key, deferrals in (("deferrals", self.deferrals), ("employers", own)):
+            for each in deferrals:
+                if each.year > self.measurement_date.year:
+                    fault = f"A deferral of {each.year} is later than the date, {self.measurement_date}."
+                    problems.add("", key, fault, "Give the year of the measurement date at which it arose.")
+                if (each.source == "share") != (key == "employers"):
+                    cure = "An employer's own deferrals have source = \"share\"; the plan's have the others."
+                    problems.add("", key, f'A deferral of "{each.source}" does not belong here.', cure)
+        for name, times in Counter(each.name for each in self.employers).items():
+            if times > 1:
+                problems.add("", "employers", f'"{name}" stands {times} times.', "Give each employer once.")
+        shares = sum(each.share for each in self.employers)
+        if self.employers and abs(shares - 1) > 1e-4:
+            problems.add("", "employers", f"The shares sum to {shares:g}, not 1.", "List every employer.")
+        problems.refuse_if_any()
+        return self
+
+
+class Valued(Section):
+    """What was valued. Paths are relative to the carried file."""
+
+    plan: str
+    census: str | None = None
+    """If --census replaced the plan file's own."""
+    overrides: dict[str, Any] = Field(default_factory=dict)
+    hashes: dict[str, str] = Field(default_factory=dict)
+
+
+class Carried(FundingYear):
+    """Last year's valuation."""
+
+    format: Literal[1] = 1
+    name: Name | None = None
+    investment_return: YearlyRate
+    payroll_growth: YearlyRate | None = None
+    cost_method: CostMethod | None = None
+    normal_cost: SignedMoney
+    benefit_interest: Share | None = None
+    """The part of a year's interest that the coming year's benefit payments were expected to forgo."""
+    frozen: Frozen | None = None
+    bases: tuple[Base, ...] = ()
+    deferred_gains: tuple[DeferredGain, ...] = ()
+    gasb: CarriedGasb | None = None
+    history: tuple[FundingYear, ...] = ()
+    totals: dict[str, Number] = Field(default_factory=dict)
+    by_status: dict[str, dict[str, Number]] = Field(default_factory=dict)
+    valued: Valued | None = None
+
+    _plan: Any = PrivateAttr(default=None)
+    _file: Any = PrivateAttr(default=None)
+
+    @property
+    def plan(self) -> "Plan | None":
+        """Last year's census, assumptions and provisions, if `valued` names them."""
+        return self._plan
+
+    @property
+    def file(self) -> "Path | None":
+        """None for a table typed into the plan file."""
+        return self._file
+
+    @property
+    def assets_for_funding(self) -> float | None:
+        stated = self.actuarial_value_of_assets
+        return self.market_value_of_assets if stated is None else stated
+
+    @property
+    def to_amortize(self) -> float | None:
+        if self.frozen:
+            return self.frozen.unfunded_liability
+        return None if self.assets_for_funding is None else self.aal - self.assets_for_funding
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        problems = Problems()
+        _check_history([each.valuation_date for each in self.history], self.valuation_date, problems)
+        balances, owed = sum(base.balance for base in self.bases), self.to_amortize
+        if self.bases and owed is not None and abs(balances - owed) > rounding(len(self.bases) + 2):
+            problems.add(
+                "",
+                "bases",
+                f"The bases sum to {balances:,.0f}, but the unfunded liability at {self.valuation_date} "
+                f"was {owed:,.0f}.",
+                f"Give every base's balance on that date: {owed - balances:,.0f} is not accounted for.",
+            )
+        if self.frozen and self.cost_method not in (None, *SPREAD_GAIN_METHODS):
+            problems.add("", "frozen", f"The {self.cost_method} method has no such figures.", "Remove it.")
+        problems.refuse_if_any()
+        return self
+
+
+def a_year_after(day: date) -> date:
+    """The end of February follows the end of February."""
+    if day.month == 2 and day.day >= 28:
+        return date.fromordinal(date(day.year + 1, 3, 1).toordinal() - 1)
+    return day.replace(year=day.year + 1)
+
+
+def a_year_apart(earlier: date, later: date) -> bool:
+    return (
+        later == a_year_after(earlier) or (later.year - 1, later.month, later.day) == earlier.timetuple()[:3]
+    )
+
+
+def _check_history(dates: Iterable[date], latest: date, problems: Problems) -> None:
+    for day, times in Counter(dates).items():
+        if day >= latest:
+            problems.add("", "history", f"{day} is not before {latest}.", "List only earlier years here.")
+        elif times > 1:
+            problems.add("", "history", f"{day} stands {times} times.", "Give each year once.")

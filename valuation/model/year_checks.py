@@ -1,0 +1,142 @@
+"""Whether a plan's assets, funding policy, GASB settings and prior year fit together."""
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+from valuation.model.assets import AssetYear, rounding
+from valuation.model.carried import Carried, a_year_after, a_year_apart
+from valuation.model.census import years_until
+from valuation.model.funding import SPREAD_GAIN_METHODS
+from valuation.model.gasb import Gasb
+from valuation.model.problems import Problems
+
+if TYPE_CHECKING:
+    from valuation.model.plan import Plan
+
+LONGEST_ROLL_FORWARD = 2.5
+
+
+def check_year(plan: "Plan") -> None:
+    problems = Problems()
+    _check_sections(plan, problems)
+    if plan.assets and plan.assets.year:
+        _check_flows(plan.assets.year, plan.valuation_date, "assets.year", problems)
+    if plan.prior:
+        _check_prior(plan, plan.prior, problems)
+    if plan.gasb:
+        _check_gasb(plan, plan.gasb, problems)
+    problems.refuse_if_any()
+
+
+def _check_sections(plan: "Plan", problems: Problems) -> None:
+    method = plan.method.cost_method
+    if not plan.assets and (plan.funding or plan.gasb or method in SPREAD_GAIN_METHODS):
+        user = "[funding]" if plan.funding else "[gasb]" if plan.gasb else f"The {method} method"
+        problems.add("", "assets", f"{user} needs the plan's assets.", "Add [assets] with market_value.")
+    if plan.gasb and not plan.funding:
+        cure = "Add a [funding] section; an empty one takes the defaults."
+        problems.add("", "funding", "GASB's depletion test needs to know what will be contributed.", cure)
+    if plan.funding and plan.economy.payroll_growth is None:
+        policy = plan.funding.amortization
+        level_percent = policy.method == "level_percent" and policy.growth is None
+        if level_percent or policy.lag or plan.funding.statutory_employer_rate is not None or plan.gasb:
+            fault = "The contributions depend on how total payroll grows."
+            problems.add("", "economy.payroll_growth", fault, "Add it, such as 0.03.")
+    for name, section in (("funding", plan.funding), ("gasb", plan.gasb)):
+        for key in ("assumption_changes", "benefit_changes"):
+            if not getattr(section, key, 0):
+                continue
+            if not plan.prior:
+                problems.add("", f"{name}.{key}", "There is no prior year to change from.", "Remove it.")
+            elif plan.prior.valued:
+                problems.add(
+                    "", f"{name}.{key}", "This is measured from last year's plan file.", "Remove it."
+                )
+
+
+def _check_flows(year: AssetYear, end: date, key: str, problems: Problems) -> None:
+    for flow in year.dated_flows:
+        if not -1 <= years_until(flow.date, end, end=True) <= 0:
+            fault = f"{flow.date} is not in the year that ends on {end}."
+            problems.add("", f"{key}.dated_flows", fault, "Correct the date.")
+
+
+def _check_prior(plan: "Plan", prior: Carried, problems: Problems) -> None:
+    if prior.name is not None and prior.name != plan.name:
+        cure = "Name this plan's own file. If the plan was renamed, change `name` in a copy of that file."
+        problems.add("", "prior", f'This is from "{prior.name}", not from "{plan.name}".', cure)
+        return
+    assets = plan.assets
+    if not assets:
+        return
+    if assets.year:
+        opening, last = assets.year.opening_market_value, prior.market_value_of_assets
+        _check_opening(opening, last, prior.valuation_date, "assets.year", problems)
+    if not (assets.smoothing or plan.funding):
+        return
+    if not assets.year:
+        cure = "Add [assets.year]: the opening value, contributions, income and payments."
+        problems.add("", "assets.year", "Carrying on from last year needs the year's cash flows.", cure)
+    if prior.market_value_of_assets is None:
+        fault = "Last year's market_value_of_assets is missing."
+        problems.add("", "prior", fault, "Add it, or remove `prior` to start afresh.")
+    elif assets.smoothing and assets.smoothing.method in ("layers", "offsetting"):
+        deferred = sum(layer.amount for layer in prior.deferred_gains)
+        market, actuarial = prior.market_value_of_assets, prior.assets_for_funding or 0.0
+        low, high = assets.smoothing.corridor or (0.0, float("inf"))
+        held = min(max(market - deferred, low * market), high * market) if market else -deferred
+        gap = min(abs(value - actuarial) for value in (market - deferred, held))
+        # A file that a run wrote may have had another corridor.
+        if gap > rounding(len(prior.deferred_gains) + 2) and not (prior.file and prior.deferred_gains):
+            problems.add(
+                "",
+                "prior",
+                f"Last year's deferred gains sum to {deferred:,.0f}, but its market value of {market:,.0f} "
+                f"less its actuarial value of {actuarial:,.0f} is {market - actuarial:,.0f}.",
+                "List each year's unrecognized gain or loss under deferred_gains.",
+            )
+    method = plan.method.cost_method
+    spreading = method in SPREAD_GAIN_METHODS and prior.cost_method in (None, method)
+    if plan.funding and spreading and prior.bases and not prior.frozen:
+        cure = "Add [prior.frozen] with last year's unfunded_liability and normal_cost."
+        problems.add("", "prior", f"The {method} method carries on from its own figures.", cure)
+
+
+def _check_opening(opening: float, last: float | None, day: date, key: str, problems: Problems) -> None:
+    if last is not None and abs(opening - last) > rounding(2):
+        problems.add(
+            "",
+            f"{key}.opening_market_value",
+            f"The year opens at {opening:,.0f}, but last year closed at {last:,.0f} on {day}.",
+            f"Open at last year's figure, and give a restatement of {opening - last:,.0f} under `other`.",
+        )
+
+
+def _check_gasb(plan: "Plan", gasb: Gasb, problems: Problems) -> None:
+    day, year, key = plan.valuation_date, plan.assets and plan.assets.year, "assets.year"
+    if gasb.measurement:
+        day, year, key = gasb.measurement.date, gasb.measurement.year, "gasb.measurement.year"
+        _check_flows(year, day, key, problems)
+        if not 0 < years_until(day, plan.valuation_date, end=True) <= LONGEST_ROLL_FORWARD:
+            fault = f"{day} is not within the 30 months after the valuation date, {plan.valuation_date}."
+            cure = "Correct it. To measure at the valuation date, remove [gasb.measurement]."
+            problems.add("", "gasb.measurement.date", fault, cure)
+    last = plan.prior and plan.prior.gasb
+    if last and not a_year_apart(last.measurement_date, day):
+        fault = f"Last year's measurement date was {last.measurement_date}, and this year's is {day}."
+        problems.add("", "gasb", fault, f"Measure at {a_year_after(last.measurement_date)}.")
+    elif last and year:
+        _check_opening(
+            year.opening_market_value, last.fiduciary_net_position, last.measurement_date, key, problems
+        )
+    if not gasb.employers:
+        return
+    rows = gasb.employers.rows
+    paid = sum(each.contributions for each in rows)
+    if year and abs(paid - year.sponsor_contributions) > rounding(len(rows) + 2):
+        fault = f"They paid {paid:,.0f} in all, but [{key}] shows {year.sponsor_contributions:,.0f}."
+        problems.add("", "gasb.employers", fault, "List every employer, and any who pay on their behalf.")
+    later = sum(each.contributions_after_measurement for each in rows)
+    if abs(later - gasb.paid_after_measurement) > rounding(len(rows) + 1):
+        fault = f"This is {gasb.paid_after_measurement:,.0f}, but the employers' own come to {later:,.0f}."
+        problems.add("", "gasb.contributions_after_measurement", fault, "Give it only by employer.")
