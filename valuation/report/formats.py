@@ -22,7 +22,7 @@ class Format:
     decimals: int = 0
 
     def __call__(self, value: Value) -> str:
-        if not isinstance(value, int | float) or not math.isfinite(value):
+        if value is None or isinstance(value, str | date) or not math.isfinite(value):
             return self.in_table(value)
         if self.kind == "money":
             return money(value)
@@ -50,7 +50,7 @@ class Format:
                 digits = f"{abs(value):,.12g}"
             case _:
                 digits = f"{abs(value):,.{self.decimals}f}"
-        return digits, value < 0 and bool(digits.strip("0.,%"))
+        return digits, bool(value < 0 and digits.strip("0.,%"))
 
     @property
     def in_workbook(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from valuation.report.cells import is_number
-from valuation.report.exhibits import Exhibit
+from valuation.report.exhibits import Column, Exhibit
 from valuation.report.formats import UNIT_NAMES
 
 # How many digits fit across the text, by the stylesheet's class for the table.
@@ -63,8 +63,8 @@ def text_columns(exhibit: Exhibit) -> list[bool]:
     ]
 
 
-def spans(exhibit: Exhibit) -> list[tuple[str, int]]:
-    overs = [head.over for head in exhibit.heads]
+def spans(heads: Iterable[Column]) -> list[tuple[str, int]]:
+    overs = [head.over for head in heads]
     return [(over, len(list(run))) for over, run in groupby(overs)] if any(overs) else []
 
 
@@ -88,7 +88,7 @@ def _in_unit(exhibit: Exhibit, unit: int) -> Table:
     if "money" in kinds and unit > 1:
         units = f"Dollars in {UNIT_NAMES[unit]}s" + (", except per member" if "dollars" in kinds else "")
     subtitle = ". ".join(part for part in (exhibit.subtitle.rstrip("."), units) if part)
-    return Table(subtitle, spans(exhibit), is_text, rows)
+    return Table(subtitle, spans(exhibit.heads), is_text, rows)
 
 
 def _width(exhibit: Exhibit, table: Table) -> float:

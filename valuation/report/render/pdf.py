@@ -1,0 +1,109 @@
+"""A document as a PDF, by way of HTML."""
+
+import contextlib
+import io
+import sys
+from base64 import b64encode
+from pathlib import Path
+from typing import Any
+
+from jinja2 import FileSystemLoader, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2.sandbox import SandboxedEnvironment
+
+from valuation import __version__, bundled
+from valuation.model.problems import InputError, Problem
+from valuation.report.charts import Chart
+from valuation.report.document import Document
+from valuation.report.exhibits import Exhibit
+from valuation.report.render import palette
+from valuation.report.render.layout import lay_out, money_unit
+from valuation.report.render.numbering import in_pdf, labels, printed
+
+PANGO = {
+    "darwin": "Install it with: brew install pango",
+    "win32": "Install MSYS2, then in its shell run: pacman -S mingw-w64-x86_64-pango",
+    "linux": "On Debian or Ubuntu: sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0. "
+    "On Fedora: sudo dnf install pango",
+}
+
+
+def missing_library() -> str | None:
+    """How to install Pango, if WeasyPrint cannot load it."""
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):
+            import weasyprint  # noqa: F401
+    except OSError:
+        return f"A PDF needs the Pango library. {PANGO.get(sys.platform, PANGO['linux'])}"
+    return None
+
+
+def write_pdf(document: Document, path: Path) -> None:
+    from weasyprint import HTML
+    from weasyprint.urls import URLFetcher
+
+    # Fonts, charts and the logo are all in the page as data, so no file or address is ever opened.
+    page = HTML(string=as_page(document), url_fetcher=URLFetcher(allowed_protocols={"data"}))
+    path.write_bytes(page.write_pdf())
+
+
+def as_page(document: Document) -> str:
+    folders = [folder for folder in (document.templates, bundled.folder("templates")) if folder]
+    environment = SandboxedEnvironment(
+        loader=FileSystemLoader(folders), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    chapters = printed(document)
+    blocks = [block for chapter in chapters for block in chapter.blocks if in_pdf(block)]
+    unit = money_unit(block for block in blocks if isinstance(block, Exhibit))
+    context = {
+        "document": document,
+        "chapters": chapters,
+        "left_out": [chapter for chapter in document.chapters if chapter.needs and not chapter.blocks],
+        "labels": labels(document),
+        "tables": {block: lay_out(block, unit) for block in blocks if isinstance(block, Exhibit)},
+        "pictures": {block: _picture(block) for block in blocks if isinstance(block, Chart)},
+        "in_pdf": in_pdf,
+        "kind": _kind,
+        "logo": _logo(document.logo) if document.logo else "",
+        "fonts": [(*face, _data(file.read_bytes(), "font/ttf")) for *face, file in palette.font_files()],
+        "colors": {name.lower(): color for name, color in vars(palette).items() if str(color)[0] == "#"},
+        "version": __version__,
+    }
+    try:
+        return environment.get_template("report.html").render(context)
+    except (TemplateError, UnicodeDecodeError, TypeError) as error:
+        if not document.templates:
+            raise
+        file, place = str(document.templates), ""
+        if isinstance(error, TemplateSyntaxError):
+            file, place = error.filename or file, f"line {error.lineno}"
+        fault = f"A template cannot be filled in: {str(error).rstrip('.')}."
+        raise InputError(Problem(file, place, fault, "Correct it, or remove it.")) from None
+
+
+def _kind(block: Any) -> str:
+    return "chart" if isinstance(block, Chart) else type(block).__name__.lower()
+
+
+def _picture(chart: Chart) -> str:
+    from valuation.report.render.drawing import draw
+
+    return _data(draw(chart), "image/svg+xml")
+
+
+def _logo(file: Path) -> str:
+    from PIL import Image
+
+    content = file.read_bytes()
+    if file.suffix.lower() == ".svg" and b"<svg" in content:
+        return _data(content, "image/svg+xml")
+    try:
+        with Image.open(io.BytesIO(content), formats=("PNG", "JPEG", "GIF")) as picture:
+            picture.load()
+            return _data(content, f"image/{str(picture.format).lower()}")
+    except (OSError, ValueError, Image.DecompressionBombError):
+        fault = "The logo is not a picture that can be read."
+        raise InputError(Problem(str(file), "", fault, "Save it as PNG, JPEG or SVG.")) from None
+
+
+def _data(content: bytes, media_type: str) -> str:
+    return f"data:{media_type};base64,{b64encode(content).decode()}"

@@ -1,0 +1,104 @@
+"""A document as a workbook: a contents sheet, then a sheet for each exhibit."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.utility import quote_sheetname
+
+from valuation.report.cells import Cell
+from valuation.report.document import Chapter, Document, Terms
+from valuation.report.exhibits import Column, Exhibit, Listing, row
+from valuation.report.formats import TEXT
+from valuation.report.render.formulas import Address
+from valuation.report.render.numbering import labels
+from valuation.report.render.palette import GREY, NAVY, RULE, TEAL
+from valuation.report.render.sheets import Sheet, Styles, first_row, write_exhibit, write_listing
+
+CONTENTS = "Contents"
+Tabbed = tuple[Chapter, Exhibit | Listing, str]
+
+
+def write_workbook(document: Document, path: Path) -> None:
+    tabs = list(_tabs(document))
+    homes = _homes(tabs)
+    # Rows go to the disk as they are written, so memory does not grow with the census.
+    book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": str(path.parent)})
+    book.set_properties({"title": f"{document.subject}: {document.title}"})
+    styles = Styles(book)
+    caption = " · ".join(part for part in (document.subject, document.dated, document.notice) if part)
+    try:
+        _write_contents(Sheet(book.add_worksheet(CONTENTS), styles), document, tabs, caption)
+        for chapter, block, name in tabs:
+            sheet = Sheet(book.add_worksheet(name), styles)
+            sheet.page.set_tab_color((NAVY, TEAL)[document.chapters.index(chapter) % 2])
+            if isinstance(block, Listing):
+                write_listing(sheet, block, caption)
+            else:
+                write_exhibit(sheet, block, caption, homes)
+        book.close()
+    except FileCreateError as error:
+        raise error.args[0] from None
+
+
+def _tabs(document: Document) -> Iterator[Tabbed]:
+    taken = {CONTENTS.casefold(), "history"}  # Excel keeps "History" for itself.
+    for chapter in document.chapters:
+        for block in chapter.blocks:
+            if isinstance(block, Terms) and block.sheet:
+                rows = [row(*entry) for entry in block.entries.items()]
+                columns = ["Item", Column("Description", TEXT)]
+                block = Exhibit(block.title or chapter.title, columns, rows, sheet=block.sheet)
+            if isinstance(block, Listing) or (isinstance(block, Exhibit) and block.only != "pdf"):
+                name = _sheet_name(block.sheet or block.title, taken)
+                taken.add(name.casefold())
+                yield chapter, block, name
+
+
+def _sheet_name(title: str, taken: set[str]) -> str:
+    """Excel allows 31 characters, and not all of them."""
+    words = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", lambda found: "’" if found[0] == "'" else " ", title).split()
+    while len(words) > 1 and len(" ".join(words)) > 31:
+        words.pop()
+    name = stem = " ".join(words)[:31].rstrip(",;") or "Sheet"
+    copy = 1
+    while name.casefold() in taken:
+        copy += 1
+        name = f"{stem[: 30 - len(str(copy))].rstrip()} {copy}"
+    return name
+
+
+def _homes(tabs: list[Tabbed]) -> dict[Cell, Address]:
+    placed = [
+        (line, name, first_row(block.heads) + index)
+        for _, block, name in tabs
+        if isinstance(block, Exhibit)
+        for index, line in enumerate(block.rows)
+    ]
+    homes: dict[Cell, Address] = {}
+    for line, name, at in sorted(placed, key=lambda each: each[0].serial):
+        for column, figure in enumerate(line.cells):
+            homes.setdefault(figure, Address(name, at, column))
+    return homes
+
+
+def _write_contents(sheet: Sheet, document: Document, tabs: list[Tabbed], caption: str) -> None:
+    numbers = labels(document)
+    sheet.open(document.title, caption, "", [34, 72, 16])
+    sheet.text(2, 0, "Totals and ratios are formulas. Blue figures on yellow are inputs.", font_color=GREY)
+    sheet.heads([Column(title, TEXT) for title in ("Sheet", "Contents", "In the report")], [True] * 3)
+    at, last = first_row([]), None
+    for chapter, block, name in tabs:
+        if chapter is not last:
+            sheet.page.set_row(at, 22)
+            for column, text in enumerate((chapter.title, "", "")):
+                sheet.text(at, column, text, bold=True, font_color=NAVY, bottom=1, bottom_color=RULE)
+            at, last = at + 1, chapter
+        link = sheet.styles(font_color=TEAL, underline=1, indent=1)
+        sheet.page.write_url(at, 0, f"internal:{quote_sheetname(name)}!A1", link, name)
+        sheet.text(at, 1, block.title)
+        sheet.text(at, 2, numbers.get(block, ""), font_color=GREY)
+        at += 1
+    sheet.notes(at + 1, [f"Left out: {each.title}. {each.needs}" for each in document.chapters if each.needs])
