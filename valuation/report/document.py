@@ -74,7 +74,7 @@ class Chapter:
 class Document:
     """`title` is the kind of report, `subject` whom it is about, and `dated` a line such as "As of June
     30, 2025". `cover` holds further lines by label; `notice` stands on the cover and at each page's foot.
-    Files in the `templates` folder take the place of the package's own of the same name."""
+    `templates` are files that take the place of the package's own of the same name."""
 
     title: str
     subject: str
@@ -83,4 +83,4 @@ class Document:
     cover: Mapping[str, str] = field(default_factory=dict)
     notice: str = ""
     logo: Path | None = None
-    templates: Path | None = None
+    templates: Sequence[Path] = ()

@@ -4,10 +4,18 @@ import contextlib
 import io
 import sys
 from base64 import b64encode
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 from typing import Any
 
-from jinja2 import FileSystemLoader, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2 import (
+    ChoiceLoader,
+    DictLoader,
+    FileSystemLoader,
+    StrictUndefined,
+    TemplateError,
+    TemplateSyntaxError,
+)
 from jinja2.sandbox import SandboxedEnvironment
 
 from valuation import __version__, bundled
@@ -47,9 +55,11 @@ def write_pdf(document: Document, path: Path) -> None:
 
 
 def as_page(document: Document) -> str:
-    folders = [folder for folder in (document.templates, bundled.folder("templates")) if folder]
+    own = {file.name: file for file in document.templates}
+    texts = {name: _template_text(file) for name, file in own.items()}
+    loader = ChoiceLoader([DictLoader(texts), FileSystemLoader(bundled.folder("templates"))])
     environment = SandboxedEnvironment(
-        loader=FileSystemLoader(folders), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     chapters = printed(document)
     blocks = [block for chapter in chapters for block in chapter.blocks if in_pdf(block)]
@@ -70,14 +80,24 @@ def as_page(document: Document) -> str:
     }
     try:
         return environment.get_template("report.html").render(context)
-    except (TemplateError, UnicodeDecodeError, TypeError) as error:
+    except (TemplateError, ArithmeticError, RecursionError, TypeError, ValueError) as error:
         if not document.templates:
             raise
-        file, place = str(document.templates), ""
+        file, place = ", ".join(map(str, own.values())), ""
         if isinstance(error, TemplateSyntaxError):
-            file, place = error.filename or file, f"line {error.lineno}"
+            file, place = str(own.get(error.name or "", file)), f"line {error.lineno}"
         fault = f"A template cannot be filled in: {str(error).rstrip('.')}."
         raise InputError(Problem(file, place, fault, "Correct it, or remove it.")) from None
+
+
+def _template_text(file: Path) -> str:
+    content = file.read_bytes()
+    if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
+        return content.decode("utf-16", "replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace")
 
 
 def _kind(block: Any) -> str:
