@@ -1,4 +1,4 @@
-"""The Federal Reserve's fitted curves: those that ship with the package, and its own files."""
+"""The Federal Reserve's fitted curves that ship with the package."""
 
 import tomllib
 from datetime import date
@@ -14,14 +14,16 @@ NAMES = {"treasury": "Treasury", "tips": "TIPS"}
 FITTED_YEARS = {"treasury": (1.0, 30.0), "tips": (2.0, 20.0)}
 
 
+def fitted_curve(kind: Kind, fit: Svensson, day: date, file: str = "") -> Curve:
+    described = f"The Federal Reserve's fitted {NAMES[kind]} curve of {day}"
+    return Curve(fit, f"{described}, from {file}" if file else described, day)
+
+
 @cache
 def bundled_curves(kind: Kind) -> dict[date, Curve]:
     document = tomllib.loads((folder("yield_curves") / "federal_reserve.toml").read_text(encoding="utf-8"))
+    fits = {entry["date"]: entry[kind] for entry in document["curves"]}
     return {
-        entry["date"]: Curve(
-            Svensson(tuple(entry[kind]["betas"]), tuple(entry[kind]["taus"]), *FITTED_YEARS[kind]),
-            f"The Federal Reserve's fitted {NAMES[kind]} curve of {entry['date']}",
-            entry["date"],
-        )
-        for entry in document["curves"]
+        day: fitted_curve(kind, Svensson(tuple(fit["betas"]), tuple(fit["taus"]), *FITTED_YEARS[kind]), day)
+        for day, fit in fits.items()
     }

@@ -1,26 +1,76 @@
 """The `[market]` section's curves."""
 
-import csv
+from datetime import date
 
 from valuation.inputs.curves.federal_reserve import Kind, bundled_curves
+from valuation.inputs.curves.trading_days import LONGEST_CLOSURE, last_trading_day
 from valuation.inputs.source import Source
-from valuation.model.curves import Curve, annual_zeros, flat_curve
+from valuation.model.curves import Curve, flat_curve
 from valuation.model.market import Market, MarketSettings
-from valuation.model.problems import InputError, Problem
+from valuation.model.problems import InputError, Problem, Problems
 
 
 def load_market(entry: MarketSettings, source: Source) -> Market:
-    return Market(_curve("treasury", entry, source), _curve("tips", entry, source), entry)
+    """With no date at all, the curves are the latest that the files, or else the package, have."""
+    day = entry.date or source.valuation_date
+    named: dict[Kind, float | str | None] = {"treasury": entry.treasury, "tips": entry.tips}
+    bundled = [kind for kind, name in named.items() if name is None]
+    curves: dict[Kind, Curve] = {}
+    problems = Problems()
+    for kind, name in named.items():
+        if name is not None:
+            with problems.gathering():
+                curves[kind] = _named_curve(kind, name, day, source)
+                day = day or curves[kind].date
+    if bundled:
+        if found := last_trading_day(bundled_curves("treasury"), day):
+            curves |= {kind: bundled_curves(kind)[found] for kind in bundled}
+        else:
+            problems.append(_none_bundled(bundled, day))
+    problems.refuse_if_any()
+    notes = _notes(curves, bundled, entry.date, source.valuation_date)
+    return Market(curves["treasury"], curves["tips"], entry, notes)
 
 
-def _curve(kind: Kind, settings: MarketSettings, source: Source) -> Curve:
-    entry, day = getattr(settings, kind), settings.date or source.valuation_date
-    if isinstance(entry, str):
-        rows = csv.DictReader(source.path(entry).read_text().splitlines())
-        return Curve(annual_zeros({float(row["maturity"]): float(row["rate"]) for row in rows}), entry)
-    if entry is not None:
-        return flat_curve(entry)
-    for curve_date, curve in bundled_curves(kind).items():
-        if day is None or 0 <= (day - curve_date).days <= 7:
-            return curve
-    raise InputError(Problem("", "", f"No bundled curve falls in the week up to {day}.", "Name curve files."))
+def _named_curve(kind: Kind, name: float | str, day: date | None, source: Source) -> Curve:
+    if not isinstance(name, str):
+        return flat_curve(name)
+    from valuation.inputs.curves.files import read_curve
+
+    try:
+        path = source.path(name)
+    except InputError as error:
+        raise InputError(Problem("", kind, each.fault, each.cure) for each in error.problems) from None
+    return read_curve(path, kind, day)
+
+
+def _none_bundled(kinds: list[Kind], day: date | None) -> Problem:
+    dates = ", ".join(map(str, bundled_curves("treasury")))
+    return Problem(
+        "",
+        "",
+        f"No bundled curve falls in the week up to {day}.",
+        f"Give {' and '.join(kinds)} a downloaded file or a flat rate, or set date to one of: {dates}. "
+        "`valuation curves --help` says where to download.",
+    )
+
+
+def _notes(
+    curves: dict[Kind, Curve], bundled: list[Kind], chosen: date | None, valuation_date: date | None
+) -> tuple[str, ...]:
+    days = sorted({curve.date for curve in curves.values() if curve.date})
+    notes = []
+    if chosen and not days:
+        notes.append(f"The curves are the plan's own, so the market date of {chosen} has no effect.")
+    if valuation_date and days and not 0 <= (valuation_date - days[-1]).days <= LONGEST_CLOSURE:
+        notes.append(
+            f"Market values use the published rates of {days[-1]}, not those of the valuation date, "
+            f"{valuation_date}."
+        )
+    if len(days) > 1:
+        notes.append(
+            f"The Treasury curve is of {curves['treasury'].date} and the TIPS curve of {curves['tips'].date}."
+        )
+    if len(bundled) == 1:
+        notes.append("Only one curve is the bundled one, so break-even inflation rests on two sources.")
+    return tuple(notes)

@@ -1,0 +1,70 @@
+"""Looking at the yield curves."""
+
+import datetime
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from valuation.inputs.curves.federal_reserve import bundled_curves
+from valuation.inputs.curves.load import load_market
+from valuation.inputs.plan_file import validate
+from valuation.inputs.source import Source
+from valuation.market.rates import rate_table
+from valuation.model.market import Market, MarketSettings
+from valuation.model.problems import InputError
+from valuation.report.curves import curve_sources, rates_exhibit
+from valuation.report.exhibits import Exhibit
+from valuation.report.render.text import as_html, as_text
+
+LONGEST_MATURITY = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """`rates` has a row for each maturity from 1 to 100 years."""
+
+    rates: pd.DataFrame
+    _market: Market = field(repr=False)
+
+    def _blocks(self) -> list[Exhibit | str]:
+        dates = ", ".join(map(str, bundled_curves("treasury")))
+        sources = "\n".join([*curve_sources(self._market), *self._market.notes])
+        return [sources, rates_exhibit(self.rates), f"Bundled dates: {dates}."]
+
+    def __str__(self) -> str:
+        return as_text(*self._blocks())
+
+    def _repr_html_(self) -> str:
+        return as_html(*self._blocks())
+
+
+def load_curves(
+    date: datetime.date | str | None = None,
+    *,
+    treasury: float | str | Path | None = None,
+    tips: float | str | Path | None = None,
+) -> Curves:
+    """Zero, forward and break-even rates at a date, by default the latest there is.
+
+    `treasury` and `tips` are each a file or a flat rate, as in a plan file; by default, the bundled curve.
+
+    >>> round(float(load_curves("2008-03-31").rates["treasury_zero"][9]), 4)
+    0.039
+    """
+    given = {"date": date, "treasury": treasury, "tips": tips}
+    entry = {key: str(value) if isinstance(value, Path) else value for key, value in given.items()}
+    here = Path("curves")
+    try:
+        settings = validate(MarketSettings, entry, Source(here))
+        market = load_market(settings.model_copy(update={"date": None}), Source(here, settings.date))
+    except InputError as error:
+        # There is no plan file to name.
+        raise InputError(
+            replace(each, file="", cure=each.cure.replace("the plan file", "the current folder"))
+            if each.file in ("", str(here))
+            else each
+            for each in error.problems
+        ) from None
+    return Curves(rate_table(market, np.arange(1, LONGEST_MATURITY + 1)), market)

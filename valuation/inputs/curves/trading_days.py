@@ -1,0 +1,14 @@
+"""Which day's curve stands for a date."""
+
+from collections.abc import Iterable
+from datetime import date
+
+LONGEST_CLOSURE = 7
+"""In days. No weekend or holiday keeps the market shut for longer."""
+
+
+def last_trading_day(days: Iterable[date], wanted: date | None) -> date | None:
+    """The latest of `days` in the week up to `wanted`; with no date wanted, the latest of all."""
+    return max(
+        (day for day in days if wanted is None or 0 <= (wanted - day).days <= LONGEST_CLOSURE), default=None
+    )
