@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
+from valuation.inputs.mortality.layouts import read_series
 from valuation.inputs.mortality.series import Series, role_named, sex_named, words
-from valuation.inputs.mortality.xtbml import read_xtbml
+from valuation.inputs.mortality.xtbml import XtbmlTable, read_xtbml
 from valuation.inputs.source import Source
 from valuation.model.life_tables import BaseTable, Scale
 from valuation.model.mortality import MortalityFile
@@ -19,7 +21,7 @@ class MortalityFiles:
     """Reads each file once, however many roles and sexes use it."""
 
     source: Source
-    _read: dict[tuple[str, str | None, bool], list[Series]] = field(default_factory=dict)
+    _read: dict[MortalityFile, list[Series]] = field(default_factory=dict)
 
     def table(self, entry: MortalityFile, sex: int, role: str) -> BaseTable:
         found = self._for_sex(entry, sex, scale=False)
@@ -27,7 +29,7 @@ class MortalityFiles:
         if by_role:
             found = _for_role(found, role, entry)
         name = ", ".join(filter(None, (entry.file, entry.sheet, entry.column)))
-        return found[0].as_table(f"{name} ({role_named(found[0].heading)})" if by_role else name, None)
+        return found[0].as_table(f"{name} ({role_named(found[0].heading)})" if by_role else name)
 
     def scale(self, entry: MortalityFile, sex: int) -> Scale:
         found = self._for_sex(entry, sex, scale=True)
@@ -36,7 +38,7 @@ class MortalityFiles:
         return found[0].as_scale(entry.file)
 
     def _for_sex(self, entry: MortalityFile, sex: int, *, scale: bool) -> list[Series]:
-        found = self._series(entry, scale)
+        found = self._series(entry)
         if entry.column is not None:
             wanted = set(words(entry.column))
             matching = [series for series in found if wanted <= set(words(series.heading))]
@@ -45,23 +47,30 @@ class MortalityFiles:
                 cure = suggest(entry.column, [series.heading for series in found])
                 raise refuse(f'{entry.file} has no rates headed "{entry.column}".', cure)
             found = exact or matching
+        else:
+            # A table and its scale can stand side by side.
+            found = [series for series in found if ("improvement" in words(series.heading)) == scale] or found
         own = [series for series in found if series.sex == sex]
         if not (own := own or [series for series in found if series.sex is None]):
             cure = "Give each sex its own file, as female = { … } and male = { … }."
             raise refuse(f"{entry.file} has no rates for {PEOPLE[sex]}.", cure)
         return own
 
-    def _series(self, entry: MortalityFile, scale: bool) -> list[Series]:
-        key = (entry.file, entry.sheet, scale)
-        if key not in self._read:
+    def _series(self, entry: MortalityFile) -> list[Series]:
+        if entry not in self._read:
             path = self.source.path(entry.file)
-            if not re.fullmatch(r"\.(xml|xtbml)", path.suffix, re.IGNORECASE):
-                raise refuse(f"{entry.file} is not XTbML.", "Give an .xml file.")
-            self._read[key] = [
-                Series(str(path), t.description, sex_named(t.description), t.ages, t.years, t.rates)
-                for t in read_xtbml(path)
-            ]
-        return self._read[key]
+            if path.suffix.casefold() in (".xml", ".xtbml"):
+                self._read[entry] = [_xtbml_series(path, table) for table in read_xtbml(path)]
+            else:
+                self._read[entry] = read_series(path, entry.sheet, entry.column)
+        return self._read[entry]
+
+
+def _xtbml_series(path: Path, table: XtbmlTable) -> Series:
+    title = table.description
+    stated = re.search(r"Base Year\D*(?:\d\d?, )?(\d{4})", title)
+    base_year = int(stated[1]) if stated else None
+    return Series(str(path), title, sex_named(title), table.ages, table.years, table.rates, base_year)
 
 
 def _for_role(found: list[Series], role: str, entry: MortalityFile) -> list[Series]:

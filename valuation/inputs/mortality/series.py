@@ -20,13 +20,14 @@ class Series:
     ages: NDArray[np.int64]
     years: NDArray[np.int64] | None
     rates: NDArray[np.float64]
+    base_year: int | None = None
 
-    def as_table(self, name: str, base_year: int | None) -> BaseTable:
+    def as_table(self, name: str) -> BaseTable:
         if self.years is not None and len(set(self.years)) > 1:
             cure = "Give one rate an age, and the change over time as `improvement`."
             raise self._refusal("The rates vary by year or duration as well as by age.", cure)
         rates = self._grid(0.0, 1.0, "Give chances of dying as fractions, not percentages or per thousand.")
-        return BaseTable(name, int(self.ages.min()), rates[:, 0], base_year)
+        return BaseTable(name, int(self.ages.min()), rates[:, 0], self.base_year)
 
     def as_scale(self, name: str) -> Scale:
         if self.years is not None and not 1800 <= self.years.min() <= self.years.max() <= 2300:
@@ -78,9 +79,9 @@ def words(text: str) -> list[str]:
 
 def sex_named(text: str) -> int | None:
     """The one sex that a heading names. "50% Male" is a blend, and names neither."""
-    found = set(words(re.sub(r"%\s*\w+", "", text)))
-    female = bool(found & {"female", "females", "women", "woman"})
-    male = bool(found & {"male", "males", "men", "man"})
+    found = set(words(re.sub(r"\d\s*%\s*\w+", "", text)))
+    female = bool(found & {"female", "females", "women", "woman"}) or found - {"q", "qx"} == {"f"}
+    male = bool(found & {"male", "males", "men", "man"}) or found - {"q", "qx"} == {"m"}
     return None if female == male else int(male)
 
 

@@ -1,0 +1,176 @@
+"""Finds the rates in a CSV file or a workbook: plain columns, or the SOA's layouts for tables and scales."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from valuation.inputs.census.columns import SEX_SPELLINGS
+from valuation.inputs.mortality.series import Series, role_named, sex_named, words
+from valuation.inputs.tables import Grid, Table, fold, is_workbook, read_grids, read_table
+from valuation.inputs.tables.cells import Body, columns_of
+from valuation.model.problems import InputError, Problem
+from valuation.model.table_forms import TableForms
+
+COLUMNS = {
+    "age": ["x", "attained age"],
+    "sex": ["gender"],
+    "year": ["calendar year"],
+    "role": ["status"],
+    "rate": ["q", "qx", "mortality", "mortality rate", "improvement", "improvement rate"],
+}
+HEADER_ROWS = 30
+# The SOA heads its first and last rows and columns "≤ 20" and "2037+". End values hold in any case.
+_WHOLE = re.compile(r"(?:[≤≥]|<=|>=)?\s*(\d{1,4})(?:[.,]0+)?\s*\+?")
+
+
+def read_series(path: Path, sheet: str | None, column: str | None) -> list[Series]:
+    if path.suffix.casefold() == ".parquet":
+        return _columns(read_table(path, COLUMNS, required=["age"]), None, column)
+    grids, workbook = read_grids(path, sheet), is_workbook(path)
+    if sheet is None and workbook:
+        grids = _sheets_to_read(path, grids)
+    found = []
+    for grid in grids:
+        file = f"{path}, sheet {grid.name}" if workbook else str(path)
+        sex = sex_named(grid.name) if workbook else None
+        if (at := _row_of_years(grid)) is not None:
+            titles = " ".join(cell for row in grid.cells[: at + 1] for cell in row)
+            found += _years_across(file, grid, at, sex_named(titles) if sex is None else sex)
+        elif (at := _row_under_sexes(grid)) is not None:
+            found += _under_sexes(file, grid, at)
+        else:
+            table = read_table(path, COLUMNS, required=["age"], sheet=grid.name if workbook else None)
+            found += _columns(table, sex, column)
+    return found
+
+
+def _sheets_to_read(path: Path, grids: list[Grid]) -> list[Grid]:
+    """The one sheet that holds a table, or the two that are named for the sexes."""
+    tables = [grid for grid in grids if not grid.hidden and sum(len(row) > 1 for row in grid.cells) > 10]
+    tables = tables or [grid for grid in grids if any(grid.cells)] or grids
+    if len(tables) == 1 or (len(tables) == 2 and {sex_named(grid.name) for grid in tables} == {0, 1}):
+        return tables
+    fault = f"The workbook has several sheets: {', '.join(grid.name for grid in tables)}."
+    cure = f'Name one, as in {{ file = "{path.name}", sheet = "{tables[0].name}" }}.'
+    raise InputError(Problem(str(path), "", fault, cure))
+
+
+def _year(heading: str) -> int | None:
+    match = _WHOLE.fullmatch(heading.strip())
+    return int(match[1]) if match and 1800 <= int(match[1]) <= 2300 else None
+
+
+def _row_of_years(grid: Grid) -> int | None:
+    for at, row in enumerate(grid.cells[:HEADER_ROWS]):
+        if sum(_year(cell) is not None for cell in row) > 1:
+            return at
+    return None
+
+
+def _row_under_sexes(grid: Grid) -> int | None:
+    """A header that repeats its titles under "Females" and "Males" in the row above."""
+    for at, row in enumerate(grid.cells[1:HEADER_ROWS], 1):
+        if "age" in map(fold, row) and {0, 1} <= set(map(sex_named, grid.cells[at - 1])):
+            return at
+    return None
+
+
+def _below(file: str, grid: Grid, at: int, headers: Sequence[str]) -> Table:
+    """The rows under row `at`, less those that hold only a note."""
+    named = [position for position, header in enumerate(headers) if header]
+    kept = {
+        number: row
+        for number, row in enumerate(grid.cells[at + 1 :], at + 2)
+        if sum(position < len(row) and bool(row[position].strip()) for position in named) > 1
+    }
+    columns = columns_of(headers, list(kept.values()), typed=True)
+    return Table(Body(file, list(headers), columns, np.array(list(kept), np.int32)), {}, TableForms())
+
+
+def _years_across(file: str, grid: Grid, at: int, sex: int | None) -> list[Series]:
+    years = [_year(cell) for cell in grid.cells[at]]
+    headers = ["" if year is None else str(year) for year in years]
+    first = next(position for position, header in enumerate(headers) if header)
+    labels = [fold(cell) for cell in grid.cells[at][:first]]
+    if not first or len(set(filter(None, years))) < sum(map(bool, years)):
+        cure = "Put the ages in the first column, and head one column with each year."
+        raise InputError(
+            Problem(file, f"row {at + 1}", "The ages and years are not laid out as a scale's.", cure)
+        )
+    headers[labels.index("age") if "age" in labels else first - 1] = "age"
+    for position, label in enumerate(labels):
+        if label in ("sex", "gender"):
+            headers[position] = "sex"
+    table = _below(file, grid, at, headers)
+    ages, sexes = _whole_numbers(table, "age"), _sexes(table, sex)
+    calendar = np.array([year for year in years if year])
+    rates = np.column_stack([table.numbers(str(year), required=True) for year in calendar])
+    table.refuse_if_any()
+    return [
+        Series(
+            file,
+            "",
+            one,
+            ages[rows].repeat(len(calendar)),
+            np.tile(calendar, rows.sum()),
+            rates[rows].ravel(),
+        )
+        for one, rows in sexes.items()
+        if rows.any()
+    ]
+
+
+def _under_sexes(file: str, grid: Grid, at: int) -> list[Series]:
+    headers, over, above = [], "", grid.cells[at - 1]
+    for position, title in enumerate(grid.cells[at]):
+        over = (above[position] if position < len(above) else "") or over
+        headers.append("age" if fold(title) == "age" else f"{over}; {title}" if title else "")
+    stated = re.fullmatch(r"(?:Pub|Pri|RP)\S*-(\d{4}).*", grid.name)
+    return _columns(_below(file, grid, at, headers), None, None, int(stated[1]) if stated else None)
+
+
+def _columns(table: Table, sex: int | None, column: str | None, base_year: int | None = None) -> list[Series]:
+    """One series for each column of rates, sex and role. An empty cell is an age that the series lacks."""
+    others = [header for header in table.other_headers if header not in COLUMNS]
+    if column is not None:
+        headers = [header for header in others if set(words(column)) <= set(words(header))]
+    else:
+        headers = [header for header in others if sex_named(header) is not None or role_named(header)]
+    if "rate" in table and not (column and headers):
+        headers = ["rate"]
+    if not (headers := headers or (others if len(others) == 1 or column else [])):
+        cure = "Head the rates `rate`, or `female` and `male`."
+        raise InputError(Problem(table.file, "header", "There is no column of rates.", cure))
+    ages, sexes = _whole_numbers(table, "age"), _sexes(table, sex)
+    years = _whole_numbers(table, "year") if "year" in table else None
+    roles = np.array(table.text("role", required="role" in table))
+    found = []
+    for header in headers:
+        rates, title = table.numbers(header), table.column(header).header
+        for role in dict.fromkeys(roles):
+            for one, of_sex in sexes.items():
+                if (rows := of_sex & (roles == role) & ~np.isnan(rates)).any():
+                    named = sex_named(title) if one is None else one
+                    points = ages[rows], None if years is None else years[rows], rates[rows]
+                    found.append(Series(table.file, f"{role} {title}".strip(), named, *points, base_year))
+    table.refuse_if_any()
+    if not found:
+        raise InputError(Problem(table.file, "", "The file holds no rates.", "Give a rate for each age."))
+    return found
+
+
+def _sexes(table: Table, otherwise: int | None) -> dict[int | None, NDArray[np.bool_]]:
+    if "sex" not in table:
+        return {otherwise: np.ones(len(table), bool)}
+    codes = table.choices("sex", SEX_SPELLINGS, required=True)
+    return {0: codes == 0, 1: codes == 1}
+
+
+def _whole_numbers(table: Table, name: str) -> NDArray[np.int64]:
+    matches = [_WHOLE.fullmatch(text) for text in table.text(name, required=True)]
+    wrong = np.array([match is None for match in matches], bool)
+    table.flag(wrong, name, '"{value}" is not a whole number.', f"Give a row for each {name}.")
+    return np.array([int(match[1]) if match else 0 for match in matches], np.int64)
