@@ -131,8 +131,8 @@ class PublishedPlan:
     notes: Mapping[str, str] = field(default_factory=dict)
     """By key, what its reader had to decide."""
     file: str = ""
-    place: str = "published"
-    """Where the figures stand in `file`, for messages."""
+    place: str = "published."
+    """What stands before a key in a message."""
 
 
 @dataclass(frozen=True)

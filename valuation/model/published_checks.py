@@ -38,7 +38,14 @@ _LARGEST_LIABILITY = 2e13
 
 RATE_MOVE = ("prior_market_rate", "market_rate", "prior_duration", "duration")
 
+USUAL_YEARS_TO_RETIREMENT = 7.0
+
 Figures = Mapping[str, Any]
+
+
+def usual_entry_age(retirement_age: int) -> int:
+    """Gold and Latter's 30, or what leaves a career of 20 years."""
+    return min(30, retirement_age - 20)
 
 
 def with_totals(given: Figures) -> dict[str, Any]:
@@ -93,11 +100,16 @@ def contradictions(given: Figures) -> Iterator[Problem]:
             yield Problem("", "active_abo", fault, "Give the ABO of active members alone, in the same units.")
     if "cola_cap" in given and given.get("cola") != "cpi":
         yield Problem("", "cola_cap", "Only a CPI increase has a cap.", 'Remove it, or set cola = "cpi".')
-    if "entry_age" in given and "retirement_age" in given:
-        career = given["retirement_age"] - given["entry_age"]
-        if career < 5:
-            fault = f"Entry at {given['entry_age']} is not five years before retirement."
-            yield Problem("", "entry_age", fault, "Give the age at which members are usually hired.")
+    if "retirement_age" in given:
+        entry_age = given.get("entry_age", usual_entry_age(given["retirement_age"]))
+        years = given.get("years_to_retirement", USUAL_YEARS_TO_RETIREMENT)
+        if given["retirement_age"] - years < entry_age + 1:
+            key = "years_to_retirement" if "years_to_retirement" in given else "entry_age"
+            fault = (
+                f"A member hired at {entry_age} and {years:g} years from retiring at "
+                f"{given['retirement_age']} has less than a year of service."
+            )
+            yield Problem("", key, fault, "Give an earlier entry age or fewer years to retirement.")
 
 
 def _mixed_units(figures: Figures) -> Iterator[Problem]:
@@ -130,7 +142,9 @@ def _sums(given: Figures, figures: Figures) -> Iterator[Problem]:
                 f"The parts do not add up: {' + '.join(known)} is {sum(amounts):,.10g}, "
                 f"and {total} is {given[total]:,.10g}."
             )
-            yield Problem("", total, fault, "Correct the one that is wrong. Every member belongs in one part.")
+            yield Problem(
+                "", total, fault, "Correct the one that is wrong. Every member belongs in one part."
+            )
 
 
 def _rounding(amounts: list[float]) -> float:

@@ -57,7 +57,11 @@ class Career:
     def conversion_factor(self, years_to_retirement: float, cost_method: str = "entry_age_normal") -> float:
         """ABO / AAL, for a member who has some service."""
         year = self.at(self.retirement_age - years_to_retirement)
-        aal = {"entry_age_normal": year.ean_aal, "projected_unit_credit": year.puc_aal, "unit_credit": year.abo}
+        aal = {
+            "entry_age_normal": year.ean_aal,
+            "projected_unit_credit": year.puc_aal,
+            "unit_credit": year.abo,
+        }
         return year.abo / aal[cost_method]
 
     def _pay(self, age: float) -> float:

@@ -1,0 +1,143 @@
+"""Marking published figures to market."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from valuation import __version__
+from valuation.api.outputs import Written, write_outputs
+from valuation.inputs.mortality.load import load_mortality
+from valuation.inputs.plan_file import find_plan
+from valuation.inputs.published.many_plans import read_many_plans
+from valuation.inputs.published.one_plan import read_one_plan
+from valuation.inputs.published.request import Request
+from valuation.inputs.source import Source
+from valuation.market.conversion.many import Conversions, convert_all
+from valuation.market.conversion.result import Conversion
+from valuation.model.mortality import GroupMortality, MortalityChoice
+from valuation.model.plan import FORMAT, Plan
+from valuation.model.problems import InputError, Problem
+from valuation.model.published import PublishedPlan
+from valuation.report.convert.document import conversion_document, on_screen
+from valuation.report.render.text import as_html, as_text
+
+KINDS = ("pdf", "xlsx", "json")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ConversionResult:
+    """What `convert` found. Amounts are in dollars, whatever the file's units."""
+
+    _conversions: Conversions
+    _file: Path
+    _record: Mapping[str, Any]
+
+    @property
+    def totals(self) -> dict[str, float | None]:
+        """Of the one plan, or summed over many."""
+        return self._conversions.totals
+
+    @property
+    def plans(self) -> pd.DataFrame:
+        """A row for each plan valued. `flagged` names the inputs that its own figures did not give."""
+        return pd.DataFrame(
+            {"name": each.plan.name, "valuation_date": each.plan.valuation_date}
+            | {name: float("nan") if value is None else value for name, value in each.totals.items()}
+            | {"flagged": ", ".join(each.flagged)}
+            for each in self._conversions.valued
+        )
+
+    @property
+    def not_valued(self) -> pd.DataFrame:
+        rows = [(each.name, each.reason) for each in self._conversions.not_valued]
+        return pd.DataFrame(rows, columns=["name", "reason"])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._conversions.warnings
+
+    def as_json(self) -> dict[str, Any]:
+        return {"format": FORMAT, **self._conversions.as_json(), "run": dict(self._record)}
+
+    def write(self, out: str | Path | None = None, write: str | Iterable[str] | None = None) -> Written:
+        """Write conversion.pdf, .xlsx and .json, or the kinds named, to `out` or else output/<plan>."""
+        slug = self._file.resolve().parent.name if self._file.name == "plan.toml" else self._file.stem
+
+        def document() -> Any:
+            return conversion_document(self._conversions, self._file.name)
+
+        contents = {"conversion.pdf": document, "conversion.xlsx": document, "conversion.json": self.as_json}
+        return write_outputs(Path("output", slug) if out is None else out, contents, write)
+
+    def __repr__(self) -> str:
+        return as_text(*on_screen(self._conversions))
+
+    def _repr_html_(self) -> str:
+        return as_html(*on_screen(self._conversions))
+
+
+def convert(
+    file: str | Path,
+    *,
+    cola: float | str | None = None,
+    retirement_age: int | None = None,
+    units: str | None = None,
+    valuation_date: date | None = None,
+    treasury: float | str | Path | None = None,
+    tips: float | str | Path | None = None,
+    sheet: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> ConversionResult:
+    """Estimate the ABO, the MVL and the North ratio from published figures, by Gold and Latter's two steps.
+
+    `file` is a TOML file or a sample with a `[published]` section, a table with a row a plan, or an extract
+    of the Public Plans Database. `cola`, `retirement_age`, `units` and `valuation_date` are for plans that
+    lack their own. `treasury` and `tips`, each a file or a rate, and `overrides`, as in
+    `{"published.years_to_retirement": 9}`, hold for every plan. Raises InputError with every problem found.
+    """
+    source = Source(find_plan(file))
+    curves = {
+        f"market.{kind}": Path(curve).resolve().as_posix() if isinstance(curve, str | Path) else curve
+        for kind, curve in (("treasury", treasury), ("tips", tips))
+        if curve is not None
+    }
+    stated = {"cola": cola, "retirement_age": retirement_age, "units": units}
+    stated = {key: value for key, value in stated.items() if value is not None}
+    request = Request(stated, valuation_date, {**curves, **(overrides or {})})
+    if source.file.suffix.lower() != ".toml":
+        many = read_many_plans(source, request, sheet)
+        conversions = convert_all(many.plans, stream_mortality(), many.warnings)
+    elif sheet is None:
+        conversions = convert_all([read_one_plan(source, request)], stream_mortality())
+    else:
+        raise InputError(Problem("", "--sheet", "A TOML file has no sheets.", "Leave the option out."))
+    read = {source.file.name: source.file, **source.named}
+    record = {
+        "version": __version__,
+        "stated": stated | ({"valuation_date": valuation_date} if valuation_date else {}),
+        "overrides": request.overrides,
+        "hashes": {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in read.items()},
+    }
+    return ConversionResult(conversions, source.file, record)
+
+
+def convert_plan(plan: Plan) -> Conversion | None:
+    """The conversion of a loaded plan's `[published]` section, if it has one."""
+    if plan.published is None:
+        return None
+    figures = PublishedPlan(
+        plan.name, plan.valuation_date, plan.published, plan.market, file=str(plan.origin.file)
+    )
+    return convert_all([figures], stream_mortality()).valued[0]
+
+
+@cache
+def stream_mortality() -> GroupMortality:
+    """Gold and Latter's table, improved so that it serves for later dates too."""
+    return load_mortality(MortalityChoice(table="RP-2000 Combined Healthy", improvement="AA"), Source(Path()))

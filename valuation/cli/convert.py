@@ -1,0 +1,81 @@
+"""`valuation convert`."""
+
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+from valuation.cli.options import Out, Write, show
+
+_LACKING = "For plans that lack their own"
+
+
+def command(
+    file: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE",
+            help="One plan's TOML file, a sample's name, or a CSV file or workbook with a row a plan.",
+        ),
+    ],
+    treasury: Annotated[
+        str | None, typer.Option(metavar="FILE|RATE", help="The nominal curve.", show_default="bundled")
+    ] = None,
+    tips: Annotated[
+        str | None, typer.Option(metavar="FILE|RATE", help="The real curve.", show_default="bundled")
+    ] = None,
+    cola: Annotated[
+        str | None, typer.Option(metavar="RATE|cpi", help="The COLA; 0 for none.", rich_help_panel=_LACKING)
+    ] = None,
+    retirement_age: Annotated[
+        int | None, typer.Option(metavar="AGE", help="The usual retirement age.", rich_help_panel=_LACKING)
+    ] = None,
+    units: Annotated[
+        str | None,
+        typer.Option(
+            "--units",
+            metavar="UNITS",
+            help="dollars, thousands, millions or billions.",
+            rich_help_panel=_LACKING,
+        ),
+    ] = None,
+    date: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The valuation date.", rich_help_panel=_LACKING
+        ),
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet to read.")] = None,
+    overrides: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="Override a key for every plan, as in published.years_to_retirement=9. May be repeated.",
+        ),
+    ] = None,
+    out: Out = None,
+    write: Write = None,
+) -> None:
+    """Mark a plan's published figures to market, without a census."""
+    from valuation.api.convert import KINDS, convert
+    from valuation.api.outputs import chosen_kinds
+    from valuation.inputs.documents import parse_overrides, parse_value
+
+    def number_or_text(text: str | None) -> float | str | None:
+        value = None if text is None else parse_value(text)
+        return value if type(value) in (int, float) else text
+
+    kinds = chosen_kinds(write, KINDS)
+    result = convert(
+        file,
+        cola=number_or_text(cola),
+        retirement_age=retirement_age,
+        units=units,
+        valuation_date=date.date() if date else None,
+        treasury=number_or_text(treasury),
+        tips=number_or_text(tips),
+        sheet=sheet,
+        overrides=parse_overrides(overrides or []),
+    )
+    show(result, result.write(out, kinds))

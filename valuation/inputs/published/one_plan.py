@@ -1,0 +1,64 @@
+"""One plan's `[published]` section. The rest of a plan file is left unread, its census included."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from valuation.inputs.documents import overridden, read_extended
+from valuation.inputs.plan_file import stated_date, validate
+from valuation.inputs.published.request import Request, option
+from valuation.inputs.source import Source
+from valuation.model.market import Market, MarketSettings
+from valuation.model.plan import Plan
+from valuation.model.problems import InputError, Problems
+from valuation.model.published import Published, PublishedPlan
+from valuation.model.section import Date, Loaded, Section
+
+
+class FiguresFile(Section):
+    format: Literal[1] = 1
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    valuation_date: Date
+    market: Annotated[Market, Loaded("market", MarketSettings)] = Field(
+        default_factory=dict, validate_default=True
+    )
+    published: Published
+
+
+_UNREAD = Plan.model_fields.keys() - FiguresFile.model_fields.keys()
+
+
+def read_one_plan(source: Source, request: Request) -> PublishedPlan:
+    file = source.file
+    document = overridden(read_extended(source), request.overrides)
+    _refuse_misplaced(document, request, file)
+    document = {key: value for key, value in document.items() if key not in _UNREAD}
+    stated = {}
+    if isinstance(document["published"], dict):
+        stated = request.filling(document["published"])
+        document["published"] |= stated
+    if request.valuation_date:
+        document.setdefault("valuation_date", request.valuation_date)
+    try:
+        read = validate(FiguresFile, document, replace(source, valuation_date=stated_date(document)))
+    except InputError as error:
+        options = {f"published.{key}": option(key) for key in stated}
+        raise InputError(
+            replace(each, file="", place=options[each.place]) if each.place in options else each
+            for each in error.problems
+        ) from None
+    return PublishedPlan(read.name, read.valuation_date, read.published, read.market, stated, file=str(file))
+
+
+def _refuse_misplaced(document: dict[str, object], request: Request, file: Path) -> None:
+    problems = Problems()
+    for path in request.overrides:
+        if path.split(".")[0] in _UNREAD or path in Published.model_fields:
+            cure = "Set a key of [published] or [market], as in published.investment_return=0.07."
+            problems.add("--set", path, "A conversion does not read this key.", cure)
+    if "published" not in document:
+        cure = "Put the figures from the plan's annual report under the line [published]."
+        problems.add(file, "published", "There is no [published] section.", cure)
+    problems.refuse_if_any()
