@@ -129,6 +129,9 @@ def _check_gasb(plan: "Plan", gasb: Gasb, problems: Problems) -> None:
         _check_opening(
             year.opening_market_value, last.fiduciary_net_position, last.measurement_date, key, problems
         )
+    elif last:
+        cure = "Add [assets.year]: the opening value, contributions, income and payments."
+        problems.add("", key, "Carrying on from last year needs the year's cash flows.", cure)
     if not gasb.employers:
         return
     rows = gasb.employers.rows

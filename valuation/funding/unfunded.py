@@ -1,0 +1,96 @@
+"""From last year's unfunded liability and amortization bases to this year's."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from valuation.funding.amortization import Bases, amortize, annuity, payment_growth
+from valuation.funding.assets import AssetValues
+from valuation.funding.changes import Changes
+from valuation.model.carried import Carried
+from valuation.model.funding import YEARS_INTO_THE_YEAR, Amortization
+
+
+@dataclass(frozen=True)
+class UnfundedChange:
+    """On the actuarial value of assets. A loss adds to the unfunded liability, and is positive."""
+
+    opening: float
+    normal_cost: float
+    interest: float
+    """On the opening amount and the normal cost."""
+    scheduled_contributions: float
+    """Normal cost and amortization payments, with interest."""
+    contribution_loss: float
+    """Those, less what was paid net of expenses."""
+    investment_loss: float
+    liability_loss: float
+    """The liability on last year's terms, less last year's rolled forward with the benefits actually paid."""
+    provisions: float
+    assumptions: float
+
+    @property
+    def expected(self) -> float:
+        return self.opening + self.normal_cost + self.interest - self.scheduled_contributions
+
+    @property
+    def closing(self) -> float:
+        losses = self.contribution_loss + self.investment_loss + self.liability_loss
+        return self.expected + losses + self.provisions + self.assumptions
+
+
+def roll_bases(settings: Amortization, prior: Carried, payroll_growth: float) -> tuple[Bases, float]:
+    """Last year's bases after a year's payments, and those payments with interest to the year's end.
+
+    A payment that is not given is the level one.
+    """
+    rate, bases = prior.investment_return, prior.bases
+    growth = payroll_growth if prior.payroll_growth is None else prior.payroll_growth
+    balances = np.array([base.balance for base in bases], dtype=float)
+    years = np.array([base.years for base in bases], dtype=int)
+    level_percent = np.array([(base.method or settings.method) == "level_percent" for base in bases], bool)
+    paid = balances / annuity(years, rate, payment_growth(settings, level_percent, growth), settings.timing)
+    paid = _stated([base.payment for base in bases], paid)
+    last = Bases(tuple(base.name for base in bases), balances, years, level_percent, paid)
+    following = amortize(settings, last, rate, growth).following
+    if following.committed is not None:
+        committed = _stated([base.next_payment for base in bases if base.years > 1], following.committed)
+        following = replace(following, committed=committed)
+    return following, float(paid.sum() * (1 + rate) ** (1 - YEARS_INTO_THE_YEAR[settings.timing]))
+
+
+def _stated(amounts: list[float | None], otherwise: np.ndarray) -> np.ndarray:
+    stated = np.array(amounts, dtype=float)
+    return np.where(np.isnan(stated), otherwise, stated)
+
+
+def net_contributions(assets: AssetValues) -> tuple[float, float]:
+    """The year's contributions less expenses, and the interest assumed on them."""
+    assert assets.year and assets.interest
+    return assets.year.net_cash_flow + assets.year.benefit_payments, assets.interest.on_contributions
+
+
+def reconcile(
+    prior: Carried, assets: AssetValues, aal: float, changes: Changes, scheduled: float | None
+) -> UnfundedChange | None:
+    """Each loss is measured on its own. With nothing `scheduled`, what was paid is taken as expected."""
+    if not (assets.year and assets.opening and assets.interest):
+        return None
+    rate, year, opening_assets = prior.investment_return, assets.year, assets.opening.actuarial_value
+    paid = sum(net_contributions(assets))
+    scheduled = paid if scheduled is None else scheduled
+    expected_assets = opening_assets * (1 + rate) + year.net_cash_flow + assets.interest.net
+    paid_out = year.benefit_payments + assets.interest.on_benefit_payments
+    expected_aal = (prior.aal + prior.normal_cost) * (1 + rate) - paid_out
+    opening = prior.aal - opening_assets
+    return UnfundedChange(
+        opening=opening,
+        normal_cost=prior.normal_cost,
+        interest=rate * (opening + prior.normal_cost),
+        scheduled_contributions=scheduled,
+        contribution_loss=scheduled - paid,
+        investment_loss=expected_assets - assets.actuarial_value,
+        liability_loss=aal - changes.provisions - changes.assumptions - expected_aal,
+        provisions=changes.provisions,
+        assumptions=changes.assumptions,
+    )

@@ -1,0 +1,116 @@
+"""The contributions and expenses that the depletion test counts: those that belong to today's members."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from valuation.engine.projection import PROJECTED, Projection
+from valuation.funding.amortization import amortize, establish
+from valuation.funding.contribution import YearsCost, determine, timed_minimum
+from valuation.funding.policy import Determination
+from valuation.funding.smoothing import Smoothed, smooth
+from valuation.model.assets import Smoothing
+from valuation.model.funding import YEARS_INTO_THE_YEAR
+from valuation.model.gasb import Gasb
+from valuation.model.plan import Plan
+
+RECENT_SERVICE = 3
+
+
+@dataclass(frozen=True)
+class CashFlows:
+    """By year from the measurement date, each at mid-year."""
+
+    payroll: np.ndarray
+    """Of today's members."""
+    future_payroll: np.ndarray
+    """Of those yet to be hired."""
+    member_contributions: np.ndarray
+    employer_contributions: np.ndarray
+    """All that employers pay, less their part of future hires' normal cost and expenses."""
+    benefit_payments: np.ndarray
+    expenses: np.ndarray
+
+
+def project_cash_flows(
+    plan: Plan, gasb: Gasb, projection: Projection, policy: Determination, assets: Smoothed, years_on: float
+) -> CashFlows:
+    """`assets` are those at the measurement date, which is `years_on` from the valuation date."""
+    settings, rate, growth = (
+        policy.settings,
+        plan.economy.investment_return,
+        plan.economy.payroll_growth or 0.0,
+    )
+    paid = projection.payments(PROJECTED).total
+    horizon = max(len(np.trim_zeros(paid, "b")) - int(years_on), 1)
+
+    def from_measurement(by_year: np.ndarray) -> np.ndarray:
+        return np.interp(np.arange(horizon) + years_on, np.arange(len(by_year) + 1), np.append(by_year, 0.0))
+
+    workforce = {
+        key: from_measurement(column.to_numpy(float)) for key, column in projection.workforce.items()
+    }
+    benefits, pay, members = (
+        from_measurement(paid),
+        workforce["expected_pay"],
+        workforce["member_contributions"],
+    )
+    normal_cost = workforce["normal_cost"] * (1 + rate) ** (0.5 - plan.method.pay_timing)
+    whole = policy.cost.payroll * (1 + growth) ** (np.arange(horizon) + years_on)
+    future_pay = np.maximum(whole - pay, 0.0) * gasb.new_hires
+
+    # Today's members bear expenses as they share in payroll, or in a closed plan as their benefits run off.
+    if gasb.new_hires and policy.cost.payroll:
+        expense_rate = policy.cost.expenses / policy.cost.payroll
+        expenses = expense_rate * pay
+    else:
+        expense_rate, remaining = 0.0, np.cumsum(benefits[::-1])[::-1]
+        expenses = policy.cost.expenses * remaining / max(remaining[0], 1e-9)
+    future_cost = (_new_hires_employer_rate(plan, projection) + expense_rate) * future_pay
+
+    if settings.statutory_employer_rate is not None:
+        employer = gasb.share_paid * settings.statutory_employer_rate * (pay + future_pay) - future_cost
+        return CashFlows(pay, future_pay, members, np.maximum(employer, 0.0), benefits, expenses)
+
+    # The policy is followed year by year, on the liability that these mid-year cash flows make.
+    half_year = (1 + rate) ** 0.5
+    discount = (1 + rate) ** -np.arange(horizon, dtype=float)
+    liability = np.cumsum(((benefits - normal_cost) * discount)[::-1])[::-1] / discount / half_year
+    amortization, smoothing = settings.amortization, plan.assets and plan.assets.smoothing
+    to_mid_year = (1 + rate) ** (0.5 - YEARS_INTO_THE_YEAR[amortization.timing])
+    bases = policy.bases if policy.bases.names else None
+    for _ in range(round(years_on) if bases else 0):
+        assert bases
+        bases = amortize(amortization, bases, rate, growth).following
+        bases = establish(amortization, bases, bases.balances.sum())
+    employer = np.zeros(horizon)
+    for t in range(horizon):
+        value = assets.actuarial_value if smoothing else assets.market_value
+        year = amortize(amortization, establish(amortization, bases, liability[t] - value), rate, growth)
+        accruing = (normal_cost[t] + future_cost[t]) / half_year
+        funded_ratio = assets.market_value / liability[t] if liability[t] > 0 else 1.0
+        least = timed_minimum(settings, accruing, benefits[t] / half_year, funded_ratio, rate)
+        cost = YearsCost(pay[t] + future_pay[t], accruing, members[t], expenses[t])
+        asked = determine(settings, cost, year.payment, rate, least).employer * to_mid_year
+        employer[t] = max(gasb.share_paid * asked - future_cost[t], 0.0)
+        flow = members[t] + employer[t] - benefits[t] - expenses[t]
+        closing = assets.market_value * (1 + rate) + flow * half_year
+        assets = smooth(smoothing or _AT_MARKET, assets, closing, flow, rate, flow * (half_year - 1))
+        bases = year.following
+    return CashFlows(pay, future_pay, members, employer, benefits, expenses)
+
+
+_AT_MARKET = Smoothing(method="market")
+
+
+def _new_hires_employer_rate(plan: Plan, projection: Projection) -> float:
+    """Future hires are taken to cost what recent ones do, or with none of those, what all actives do."""
+    census = plan.census
+    pay = np.where(census.has_status("active"), projection.expected_pay, 0.0)
+    recent = pay * (census.numbers("service") < RECENT_SERVICE)
+    weights = recent if recent.sum() > 0 else pay
+    if not weights.sum() > 0:
+        return 0.0
+    tiers = census.records["tier"].cat.categories
+    own = np.array([plan.tiers[name].member_contribution for name in tiers])[census.codes("tier")]
+    return float(np.average(np.nan_to_num(projection.ean_rate) - own, weights=weights))

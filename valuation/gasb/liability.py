@@ -1,0 +1,78 @@
+"""The total pension liability: entry age normal, level percent of pay, whatever the plan funds on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from valuation.engine.basis import Basis
+from valuation.engine.projection import PROJECTED, Projection, project
+from valuation.engine.valuation import Valuation
+from valuation.gasb.expense import interest_on_liability
+
+
+@dataclass(frozen=True)
+class RollForward:
+    """From the valuation date to a measurement date `years` later, which may be 0."""
+
+    years: float
+    at_valuation: float
+    service_cost: float
+    interest: float
+    benefit_payments: float
+    next_service_cost: float
+    """For the year after the measurement date, valued at its start."""
+
+    @property
+    def tpl(self) -> float:
+        return self.at_valuation + self.service_cost + self.interest - self.benefit_payments
+
+
+def entry_age_projection(valuation: Valuation, rate: float) -> Projection:
+    """A full revaluation at `rate`: entry age rates, and members' choices by value, move with it."""
+    plan = valuation.plan
+    if plan.method.entry_age_cost == "level_percent" and rate == plan.economy.investment_return:
+        return valuation.assumed
+    method = plan.method.model_copy(update={"entry_age_cost": "level_percent"})
+    basis = Basis.flat(rate, plan.economy.inflation)
+    return project(plan.model_copy(update={"method": method}), basis, accruals=(PROJECTED,), entry_age=True)
+
+
+def future_service(projection: Projection) -> float:
+    """The years that today's active members are expected to work: each year's, as its pay is earned."""
+    working = projection.workforce[projection.workforce.payroll > 0]
+    return float((working.actives * working.expected_pay / working.payroll).sum())
+
+
+def total_pension_liability(valuation: Valuation, rate: float, years: float, paid: float) -> RollForward:
+    projection = entry_age_projection(valuation, rate)
+    expected = projection.payments(PROJECTED).total if years > 1 else np.zeros(1)
+    growth = valuation.plan.economy.payroll_growth or 0.0
+    liability, service_cost = float(projection.ean_aal.sum()), float(projection.ean_nc.sum())
+    return roll_forward(liability, service_cost, rate, growth, years, expected, paid)
+
+
+def roll_forward(
+    liability: float,
+    service_cost: float,
+    rate: float,
+    growth: float,
+    years: float,
+    expected: np.ndarray,
+    paid: float,
+) -> RollForward:
+    """`paid` is the benefits of the year to the measurement date. Before that year, `expected` ones stand in.
+
+    Service cost is valued at the start of each year and grows with payroll. A part year takes its share.
+    """
+    ends = [years - back for back in range(int(np.ceil(years - 1e-9)))][::-1]
+    expected_by = np.append(0.0, np.cumsum(expected))
+    cost = interest = benefits = 0.0
+    for start, end in zip([0.0, *ends], ends, strict=False):
+        accrued = service_cost * (1 + growth) ** start * (end - start)
+        out = paid * (end - start)
+        if end < years:
+            out = float(np.diff(np.interp([start, end], np.arange(len(expected_by)), expected_by))[0])
+        opening = liability + cost + interest - benefits
+        interest += interest_on_liability(opening, accrued, out, rate * (end - start), "full_year")
+        cost, benefits = cost + accrued, benefits + out
+    return RollForward(years, liability, cost, interest, benefits, service_cost * (1 + growth) ** years)

@@ -1,0 +1,109 @@
+"""Gathers what next year's valuation needs from this one."""
+
+from collections.abc import Mapping
+from math import isfinite
+from typing import Any
+
+from valuation.engine.projection import PROJECTED
+from valuation.engine.valuation import Valuation
+from valuation.funding.policy import Determination
+from valuation.funding.valuation import FundingValuation, as_history
+from valuation.gasb.deferrals import still_running
+from valuation.gasb.valuation import GasbValuation
+from valuation.model.carried import (
+    YEARS_SHOWN,
+    Base,
+    Carried,
+    CarriedGasb,
+    DeferredGain,
+    EmployerShare,
+    Frozen,
+)
+from valuation.model.funding import SPREAD_GAIN_METHODS
+
+
+def carry_forward(
+    valuation: Valuation, funding: FundingValuation | None, gasb: GasbValuation | None
+) -> Carried:
+    plan = valuation.plan
+    payments = valuation.assumed.payments(PROJECTED)
+    figures: dict[str, Any] = {
+        "name": plan.name,
+        "valuation_date": plan.valuation_date,
+        "investment_return": plan.economy.investment_return,
+        "payroll_growth": plan.economy.payroll_growth,
+        "cost_method": plan.method.cost_method,
+        "aal": float(valuation.aal),
+        "normal_cost": float(valuation.normal_cost),
+        "payroll": float(valuation.totals["payroll"]),
+        "benefit_interest": _share(payments.total[0] - payments.at_end[0], payments.total[0]),
+        "totals": _numbers(valuation.totals),
+        "by_status": {status: _numbers(totals) for status, totals in valuation.by_status.items()},
+        "gasb": _gasb(gasb) if gasb else None,
+    }
+    if funding is None:
+        history = (*plan.prior.history, as_history(plan.prior))[1 - YEARS_SHOWN :] if plan.prior else ()
+        return Carried(**figures, history=history)
+
+    figures |= dict(funding.today) | {"history": funding.history[:-1]}
+    if funding.determination:
+        figures["bases"] = _bases(funding.determination)
+    if funding.cost_method in SPREAD_GAIN_METHODS:
+        method = funding.methods[funding.cost_method]
+        cost = funding.determination.cost if funding.determination else method
+        figures["frozen"] = Frozen(unfunded_liability=method.unfunded_liability, normal_cost=cost.normal_cost)
+    smoothing, smoothed = plan.assets and plan.assets.smoothing, funding.assets.smoothed
+    if smoothing and smoothing.method in ("layers", "offsetting"):
+        figures["deferred_gains"] = tuple(
+            DeferredGain(amount=float(amount), years_left=int(years))
+            for amount, years in zip(smoothed.deferred, smoothed.years_left, strict=True)
+            if amount
+        )
+    return Carried(**figures)
+
+
+def _share(part: float, whole: float) -> float | None:
+    return min(max(float(part / whole), 0.0), 1.0) if whole > 0 else None
+
+
+def _numbers(totals: Mapping[str, Any]) -> dict[str, float]:
+    return {key: float(value) for key, value in totals.items() if value is not None and isfinite(value)}
+
+
+def _bases(determination: Determination) -> tuple[Base, ...]:
+    bases, year = determination.bases, determination.amortized
+    return tuple(
+        Base(
+            name=name,
+            balance=float(bases.balances[at]),
+            years=int(bases.years[at]),
+            method="level_percent" if bases.level_percent[at] else "level_dollar",
+            payment=float(year.payments[at]),
+            next_payment=float(year.determined[at]) if determination.settings.amortization.lag else None,
+        )
+        for at, name in enumerate(bases.names)
+    )
+
+
+def _gasb(gasb: GasbValuation) -> CarriedGasb:
+    ending = gasb.today.measurement_date.year
+    shares = (
+        EmployerShare(
+            name=each.employer.name,
+            share=each.share,
+            contributions_after_measurement=each.employer.contributions_after_measurement,
+            deferrals=still_running(each.deferrals, ending),
+        )
+        for each in gasb.employers
+    )
+    return CarriedGasb(
+        **dict(gasb.today),
+        next_service_cost=gasb.next_service_cost,
+        service_life=gasb.next_service_life,
+        contributions_after_measurement=gasb.settings.paid_after_measurement,
+        deferrals=still_running(gasb.year.deferrals if gasb.year else (), ending),
+        employers=tuple(
+            each for each in shares if each.share or each.deferrals or each.contributions_after_measurement
+        ),
+        history=gasb.history[:-1],
+    )
