@@ -1,5 +1,6 @@
 """Tables of rates by sex, age and service: one row a rate, or with the sexes or the years across the top."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -33,8 +34,8 @@ _BAND_CURE = "Write a whole number from 0 to 120, or a band such as 25-29, <25 o
 
 def load_rates(entry: float | str | RateFile, source: Source, *, low: float, high: float) -> RateTable:
     if isinstance(entry, int | float):
-        fraction_between(low, high).func(entry)  # type: ignore[call-arg]
-        return RateTable.flat(entry)
+        in_range: Callable[..., float] = fraction_between(low, high).func
+        return RateTable.flat(in_range(entry))
     entry = RateFile(file=entry) if isinstance(entry, str) else entry
     chosen = {"rate": entry.column} if entry.column else {}
     table = read_table(

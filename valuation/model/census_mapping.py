@@ -124,7 +124,7 @@ class BirthDateFill(Section):
 
 
 class BeneficiaryBirthDateFill(Section):
-    males_older_by: Annotated[int, Field(strict=True, ge=-20, le=20)]
+    husband_older_by: Annotated[int, Field(strict=True, ge=-20, le=20)]
     """Years. A beneficiary of the member's own sex gets the member's age."""
 
 

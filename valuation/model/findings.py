@@ -19,8 +19,7 @@ class Finding:
     """One fault, in some rows of one file.
 
     `rows` are numbered as a spreadsheet shows them. `field` is our name for the column and `header` the
-    file's. `values` holds text for each row, which replaces `{value}` in `fault`. `ids` names each row's
-    member, where the table is a census.
+    file's. `values` holds text for each row, which replaces `{value}` in `fault`.
     """
 
     file: str
@@ -30,7 +29,6 @@ class Finding:
     values: pa.Array
     fault: str
     cure: str
-    ids: pa.Array | None = None
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -10,9 +10,10 @@ import pyarrow.compute as pc
 
 from valuation.inputs.tables import Table, fold, read_table
 from valuation.inputs.tables.cells import Column, trimmed
+from valuation.inputs.tables.read import NO_ROWS
 from valuation.model.census_mapping import FIELDS
 from valuation.model.findings import CONFIRM, EMPTY, REMOVE, shortened
-from valuation.model.problems import Problem, Problems, suggest
+from valuation.model.problems import InputError, Problem, Problems, suggest
 
 COLUMNS = {
     "id": ("member id", "member"),
@@ -20,6 +21,7 @@ COLUMNS = {
     "answer": ("correction", "corrected value"),
     "file": (),
     "row": (),
+    "warning": ("finding",),
     "value": ("value in the file",),
 }
 _CONFIRMATIONS = (CONFIRM, "okay", "yes", "correct", "confirmed")
@@ -35,6 +37,7 @@ class Answer:
     row: int
     id: str
     field: str
+    warning: str
     value: str | None
     answer: str
     stored: bool
@@ -50,9 +53,10 @@ class Answer:
 def read_answers(path: Path) -> list[Answer]:
     """The questions that have an answer."""
     table = read_table(path, COLUMNS, required=["id", "field", "answer"])
-    answers, ids, files = table.text("answer"), table.text("id"), table.text("file")
+    answers, files = table.text("answer"), table.text("file")
+    warnings = table.text("warning")
     # The value asked about may itself be an error such as #N/A.
-    values = trimmed(table.column("value").cells).fill_null("").to_pylist()
+    ids, values = (trimmed(table.column(name).cells).fill_null("").to_pylist() for name in ("id", "value"))
     answered = np.array([bool(answer) for answer in answers])
     by_fold = {fold(name): name for name in FIELDS}
     fields = [by_fold.get(fold(name), name) for name in table.text("field")]
@@ -70,12 +74,22 @@ def read_answers(path: Path) -> list[Answer]:
             int(rows[at]),
             ids[at],
             fields[at],
+            warnings[at],
             values[at] if "value" in table.positions else None,
             answers[at],
             stored is not None and bool(stored[at]),
         )
         for at in np.flatnonzero(answered)
     ]
+
+
+def has_replies(path: Path) -> bool:
+    """Whether anyone has written in a workbook of questions. One that cannot be read may have been."""
+    try:
+        table = read_table(path, {"answer": (), "comment": ()}, required=["answer"])
+    except InputError as error:
+        return error.problems[0].fault != NO_ROWS
+    return any(trimmed(table.column(name).cells).null_count < len(table) for name in ("answer", "comment"))
 
 
 def short_name(file: str) -> str:

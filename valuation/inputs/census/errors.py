@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from valuation.inputs.census.files import missing_column
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import where
-from valuation.model.census import Census
+from valuation.model.census import STATUSES, Census
 from valuation.model.census_mapping import AMOUNTS, NUMBERS, STAND_INS
 from valuation.model.problems import Problems
 
@@ -47,12 +47,12 @@ class Audit:
 
     def flag(self, rows: Mask, name: str, fault: str, cure: str = "Correct it.") -> None:
         for table, marked in self._by_table(rows):
-            table.flag(marked, _as_filed(table, name), fault, cure)
+            table.flag(marked, as_filed(table, name), fault, cure)
 
     def need(self, rows: Mask, name: str, who: str) -> None:
         """`who` completes "which …": "active members need"."""
         for table, marked in self._by_table(rows & self.empty(name) if rows.any() else rows):
-            if (filed := _as_filed(table, name)) in table.positions:
+            if (filed := as_filed(table, name)) in table.positions:
                 stand_ins = [table.faulty(other) for other, own in STAND_INS.items() if own == name]
                 marked &= ~np.any([table.faulty(filed), *stand_ins], axis=0)
                 table.flag(marked, filed, f"The cell is empty, and {who} it.", "Fill it in.")
@@ -76,7 +76,7 @@ class Audit:
         return found
 
 
-def _as_filed(table: Table, name: str) -> str:
+def as_filed(table: Table, name: str) -> str:
     """The column, or the one that the file has in its place."""
     stand_ins = (other for other, own in STAND_INS.items() if own == name and other in table.positions)
     return name if name in table.positions else next(stand_ins, name)
@@ -89,7 +89,7 @@ def check_records(audit: Audit, today: date | None) -> None:
         audit.need(everyone, name, "every record needs")
     for name, statuses in NEEDS.items():
         for status in statuses:
-            audit.need(census.has_status(status), name, f"{status} records need")
+            audit.need(census.codes("status") == STATUSES.index(status), name, f"{status} records need")
     _check_ids(audit)
     _check_numbers(audit)
     _check_forms(audit, dated=today is not None)

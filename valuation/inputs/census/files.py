@@ -19,7 +19,8 @@ from valuation.model.census_mapping import FIELDS, OMIT, YEARLY_AMOUNTS, CensusF
 from valuation.model.problems import Problems
 
 TOTAL = r"(?i)^\W*((grand|sub)\W?)?(totals?|sum|average|all)\b"
-_MONTHLY = re.compile(r"month|mthly|\bmo\b|week|hourly", re.IGNORECASE)
+MONTHLY = re.compile(r"month|mo?n?thly|(?<![a-z])(mo|mth)(?![a-z])", re.IGNORECASE)
+_NOT_YEARLY = re.compile(rf"{MONTHLY.pattern}|week|hourly|quarterly", re.IGNORECASE)
 
 
 def open_file(part: CensusFile, source: Source) -> Table:
@@ -52,7 +53,7 @@ def check_headers(table: Table, part: CensusFile, problems: Problems) -> None:
                 )
     for name in YEARLY_AMOUNTS:
         header = table.column(name).header if name in table.positions else ""
-        if _MONTHLY.search(header) and name not in part.monthly and name not in part.multiply:
+        if _NOT_YEARLY.search(header) and name not in part.monthly and name not in part.multiply:
             cure = f'List "{name}" in census.monthly, or give census.multiply.{name} (1 if it is yearly).'
             problems.add(table.file, "header", f'The column "{header}" may not hold yearly amounts.', cure)
 
@@ -116,21 +117,21 @@ def _as_text(value: float | str | date) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
-def drop_omitted(table: Table, part: CensusFile) -> list[str]:
-    """Leave out the records whose status the mapping says to omit, and say how many they are."""
+def drop_omitted(table: Table, part: CensusFile, notes: list[str]) -> list[str]:
+    """Leave out the records whose status the mapping says to omit, and return their ids."""
     codes = [code for code, meaning in part.codes.get("status", {}).items() if meaning == OMIT]
     if not codes:
         return []
     texts, index = distinct(table.column("status").cells)
-    notes = []
     omitted = np.zeros(len(table), bool)
     for code in codes:
         rows = np.array([same_code(text, code) for text in texts])[index]
         omitted |= rows
         if rows.any():
             notes.append(f'Records with status "{code}" in {part.file} were omitted by rule: {rows.sum():,}.')
+    ids = trimmed(table.column("id").cells.filter(omitted)).drop_null().to_pylist()
     table.drop(omitted)
-    return notes
+    return list(ids)
 
 
 def same_code(text: str, code: str) -> bool:

@@ -132,7 +132,7 @@ def _fill_beneficiaries(records: pd.DataFrame, rules: Fill, today: date, notes: 
         records["beneficiary_sex"] = pd.Categorical.from_codes(codes, list(SEXES))
         _count("beneficiary_sex", rows, "the opposite of the member's", notes)
     if rules.beneficiary_birth_date:
-        gap, theirs = rules.beneficiary_birth_date.males_older_by, census.codes("beneficiary_sex")
+        gap, theirs = rules.beneficiary_birth_date.husband_older_by, census.codes("beneficiary_sex")
         born = census.dates("birth_date")
         ages = np.where(np.isnat(born), np.nan, completed_months(born, today) / 12 + gap * (theirs - sexes))
         rows = joint & (theirs >= 0) & (sexes >= 0)
@@ -141,6 +141,6 @@ def _fill_beneficiaries(records: pd.DataFrame, rules: Fill, today: date, notes: 
             "beneficiary_birth_date",
             rows,
             born_at(ages, today),
-            f"males {gap} years older than females",
+            f"husbands {gap} years older than wives",
             notes,
         )

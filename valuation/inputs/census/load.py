@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,8 @@ class Reading:
     tables: list[Table]
     problems: list[Problem]
     """Those that belong to no row."""
+    omitted: tuple[str, ...]
+    """The ids of the records that the mapping leaves out."""
 
     @property
     def findings(self) -> list[Finding]:
@@ -64,6 +67,7 @@ def read_census(mapping: CensusMapping, source: Source) -> Reading:
         files.add_values(table, part)
     with problems.gathering():
         notes += apply_answers(answers_of(mapping, source), tables, problems)
+    omitted = [files.drop_omitted(table, part, notes) for part, table in zip(parts, tables, strict=True)]
     frames = [_records(table, part, today, notes) for part, table in zip(parts, tables, strict=True)]
     records = _joined(frames, tables)
     if not len(records) and not problems and not any(table.findings for table in tables):
@@ -73,7 +77,7 @@ def read_census(mapping: CensusMapping, source: Source) -> Reading:
         records = fill_records(records, mapping.fill, today, cells, notes)
     check_records(Audit(Census(records), tables, problems), today)
     del records["part"], records["place"]
-    return Reading(Census(records, tuple(notes)), tables, problems)
+    return Reading(Census(records, tuple(notes)), tables, problems, tuple(chain(*omitted)))
 
 
 def _open_all(
@@ -105,6 +109,11 @@ def _check_settings_apply(settings: CensusFile, key: str, tables: list[Table], p
             problems.add(
                 "", f"{key}columns.{name}", f'There is no column "{header}" in {tables[0].file}.', cure
             )
+    for setting, names in (("monthly", settings.monthly), ("multiply", list(settings.multiply))):
+        for name in names:
+            if not any(name in table.positions for table in tables) and name not in settings.columns:
+                cure = f"Name it as census.columns.{name}, or remove it here."
+                problems.add("", key + setting, f"No file has a column for {name}.", cure)
     for name in settings.values:
         if all(name in table.positions for table in tables):
             cure = "Remove this key, or list the column in census.unused."
@@ -114,7 +123,6 @@ def _check_settings_apply(settings: CensusFile, key: str, tables: list[Table], p
 
 
 def _records(table: Table, part: CensusFile, today: date | None, notes: list[str]) -> pd.DataFrame:
-    notes += files.drop_omitted(table, part)
     files.refuse_totals(table)
     files.clear_blanks(table, part)
     if part.grid:
@@ -134,8 +142,8 @@ def _joined(frames: list[pd.DataFrame], tables: list[Table]) -> pd.DataFrame:
     if len(frames) > 1:
         kinds = {name: frame[name].dtype for frame in frames for name in frame}
         for name in kinds.keys() & set(CHOICE_COLUMNS):
-            names = (choice for frame in frames if name in frame for choice in frame[name].cat.categories)
-            kinds[name] = pd.CategoricalDtype(list(dict.fromkeys(names)))
+            choices = (choice for frame in frames if name in frame for choice in frame[name].cat.categories)
+            kinds[name] = pd.CategoricalDtype(list(dict.fromkeys(choices)))
         records = pd.concat([_with_columns(frame, kinds) for frame in frames], ignore_index=True)
     part = np.repeat(np.arange(len(frames), dtype=np.int16), [len(frame) for frame in frames])
     names = list(dict.fromkeys(table.file for table in tables))

@@ -97,7 +97,9 @@ def _texts(table: Table, name: str, own: dict[str, str]) -> list[str]:
 
 
 def _named(table: Table, name: str, own: dict[str, str]) -> pd.Categorical:
-    texts, index = distinct(table.cells(name))
+    texts, index = distinct(table.column(name).cells)
+    if any(text.startswith(("#", "=")) for text in texts):  # A spreadsheet's errors, which `cells` refuses.
+        texts, index = distinct(table.cells(name))
     names = [
         next((meaning for code, meaning in own.items() if same_code(text, code)), text) for text in texts
     ]

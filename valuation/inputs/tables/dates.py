@@ -42,13 +42,15 @@ class Written:
             return None
 
 
-def interpret(text: str, date_system: int) -> Written | None:
-    """None if the text does not have the form of a date."""
+def interpret(text: str, date_system: int, *, serials: bool = True) -> Written | None:
+    """None if the text does not have the form of a date. Without `serials`, 650314 is in three parts."""
     if len(text) > 60:
         return None
     text = _TIME.sub("", " ".join(text.lower().lstrip("'").split()))
     if digits := _DIGITS.fullmatch(text):
-        return _from_digits(digits[1], date_system)
+        if serials or len(digits[1]) > 6:
+            return _from_digits(digits[1], date_system)
+        text = "{}{}/{}{}/{}{}".format(*digits[1].zfill(6))
     found = _THREE_PARTS.fullmatch(_ORDINAL.sub("", _WEEKDAY.sub("", text)))
     if not found:
         return None

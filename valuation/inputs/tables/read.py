@@ -22,6 +22,7 @@ from valuation.model.table_forms import TableForms
 
 _FOOTNOTE = re.compile(r"(?!.*total)(?=.*[a-z]{3})([#*].*|\S+:.*|\S+ +\S+ +\S.*)", re.IGNORECASE | re.DOTALL)
 _FOOTNOTE_ROWS = 20
+NO_ROWS = "There are no rows below the header."
 
 
 def read_table(
@@ -150,9 +151,7 @@ def _records_only(body: Body) -> Body:
             break
         dropped[at] = True
     if dropped.all() and not body.findings:
-        raise InputError(
-            Problem(body.file, "", "There are no rows below the header.", "Add the table's rows.")
-        )
+        raise InputError(Problem(body.file, "", NO_ROWS, "Add the table's rows."))
     return body.select(~dropped) if dropped.any() else body
 
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from valuation.inputs.tables import dates, numbers
+from valuation.inputs.tables import numbers
 from valuation.inputs.tables.cells import (
     DASHES,
     NO_STORED_VALUE,
@@ -22,6 +22,7 @@ from valuation.inputs.tables.cells import (
     trimmed,
     where,
 )
+from valuation.inputs.tables.dates import ORDERS, Written, interpret, likeliest_orders
 from valuation.inputs.tables.header import fold
 from valuation.inputs.tables.refusal import refuse_findings
 from valuation.model.findings import Finding
@@ -119,6 +120,8 @@ class Table:
             errors = matching(cells, _EXCEL_ERROR)
             self._flag_unreadable(errors, name, "", "")
             cells = pc.if_else(pa.array(errors), None, cells)
+        if pc.any(pc.starts_with(cells, '="')).as_py():  # How some exports keep Excel from dropping zeros.
+            cells = trimmed(pc.replace_substring_regex(cells, r'^="([^"]*)"$', r"\1"))
         if required and cells.null_count:
             self._flag_empty(where(cells.is_null()), name)
         return cells
@@ -231,7 +234,9 @@ class Table:
         texts, index = distinct(self.column(name).cells)
         empty = np.array([text.lower() in _EMPTY for text in texts])
         system = self.forms.date_system or self.body.date_system or 1900
-        written = [dates.interpret(text, system) for text in texts]
+        # Serials have five digits at most, so a column in which most have six is YYMMDD or the like.
+        serials = 2 * sum(len(text) == 6 and text.isdigit() for text in texts) < len(texts) - 1
+        written = [interpret(text, system, serials=serials) for text in texts]
         century = century_ends or 2000
 
         if not century_ends:
@@ -252,25 +257,18 @@ class Table:
         return np.where(self.faulty(name), np.datetime64("NaT", "D"), days[index])
 
     def _date_order(
-        self, name: str, written: list["dates.Written | None"], index: NDArray[np.integer], century: int
+        self, name: str, written: list[Written | None], index: NDArray[np.integer], century: int
     ) -> str:
         """The order that the column needs, else the one that the file's other dates need."""
-        orders = dates.likeliest_orders(written, century)
+        orders = likeliest_orders(written, century)
         if len(orders) == 1:
             return orders[0]
-        readings = [one and {one.under(order, century) for order in dates.ORDERS[:2]} for one in written]
+        readings = [one and {one.under(order, century) for order in ORDERS[:2]} for one in written]
         differs = np.array([bool(both and len(both) > 1) for both in readings])
         if not orders and differs.any():
             others = (column.cells[:_EVIDENCE_ROWS] for column in self.body.columns.values())
             texts = (text for cells in others for text in distinct(cells)[0] if not text.isdigit())
-            if (
-                len(
-                    elsewhere := dates.likeliest_orders(
-                        (dates.interpret(text, 1900) for text in texts), century
-                    )
-                )
-                == 1
-            ):
+            if len(elsewhere := likeliest_orders((interpret(text, 1900) for text in texts), century)) == 1:
                 return elsewhere[0]
         fault = 'The day and the month in "{value}" could be either way round.'
         if orders:
@@ -279,7 +277,7 @@ class Table:
             )
         cure = self._setting('date_order = "month_first" or "day_first"', "Write dates as YYYY-MM-DD.")
         self.flag_column(differs[index], name, fault, cure)
-        return dates.ORDERS[0]
+        return ORDERS[0]
 
     def _setting(self, setting: str, otherwise: str) -> str:
         return f"Set {setting} under [{self.settings}] in the plan file." if self.settings else otherwise

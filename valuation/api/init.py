@@ -1,0 +1,59 @@
+"""Starting a plan."""
+
+from dataclasses import dataclass
+from functools import partial
+from os.path import lexists
+from pathlib import Path
+
+from valuation import bundled
+from valuation.api.outputs import write_outputs
+from valuation.inputs.census.draft import draft_plan
+from valuation.inputs.plan_file import read_plan
+from valuation.model.problems import InputError, Problem, Problems
+
+
+@dataclass(frozen=True)
+class NewPlan:
+    """`problems` are what stands between a drafted plan and its first run."""
+
+    file: Path
+    files: tuple[Path, ...]
+    drafted: bool
+    problems: tuple[Problem, ...]
+
+    def __str__(self) -> str:
+        parts = ["\n".join(f"Wrote {file}" for file in self.files)]
+        if self.drafted:
+            parts.append(
+                "Read [census] in the plan file: it is a draft. The valuation date, the assets, the\n"
+                "assumptions and the provisions are made up: replace them with the plan's own."
+            )
+        if self.problems:
+            parts.append(f"Before it can run:\n{InputError(self.problems)}")
+        parts.append(f"Next: valuation {'check' if self.drafted else 'run'} {self.file.parent}")
+        return "\n\n".join(parts)
+
+
+def init_plan(folder: str | Path, *, census: str | Path | None = None) -> NewPlan:
+    """Write a small, commented plan into `folder`, replacing nothing.
+
+    With `census`, the plan names that file where it stands, through a mapping drafted from its contents.
+    """
+    folder = Path(folder)
+    starter = bundled.folder("templates") / "starter"
+    texts = {path.name: path.read_text(encoding="utf-8") for path in sorted(starter.iterdir())}
+    if census is not None:
+        del texts["census.csv"]
+    if taken := [folder / name for name in texts if lexists(folder / name)]:
+        cure = "Move it, or name another folder."
+        raise InputError(
+            Problem(str(path), "", "It is there already. Nothing was written.", cure) for path in taken
+        )
+    if census is not None:
+        texts["plan.toml"] = draft_plan(texts["plan.toml"], Path(census), folder)
+    written = write_outputs(folder, {name: partial(str, text) for name, text in texts.items()})
+    problems = Problems()
+    if census is not None:
+        with problems.gathering():
+            read_plan(folder / "plan.toml")
+    return NewPlan(folder / "plan.toml", written.files, census is not None, tuple(problems))

@@ -1,0 +1,35 @@
+"""valuation check"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from valuation.cli.options import CensusFile, Out, Overrides, PlanName, show
+
+Prior = Annotated[
+    Path | None,
+    typer.Option(
+        "--prior",
+        metavar="PATH",
+        help="Last year's plan or census, to compare with.",
+        show_default="the one that the plan's `prior` leads to",
+    ),
+]
+
+
+def command(
+    plan: PlanName,
+    out: Out = None,
+    census: CensusFile = None,
+    prior: Prior = None,
+    overrides: Overrides = None,
+) -> None:
+    """Check a plan's files, screen its census, and write a workbook of questions."""
+    from valuation import InputError, check
+    from valuation.inputs.plan_file import parse_overrides
+
+    result = check(plan, out=out, census=census, overrides=parse_overrides(overrides or ()), prior=prior)
+    show(result, result.written)
+    if result.errors:
+        raise InputError(result.errors)

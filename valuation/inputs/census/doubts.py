@@ -1,0 +1,206 @@
+"""Warnings within one year's census."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from valuation.model.census import Census
+from valuation.model.census_mapping import Thresholds
+from valuation.model.screening import Doubt
+
+Floats = NDArray[np.float64]
+Test = tuple[str, str, NDArray[np.bool_], Callable[[int], str]]
+"""A warning's title and field, the records that raise it, and its question."""
+
+PENSIONERS = ("retired", "disabled", "survivor")
+LOWEST_YEARLY_PAY = 9_000
+LOWEST_PENSION_TO_PAY = 0.07
+"""A census whose medians are under these is likelier to be in monthly amounts than in yearly ones."""
+_SAMPLE = 200_000
+
+
+def raised(census: Census, tests: Iterator[Test]) -> list[Doubt]:
+    return [
+        Doubt(title, field, census, np.flatnonzero(rows), question)
+        for title, field, rows, question in tests
+        if rows.any()
+    ]
+
+
+def doubts_within(census: Census, today: date, limits: Thresholds) -> list[Doubt]:
+    return [
+        *raised(census, _ages(census, today, limits)),
+        *raised(census, _pay(census, limits)),
+        *raised(census, _pensions(census, today, limits)),
+    ]
+
+
+def _years_since(census: Census, column: str, today: date) -> Floats:
+    if column not in census.records:
+        return census.numbers(column)
+    return (np.datetime64(today) - census.records[column].to_numpy()) / np.timedelta64(31_557_600, "s")
+
+
+def _median(amounts: Floats, rows: NDArray[np.bool_]) -> float:
+    """Of the positive amounts, or of an even sample of them in a very large census."""
+    step = 1 + int(np.count_nonzero(rows)) // _SAMPLE
+    sample = amounts[::step][rows[::step] & (amounts[::step] > 0)]
+    return float(np.median(sample)) if len(sample) else np.nan
+
+
+def _first_of(rows: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """For a doubt about a whole column, which is asked once."""
+    first = np.zeros(len(rows), bool)
+    if rows.any():
+        first[rows.argmax()] = True
+    return first
+
+
+def _ages(census: Census, today: date, limits: Thresholds) -> Iterator[Test]:
+    age, service = _years_since(census, "birth_date", today), census.numbers("service")
+    employed = _years_since(census, "hire_date", today)
+    active = census.has_status("active")
+    hired_young = (age - employed < limits.youngest_hire - 0.01) & ~census.has_status("survivor")
+    yield (
+        f"Hired before age {limits.youngest_hire}",
+        "hire_date",
+        hired_young,
+        lambda at: f"The member would have been hired at {age[at] - employed[at] + 0.01:.1f}. Is that right?",
+    )
+    yield (
+        f"Service that began before age {limits.youngest_hire}",
+        "service",
+        active & ~hired_young & (age - service < limits.youngest_hire - 0.01),
+        lambda at: (
+            f"With {service[at]:.4g} years of service at age {age[at]:.1f}, the member would have been "
+            f"hired at {age[at] - service[at]:.1f}. Are the service and the birth date right?"
+        ),
+    )
+    yield (
+        "More service than time since hire",
+        "service",
+        active & (service > employed + 1),
+        lambda at: f"The member was hired {employed[at]:.1f} years ago. Was the rest bought or transferred?",
+    )
+    for title, rows in (
+        (f"Active and older than {limits.oldest_active}", active & (age >= limits.oldest_active + 1)),
+        (f"Older than {limits.oldest_pensioner}", ~active & (age >= limits.oldest_pensioner + 1)),
+        (
+            f"Retired and younger than {limits.youngest_retiree}",
+            census.has_status("retired") & (age < limits.youngest_retiree),
+        ),
+    ):
+        yield (
+            title,
+            "birth_date",
+            rows,
+            lambda at: f"The member is {int(age[at])}. Are the date and status right?",
+        )
+    yield (
+        "A birth date that many share",
+        "birth_date",
+        _heaped(census),
+        lambda at: "Too many members have this birth date. Does it stand for an unknown one?",
+    )
+
+
+def _heaped(census: Census) -> NDArray[np.bool_]:
+    """Those born on a 1 January that is far commoner than other days, as a system's default would be."""
+    born = census.records["birth_date"].to_numpy()
+    known = ~np.isnat(born)
+    if not known.any():
+        return known
+    days = born[known].view(np.int64) // 86_400
+    counts = np.bincount(days - days.min())
+    calendar = (np.arange(len(counts)) + days.min()).astype("datetime64[D]")
+    new_year = calendar == calendar.astype("datetime64[Y]")
+    others = counts[~new_year & (counts > 0)]
+    heaps = calendar[new_year & (counts >= 10 * others.mean())] if len(others) else calendar[:0]
+    return np.isin(born, heaps.astype(born.dtype))
+
+
+def _pay(census: Census, limits: Thresholds) -> Iterator[Test]:
+    active, salary, groups = census.has_status("active"), census.numbers("salary"), census.codes("group")
+    overall = _median(salary, active)
+    medians = np.full(int(groups.max(initial=0)) + 2, overall)
+    for group in np.flatnonzero(np.bincount(groups[active & (groups >= 0)]) >= 20)[:200]:
+        medians[group] = _median(salary, active & (groups == group))
+    usual = np.nan_to_num(medians)[groups]
+    for title, rows in (
+        ("Pay far above the median", salary > usual * limits.pay_ratio),
+        ("Pay far below the median", (salary < usual / (2 * limits.pay_ratio)) | (salary == 0)),
+    ):
+        yield (
+            title,
+            "salary",
+            active & rows,
+            lambda at: f"Pay is ${salary[at]:,.0f} a year; the median is ${usual[at]:,.0f}. Is it right?",
+        )
+    yield (
+        "Pay that looks monthly",
+        "salary",
+        _first_of(active & (overall < LOWEST_YEARLY_PAY)),
+        lambda at: f"The median pay of all members is ${overall:,.0f}. Is the column in yearly dollars?",
+    )
+    balance, service = census.numbers("contribution_balance"), census.numbers("service")
+    yield (
+        "A balance too large for the service",
+        "contribution_balance",
+        active & (balance > np.maximum(salary, usual) * (service + 1) / 2),
+        lambda at: f"${balance[at]:,.0f} is over half of all pay for {service[at]:.4g} years. Is it right?",
+    )
+
+
+def _pensions(census: Census, today: date, limits: Thresholds) -> Iterator[Test]:
+    benefit, service = census.numbers("benefit"), census.numbers("service")
+    owed = ~census.has_status("active", "refund_due")
+    retired = census.has_status("retired")
+    median_pay = _median(census.numbers("salary"), census.has_status("active"))
+    median_pension = _median(benefit, retired if retired.any() else owed)
+    pay = np.fmax(median_pay, median_pension)
+    # Disability and survivors' pensions have minimums that owe nothing to service.
+    earned = census.has_status("retired", "deferred", "drop") & (service > 0)
+    too_large = earned & (
+        benefit > limits.pension_per_year * np.fmax(pay, census.numbers("salary")) * service
+    )
+    yield (
+        "A pension too large for the service",
+        "benefit",
+        too_large,
+        lambda at: (
+            f"The pension is ${benefit[at]:,.0f} a year for {service[at]:.4g} years of service. Is it right?"
+        ),
+    )
+    yield (
+        "A pension far above the median",
+        "benefit",
+        owed & ~too_large & (benefit > limits.pay_ratio * pay),
+        lambda at: (
+            f"The pension is ${benefit[at]:,.0f} a year; the median is ${median_pension:,.0f}. Is it right?"
+        ),
+    )
+    yield "A pension of 0", "benefit", owed & (benefit == 0), lambda at: "Is nothing owed to this member?"
+    yield (
+        "Pensions that look monthly",
+        "benefit",
+        _first_of(retired & (median_pension < LOWEST_PENSION_TO_PAY * median_pay)),
+        lambda at: (
+            f"The median pension of all retirees is ${median_pension:,.0f}. Is the column in yearly dollars?"
+        ),
+    )
+    yield (
+        "A pop-up that lowers the pension",
+        "pop_up_benefit",
+        census.numbers("pop_up_benefit") < benefit,
+        lambda at: (
+            f"This is less than the pension of ${benefit[at]:,.0f}. Is it the whole pension after the pop-up?"
+        ),
+    )
+    yield (
+        "Retired after the valuation date",
+        "retirement_date",
+        census.has_status(*PENSIONERS) & (_years_since(census, "retirement_date", today) < -0.1),
+        lambda at: "The pension starts after the valuation date. Should the member still be active?",
+    )

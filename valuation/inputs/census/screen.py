@@ -1,0 +1,119 @@
+"""Screening a plan's census, within the year and against the last."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from valuation.inputs.carried import load_carried
+from valuation.inputs.census.changes import Year, doubts_between
+from valuation.inputs.census.corrections import Answer
+from valuation.inputs.census.doubts import doubts_within
+from valuation.inputs.census.load import answers_of, as_mapping, read_census
+from valuation.inputs.documents import read_extended
+from valuation.inputs.plan_file import stated_date, validate
+from valuation.inputs.source import Source
+from valuation.model.carried import Carried
+from valuation.model.census_mapping import OMIT, CensusMapping
+from valuation.model.plan import Plan
+from valuation.model.problems import InputError, Problem
+from valuation.model.screening import Doubt, Screening
+from valuation.model.section import Section
+
+
+class _Entry(Section):
+    census: str | CensusMapping
+
+
+def mapping_of(document: Mapping[str, Any], file: Path) -> CensusMapping:
+    """A plan file's [census] alone, whatever is wrong with the rest."""
+    entry = {key: value for key, value in document.items() if key == "census"}
+    return as_mapping(validate(_Entry, entry, Source(file)).census)
+
+
+def screen_plan(plan: Plan) -> Screening:
+    last = _year_before(plan.prior)
+    this = _year_of(plan) if last else Year(plan.census, plan.valuation_date)
+    return screen(this, last, _mapping(plan), Source(plan.origin.file))
+
+
+def screen(this: Year, last: Year | None, mapping: CensusMapping, source: Source) -> Screening:
+    doubts = doubts_within(this.census, this.date, mapping.warnings)
+    # A grid's cells are not the same people from one year to the next.
+    if last is None or any(part.grid for part in mapping.parts):
+        last = None
+    else:
+        doubts += doubts_between(last, this, mapping.warnings)
+    confirmed = [answer for answer in answers_of(mapping, source) if answer.confirms]
+    doubts = [_unconfirmed(doubt, confirmed) for doubt in doubts]
+    return Screening(tuple(filter(len, doubts)), last.date if last else None)
+
+
+def _unconfirmed(doubt: Doubt, confirmed: Sequence[Answer]) -> Doubt:
+    ids = [
+        answer.id
+        for answer in confirmed
+        if answer.warning == doubt.title or (not answer.warning and answer.field == doubt.field)
+    ]
+    if not ids or "id" not in doubt.census.records:
+        return doubt
+    answered = doubt.census.records["id"].iloc[doubt.places].isin(ids).to_numpy(bool)
+    return replace(doubt, places=doubt.places[np.flatnonzero(~answered)])
+
+
+def _mapping(plan: Plan) -> CensusMapping:
+    if "census" not in plan.origin.document:  # The plan was built in Python.
+        return CensusMapping(file="")
+    return mapping_of(plan.origin.document, plan.origin.file)
+
+
+def _year_of(plan: Plan) -> Year:
+    mapping = _mapping(plan)
+    if not any(OMIT in part.codes.get("status", {}).values() for part in mapping.parts):
+        return Year(plan.census, plan.valuation_date)
+    reading = read_census(mapping, Source(plan.origin.file, plan.valuation_date))
+    return Year(plan.census, plan.valuation_date, reading.omitted)
+
+
+def _year_before(prior: Carried | None) -> Year | None:
+    return _year_of(prior.plan) if prior and prior.plan else None
+
+
+def prior_year(document: Mapping[str, Any], source: Source, plan: Plan | None) -> Year | None:
+    """The census that a plan file's `prior` leads to. `plan` is None if the file as a whole was refused."""
+    if plan:
+        return _year_before(plan.prior)
+    if isinstance(document.get("prior"), str):
+        with suppress(InputError):  # It is among the plan's own problems.
+            return _year_before(load_carried(document["prior"], source))
+    return None
+
+
+def read_last_year(path: Path, mapping: CensusMapping, today: date) -> Year:
+    """From last year's plan file or folder, or from a census a year old that is laid out like this year's.
+
+    Its errors are not this year's to answer for: the cells at fault are just not compared.
+    """
+    file = path / "plan.toml" if path.is_dir() else path
+    if not file.is_file():
+        raise InputError(
+            Problem("--prior", "", f"There is no file {file}.", "Name last year's plan or census.")
+        )
+    if file.suffix == ".toml":
+        document = read_extended(Source(file))
+        mapping, day = mapping_of(document, file), stated_date(document)
+        if day is None or day >= today:
+            cure = f"Name a plan valued before {today}."
+            raise InputError(Problem(str(file), "valuation_date", "This is not an earlier valuation.", cure))
+    else:
+        day = date(today.year - 1, today.month, min(today.day, 28) if today.month == 2 else today.day)
+        sheets = [part for part in mapping.files if not part.file]
+        mapping = mapping.model_copy(update={"file": file.name, "files": sheets, "corrections": []})
+    reading = read_census(mapping, Source(file, day))
+    if "id" not in reading.census.records:
+        raise InputError(replace(problem, file=problem.file or str(file)) for problem in reading.problems)
+    return Year(reading.census, day, reading.omitted)
