@@ -108,7 +108,7 @@ class Listing:
     """A long table of plain values, which only a workbook carries, written row by row.
 
     `columns` maps the frame's columns to their heads. With more than `most` rows the sheet holds only
-    `instead`, which says where to find them.
+    `instead`, which says where to find them. `inputs` names the columns that are for the reader to fill.
     """
 
     title: str
@@ -118,6 +118,7 @@ class Listing:
     sheet: str = ""
     instead: str = "There are too many rows for a worksheet."
     most: int = 1_048_000
+    inputs: Sequence[str] = ()
 
 
 def column(rows: Iterable[Row], index: int) -> list[Cell]:

@@ -157,18 +157,26 @@ def write_listing(sheet: Sheet, listing: Listing, caption: str) -> None:
         return
     sample = frame.iloc[:500]
     widths = [
-        2 + _width(head, [(Cell(_value(value)), head.format) for value in sample[name].tolist()], 70)
+        22
+        if name in listing.inputs
+        else 2 + _width(head, [(Cell(_value(value)), head.format) for value in sample[name].tolist()], 70)
         for name, head in listing.columns.items()
     ]
     sheet.open(listing.title, caption, " ".join(listing.notes), widths)
     is_text = [head.format.kind == "text" for head in heads]
     sheet.heads(heads, is_text)
     styles = [
-        sheet.styles(num_format=head.format.in_workbook, align="left" if left else "right")
-        for head, left in zip(heads, is_text, strict=True)
+        sheet.styles(
+            num_format=head.format.in_workbook,
+            align="left" if left else "right",
+            valign="top",
+            text_wrap=width > 70,
+            **(INPUT | {"border": 1, "border_color": RULE} if name in listing.inputs else {}),
+        )
+        for name, head, left, width in zip(listing.columns, heads, is_text, widths, strict=True)
     ]
     dates = sheet.styles(num_format=_number_format(heads[0].format, date.min))
-    top, block = first_row(heads), 10_000
+    top, block = first_row(heads), 2_000
     for start in range(0, len(frame), block):
         columns = [frame[name].iloc[start : start + block].tolist() for name in listing.columns]
         for at, values in enumerate(zip(*columns, strict=True), top + start):

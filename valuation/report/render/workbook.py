@@ -1,8 +1,11 @@
 """A document as a workbook: a contents sheet, then a sheet for each exhibit."""
 
+import io
 import re
+import traceback
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
@@ -21,26 +24,55 @@ CONTENTS = "Contents"
 Tabbed = tuple[Chapter, Exhibit | Listing, str]
 
 
+class _Archive(io.FileIO):
+    """Keeps a failed write to report afterwards: a zip file left half open prints a traceback at exit."""
+
+    failure: OSError | None = None
+
+    def write(self, content: Any) -> int:
+        rest = memoryview(content)
+        while rest and not self.failure:
+            try:
+                rest = rest[super().write(rest) :]
+            except OSError as error:
+                self.failure = error
+        if self.failure:
+            self.seek(len(rest), io.SEEK_CUR)
+        return len(content)
+
+
 def write_workbook(document: Document, path: Path) -> None:
+    with _Archive(path, "w") as archive:
+        # Rows go to the disk as they are written, so memory does not grow with the census.
+        book = xlsxwriter.Workbook(archive, {"constant_memory": True, "tmpdir": str(path.parent)})
+        try:
+            _fill(book, document)
+            book.close()
+        except FileCreateError as error:
+            archive.failure = error.args[0]
+            traceback.clear_frames(error.args[0].__traceback__)
+        except BaseException as error:
+            # Lets go of the zip file while there is still something for it to close.
+            traceback.clear_frames(error.__traceback__)
+            raise
+    if archive.failure:
+        raise archive.failure
+
+
+def _fill(book: Any, document: Document) -> None:
     tabs = list(_tabs(document))
-    homes = _homes(tabs)
-    # Rows go to the disk as they are written, so memory does not grow with the census.
-    book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": str(path.parent)})
+    homes, styles = _homes(tabs), Styles(book)
     book.set_properties({"title": f"{document.subject}: {document.title}"})
-    styles = Styles(book)
     caption = " · ".join(part for part in (document.subject, document.dated, document.notice) if part)
-    try:
-        _write_contents(Sheet(book.add_worksheet(CONTENTS), styles), document, tabs, caption)
-        for chapter, block, name in tabs:
-            sheet = Sheet(book.add_worksheet(name), styles)
-            sheet.page.set_tab_color((NAVY, TEAL)[document.chapters.index(chapter) % 2])
-            if isinstance(block, Listing):
-                write_listing(sheet, block, caption)
-            else:
-                write_exhibit(sheet, block, caption, homes)
-        book.close()
-    except FileCreateError as error:
-        raise error.args[0] from None
+    _write_contents(Sheet(book.add_worksheet(CONTENTS), styles), document, tabs, caption)
+    chapters = list(dict.fromkeys(chapter.title for chapter, _, _ in tabs))
+    for chapter, block, name in tabs:
+        sheet = Sheet(book.add_worksheet(name), styles)
+        sheet.page.set_tab_color((NAVY, TEAL)[chapters.index(chapter.title) % 2])
+        if isinstance(block, Listing):
+            write_listing(sheet, block, caption)
+        else:
+            write_exhibit(sheet, block, caption, homes)
 
 
 def _tabs(document: Document) -> Iterator[Tabbed]:

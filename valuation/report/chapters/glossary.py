@@ -1,0 +1,75 @@
+"""The terms that the report uses."""
+
+from collections.abc import Collection
+
+from valuation.report.document import Chapter, Terms
+
+ALWAYS = {
+    "Accumulated benefit obligation (ABO)": "The present value, at the assumed return, of the benefits earned "
+    "by service and pay to date. It is the accrued liability of the unit credit method.",
+    "Actuarial accrued liability (AAL)": "The part of the present value of future benefits that a cost method "
+    "assigns to the past. It is the target for the plan’s assets.",
+    "Actuarial value of assets": "The value of assets that is used for funding. It may spread investment "
+    "gains and losses over several years.",
+    "Break-even inflation": "The inflation at which Treasury bonds and TIPS would earn the same.",
+    "Cost-of-living adjustment (COLA)": "A yearly increase to a pension in payment.",
+    "Decrement": "A way of leaving service: retirement, withdrawal, disability or death.",
+    "Entry age normal": "The cost method that spreads each member’s benefits evenly over the whole career, "
+    "usually as a level percent of pay.",
+    "Funded ratio": "The actuarial value of assets divided by the actuarial accrued liability.",
+    "Market value of liabilities (MVL)": "The benefits of the ABO, discounted on the Treasury curve with "
+    "inflation at its break-even rate: the price of default-free bonds that would make the same payments.",
+    "MVΔAB": "The market value of the change in accrued benefits: what the benefits to be earned in the "
+    "coming year are worth at Treasury and TIPS rates.",
+    "Normal cost": "The part of the present value of future benefits that a cost method assigns to the coming "
+    "year. It includes the members’ share.",
+    "North ratio": "The market value of assets divided by the MVL.",
+    "Present value of future benefits (PVFB)": "The value, at the assumed return, of all benefits expected "
+    "for today’s members, including those from future service and pay.",
+    "Projected unit credit": "The cost method that projects each benefit with future pay and assigns it to "
+    "the past in proportion to service. Its liability is the projected benefit obligation (PBO).",
+    "TIPS": "Treasury inflation-protected securities, whose payments rise with the consumer price index (CPI).",
+    "Unfunded liability": "The actuarial accrued liability less the actuarial value of assets.",
+    "Vested benefit obligation (VBO)": "The present value of what members would be owed if all retired or "
+    "left on the valuation date.",
+    "Zero-coupon rate": "The yearly rate at which a single future payment is discounted.",
+}
+BY_SECTION = {
+    "market_measures": {
+        "Duration": "The percentage by which a liability rises when interest rates fall by one point.",
+        "Low-default-risk obligation measure (LDROM)": "The accrued liability at the yields of bonds that are "
+        "all but certain to pay, which Actuarial Standard of Practice No. 4 calls for.",
+        "Single equivalent rate": "The one discount rate that gives the same value as a whole curve.",
+    },
+    "funding": {
+        "Actuarially determined contribution (ADC)": "What the funding policy asks of employers: their share "
+        "of the normal cost, expenses, and a payment on the unfunded liability.",
+        "Amortization": "Paying off the unfunded liability in installments. It is negative when a payment "
+        "does not cover the interest, so that the balance grows.",
+    },
+    "gain_loss": {
+        "Actuarial gain or loss": "The change in the unfunded liability that comes from experience being "
+        "better or worse than assumed.",
+    },
+    "gasb": {
+        "Deferred outflows and inflows": "Changes in the net pension liability that will enter pension "
+        "expense in later years.",
+        "Fiduciary net position": "The plan’s assets at fair value, under GASB Statements 67 and 68.",
+        "Net pension liability (NPL)": "The total pension liability less the fiduciary net position.",
+        "Total pension liability (TPL)": "The entry age accrued liability at the single discount rate of the "
+        "Governmental Accounting Standards Board (GASB).",
+    },
+    "gasb_25": {
+        "Annual required contribution (ARC)": "The yearly cost under the former GASB Statements 25 and 27.",
+        "Net pension obligation": "The accumulated shortfall of contributions under those statements.",
+    },
+}
+
+
+def glossary_chapter(sections: Collection[str]) -> Chapter:
+    terms = dict(ALWAYS)
+    for key, more in BY_SECTION.items():
+        terms |= more if key in sections else {}
+    return Chapter(
+        "glossary", "Glossary", [Terms({term: terms[term] for term in sorted(terms, key=str.lower)})]
+    )

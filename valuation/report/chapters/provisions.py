@@ -1,0 +1,42 @@
+"""The benefit provisions, as they were valued."""
+
+from valuation.model.plan import Plan
+from valuation.model.tier import Tier
+from valuation.report.document import Block, Chapter, Terms
+from valuation.report.exhibits import Exhibit
+from valuation.report.rate_tables import rate_exhibits
+from valuation.report.wording.phrases import name
+from valuation.report.wording.provisions import provisions
+
+
+def provisions_chapter(plan: Plan) -> Chapter:
+    blocks: list[Block] = [
+        "These are the provisions as they were valued. They are not the plan’s legal text, and a benefit "
+        "that is not described here has no value in this report. A member’s unreduced age is the first at "
+        "which normal retirement would be reached with no further service."
+    ]
+    for key, tier in plan.tiers.items():
+        title = name(key) if "tier" in key.lower() else f"{name(key)} tier"
+        blocks.append(Terms(provisions(tier), title, sheet=f"Provisions, {name(key)}"))
+        blocks += _tables(tier, name(key) if len(plan.tiers) > 1 else "")
+    return Chapter("provisions", "Plan provisions", blocks)
+
+
+def _tables(tier: Tier, owner: str) -> list[Exhibit]:
+    parts = [part for formula in tier.formulas for part in (formula, *formula.bands)]
+    account, match = tier.cash_balance, tier.money_match
+    named = [
+        *(("Multiplier", part.multiplier) for part in parts),
+        *(("Early retirement factor", early.factors) for early in tier.early_retirements),
+        *((name(key), form.factor) for key, form in tier.forms.items()),
+        ("Pay credit", account.pay_credit if account else None),
+        ("Account annuity factor", account.annuity_factors if account else None),
+        ("Match annuity factor", match.annuity_factors if match else None),
+    ]
+    labels = [label for label, table in named if table and table.axes]
+    tables = {
+        f"{label} ({table.source})" if labels.count(label) > 1 else label: table
+        for label, table in named
+        if table and table.axes
+    }
+    return rate_exhibits("Factors", tables, owner)

@@ -1,0 +1,163 @@
+"""A plan's methods and each group's assumptions, one entry for each."""
+
+from collections.abc import Mapping
+
+from valuation.model.group import Assumptions, Group
+from valuation.model.plan import Method, Plan
+from valuation.model.rates import RateTable
+from valuation.report.formats import listed, percent
+from valuation.report.wording.phrases import clauses, name, rate, sentences, years
+
+COST_METHODS = {
+    "entry_age_normal": "entry age normal",
+    "projected_unit_credit": "projected unit credit",
+    "unit_credit": "unit credit",
+    "aggregate": "aggregate",
+    "frozen_initial_liability": "frozen initial liability",
+    "attained_age": "attained age",
+}
+ROLES = {
+    "employee": "Mortality before retirement",
+    "retiree": "Mortality of retirees",
+    "disabled": "Mortality of the disabled",
+    "survivor": "Mortality of survivors",
+}
+RATES = {
+    "salary_increase": "Pay increases",
+    "retirement": "Retirement",
+    "early_retirement": "Early retirement",
+    "first_eligibility_bump": "Added when first eligible",
+    "drop_entry": "DROP entry",
+    "select_withdrawal": "Withdrawal, first years",
+    "withdrawal": "Withdrawal",
+    "disability": "Disability",
+    "duty_disability_share": "Disabilities on duty",
+    "duty_death_share": "Deaths on duty",
+}
+_WHEN = {"beginning": "at the start of the year", "middle": "at mid-year", "end": "at the end of the year"}
+_PAID = {
+    "monthly": "monthly in advance",
+    "monthly_in_arrears": "monthly in arrears",
+    "annual": "yearly in advance",
+}
+
+
+def economy(plan: Plan) -> dict[str, str]:
+    growth, curves = plan.economy.payroll_growth, plan.market.describe()
+    return {
+        "Investment return": f"{percent(plan.economy.investment_return)} a year, which is also the rate at "
+        "which the actuarial liabilities are discounted.",
+        "Inflation": f"{percent(plan.economy.inflation)} a year. Market values use the break-even inflation "
+        "of the two curves instead.",
+        "Payroll growth": "None is stated." if growth is None else f"{percent(growth)} a year.",
+        "Treasury curve": sentences(curves["treasury"]),
+        "TIPS curve": sentences(curves["tips"]),
+    }
+
+
+def methods(method: Method) -> dict[str, str]:
+    level = "a level percent of pay" if method.entry_age_cost == "level_percent" else "level in dollars"
+    by_timing: dict[str, list[str]] = {}
+    for decrement, timing in method.timings:
+        by_timing.setdefault(timing, []).append(decrement)
+    return {
+        "Cost method": sentences(
+            f"the plan funds on the {COST_METHODS[method.cost_method]} method",
+            f"each member’s entry age normal cost is {level}, on that member’s own provisions",
+        ),
+        "Timing of exits": sentences(
+            "; ".join(f"{listed(names)} {_WHEN[timing]}" for timing, names in by_timing.items()),
+            "middle" in by_timing and "a mid-year exit is valued as half at each end of the year",
+        ),
+        "Exit rates": "The rates are probabilities, and add."
+        if method.decrement_rates == "probabilities"
+        else "The rates are independent of one another, and are turned into probabilities.",
+        "Payment of pensions": sentences(_PAID[method.payments]),
+        "Census pay": f"The pay in the census is that of the {method.salary_year} year.",
+        "Age and service": "Age is to the nearest birthday. Service is as given, with its fraction. "
+        "Members who remain at age 80 leave then.",
+    }
+
+
+def rate_tables(assumed: Assumptions) -> dict[str, RateTable]:
+    """The rates that are given, by key."""
+    given = {key: getattr(assumed, key) for key in RATES}
+    given["select_withdrawal"] = assumed.select_withdrawal and assumed.select_withdrawal.rates
+    return {key: table for key, table in given.items() if table is not None}
+
+
+def assumptions(group: Group) -> dict[str, str]:
+    mortality = group.mortality.describe()
+    entries = {label: sentences(mortality[role]) for role, label in ROLES.items()}
+    if len(set(entries.values())) == 1:
+        entries = {"Mortality": sentences(mortality["retiree"])}
+    own = _in_service(group)
+    entries |= own
+    gap = group.husband_older_by
+    if group.married_share is not None or gap:
+        entries["Marriage"] = sentences(
+            group.married_share is not None and f"{percent(group.married_share)} of members are married",
+            f"a husband is {years(abs(gap))} {'older' if gap > 0 else 'younger'} than his wife"
+            if gap
+            else "spouses are of the same age",
+        )
+    for tier in group.tiers:
+        other = _in_service(group.in_tier(tier))
+        changes = {
+            label: other.get(label, "None.") for label in own | other if other.get(label) != own.get(label)
+        }
+        if changes:
+            entries[f"In the tier {name(tier)}"] = " ".join(
+                f"{label}: {words[0].lower()}{words[1:]}" for label, words in changes.items()
+            )
+    return entries
+
+
+def _in_service(assumed: Assumptions) -> dict[str, str]:
+    tables = rate_tables(assumed)
+
+    def yearly(key: str) -> str:
+        table = tables.get(key)
+        return "" if table is None else rate(table) + " a year" * (not table.axes)
+
+    def on_duty(key: str, noun: str) -> str:
+        return f"{rate(tables[key], 'shares')} of {noun} are in the line of duty" if key in tables else ""
+
+    select, refund = assumed.select_withdrawal, assumed.refund_election
+    withdrawal = yearly("withdrawal") or "none"
+    if select:
+        withdrawal = f"{yearly('select_withdrawal')} in the first {years(select.years)}, then {withdrawal}"
+    if refund == "better":
+        refunds = "vested leavers take the refund or the deferred pension, whichever is worth more"
+    else:
+        refunds = f"{percent(refund) if refund else 'none'} of the vested who leave take a refund"
+    bump = tables.get("first_eligibility_bump")
+    entries = {
+        "Pay increases": sentences(clauses(yearly("salary_increase"), "inflation included"))
+        if assumed.salary_increase
+        else "",
+        "Retirement": sentences(
+            yearly("retirement") and f"{yearly('retirement')}, once eligible",
+            assumed.early_retirement and f"for early retirement, {yearly('early_retirement')}",
+            bump and f"in the first year of normal eligibility, add {rate(bump)}",
+        ),
+        "DROP entry": sentences(yearly("drop_entry")),
+        "Withdrawal": sentences(withdrawal),
+        "Refunds": sentences(refunds),
+        "Disability": sentences(
+            yearly("disability") or "none", on_duty("duty_disability_share", "disabilities")
+        ),
+        "Deaths in service": sentences(on_duty("duty_death_share", "deaths")),
+        "Forms of payment": sentences(
+            _elections("retirees", assumed.elections),
+            _elections("the disabled", assumed.disability_elections),
+            assumed.lump_sum_election
+            and f"{percent(assumed.lump_sum_election)} of retirees take a cash balance account at once",
+        ),
+    }
+    return {label: words for label, words in entries.items() if words}
+
+
+def _elections(who: str, shares: Mapping[str, float]) -> str:
+    choices = [f"{percent(share)} take “{name(form)}”" for form, share in shares.items()]
+    return f"of {who}, {listed(choices)}; any others take the normal form" if choices else ""
