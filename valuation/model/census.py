@@ -1,7 +1,8 @@
 """The members, as the engine takes them."""
 
+from calendar import monthrange
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -93,3 +94,17 @@ def completed_months(since: NDArray[np.datetime64], on: date) -> NDArray[np.int6
     if (end + 1).astype("datetime64[M]") == end.astype("datetime64[M]"):
         months -= (calendar - month).astype(np.int64) + 1 > on.day
     return months[days - days.min()]
+
+
+def years_until(day: date, valuation_date: date, *, end: bool = False) -> float:
+    """Years from the close of the valuation date to the start, or the `end`, of a day. Whole months are exact."""
+
+    def in_years(moment: date) -> float:
+        return (
+            moment.year
+            + (moment.month - 1 + (moment.day - 1) / monthrange(moment.year, moment.month)[1]) / 12
+        )
+
+    # A plan valued on the first of a month means the start of that day.
+    today = valuation_date + timedelta(days=int(valuation_date.day != 1))
+    return in_years(day + timedelta(days=int(end and day.day != 1))) - in_years(today)

@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from pydantic import AfterValidator
 
-from valuation.model.section import Loaded, Number, Section
+from valuation.model.section import Loaded, Number, Section, refuse
 
 AXES = ("sex", "age", "service", "entry_age", "years_to_retirement")
 
@@ -61,5 +62,18 @@ Increases = Annotated[RateTable, Loaded("increases", Written)]
 """From -0.5 to 0.5: pay increases."""
 Multipliers = Annotated[RateTable, Loaded("multipliers", Written)]
 """From 0 to 0.2: the share of pay that a year of service earns."""
-Factors = Annotated[RateTable, Loaded("factors", Written)]
-"""From 0 to 100: annuity factors."""
+
+
+def _whole_by_age(table: RateTable) -> RateTable:
+    if set(table.axes) - {"sex", "age"}:
+        raise refuse(f"{table.source} varies by more than sex and age.", "Keep those two columns only.")
+    if not (table.values > 0).all():
+        raise refuse(
+            "These factors have a gap or a 0.",
+            'Give one for every age, or fill between rows with { file = "…", between = "linear" }.',
+        )
+    return table
+
+
+Factors = Annotated[RateTable, Loaded("factors", Written), AfterValidator(_whole_by_age)]
+"""Up to 100, by sex and age: prices of annuities, and factors for optional forms."""

@@ -1,0 +1,114 @@
+"""Runs the career loop on one batch of actives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from valuation.engine.accrual import Accrual
+from valuation.engine.basis import HORIZON, Basis
+from valuation.engine.cells import Cells, environment
+from valuation.engine.cohorts import ActiveBatch
+from valuation.engine.loops import arrays as a
+from valuation.engine.loops.arrays import Pricing, Request, Results, Workspace
+from valuation.engine.loops.streams import LAST_AGE, STREAM, Streams
+from valuation.engine.loops.walk import walk_careers
+from valuation.engine.provisions.increases import rates_on
+from valuation.engine.provisions.lives import prices_of, streams_of
+from valuation.engine.provisions.resolve import Resolved
+
+_KINDS = {"projected": a.PROJECTED, "prorated": a.PRORATED, "accrued": a.ACCRUED}
+
+
+@dataclass(frozen=True, eq=False)
+class Walked:
+    results: Results
+    cells: Cells
+    workspace: Workspace
+
+
+def request_for(views: list[Accrual], entry_age: bool, first_year: bool = False) -> Request:
+    terms = np.array([(_KINDS[view.kind], view.year) for view in views], np.int64).reshape(-1, 2)
+    return Request(terms, entry_age, first_year)
+
+
+def walk(batch: ActiveBatch, basis: Basis, request: Request) -> Walked:
+    resolved, members = batch.resolved, batch.members
+    setting, views = resolved.grid.setting, len(request.views)
+    youngest, ages = int(members.careers[0, 0]), int(members.careers[-1, 0] - members.careers[0, 0]) + 1
+    cohort, start_age, streams = _streams(batch, request.entry_age)
+    surroundings, discount = environment(setting, basis), basis.discount_from_past()
+    annuities = np.zeros((ages, len(resolved.streams), LAST_AGE + 1))
+    annuities[cohort - youngest, :, start_age] = prices_of(streams, surroundings, discount)
+    deferral = setting.tier.deferral
+    rises = rates_on(basis, deferral.increase if deferral else None)
+    pricing = Pricing(
+        death_rates=surroundings.death_rates,
+        discount=discount,
+        pay_discount=basis.discount_from_past(mid_year=bool(setting.method.pay_timing)),
+        deferral_index=np.cumprod(np.concatenate([[1.0], 1 + rises])),
+        annuities=annuities,
+        youngest=youngest,
+    )
+    count = len(members.weight)
+    results = Results(
+        members=np.zeros((count, a.MEMBER_COLUMNS + views)),
+        first_year=np.zeros((count * request.first_year, 2, len(a.DECREMENTS))),
+        cells=np.zeros((*annuities.shape, views)),
+        lump_sums=np.zeros((views, 2, HORIZON)),
+        by_decrement=np.zeros((views + 2, len(a.DECREMENTS))),
+        workforce=np.zeros((a.YEARS_WORKED + 1, a.POINTS)),
+    )
+    workspace = _workspace(resolved, views)
+    walk_careers(members, resolved.provisions, pricing, request, workspace, results)
+    amounts = results.cells[cohort - youngest, :, start_age]
+    used = amounts.any(axis=2)
+    return Walked(results, Cells(setting, streams[used], amounts[used]), workspace)
+
+
+def _streams(batch: ActiveBatch, from_entry: bool) -> tuple[a.Integers, a.Integers, Streams]:
+    """Each age today and start age that can occur, and [that pair, stream]."""
+    resolved, careers = batch.resolved, batch.members.careers
+    setting, age = resolved.grid.setting, careers[:, 0]
+    first = np.full(LAST_AGE + 1, LAST_AGE + 1)
+    np.minimum.at(first, age, age - careers[:, 2] * from_entry)
+    ages = np.arange(LAST_AGE + 1)
+    cohort, start_age = np.nonzero(
+        (ages >= first[:, None]) & (ages <= np.maximum(ages, resolved.latest_start)[:, None])
+    )
+    streams = np.empty((len(cohort), len(resolved.streams)), STREAM)
+    for index, stream in enumerate(resolved.streams):
+        spouse_age = cohort + setting.spouse_older_by
+        streams[:, index] = streams_of(
+            stream, setting.sex, cohort, start_age - cohort, 1 - setting.sex, spouse_age
+        )
+    return cohort, start_age, streams
+
+
+def _workspace(resolved: Resolved, views: int) -> Workspace:
+    provisions = resolved.provisions
+    benefits, payouts, amounts = (
+        len(provisions.benefits),
+        len(provisions.payouts),
+        len(provisions.amount_rows),
+    )
+
+    def by_point(*shape: int) -> np.ndarray:
+        return np.zeros((*shape, a.POINTS))
+
+    member = by_point(a.ONES + 1)
+    member[a.ONES] = 1.0
+    return Workspace(
+        career=by_point(a.EARNING + 1),
+        rates=by_point(2, a.CAUSES),
+        in_service=by_point(2),
+        pay_value=by_point(2),
+        leaving=by_point(2, 2, benefits),
+        weights=by_point(benefits),
+        carried=by_point(payouts),
+        starts=by_point(payouts).astype(np.int64),
+        worth=by_point(2, amounts),
+        vested_worth=np.zeros(amounts),
+        rows=by_point(resolved.rows),
+        member=member,
+        sums=by_point(views + 2, amounts),
+    )

@@ -1,0 +1,1 @@
+"""The compiled code. It knows arrays only: no provision and no plan."""

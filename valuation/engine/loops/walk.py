@@ -1,0 +1,255 @@
+"""The career loop: every active's values, and the pensions and lump sums that they will give rise to."""
+
+from valuation.engine.basis import Floats
+from valuation.engine.compiled import loop, step
+from valuation.engine.loops import arrays as a
+from valuation.engine.loops.arrays import Members, Pricing, Provisions, Request, Results, Workspace
+from valuation.engine.loops.career import Career, clear, lay_out, leave_service
+from valuation.engine.loops.member import (
+    replay_from_entry,
+    share_earned,
+    stop_accruals,
+    take_census_facts,
+    work_out_amounts,
+)
+
+
+@loop
+def walk_careers(
+    members: Members,
+    provisions: Provisions,
+    pricing: Pricing,
+    request: Request,
+    work: Workspace,
+    results: Results,
+) -> None:
+    for index in range(len(members.careers)):
+        age, service, since_entry, first, last = members.careers[index]
+        career = lay_out(age, service, since_entry, provisions, pricing, work)
+        leave_service(a.FROM_TODAY, career, provisions, pricing, work)
+        if request.entry_age:
+            leave_service(a.FROM_ENTRY, career, provisions, pricing, work)
+        _clear_sums(career, work)
+        weight = 0.0
+        for member in range(first, last):
+            replay_from_entry(member, career, members, provisions, work)
+            _value_pay(member, career, members, work, results)
+            if request.entry_age:
+                _value_entry_age(member, career, members, provisions, work, results)
+            take_census_facts(member, career, members, provisions, work)
+            _value_views(member, career, members, provisions, request, work, results)
+            weight += members.weight[member]
+        _record_benefits(career, provisions, pricing, request, work, results)
+        _record_workforce(weight, career, work, results)
+
+
+@step
+def _clear_sums(career: Career, work: Workspace) -> None:
+    for view in range(work.sums.shape[0]):
+        for amount in range(work.sums.shape[1]):
+            clear(work.sums[view, amount, : career.end])
+    clear(work.member[a.PAY_SUM])
+    clear(work.member[a.COST_SUM])
+
+
+@step
+def _value_pay(member: int, career: Career, members: Members, work: Workspace, results: Results) -> None:
+    today, end, weight, out = career.today, career.end, members.weight[member], results.members[member]
+    pay = work.member[a.MEMBER_PAY, today:end]
+    out[a.PVFS] = _weigh(
+        pay, work.pay_value[a.FROM_TODAY, today:end], weight, work.member[a.PAY_SUM, today:end]
+    )
+    out[a.PAY] = weight * pay[0]
+    out[a.EXPECTED_PAY] = weight * pay[0] * work.career[a.EARNING, today]
+
+
+@step
+def _value_entry_age(
+    member: int, career: Career, members: Members, provisions: Provisions, work: Workspace, results: Results
+) -> None:
+    """The level cost from entry, as a share of pay or in dollars a year, that would pay for all benefits."""
+    today, end, weight, out = career.today, career.end, members.weight[member], results.members[member]
+    spread = work.member[a.ONES if provisions.level_dollar else a.MEMBER_PAY]
+    at_entry = _dot(spread[1:end], work.pay_value[a.FROM_ENTRY, 1:end])
+    per_benefit = weight / at_entry if at_entry > 0 else 0.0
+    to_come = per_benefit * _dot(spread[today:end], work.pay_value[a.FROM_TODAY, today:end])
+    this_year = per_benefit * spread[today] * work.pay_value[a.FROM_TODAY, today]
+    work_out_amounts(1, end, provisions, work)
+    benefits = 0.0
+    for amount in range(len(provisions.amount_rows)):
+        amounts, worth = (
+            work.rows[provisions.amount_rows[amount], 1:end],
+            work.worth[a.FROM_ENTRY, amount, 1:end],
+        )
+        future_sums, current_sums = work.sums[-2, amount, 1:end], work.sums[-1, amount, 1:end]
+        for point in range(len(amounts)):
+            benefits += amounts[point] * worth[point]
+            future_sums[point] += to_come * amounts[point]
+            current_sums[point] += this_year * amounts[point]
+    out[a.PVFNC] = to_come * benefits
+    out[a.EAN_NC] = this_year * benefits
+    out[a.EAN_RATE] = per_benefit * benefits * spread[today] / out[a.PAY] if out[a.PAY] > 0 else 0.0
+    costs, spread = work.member[a.COST_SUM, today:end], spread[today:end]
+    for year in range(len(costs)):
+        costs[year] += per_benefit * benefits * spread[year]
+
+
+@step
+def _value_views(
+    member: int,
+    career: Career,
+    members: Members,
+    provisions: Provisions,
+    request: Request,
+    work: Workspace,
+    results: Results,
+) -> None:
+    today, end, weight, out = career.today, career.end, members.weight[member], results.members[member]
+    shares = work.member[a.SHARE, today:end]
+    for view in range(len(request.views)):
+        kind, year = request.views[view, 0], request.views[view, 1]
+        if kind == a.ACCRUED:
+            stop_accruals(year, members.service[member], career, provisions, work)
+        if kind == a.ACCRUED or view == 0:
+            work_out_amounts(today, end, provisions, work)
+        if kind == a.PRORATED:
+            share_earned(members.service[member], year, shares)
+        value = 0.0
+        for amount in range(len(provisions.amount_rows)):
+            amounts = work.rows[provisions.amount_rows[amount], today:end]
+            worth, sums = work.worth[a.FROM_TODAY, amount, today:end], work.sums[view, amount, today:end]
+            if kind == a.PRORATED:
+                value += _weigh_shares(amounts, shares, worth, weight, sums)
+            else:
+                value += _weigh(amounts, worth, weight, sums)
+        out[a.MEMBER_COLUMNS + view] = value
+        if request.first_year and view == 0:
+            _record_first_year(weight, career, provisions, work, results.first_year[member])
+    vested = 0.0
+    for amount in range(len(provisions.amount_rows)):
+        vested += work.vested_worth[amount] * work.rows[provisions.amount_rows[amount], today]
+    out[a.VBO] = weight * vested
+    out[a.BALANCE_TODAY] = weight * work.rows[a.BALANCE, today]
+
+
+@step
+def _dot(left: Floats, right: Floats) -> float:
+    total = 0.0
+    for point in range(len(left)):
+        total += left[point] * right[point]
+    return total
+
+
+@step
+def _weigh(amounts: Floats, worth: Floats, weight: float, sums: Floats) -> float:
+    """The weighted value of the amounts, which also join the career's sums."""
+    value = 0.0
+    for point in range(len(amounts)):
+        weighted = weight * amounts[point]
+        value += weighted * worth[point]
+        sums[point] += weighted
+    return value
+
+
+@step
+def _weigh_shares(amounts: Floats, shares: Floats, worth: Floats, weight: float, sums: Floats) -> float:
+    value = 0.0
+    for point in range(len(amounts)):
+        weighted = weight * amounts[point] * shares[point]
+        value += weighted * worth[point]
+        sums[point] += weighted
+    return value
+
+
+@step
+def _record_first_year(
+    weight: float, career: Career, provisions: Provisions, work: Workspace, out: Floats
+) -> None:
+    """The chance and the value of each decrement under year 0's rates."""
+    today = career.today
+    for cause in range(a.CAUSES):
+        out[0, _decrement(cause)] += work.rates[0, cause, today] + work.rates[1, cause, today]
+        for benefit in range(len(provisions.benefits)):
+            terms = provisions.benefits[benefit]
+            if terms[0] >> cause & 1:
+                amounts, prices = (
+                    work.rows[provisions.amount_rows[terms[3]]],
+                    work.rows[provisions.payouts[terms[4], 0]],
+                )
+                for point in range(today, min(today + 2, career.end)):
+                    chance = work.rates[point - today, cause, today] * work.weights[benefit, point]
+                    out[1, _decrement(cause)] += weight * chance * amounts[point] * prices[point]
+
+
+@step
+def _decrement(cause: int) -> int:
+    return (0, 0, 1, 2, 2, 3, 3)[cause]
+
+
+@step
+def _record_benefits(
+    career: Career,
+    provisions: Provisions,
+    pricing: Pricing,
+    request: Request,
+    work: Workspace,
+    results: Results,
+) -> None:
+    """Add the career's lump sums to the payments, its pensions to the cells, and both to the decrements' values."""
+    today, end, views = career.today, career.end, len(request.views)
+    for benefit in range(len(provisions.benefits)):
+        decrement, amount, payout = (
+            provisions.benefits[benefit, 1],
+            provisions.benefits[benefit, 3],
+            provisions.benefits[benefit, 4],
+        )
+        prices, stream = work.rows[provisions.payouts[payout, 0]], provisions.payouts[payout, 1]
+        at_start, at_end = work.leaving[a.FROM_TODAY, 0, benefit], work.leaving[a.FROM_TODAY, 1, benefit]
+        for view in range(views):
+            sums = work.sums[view, amount]
+            results.by_decrement[view, decrement] += _value_taken(at_start, at_end, prices, sums, today, end)
+            if stream == a.LUMP_SUM:
+                for point in range(today, end):
+                    results.lump_sums[view, 0, point - today] += at_start[point] * sums[point]
+                for point in range(today + 1, end):
+                    results.lump_sums[view, 1, point - today - 1] += at_end[point] * sums[point]
+        if stream != a.LUMP_SUM:
+            cells = results.cells[career.age - pricing.youngest, stream]
+            for point in range(today, end):
+                starting = (at_start[point] + at_end[point]) * work.carried[payout, point]
+                if starting != 0:
+                    for view in range(views):
+                        cells[work.starts[payout, point], view] += starting * work.sums[view, amount, point]
+        if request.entry_age:
+            at_start, at_end = work.leaving[a.FROM_ENTRY, 0, benefit], work.leaving[a.FROM_ENTRY, 1, benefit]
+            for view in range(views, views + 2):
+                sums = work.sums[view, amount]
+                results.by_decrement[view, decrement] += _value_taken(at_start, at_end, prices, sums, 1, end)
+
+
+@step
+def _value_taken(
+    at_start: Floats, at_end: Floats, prices: Floats, sums: Floats, first: int, end: int
+) -> float:
+    at_start, at_end, prices, sums = (
+        at_start[first:end],
+        at_end[first:end],
+        prices[first:end],
+        sums[first:end],
+    )
+    value = 0.0
+    for point in range(len(sums)):
+        value += (at_start[point] + at_end[point]) * prices[point] * sums[point]
+    return value
+
+
+@step
+def _record_workforce(weight: float, career: Career, work: Workspace, results: Results) -> None:
+    for point in range(career.today, career.end):
+        year, in_service = point - career.today, work.in_service[a.FROM_TODAY, point]
+        earning = in_service * work.career[a.EARNING, point]
+        results.workforce[a.ACTIVES, year] += in_service * weight
+        results.workforce[a.YEARS_WORKED, year] += earning * weight
+        results.workforce[a.PAYROLL, year] += in_service * work.member[a.PAY_SUM, point]
+        results.workforce[a.PAY_EARNED, year] += earning * work.member[a.PAY_SUM, point]
+        results.workforce[a.NORMAL_COST, year] += earning * work.member[a.COST_SUM, point]

@@ -1,0 +1,113 @@
+"""A plan file's keys before they are checked: what it extends, and what the user overrides."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from os.path import relpath
+from pathlib import Path
+from typing import Any
+
+from valuation.inputs.source import Source
+from valuation.inputs.toml_file import read_toml
+from valuation.model.problems import InputError, Problem, Problems
+
+Document = dict[str, Any]
+
+
+def read_extended(source: Source, extended_by: tuple[Path, ...] = ()) -> Document:
+    """The file's keys over those of the plan that it extends. Tables merge; lists and values replace."""
+    file = source.file
+    document = read_toml(file)
+    name = document.get("extends")
+    if not isinstance(name, str):
+        return document
+    try:
+        base = Source(source.path(name))
+    except InputError as error:
+        raise InputError(Problem(str(file), "extends", p.fault, p.cure) for p in error.problems) from None
+    if base.file.resolve() in (*extended_by, file.resolve()):
+        raise InputError(Problem(str(file), "extends", "These plans extend each other.", "Break the circle."))
+    inherited = read_extended(base, (*extended_by, file.resolve()))
+    source.named.update({_seen_from(path, file.parent): path for path in base.named.values()})
+    return _merged(_repointed(inherited, base.file.parent, file.parent), document)
+
+
+def _merged(base: Document, changes: Document) -> Document:
+    merged = dict(base)
+    for key, value in changes.items():
+        old = merged.get(key)
+        # Another kind of thing has other keys, so nothing of the old one carries over.
+        if isinstance(old, dict) and isinstance(value, dict):
+            same_kind = value.get("kind", old.get("kind")) == old.get("kind")
+            merged[key] = _merged(old, value) if same_kind else value
+        elif value is False and old is not None and not isinstance(old, bool):
+            del merged[key]
+        else:
+            merged[key] = value
+    return merged
+
+
+def _repointed(value: Any, written_in: Path, read_in: Path) -> Any:
+    """The same keys with each file's name made relative to another folder."""
+    if isinstance(value, dict):
+        return {key: _repointed(entry, written_in, read_in) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [_repointed(entry, written_in, read_in) for entry in value]
+    if isinstance(value, str) and _is_file(path := written_in / value.replace("\\", "/")):
+        return _seen_from(path, read_in)
+    return value
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False
+
+
+def _seen_from(path: Path, folder: Path) -> str:
+    try:
+        return Path(relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return path.resolve().as_posix()
+
+
+def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
+    """`KEY=VALUE` pairs. A value is TOML, or else text; the last for a key holds."""
+    overrides = {}
+    problems = Problems()
+    for setting in settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not (key and equals and text):
+            problems.add("--set", setting, "This is not KEY=VALUE.", "Try economy.investment_return=0.065.")
+        overrides[key] = parse_value(text)
+    problems.refuse_if_any()
+    return overrides
+
+
+def parse_value(text: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {'0' if text[:1] == '.' and text[1:].isdigit() else ''}{text}")[
+            "value"
+        ]
+    except (ValueError, RecursionError):
+        return text
+
+
+def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
+    """Each dotted key set to its value. `false` removes a key that is not itself true or false."""
+    document = deepcopy(document)
+    problems = Problems()
+    for path, value in overrides.items():
+        *tables, key = (part.strip('"') for part in path.split("."))
+        table: Any = document
+        for name in tables:
+            table = table.setdefault(name, {}) if isinstance(table, dict) else None
+        if not isinstance(table, dict):
+            problems.add("--set", path, "Part of this path is a value, not a table.", "Set the whole value.")
+        elif value is False and key in table and not isinstance(table[key], bool):
+            del table[key]
+        else:
+            table[key] = deepcopy(value)
+    problems.refuse_if_any()
+    return document

@@ -1,0 +1,61 @@
+"""Makes the value of each `Loaded` field from what the file says."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from valuation.inputs.source import Source
+from valuation.model.problems import InputError
+
+RATE_RANGES = {
+    "probabilities": (0.0, 1.0),
+    "increases": (-0.5, 0.5),
+    "multipliers": (0.0, 0.2),
+    "factors": (0.0, 100.0),
+}
+
+
+@dataclass(frozen=True)
+class Loaders:
+    """The validation context. An entry that stands twice is loaded, or refused, once."""
+
+    source: Source
+    loaded: dict[tuple[str, str], Any] = field(default_factory=dict)
+
+    def __call__(self, kind: str, entry: Any) -> Any:
+        key = (kind, repr(entry))
+        if key not in self.loaded:
+            try:
+                self.loaded[key] = self._load(kind, entry)
+            except InputError as error:
+                self.loaded[key] = error
+        if isinstance(self.loaded[key], InputError):
+            raise self.loaded[key]
+        return self.loaded[key]
+
+    def _load(self, kind: str, entry: Any) -> Any:
+        if kind == "path":
+            return self.source.path(entry)
+        if kind == "census":
+            from valuation.inputs.census.load import load_census
+
+            return load_census(entry, self.source)
+        if kind == "mortality":
+            from valuation.inputs.mortality.load import load_mortality
+
+            return load_mortality(entry, self.source)
+        if kind == "market":
+            from valuation.inputs.curves.load import load_market
+
+            return load_market(entry, self.source)
+        if kind == "carried":
+            from valuation.inputs.carried import load_carried
+
+            return load_carried(entry, self.source)
+        if kind == "employers":
+            from valuation.inputs.employers import load_employers
+
+            return load_employers(entry, self.source)
+        from valuation.inputs.rate_tables import load_rates
+
+        low, high = RATE_RANGES[kind]
+        return load_rates(entry, self.source, low=low, high=high)

@@ -1,0 +1,117 @@
+"""A plan file, and all that it names, as a Plan."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from valuation import bundled
+from valuation.inputs.documents import overridden, parse_overrides, read_extended
+from valuation.inputs.key_problems import key_problems
+from valuation.inputs.loaders import Loaders
+from valuation.inputs.membership import check_names, place_members
+from valuation.inputs.source import Source
+from valuation.model.census import Census
+from valuation.model.plan import FORMAT, Origin, Plan
+from valuation.model.problems import InputError, Problem, Problems, suggest
+
+__all__ = ["find_plan", "parse_overrides", "read_plan", "validate"]
+
+Checked = TypeVar("Checked", bound=BaseModel)
+
+
+def find_plan(plan: str | Path) -> Path:
+    """A plan file, a folder's plan.toml, or a sample by its name. The user's own files come first."""
+    samples = bundled.folder("sample_plans")
+    for path in (Path(plan), samples / plan):
+        for file in (path, path / "plan.toml", Path(f"{path}.toml")):
+            if file.is_file():
+                return file
+    names = sorted(file.parent.name for file in samples.glob("*/plan.toml"))
+    cure = f"Name a plan file, a folder with a plan.toml, or a sample. {suggest(str(plan), names)}"
+    raise InputError(Problem(str(plan), "", "There is no such plan.", cure))
+
+
+def read_plan(file: Path, census: Path | None = None, overrides: Mapping[str, Any] | None = None) -> Plan:
+    source = Source(file)
+    document, overrides = plan_document(source, census, overrides)
+    loaders = Loaders(replace(source, valuation_date=stated_date(document)))
+    try:
+        plan = Plan.model_validate(document, context=loaders)
+    except ValidationError as error:
+        problems = Problems(key_problems(error, Plan, document, file))
+        for loaded in loaders.loaded.values():
+            if isinstance(loaded, Census):
+                check_names(loaded, document, problems)
+        raise InputError(_blame_overrides(problem, file, overrides) for problem in problems) from None
+    plan = plan.model_copy(update={"census": place_members(plan, file)})
+    plan._origin = origin_of(source, document, overrides)
+    return plan
+
+
+def origin_of(source: Source, document: Mapping[str, Any], overrides: Mapping[str, Any]) -> Origin:
+    files = {source.file.name: source.file, **source.named}
+    hashes = {name: _sha256(path) for name, path in files.items()}
+    base = source.named.get(document.get("extends", ""))
+    return Origin(source.file, slug_of(source.file), document, overrides, hashes, base)
+
+
+def plan_document(
+    source: Source, census: Path | None, overrides: Mapping[str, Any] | None
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keys as they are to be run, and every override, the census's included."""
+    overrides = dict(overrides or {})
+    document = read_extended(source)
+    if census is not None:
+        key = "census.file" if isinstance(document.get("census"), dict) else "census"
+        overrides[key] = census.resolve().as_posix()
+    document = overridden(document, overrides)
+    _refuse_newer_format(document, source.file)
+    return document, overrides
+
+
+def slug_of(file: Path) -> str:
+    return file.resolve().parent.name if file.name == "plan.toml" else file.stem
+
+
+def validate(section: type[Checked], document: Mapping[str, Any], source: Source) -> Checked:
+    """Check any TOML document as `section`, loading the files that it names."""
+    _refuse_newer_format(document, source.file)
+    try:
+        return section.model_validate(document, context=Loaders(source))
+    except ValidationError as error:
+        raise InputError(key_problems(error, section, document, source.file)) from None
+
+
+def stated_date(document: Mapping[str, Any]) -> date | None:
+    value = document.get("valuation_date")
+    try:
+        value = datetime.fromisoformat(value) if isinstance(value, str) else value
+    except ValueError:
+        return None
+    if isinstance(value, datetime):
+        return value.date()
+    return value if isinstance(value, date) else None
+
+
+def _refuse_newer_format(document: Mapping[str, Any], file: Path) -> None:
+    stated = document.get("format")
+    if isinstance(stated, int) and stated > FORMAT:
+        fault = f"This file is of format {stated}, and this version reads up to format {FORMAT}."
+        raise InputError(Problem(str(file), "format", fault, "Upgrade pension-valuation."))
+
+
+def _blame_overrides(problem: Problem, file: Path, overrides: Mapping[str, Any]) -> Problem:
+    set_here = any(f"{problem.place}.".startswith(f"{key}.") for key in overrides)
+    if problem.file == str(file) and set_here:
+        return replace(problem, place=f"{problem.place} (as set for this run)")
+    return problem
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,57 @@
+"""TOML files, however an editor saved them."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from valuation.model.problems import InputError, Problem
+
+LARGEST = 20_000_000
+_HINTS = {
+    r"[“”‘’]": "Use straight quotes.",
+    r"=\s*[\d.]+\s*%": "Rates are fractions: write 0.07 for 7%.",
+    r"=\s*\$?\d+,\d": "Write numbers with a decimal point and no commas: 1_250_000.5.",
+    r"=\s*\d+[/.]\d+[/.]\d+": "Write dates as YYYY-MM-DD.",
+    r'"[^"]*\\': "Use / in paths, on Windows too.",
+    r"=\s*(True|False|TRUE|FALSE)": "Write true and false in lower case.",
+    r"=\s*[A-Za-z]": "Put text in double quotes.",
+}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = _text(path)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(Problem(str(path), "", "Its brackets nest too deeply.", "Flatten them.")) from None
+    except ValueError as error:
+        found = re.fullmatch(r"(.*) \(at (line (\d+), column \d+|end of document)\)", str(error), re.DOTALL)
+        fault, place = found.group(1, 2) if found else (str(error), "")
+        line = text.split("\n")[int(found[3]) - 1] if found and found[3] else ""
+        cure = next(
+            (hint for pattern, hint in _HINTS.items() if re.search(pattern, line)),
+            "Each key stands once, as key = value, with quotes and brackets closed.",
+        )
+        raise InputError(Problem(str(path), place, f"This is not valid TOML ({fault}).", cure)) from None
+
+
+def _text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            content = file.read(LARGEST + 1)
+    except OSError as error:
+        raise InputError(
+            Problem(
+                str(path), "", f"It cannot be read: {error.strerror}.", "Check the name and its permissions."
+            )
+        ) from None
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    if len(content) <= LARGEST and (wide or b"\0" not in content):
+        for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1252"):
+            try:
+                return re.sub(r"\r\n?", "\n", content.decode(encoding))
+            except UnicodeDecodeError:
+                continue
+    raise InputError(Problem(str(path), "", "This is not a TOML text file.", "Save it as UTF-8 text."))

@@ -1,0 +1,121 @@
+"""A plan: all that one valuation needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PrivateAttr, model_validator
+
+from valuation.model.assets import Assets
+from valuation.model.carried import Carried
+from valuation.model.census import Census
+from valuation.model.census_mapping import CensusMapping
+from valuation.model.forecast import Forecast
+from valuation.model.funding import CostMethod, Funding
+from valuation.model.gasb import Gasb
+from valuation.model.group import Group
+from valuation.model.market import Market, MarketSettings
+from valuation.model.published import Published
+from valuation.model.report import ReportSettings
+from valuation.model.section import Date, Loaded, Section, YearlyRate
+from valuation.model.study import Study
+from valuation.model.tier import Tier
+from valuation.model.year_checks import check_year
+
+FORMAT = 1
+Timing = Literal["beginning", "middle", "end"]
+
+
+class Economy(Section):
+    investment_return: YearlyRate
+    inflation: YearlyRate
+    payroll_growth: YearlyRate | None = None
+    """The growth of total payroll, for funding and forecasts."""
+
+
+class Timings(Section):
+    """When in the year each decrement's exits happen."""
+
+    retirement: Timing = "middle"
+    withdrawal: Timing = "middle"
+    disability: Timing = "middle"
+    death: Timing = "middle"
+
+
+class Method(Section):
+    cost_method: CostMethod = "entry_age_normal"
+    """The one that the plan funds on. All are computed."""
+    entry_age_cost: Literal["level_percent", "level_dollar"] = "level_percent"
+    decrement_timing: Timing | Timings = "middle"
+    decrement_rates: Literal["probabilities", "independent"] = "probabilities"
+    payments: Literal["monthly", "monthly_in_arrears", "annual"] = "monthly"
+    salary_year: Literal["coming", "past"] = "coming"
+    """The year that the census `salary` is for."""
+
+    @property
+    def timings(self) -> Timings:
+        if isinstance(self.decrement_timing, Timings):
+            return self.decrement_timing
+        return Timings(**dict.fromkeys(Timings.model_fields, self.decrement_timing))
+
+    @property
+    def pay_timing(self) -> float:
+        """How far into a year its pay is counted: 0 or ½."""
+        return 0.0 if all(timing == "beginning" for _, timing in self.timings) else 0.5
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a plan came from. `document` is the file as run: over any base, with `overrides` applied."""
+
+    file: Path = Path("plan.toml")
+    slug: str = "plan"
+    document: Mapping[str, Any] = field(default_factory=dict)
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    hashes: Mapping[str, str] = field(default_factory=dict)
+    """SHA-256 of each file read, by the name that the plan gives it."""
+    base: Path | None = None
+    """The plan file that this one extends."""
+
+
+class Plan(Section):
+    """A plan file."""
+
+    format: Literal[1] = 1
+    extends: str | None = None
+    """A plan file whose keys hold wherever this one is silent."""
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    valuation_date: Date
+    census: Annotated[Census, Loaded("census", str | CensusMapping)]
+    economy: Economy
+    method: Method = Field(default_factory=Method)
+    groups: Annotated[dict[str, Group], Field(min_length=1)]
+    tiers: Annotated[dict[str, Tier], Field(min_length=1)]
+    market: Annotated[Market, Loaded("market", MarketSettings)] = Field(
+        default_factory=dict, validate_default=True
+    )
+    assets: Assets | None = None
+    funding: Funding | None = None
+    gasb: Gasb | None = None
+    prior: Annotated[Carried, Loaded("carried", str | Carried)] | None = None
+    report: ReportSettings = Field(default_factory=ReportSettings)
+    forecast: Forecast | None = None
+    study: Study | None = None
+    published: Published | None = None
+
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    @model_validator(mode="after")
+    def _years_fit_together(self) -> Self:
+        check_year(self)
+        return self
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
+
+    def __repr__(self) -> str:
+        return f"<Plan {self.name!r} at {self.valuation_date}: {len(self.census):,} records>"
+
+    __str__ = __repr__
