@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -110,13 +110,15 @@ def convert(
     stated = {"cola": cola, "retirement_age": retirement_age, "units": units}
     stated = {key: value for key, value in stated.items() if value is not None}
     request = Request(stated, valuation_date, {**curves, **(overrides or {})})
-    if source.file.suffix.lower() != ".toml":
-        many = read_many_plans(source, request, sheet)
-        conversions = convert_all(many.plans, stream_mortality(), many.warnings)
-    elif sheet is None:
-        conversions = convert_all([read_one_plan(source, request)], stream_mortality())
-    else:
-        raise InputError(Problem("", "--sheet", "A TOML file has no sheets.", "Leave the option out."))
+    try:
+        conversions = _convert_file(source, request, sheet)
+    except InputError as error:
+        raise InputError(
+            replace(each, file="", place=f"--{each.place.removeprefix('market.')}")
+            if each.place in curves
+            else each
+            for each in error.problems
+        ) from None
     read = {source.file.name: source.file, **source.named}
     record = {
         "version": __version__,
@@ -125,6 +127,15 @@ def convert(
         "hashes": {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in read.items()},
     }
     return ConversionResult(conversions, source.file, record)
+
+
+def _convert_file(source: Source, request: Request, sheet: str | None) -> Conversions:
+    if source.file.suffix.lower() != ".toml":
+        many = read_many_plans(source, request, sheet)
+        return convert_all(many.plans, stream_mortality(), many.warnings)
+    if sheet is not None:
+        raise InputError(Problem("", "--sheet", "A TOML file has no sheets.", "Leave the option out."))
+    return convert_all([read_one_plan(source, request)], stream_mortality())
 
 
 def convert_plan(plan: Plan) -> Conversion | None:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from valuation.cli.curves import Tips, Treasury
 from valuation.cli.options import Out, Write, show
 
 _LACKING = "For plans that lack their own"
@@ -18,12 +19,8 @@ def command(
             help="One plan's TOML file, a sample's name, or a CSV file or workbook with a row a plan.",
         ),
     ],
-    treasury: Annotated[
-        str | None, typer.Option(metavar="FILE|RATE", help="The nominal curve.", show_default="bundled")
-    ] = None,
-    tips: Annotated[
-        str | None, typer.Option(metavar="FILE|RATE", help="The real curve.", show_default="bundled")
-    ] = None,
+    treasury: Treasury = None,
+    tips: Tips = None,
     cola: Annotated[
         str | None, typer.Option(metavar="RATE|cpi", help="The COLA; 0 for none.", rich_help_panel=_LACKING)
     ] = None,

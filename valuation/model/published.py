@@ -1,11 +1,11 @@
 """The `[published]` section: what a plan's annual report says, for a valuation without a census."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
 
 from valuation.model.market import Market
 from valuation.model.problems import InputError, Problem
@@ -104,12 +104,29 @@ class Published(Section):
     """Of the MVL, in years."""
     prior_duration: Duration | None = None
 
-    @model_validator(mode="after")
-    def _complete_and_consistent(self) -> "Published":
-        given = self.model_dump(exclude_none=True)
-        if problems := [*lacking(given), *contradictions(given)]:
-            raise InputError(problems)
-        return self
+    @model_validator(mode="wrap")
+    @classmethod
+    def _complete_and_consistent(cls, entry: Any, check: Callable[[Any], Self]) -> Self:
+        """The figures that are right in themselves are checked against each other even when some are not."""
+        if not isinstance(entry, Mapping):
+            return check(entry)
+        errors: list[Any] = []
+        try:
+            section = check(entry)
+        except ValidationError as error:
+            errors = error.errors()
+        wrong = {each["loc"][0] for each in errors}
+        given = {key: value for key, value in entry.items() if value is not None}
+        right = {key: value for key, value in given.items() if key not in wrong}
+        if "cola" in right:
+            right["cola"] = _cola(right["cola"])
+        if problems := [*lacking(given), *contradictions(right)]:
+            errors.append(
+                {"type": "value_error", "loc": (), "input": entry, "ctx": {"error": InputError(problems)}}
+            )
+        if errors:
+            raise ValidationError.from_exception_data(cls.__name__, errors)
+        return section
 
     def in_dollars(self) -> Iterator[tuple[str, Any]]:
         """Each figure that was given, with amounts in dollars."""
@@ -127,7 +144,7 @@ class PublishedPlan:
     figures: Published
     market: Market
     stated: Collection[str] = ()
-    """Keys that the plan's own figures lacked, and that the user stated for every such plan."""
+    """Keys that the user stated for this run, in place of the plan's own figures."""
     notes: Mapping[str, str] = field(default_factory=dict)
     """By key, what its reader had to decide."""
     file: str = ""

@@ -98,7 +98,7 @@ def contradictions(given: Figures) -> Iterator[Problem]:
         if not 0.05 <= ratio <= 1.5:
             fault = f"The actives' ABO is {ratio:.3g} times their AAL."
             yield Problem("", "active_abo", fault, "Give the ABO of active members alone, in the same units.")
-    if "cola_cap" in given and given.get("cola") != "cpi":
+    if "cola_cap" in given and given.get("cola", "cpi") != "cpi":
         yield Problem("", "cola_cap", "Only a CPI increase has a cap.", 'Remove it, or set cola = "cpi".')
     if "retirement_age" in given:
         entry_age = given.get("entry_age", usual_entry_age(given["retirement_age"]))

@@ -18,6 +18,10 @@ _PLAIN = {
     "investment_return": "InvestmentReturnAssumption_GASB",
     "inflation": "InflationAssumption_GASB",
 }
+_STAND_INS = {
+    "market_value_of_assets": ("NetPosition", "The GASB net position."),
+    "benefit_payments": ("benefits_tot", "The yearly pensions in payment."),
+}
 _METHOD = "ActCostMeth_GASB"
 _INACTIVE = ("PVFB_retiree", "PVFB_InactiveVested", "PVFB_InactiveNonVested")
 _NUMBERS = (
@@ -27,7 +31,7 @@ _NUMBERS = (
     "ActLiabilities_EAN",
     "TotalPensionLiability",
     "BlendedDiscountRate",
-    "NetPosition",
+    *(header for header, _ in _STAND_INS.values()),
 )
 COLUMNS = (_METHOD, *_NUMBERS)
 
@@ -75,9 +79,9 @@ def read_rows(table: Table, request: Request) -> list[PlanRow]:
 def _row(name: str, number: int, method: str, cells: Cells, stated_date: date | None) -> PlanRow:
     notes: dict[str, str] = {}
     headers = dict(_PLAIN)
-    if "MktAssets_net" not in cells and "NetPosition" in cells:
-        headers["market_value_of_assets"] = "NetPosition"
-        notes["market_value_of_assets"] = "The GASB net position."
+    for key, (header, note) in _STAND_INS.items():
+        if headers[key] not in cells and header in cells:
+            headers[key], notes[key] = header, note
     cost_method, obstacle = _choose_liability(method, cells, headers, notes)
     figures: dict[str, Any] = {key: cells[header] for key, header in headers.items() if header in cells}
     figures |= {"units": "thousands", "source": "Public Plans Database"}

@@ -49,7 +49,8 @@ def read_one_plan(source: Source, request: Request) -> PublishedPlan:
             replace(each, file="", place=options[each.place]) if each.place in options else each
             for each in error.problems
         ) from None
-    return PublishedPlan(read.name, read.valuation_date, read.published, read.market, stated, file=str(file))
+    keys = {*stated, *request.replaced}
+    return PublishedPlan(read.name, read.valuation_date, read.published, read.market, keys, file=str(file))
 
 
 def _refuse_misplaced(document: dict[str, object], request: Request, file: Path) -> None:

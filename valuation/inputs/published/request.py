@@ -18,6 +18,11 @@ class Request:
         """The stated keys that these figures lack."""
         return {key: value for key, value in self.stated.items() if key not in figures}
 
+    @property
+    def replaced(self) -> list[str]:
+        """The keys of `[published]` that are overridden."""
+        return [path.removeprefix("published.") for path in self.overrides if path.startswith("published.")]
+
 
 def option(key: str) -> str:
     return f"--{key.replace('_', '-')}"

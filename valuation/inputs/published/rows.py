@@ -53,40 +53,42 @@ def plans_from_rows(
     plans: list[PublishedPlan | NotValued] = []
     for row in rows:
         stated = request.filling(row.figures | overrides.published)
+        options = {key: option(key) for key in stated}
+        options |= {key: f"--set published.{key}" for key in overrides.published}
         figures = row.figures | stated | overrides.published
-        missing = [_in_row(each, file, row) for each in lacking(figures)]
-        if row.obstacle:
-            missing = [Problem(file, f"row {row.number}", row.obstacle, "")]
-        if row.valuation_date is None:
-            cure = "Fill it in, or state it with --date."
-            missing.append(Problem(file, f"row {row.number}", "There is no valuation date.", cure))
+        missing = _missing(row, figures, file)
         try:
             published = validate(Published, figures, source)
         except InputError as error:
             for each in error.problems:
-                if each.place in overrides.published:
-                    problems.append(replace(each, file="--set", place=f"published.{each.place}"))
-                elif each.place in stated:
-                    problems.append(replace(each, file="", place=option(each.place)))
+                if each.place in options:
+                    problems.append(replace(each, file="", place=options[each.place]))
                 elif each.place in figures and own_figures:
                     problems.append(_in_row(each, file, row))
-                elif each.place in figures:
-                    fault = f"{row.headers.get(each.place, each.place)}: {each.fault}"
-                    missing.append(_in_row(replace(each, fault=fault), file, row))
-                elif not missing:
-                    missing.append(_in_row(each, file, row))
-        else:
-            if not missing and row.valuation_date in markets:
-                day = row.valuation_date
-                assert day is not None
-                place = f"row {row.number}, "
-                plans.append(
-                    PublishedPlan(row.name, day, published, markets[day], stated, row.notes, file, place)
-                )
+                elif each.place in figures or not missing:
+                    fault = f"{row.headers.get(each.place, each.place)}: {each.fault} {each.cure}"
+                    missing.append(_in_row(replace(each, fault=fault, cure=""), file, row))
         if missing:
             plans.append(NotValued(row.name, tuple(missing)))
+        elif row.valuation_date and not problems:
+            day, place = row.valuation_date, f"row {row.number}, "
+            plans.append(
+                PublishedPlan(row.name, day, published, markets[day], options, row.notes, file, place)
+            )
     problems.refuse_if_any()
     return plans
+
+
+def _missing(row: PlanRow, figures: Mapping[str, Any], file: str) -> list[Problem]:
+    place = f"row {row.number}"
+    if row.obstacle:
+        return [Problem(file, place, row.obstacle, "")]
+    missing = [_in_row(each, file, row) for each in lacking(figures)]
+    if row.valuation_date is None:
+        missing.append(
+            Problem(file, place, "There is no valuation date.", "Fill it in, or state it with --date.")
+        )
+    return missing
 
 
 def _lacks(row: PlanRow, request: Request, overrides: _Overrides) -> set[str]:
@@ -119,9 +121,12 @@ def _load_markets(
         try:
             markets[day] = load_market(settings, replace(source, valuation_date=day))
         except InputError as error:
-            cure = "Give --treasury and --tips, each a file or a rate, or --set market.date= a bundled date."
-            problems += [
-                each if each.file else Problem(str(source.file), "curves", each.fault, cure)
-                for each in error.problems
-            ]
+            for each in error.problems:
+                if each.file:
+                    problems.append(each)
+                elif each.place:
+                    problems.append(replace(each, place=f"market.{each.place}"))
+                else:
+                    cure = "Give --treasury and --tips, each a file or a rate. See `valuation curves --help`."
+                    problems.add(source.file, "", each.fault, cure)
     return markets

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields
 from functools import lru_cache
+from math import isclose
 from typing import Any, Literal
 
 from valuation.engine.basis import Basis
@@ -24,7 +25,7 @@ _flat = lru_cache(maxsize=256)(Basis.flat)
 
 @dataclass(frozen=True)
 class Input:
-    """`origin` is "given" in the plan's figures, "stated" for all plans that lack it, "derived" by adding or
+    """`origin` is "given" in the plan's figures, "stated" for this run, "derived" by adding or
     subtracting given figures, a "default", or "estimated" from other figures. Amounts are in dollars."""
 
     value: Any
@@ -96,6 +97,10 @@ def gather_inputs(plan: PublishedPlan) -> dict[str, Input]:
     for part, other in (("active_aal", "inactive_aal"), ("inactive_aal", "active_aal")):
         if other in inputs:
             fill(part, max(inputs["aal"].value - inputs[other].value, 0.0), "The rest of the AAL.", "derived")
+    if "active_aal" in inputs:
+        rest = max(inputs["aal"].value - inputs["inactive_aal"].value, 0.0)
+        if not isclose(inputs["active_aal"].value, rest):
+            inputs["active_aal"] = Input(rest, "derived", "Moved by rounding, so that the parts add up.")
     fill("actuarial_value_of_assets", given["market_value_of_assets"], "The market value.")
     fill("years_to_retirement", USUAL_YEARS_TO_RETIREMENT, "Gold and Latter's choice.")
     retirement_age = given["retirement_age"]

@@ -1,6 +1,6 @@
 """All the plans of one file: those converted, those that could not be, and their totals."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -58,9 +58,13 @@ class Conversions:
         return (*self.notes, *warnings)
 
     @property
-    def flagged(self) -> Counter[tuple[str, str, str]]:
-        """How many plans have each (key, origin, note)."""
-        return Counter((key, it.origin, it.note) for each in self.valued for key, it in each.flagged.items())
+    def flagged(self) -> dict[tuple[str, str, str], list[Any]]:
+        """The plans' values, by (key, origin, note)."""
+        values: dict[tuple[str, str, str], list[Any]] = defaultdict(list)
+        for conversion in self.valued:
+            for key, each in conversion.flagged.items():
+                values[key, each.origin, each.note].append(each.value)
+        return dict(values)
 
     def as_json(self) -> dict[str, Any]:
         return {

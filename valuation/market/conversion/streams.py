@@ -109,4 +109,4 @@ def _bell(count: int, mean: float) -> Floats:
         weights = np.exp(logs - logs.max())
         return weights / weights.sum()
 
-    return shares(solve(lambda center: shares(center) @ points - mean, -2000, 2000, tolerance=1e-11))
+    return shares(solve(lambda center: float(shares(center) @ points) - mean, -2000, 2000, tolerance=1e-11))

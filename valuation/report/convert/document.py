@@ -4,8 +4,14 @@ from valuation.market.conversion.many import Conversions
 from valuation.report.convert.lines import PlanLines
 from valuation.report.convert.summary import headline, not_valued_exhibit, plans_exhibit, summary_blocks
 from valuation.report.convert.tables import Plans, inputs_exhibits, lines_exhibit
-from valuation.report.convert.working import career_blocks, published_exhibits, range_exhibit, stream_blocks
-from valuation.report.document import Block, Bullets, Chapter, Document, Terms
+from valuation.report.convert.working import (
+    career_blocks,
+    published_exhibits,
+    range_exhibit,
+    stream_blocks,
+    summed_steps,
+)
+from valuation.report.document import Block, Bullets, Chapter, Document, Heading, Terms
 from valuation.report.exhibits import Exhibit
 from valuation.report.formats import long_date
 
@@ -61,7 +67,7 @@ def conversion_document(conversions: Conversions, file: str) -> Document:
         Chapter("summary", "Summary", summary),
         *([Chapter("plans", "The plans", by_plan)] if by_plan else []),
         *working,
-        Chapter("inputs", "Inputs and limits", [*inputs, *_basis(conversions)]),
+        Chapter("inputs", "Inputs", [*inputs, _basis(conversions)]),
     ]
     dates = sorted({each.plan.valuation_date for each in conversions.valued})
     span = long_date(dates[0]) + (f" to {long_date(dates[-1])}" if len(dates) > 1 else "")
@@ -115,16 +121,31 @@ def _working(plans: Plans) -> list[Chapter]:
         notes.append(
             "A fixed COLA moves payments later, which raises the factor. The paper's streams leave this out."
         )
-    second = lines_exhibit(plans, "second_step", "From the ABO to the MVL", "ABO to MVL", notes)
-    steps: list[Block] = [FIRST_STEP, first, *(career_blocks(one) if one else [])]
-    steps += [SECOND_STEP, *(stream_blocks(one) if one else []), second]
+    streams = lines_exhibit(plans, "streams", "The model streams' market factors", "Factors", notes)
+    second = lines_exhibit(plans, "second_step", "From the ABO to the MVL", "ABO to MVL")
+    steps: list[Block] = [
+        Heading("Count only the benefits earned"),
+        FIRST_STEP,
+        first,
+        *(career_blocks(one) if one else []),
+        Heading("Price them at market"),
+        SECOND_STEP,
+        *(stream_blocks(one) if one else []),
+        streams,
+        second,
+    ]
     ranges: list[Block] = [RANGE, range_exhibit(plans), *published_exhibits(plans)]
-    if not plans.few:
-        return [Chapter("steps", "The two steps and the range", [*steps, *ranges, *_where(plans)])]
-    return [Chapter("steps", "The two steps", steps), Chapter("range", "How sure the estimate is", ranges)]
+    ranges += [Heading("Limits"), Bullets(LIMITS)]
+    if plans.few:
+        return [
+            Chapter("steps", "The two steps", steps),
+            Chapter("range", "How sure the estimate is", ranges),
+        ]
+    steps += [summed_steps(plans)] if plans.conversions.adds_up else []
+    return [Chapter("steps", "The two steps", [*steps, *_where(plans), Heading("The range"), *ranges])]
 
 
-def _basis(conversions: Conversions) -> list[Block]:
+def _basis(conversions: Conversions) -> Terms:
     converted = [each for each in conversions.valued if each.steps]
     terms = {"Method": PAPER}
     for kind, label in (("treasury", "Treasury curve"), ("tips", "TIPS curve")):
@@ -136,4 +157,4 @@ def _basis(conversions: Conversions) -> list[Block]:
         terms["Streams' mortality"] = f"{conversions.mortality}; half women and half men"
     if conversions.warnings:
         terms["Take care"] = " ".join(conversions.warnings)
-    return [Terms(terms, "Basis", sheet="Basis"), *([Bullets(LIMITS)] if converted else [])]
+    return Terms(terms, "Basis", sheet="Basis")

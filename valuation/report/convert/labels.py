@@ -44,7 +44,7 @@ INPUTS: dict[str, tuple[str, Format]] = {
 }
 ORIGINS = {
     "given": "Given",
-    "stated": "Stated for this run",
+    "stated": "Stated",
     "derived": "Derived",
     "default": "Default",
     "estimated": "Estimated",

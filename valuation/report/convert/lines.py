@@ -48,6 +48,7 @@ class PlanLines:
         self.ends: dict[str, Cell] = {"assets": self.inputs["market_value_of_assets"]}
         steps = conversion.steps
         self.first_step = self._first_step(steps) if steps else []
+        self.streams: list[Line] = []
         self.second_step = self._second_step(steps) if steps else []
         self.funded_status = self._funded_status()
         self.accrual = self._accrual() if conversion.mv_delta_ab is not None else []
@@ -85,20 +86,18 @@ class PlanLines:
         if steps.fixed_cola_effect:
             level = inactive_abo * inactive_factors[0] + active_abo * active_factors[0]
             effect = (mvl - level).checked(steps.fixed_cola_effect)
-        section = "From ABO to MVL"
+        self.streams = [*lines, *inactive_lines, *active_lines]
+        self.ends |= {"active_mvl": active, "inactive_mvl": inactive}
         return [
-            *lines,
-            *inactive_lines,
-            *active_lines,
-            Line("1. Inactive ABO", inactive_abo, section=section),
-            Line("2. Market factor", inactive_factors[1], FACTOR, section=section),
-            Line("3. Inactive MVL, (1) × (2)", inactive, section=section),
-            Line("4. Active ABO", active_abo, section=section),
-            Line("5. Market factor", active_factors[1], FACTOR, section=section),
-            Line("6. Active MVL, (4) × (5)", active, section=section),
-            Line("7. Total MVL, (3) + (6)", mvl, style="total", section=section),
-            Line("On level streams, as in the paper", level, style="detail", section=section, optional=True),
-            Line("Added by a fixed COLA's growth", effect, style="detail", section=section, optional=True),
+            Line("1. Inactive ABO", inactive_abo),
+            Line("2. Market factor", inactive_factors[1], FACTOR),
+            Line("3. Inactive MVL, (1) × (2)", inactive),
+            Line("4. Active ABO", active_abo),
+            Line("5. Market factor", active_factors[1], FACTOR),
+            Line("6. Active MVL, (4) × (5)", active),
+            Line("7. Total MVL, (3) + (6)", mvl, style="total"),
+            Line("On level streams, as in the paper", level, style="detail", optional=True),
+            Line("Added by a fixed COLA's growth", effect, style="detail", optional=True),
         ]
 
     def _stream(self, section: str, status: str, part: Part) -> tuple[list[Line], tuple[Cell, Cell]]:

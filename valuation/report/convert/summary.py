@@ -57,7 +57,7 @@ def plans_exhibit(plans: Plans, with_plans: bool = True) -> Exhibit:
         estimated = "inactive_aal" in conversion.flagged
         rows.append(
             row(
-                plans.name(plan) + " *" * estimated,
+                plans.name(plan) + "*" * estimated,
                 *map(ends.get, ("aal", "abo", "mvl", "assets", "funded_ratio", "north_ratio")),
                 conversion.north_ratio_low,
                 conversion.north_ratio_high,

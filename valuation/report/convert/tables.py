@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from valuation.market.conversion.many import Conversions
-from valuation.report.convert.labels import INPUTS, ORIGINS
+from valuation.report.cells import Cell
+from valuation.report.convert.labels import INPUTS, ORIGINS, in_words
 from valuation.report.convert.lines import Line, PlanLines
 from valuation.report.exhibits import Column, Exhibit, heading, row
 from valuation.report.formats import COUNT, TEXT
@@ -81,13 +82,24 @@ def inputs_exhibits(plans: Plans) -> list[Exhibit]:
 
 
 def _flags_counted(plans: Plans) -> Exhibit:
-    order = list(INPUTS)
-    flagged = sorted(plans.conversions.flagged.items(), key=lambda item: order.index(item[0][0]))
+    order, rows = list(INPUTS), []
+    for (key, origin, note), values in sorted(
+        plans.conversions.flagged.items(), key=lambda it: order.index(it[0][0])
+    ):
+        label, format = INPUTS[key]
+        value = Cell(in_words(values[0]) if len(set(values)) == 1 else "Various", format)
+        rows.append(row(label, len(values), value, ORIGINS[origin], note))
     return Exhibit(
         "Inputs that the plans' own figures did not give",
-        ["Input", Column("Plans", COUNT), Column("Origin", TEXT), Column("Note", TEXT)],
-        [row(INPUTS[key][0], count, ORIGINS[origin], note) for (key, origin, note), count in flagged],
-        ["The workbook and the JSON file give each plan's own."],
+        [
+            "Input",
+            Column("Plans", COUNT),
+            Column("Value", COUNT),
+            Column("Origin", TEXT),
+            Column("Note", TEXT),
+        ],
+        rows,
+        ["A stated input was given for this run. The workbook and the JSON file have each plan's own."],
         sheet="Defaults",
     )
 

@@ -7,8 +7,8 @@ from valuation.report.charts import Lines
 from valuation.report.convert.labels import INPUTS
 from valuation.report.convert.tables import Plans
 from valuation.report.document import Block
-from valuation.report.exhibits import Column, Exhibit, column, heading, row
-from valuation.report.formats import COUNT, DOLLARS, MONEY, PERCENT, RATE, TEXT, YEARS
+from valuation.report.exhibits import Column, Exhibit, Medium, column, heading, row
+from valuation.report.formats import COUNT, DOLLARS, FACTOR, MONEY, PERCENT, RATE, TEXT, YEARS
 
 _YEARS_DRAWN = 70
 
@@ -70,6 +70,29 @@ def stream_blocks(conversion: Conversion) -> list[Block]:
     ]
 
 
+def summed_steps(plans: Plans) -> Exhibit:
+    inactive_aal = total(plan.inputs["inactive_aal"] for plan in plans.lines)
+    aal = row("AAL", total(plan.inputs["active_aal"] for plan in plans.lines), inactive_aal)
+    abo = row("ABO", total(plan.ends["active_abo"] for plan in plans.lines), inactive_aal)
+    mvl = row(
+        "MVL", *(total(plan.ends[key] for plan in plans.lines) for key in ("active_mvl", "inactive_mvl"))
+    )
+    aal, abo, mvl = (row(*each.cells, total(each.figures), style="subtotal") for each in (aal, abo, mvl))
+    first, second = (
+        row(
+            label, *(new / old for new, old in zip(after.figures, before.figures, strict=True)), format=format
+        )
+        for label, before, after, format in (
+            ("Conversion factor", aal, abo, PERCENT),
+            ("Market factor", abo, mvl, FACTOR),
+        )
+    )
+    columns = ["", "Active", "Inactive", "Total"]
+    return Exhibit(
+        "All plans, from the AAL to the MVL", columns, [aal, first, abo, second, mvl], sheet="All plans"
+    )
+
+
 def range_exhibit(plans: Plans) -> Exhibit:
     rows = []
     for plan in plans.lines:
@@ -94,7 +117,7 @@ def range_exhibit(plans: Plans) -> Exhibit:
         *(Column(title, MONEY, "MVL") for title in ("At lower", "At higher")),
         *(Column(title, PERCENT, "Change") for title in ("At lower", "At higher")),
     ]
-    only = None if plans.few else "workbook"
+    only: Medium | None = None if plans.few else "workbook"
     return Exhibit("The MVL under other inputs", columns, rows, sheet="Range", only=only)
 
 
