@@ -17,3 +17,7 @@ def load_plan(
     `{"economy.investment_return": 0.065}`. Raises InputError with every problem found.
     """
     return read_plan(find_plan(plan), None if census is None else Path(census), overrides)
+
+
+def as_plan(plan: Plan | str | Path) -> Plan:
+    return plan if isinstance(plan, Plan) else load_plan(plan)

@@ -1,5 +1,6 @@
 """One pass over a plan's members on one basis: each member's values, and the payments behind them."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -96,15 +97,16 @@ class Projection:
 
     def pensions_by_start(
         self, accrual: Accrual = PROJECTED, basis: Basis | None = None
-    ) -> dict[str, Payments]:
-        """For each tier, the payments that its COLA raises, by [the year that the pension starts, year]."""
-        by_tier: dict[str, Floats] = {}
+    ) -> dict[str | None, Payments]:
+        """Pensions by [year of start, year], under the tier whose COLA raises them, or None if none does."""
+        by_tier: dict[str | None, Floats] = defaultdict(lambda: np.zeros((2, HORIZON, HORIZON)))
         for owed, view in ((self._active, list(self.values).index(accrual)), (self._inactive, 0)):
             for cells in owed.cells:
-                paid = by_tier.setdefault(cells.setting.tier_name, np.zeros((2, HORIZON, HORIZON)))
-                starts = np.where(cells.streams["cola_share"] > 0, cells.streams["start"], -1)
-                for start in np.unique(starts[starts >= 0]):
-                    paid[:, start] += cells.payments(basis or self.basis, [view], starts == start)[0]
+                raised, starts = cells.streams["cola_share"] > 0, cells.streams["start"]
+                for tier, chosen in ((cells.setting.tier_name, raised), (None, ~raised)):
+                    for start in np.unique(starts[chosen]):
+                        rows = chosen & (starts == start)
+                        by_tier[tier][:, start] += cells.payments(basis or self.basis, [view], rows)[0]
         return {tier: Payments(paid[0] + paid[1], paid[1]) for tier, paid in by_tier.items()}
 
     def _indexes_deferment(self) -> bool:

@@ -3,11 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from valuation.engine.explain import working_of_active
+from valuation.engine.cohorts import cohorts_of
+from valuation.engine.explain import leaving_today
+from valuation.engine.valuation import assumed_basis
 from valuation.model.census import SEXES, STATUSES, Census
 from valuation.model.plan import Plan
 
 _TYPICAL_PAY = 60_000.0
+_NO_CHOICES = {"refund_election": 0.0, "lump_sum_election": 0.0, "elections": {}, "tiers": {}}
 
 
 def replacement_rate(plan: Plan, group: str, tier: str, entry_age: int, service: int) -> float:
@@ -19,22 +22,26 @@ def replacement_rate(plan: Plan, group: str, tier: str, entry_age: int, service:
     active = plan.census.has_status("active")
     salary, weight = plan.census.numbers("salary")[active], plan.census.numbers("weight")[active]
     pay = float(np.average(salary, weights=weight)) if salary.any() else _TYPICAL_PAY
-    born = pd.Timestamp(plan.valuation_date) - pd.DateOffset(years=entry_age + service)
-    rates = []
-    for sex in SEXES:
-        records = pd.DataFrame(
-            {
-                "id": ["career"],
-                "status": pd.Categorical(["active"], STATUSES),
-                "sex": pd.Categorical([sex], SEXES),
-                "group": pd.Categorical([group]),
-                "tier": pd.Categorical([tier]),
-                "birth_date": born,
-                "service": float(service),
-                "salary": pay,
-                "weight": 1.0,
-            }
-        )
-        today = working_of_active(plan.model_copy(update={"census": Census(records)})).today
-        rates.append(today["pension"] / today["last_pay"])
-    return float(np.mean(rates))
+    records = pd.DataFrame(
+        {
+            "id": SEXES,
+            "status": pd.Categorical(["active"] * 2, STATUSES),
+            "sex": pd.Categorical(SEXES, SEXES),
+            "group": pd.Categorical([group] * 2),
+            "tier": pd.Categorical([tier] * 2),
+            "birth_date": pd.Timestamp(plan.valuation_date) - pd.DateOffset(years=entry_age + service),
+            "service": float(service),
+            "salary": pay,
+            "weight": 1.0,
+        }
+    )
+    career = plan.model_copy(
+        update={
+            "census": Census(records),
+            "method": plan.method.model_copy(update={"salary_year": "past"}),
+            "groups": {group: plan.groups[group].in_tier(tier).model_copy(update=_NO_CHOICES)},
+        }
+    )
+    taken = pd.concat(leaving_today(batch, assumed_basis(plan)) for batch in cohorts_of(career).actives)
+    pensions = taken[taken["benefit"].str.startswith(("Retirement pension", "Deferred pension"))]
+    return float((pensions["share"] * pensions["amount"]).sum() / len(SEXES) / pay)

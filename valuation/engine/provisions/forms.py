@@ -53,14 +53,16 @@ def elected(
     rest = max(1 - sum(elections.values()), 0.0)
     benefits = taken_by(rest * married, _in_form(pension, setting, normal, 1.0, balance))
     single = normal.model_copy(update={"survivor_share": 0.0})
-    benefits += taken_by(rest * (1 - married), _in_form(pension, setting, single, 1.0, balance))
+    unmarried = replace(pension, name=f"{pension.name}, unmarried")
+    benefits += taken_by(rest * (1 - married), _in_form(unmarried, setting, single, 1.0, balance))
     for name, share in elections.items():
         form = setting.tier.forms[name]
         if form.factor is None:
             factor = equivalent_factors(setting, form)[start_age]
         else:
             factor = by_age(form.factor, setting, start_age)
-        benefits += taken_by(share, _in_form(pension, setting, form, factor, balance))
+        chosen = replace(pension, name=f"{pension.name}, {name}")
+        benefits += taken_by(share, _in_form(chosen, setting, form, factor, balance))
     return benefits
 
 
@@ -85,7 +87,7 @@ def form_terms(form: Form) -> dict[str, Any]:
 def _in_form(pension: Pension, setting: Setting, form: Form, factor: Any, balance: Any) -> list[Benefit]:
     benefits = paid_as(pension, setting, factor, **form_terms(form))
     if form.pop_up:
-        benefits += paid_as(pension, setting, 1 - factor, both=0.0)
+        benefits += paid_as(replace(pension, name=f"{pension.name}: pop-up"), setting, 1 - factor, both=0.0)
     if form.cash_refund:
         benefits += cash_refund(pension, factor * pension.amount, balance)
     return benefits
@@ -119,7 +121,12 @@ def deferral_death_benefits(
         name = "Refund on death in deferment"
         return [
             Benefit(name, balance, Payout(cover), 1 + interest),
-            Benefit(name, balance, Payout(cover, deferred=True), -((1 + interest) ** (years_deferred + 1.0))),
+            Benefit(
+                f"{name}: less once started",
+                balance,
+                Payout(cover, deferred=True),
+                -((1 + interest) ** (years_deferred + 1.0)),
+            ),
         ]
     if deferral and deferral.survivor_share:
         to_spouse = replace(

@@ -1,0 +1,176 @@
+"""A member's record, working and results, which end in the columns of members.csv."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from valuation.engine.explain import ActiveWorking, PensionerWorking
+from valuation.model.plan import Plan
+from valuation.report.cells import Cell, choose, sum_product, ties, total
+from valuation.report.document import Chapter, Document
+from valuation.report.exhibits import Column, Exhibit, column, row
+from valuation.report.explain.career import CHANCE, benefit_rows, benefits_exhibit, career
+from valuation.report.formats import CENTS, DOLLARS, FACTOR, NUMBER, RATE, TEXT, YEAR, Format, long_date
+
+_MEANINGS = {
+    "pvfb": "Present value of future benefits",
+    "pvfs": "Present value of future pay",
+    "ean_aal": "Entry age liability: pvfb less future normal costs",
+    "ean_nc": "Entry age normal cost",
+    "puc_aal": "Projected unit credit liability",
+    "puc_nc": "Projected unit credit normal cost",
+    "tuc_aal": "Unit credit liability (ABO)",
+    "tuc_nc": "Unit credit normal cost",
+    "vbo": "Value on leaving today",
+    "mvl": "Market value of the liability",
+    "mv_delta_ab": "Market value of a year's accruals",
+    "ean_rate": "Entry age normal cost, as a share of pay",
+}
+
+
+@dataclass(frozen=True)
+class Sheets:
+    """`main` is the working that a terminal shows, and `rest` what only the workbook has room for."""
+
+    record: Exhibit
+    main: list[Exhibit]
+    rest: list[Exhibit]
+    results: Exhibit
+
+    def document(self, plan: Plan, member_id: str) -> Document:
+        chapters = [Chapter("member", "Working", [self.record, self.results, *self.main, *self.rest])]
+        return Document(f"Member {member_id}", plan.name, f"As of {long_date(plan.valuation_date)}", chapters)
+
+
+def sheets(
+    plan: Plan,
+    record: Mapping[str, Any],
+    working: ActiveWorking | PensionerWorking,
+    valued: Mapping[str, float],
+) -> Sheets:
+    rate, weight = Cell(plan.economy.investment_return, RATE), Cell(record["weight"], NUMBER)
+    inputs = [row(name, value) for name, value in record.items() if name != "weight"]
+    inputs += [row("weight", weight), row("Assumed return", rate)]
+    if isinstance(working, ActiveWorking):
+        main, rest, figures = _active(working, rate)
+    else:
+        main, rest, figures = _pensioner(working, rate)
+    results = []
+    for name, meaning in _MEANINGS.items():
+        figure, is_rate = figures.get(name, Cell(0.0)), name == "ean_rate"
+        weighted, reported = (figure.shown(RATE) if is_rate else figure * weight), Cell(valued[name])
+        check = ties(weighted, reported, 1e-8 if is_rate else 0.005)
+        results.append(
+            row(name, meaning, weighted, reported, check, format=Format("percent", 4) if is_rate else None)
+        )
+    columns = [
+        "Column",
+        Column("Meaning", TEXT),
+        Column("This working", CENTS),
+        Column("members.csv", CENTS),
+        Column("Check", TEXT),
+    ]
+    return Sheets(
+        Exhibit("Census record", ["Field", Column("Value", TEXT)], inputs, sheet="Member"),
+        main,
+        rest,
+        Exhibit("Results", columns, results, ["The working is for one member; these are times the weight."]),
+    )
+
+
+def _active(working: ActiveWorking, rate: Cell) -> tuple[list[Exhibit], list[Exhibit], dict[str, Cell]]:
+    setting = working.setting
+    ahead = career("Career from today", "Career", working.projected, setting, rate)
+    replayed = career("Career replayed from entry", "Entry career", working.from_entry, setting, rate)
+    service = ahead.years[0]["service"]
+    prorated = []
+    for line in benefit_rows(working.projected.benefits, ahead):
+        shares = [choose(line[0], "<=", year, 1.0, (service + year) / (service + line[0])) for year in (0, 1)]
+        prorated.append(row(*line.cells, *(each for share in shares for each in (share, share * line[-1]))))
+    projected = benefits_exhibit(
+        "Projected benefits", "Benefits", prorated, ("Earned now", "Earned in a year")
+    )
+    at_entry = benefits_exhibit(
+        "Benefits from entry", "Entry benefits", benefit_rows(working.from_entry.benefits, replayed)
+    )
+    vested = benefits_exhibit(
+        "Benefits on leaving today", "Leaving today", benefit_rows(working.leaving_today, ahead)
+    )
+    accrued = [
+        benefits_exhibit(
+            f"Benefits accrued {when}{', at market' * at_market}",
+            f"{'Market' if at_market else 'Accrued'} {when}",
+            benefit_rows(walks[year].benefits, ahead, year, assumed=not at_market),
+        )
+        for at_market, walks in enumerate((working.accrued, working.at_market))
+        for year, when in enumerate(("now", "in a year"))
+    ]
+    abo, abo_next, mvl, mvl_next = (exhibit.rows[-1][-1] for exhibit in accrued)
+    pvfb, _, pbo, _, pbo_next = projected.rows[-1].cells[-5:]
+
+    spread = "year_value" if setting.method.entry_age_cost == "level_dollar" else "pay_value"
+    over = total(replayed.walked(spread))
+    cost = choose(over, ">", 0, at_entry.rows[-1][-1] / over, 0.0)
+    pay = ahead.years[0]["pay"]
+    figures = {
+        "pvfb": pvfb,
+        "pvfs": total(ahead.walked("pay_value")),
+        "ean_aal": pvfb - cost * total(ahead.walked(spread)),
+        "ean_nc": cost * ahead.years[0][spread],
+        "puc_aal": pbo,
+        "puc_nc": pbo_next - pbo,
+        "tuc_aal": abo,
+        "tuc_nc": abo_next - abo,
+        "vbo": vested.rows[-1][-1],
+        "mvl": mvl,
+        "mv_delta_ab": mvl_next - mvl,
+        "ean_rate": cost if spread == "pay_value" else choose(pay, ">", 0, cost / pay, 0.0),
+    }
+    return [ahead.exhibit, projected], [replayed.exhibit, at_entry, *accrued, vested], figures
+
+
+def _pensioner(working: PensionerWorking, rate: Cell) -> tuple[list[Exhibit], list[Exhibit], dict[str, Cell]]:
+    rows, alive = [], Cell(1.0)
+    for year in working.years.to_dict("records"):
+        time, death = Cell(year["year"]), Cell(year.get("death"))
+        assumed = [Cell(year["assumed_at_start"]), Cell(year["assumed_at_end"]), (1 + rate) ** -time]
+        market = [Cell(year[f"market_{name}"]) for name in ("at_start", "at_end", "discount")]
+        rows.append(row(time, year["age"], death, alive, *assumed, *market))
+        alive = alive * (1 - death)
+    value, mvl = (
+        sum_product(column(rows, at), column(rows, at + 2))
+        + sum_product(column(rows[:-1], at + 1), column(rows[1:], at + 2))
+        for at in (4, 7)
+    )
+    columns = [Column("Year", YEAR), Column("Age", YEAR), Column("Death", CHANCE), Column("Alive", CHANCE)]
+    for basis in ("Assumed", "Market"):
+        columns += [
+            Column("At start", CENTS, basis),
+            Column("At end", CENTS, basis),
+            Column("Discount", CHANCE, basis),
+        ]
+    note = "Expected payments, with increases and to any beneficiary. Those at a year's end take the next year's discount."
+    return (
+        [_prices(working.benefits), Exhibit("Payments", columns, rows, [note])],
+        [],
+        {
+            **dict.fromkeys(("pvfb", "ean_aal", "puc_aal", "tuc_aal", "vbo"), value),
+            "mvl": mvl,
+        },
+    )
+
+
+def _prices(benefits: pd.DataFrame) -> Exhibit:
+    rows = []
+    for line in benefits.to_dict("records"):
+        amount = Cell(line["amount"])
+        annuities = [Cell(line[basis] / line["amount"]) for basis in ("assumed", "market")]
+        rows.append(
+            row(line["benefit"], amount, *(each for price in annuities for each in (price, amount * price)))
+        )
+    columns = [Column("Benefit", TEXT), Column("Amount", DOLLARS)]
+    for basis in ("Assumed", "Market"):
+        columns += [Column("Annuity", FACTOR, basis), Column("Value", CENTS, basis)]
+    return Exhibit("Benefits", columns, rows)
