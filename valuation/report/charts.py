@@ -37,6 +37,8 @@ class Lines(Chart):
     ranges: Mapping[str, tuple[ArrayLike, ArrayLike]] = field(default_factory=dict)
     steps: bool = False
     logarithmic: bool = False
+    pairs: bool = False
+    """Each two series in turn share a color."""
 
 
 @dataclass(frozen=True, eq=False)

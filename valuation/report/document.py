@@ -48,13 +48,22 @@ class KeyFigures:
 
 
 @dataclass(frozen=True)
+class Address:
+    """The lines at the head of a letter."""
+
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Signature:
     """A line to sign on, above these lines of text."""
 
     lines: Sequence[str]
 
 
-Block = str | Heading | Bullets | Callout | Terms | KeyFigures | Signature | Exhibit | Listing | Chart
+Block = (
+    str | Heading | Bullets | Callout | Terms | KeyFigures | Address | Signature | Exhibit | Listing | Chart
+)
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ def as_page(document: Document) -> str:
     context = {
         "document": document,
         "chapters": chapters,
-        "left_out": [chapter for chapter in document.chapters if chapter.needs and not chapter.blocks],
+        "left_out": [chapter for chapter in document.chapters if chapter.needs],
         "labels": labels(document),
         "tables": {block: lay_out(block, unit) for block in blocks if isinstance(block, Exhibit)},
         "pictures": {block: _picture(block) for block in blocks if isinstance(block, Chart)},

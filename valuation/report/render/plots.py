@@ -27,7 +27,7 @@ def plot(chart: Chart, axes: Axes) -> Key:
 @plot.register
 def _lines(chart: Lines, axes: Axes) -> Key:
     key, x = {}, _numbers(chart.x)
-    for (name, values), color in zip(chart.series.items(), cycle(SERIES)):
+    for (name, values), color in zip(chart.series.items(), cycle(np.repeat(SERIES, 1 + chart.pairs))):
         look: dict[str, Any] = {"linestyle": DASHES if name in chart.dashed else "-"}
         if name in chart.dots or len(x) == 1:
             look = {"linestyle": "", "marker": "o", "markersize": 3}

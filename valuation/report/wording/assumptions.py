@@ -16,6 +16,8 @@ COST_METHODS = {
     "frozen_initial_liability": "frozen initial liability",
     "attained_age": "attained age",
 }
+METHODS = {"ean": "Entry age normal", "puc": "Projected unit credit", "tuc": "Unit credit"}
+"""The three that the engine computes, by their columns' prefix."""
 ROLES = {
     "employee": "Mortality before retirement",
     "retiree": "Mortality of retirees",

@@ -1,0 +1,219 @@
+"""Valuing a plan, and writing its report."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from valuation import __version__
+from valuation.api.outputs import Written, chosen_kinds, write_outputs
+from valuation.api.plans import load_plan
+from valuation.engine.valuation import MEASURES, Totals, Valuation, value_plan
+from valuation.funding.valuation import FundingValuation, value_funding
+from valuation.gasb.next_year import carry_forward
+from valuation.gasb.valuation import GasbValuation, value_gasb
+from valuation.inputs.carried import carried_text, protect_last_year
+from valuation.inputs.census.screen import screen_plan
+from valuation.model.carried import FILE_NAME
+from valuation.model.plan import FORMAT, Plan
+from valuation.model.problems import InputError, Problem, Problems
+from valuation.model.screening import Screening
+from valuation.report import at_a_glance
+from valuation.report.data_files import Ledger, plain
+from valuation.report.screen import aligned, html_table
+from valuation.report.wording.data import data_notes
+
+if TYPE_CHECKING:
+    from valuation.report.document import Document
+
+
+@dataclass(eq=False, repr=False)
+class ValuationResult:
+    """A plan's valuation. Mappings are as in results.json; those after `cash_flows` are worked out on first
+    use, and are None for a plan that lacks their inputs. `written` is what `run` or `write` last wrote."""
+
+    _valuation: Valuation
+    written: Written = field(default_factory=Written)
+
+    @property
+    def plan(self) -> Plan:
+        return self._valuation.plan
+
+    @property
+    def members(self) -> pd.DataFrame:
+        """As members.csv."""
+        return self._valuation.members
+
+    @property
+    def totals(self) -> Mapping[str, Any]:
+        return self._valuation.totals
+
+    @property
+    def by_status(self) -> Mapping[str, Totals]:
+        return self._valuation.by_status
+
+    @property
+    def by_group(self) -> Mapping[str, Totals]:
+        return self._valuation.by_group
+
+    @property
+    def by_tier(self) -> Mapping[str, Totals]:
+        return self._valuation.by_tier
+
+    @property
+    def by_decrement(self) -> Mapping[str, Totals]:
+        return self._valuation.by_decrement
+
+    @property
+    def cash_flows(self) -> pd.DataFrame:
+        """Expected payments, a row a year. Each `_at_end` column is the part paid at the year's end."""
+        return self._valuation.cash_flows
+
+    @property
+    def ad_hoc_cola(self) -> Totals | None:
+        return self._valuation.ad_hoc_cola
+
+    @property
+    def funding(self) -> Mapping[str, Any] | None:
+        return _as_json(self._funding)
+
+    @property
+    def gasb(self) -> Mapping[str, Any] | None:
+        return _as_json(self._gasb)
+
+    def as_json(self) -> dict[str, Any]:
+        """The content of results.json."""
+        plan, origin = self.plan, self.plan.origin
+        parts = (
+            "totals",
+            "by_status",
+            "by_group",
+            "by_tier",
+            "by_decrement",
+            "ad_hoc_cola",
+            "funding",
+            "gasb",
+        )
+        return plain(
+            {
+                "format": FORMAT,
+                "name": plan.name,
+                "valuation_date": plan.valuation_date,
+                **{part: getattr(self, part) for part in parts},
+                "census": {
+                    "records": len(plan.census),
+                    "notes": data_notes(plan),
+                    **self._screening.as_json(),
+                },
+                "run": {
+                    "version": __version__,
+                    "settings": origin.document,
+                    "overrides": origin.overrides,
+                    "curves": plan.market.describe(),
+                    "hashes": origin.hashes,
+                },
+            }
+        )
+
+    def write(self, out: str | Path | None = None, write: str | Iterable[str] | None = None) -> Written:
+        """Write the kinds of file named, or all, and next_year.toml, to `out` or else output/<plan>."""
+        folder, document = _folder(self.plan, out), self._document
+        contents: dict[str, Callable[[], Any]] = {
+            "report.pdf": document,
+            "valuation.xlsx": document,
+            "results.json": self.as_json,
+            "members.csv": lambda: Ledger(self.members, MEASURES),
+            FILE_NAME: lambda: carried_text(
+                carry_forward(self._valuation, self._funding, self._gasb), self.plan, folder
+            ),
+        }
+        self.written = write_outputs(folder, contents, write)
+        return self.written
+
+    def __repr__(self) -> str:
+        table = aligned(at_a_glance.two_views(self._valuation, self._funding))
+        return "\n\n".join([at_a_glance.title(self._valuation), table, *self._remarks()])
+
+    def _repr_html_(self) -> str:
+        table = html_table(
+            at_a_glance.title(self._valuation), at_a_glance.two_views(self._valuation, self._funding)
+        )
+        return table + "".join(f"<p>{escape(remark)}</p>" for remark in self._remarks())
+
+    def _remarks(self) -> list[str]:
+        return [remark for remark in (*self.plan.market.notes, str(self._screening)) if remark]
+
+    def _document(self) -> "Document":
+        from valuation.report.annual_report import annual_report
+
+        return annual_report(self._valuation, self._screening, self._funding, self._gasb)
+
+    @cached_property
+    def _screening(self) -> Screening:
+        return screen_plan(self.plan)
+
+    @cached_property
+    def _funding(self) -> FundingValuation | None:
+        return value_funding(self._valuation)
+
+    @cached_property
+    def _gasb(self) -> GasbValuation | None:
+        return value_gasb(self._valuation, self._funding)
+
+
+def value(plan: Plan | str | Path) -> ValuationResult:
+    """Value a plan by every cost method at its assumed return, and at market. Nothing is written."""
+    return ValuationResult(value_plan(plan if isinstance(plan, Plan) else load_plan(plan)))
+
+
+def run(
+    plan: Plan | str | Path,
+    *,
+    out: str | Path | None = None,
+    write: str | Iterable[str] | None = None,
+    census: str | Path | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> ValuationResult:
+    """Load a plan, value it and write its files, as `valuation run` does.
+
+    Raises InputError with every problem found, or if a file cannot be written; earlier outputs are then as
+    they were.
+    """
+    problems = Problems()
+    with problems.gathering():
+        write = chosen_kinds(write)
+    if not isinstance(plan, Plan):
+        with problems.gathering():
+            plan = load_plan(plan, census=census, overrides=overrides)
+    elif census is not None or overrides:
+        raise TypeError("census and overrides apply when a plan is loaded: give them to load_plan.")
+    problems.refuse_if_any()
+    assert isinstance(plan, Plan)
+    folder = _folder(plan, out)
+    result = value(plan)
+    result.write(folder, write)
+    return result
+
+
+def _folder(plan: Plan, out: str | Path | None) -> Path:
+    folder = Path("output", plan.origin.slug) if out is None else Path(out)
+    protect_last_year(plan, folder)
+    _protect_inputs(plan, folder)
+    return folder
+
+
+def _protect_inputs(plan: Plan, folder: Path) -> None:
+    """A census is often called members.csv, and must not be written over."""
+    outputs = {(folder / name).resolve() for name in ("members.csv", "valuation.xlsx", "results.json")}
+    for name in plan.origin.hashes:
+        if (file := (plan.origin.file.parent / name).resolve()) in outputs:
+            fault = "This is one of the plan's inputs, and the run would write over it."
+            raise InputError(Problem(str(file), "", fault, "Choose another folder with --out."))
+
+
+def _as_json(result: Any) -> Mapping[str, Any] | None:
+    return None if result is None else plain(result.as_json())

@@ -1,0 +1,95 @@
+"""Who the members are: counts, totals and averages, all weighted."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from valuation.model.census import STATUSES, Census, completed_months
+from valuation.model.eligibility import SERVICE_TOLERANCE
+from valuation.model.plan import Plan
+
+ACTIVE_AGES = (25, 30, 35, 40, 45, 50, 55, 60, 65, 70)
+SERVICE_YEARS = (5, 10, 15, 20, 25, 30, 35)
+PENSIONER_AGES = (50, 55, 60, 65, 70, 75, 80, 85, 90)
+"""Where each band but the first begins."""
+IN_PAYMENT = ("retired", "disabled", "survivor", "drop")
+
+
+@dataclass(frozen=True)
+class Headcount:
+    """`amount` is the census's yearly pay for actives, the balance for those due a refund, and the yearly
+    pension for the rest. `age` is exact to the month. `service` is None but for actives."""
+
+    members: float
+    age: float
+    service: float | None
+    amount: float
+
+
+@dataclass(frozen=True)
+class Grid:
+    members: NDArray[np.float64]
+    amounts: NDArray[np.float64]
+
+
+def headcounts(census: Census, on: date) -> dict[str, Headcount]:
+    codes, weights = census.codes("status").astype(np.intp), census.numbers("weight")
+
+    def sums(values: NDArray[np.float64] | float) -> list[float]:
+        return np.bincount(codes, np.nan_to_num(values * weights), len(STATUSES)).tolist()
+
+    members, ages = sums(1.0), sums(completed_months(census.dates("birth_date"), on) / 12)
+    service, pensions = sums(census.numbers("service")), sums(census.numbers("benefit"))
+    amounts = {
+        "active": sums(census.numbers("salary")),
+        "refund_due": sums(census.numbers("contribution_balance")),
+    }
+    return {
+        status: Headcount(
+            members[code],
+            ages[code] / members[code],
+            service[code] / members[code] if status == "active" else None,
+            amounts.get(status, pensions)[code],
+        )
+        for code, status in enumerate(STATUSES)
+        if members[code]
+    }
+
+
+def actives_by_age_and_service(census: Census, on: date) -> Grid:
+    service = np.digitize(census.numbers("service") + SERVICE_TOLERANCE, SERVICE_YEARS)
+    bands = np.digitize(census.ages(on), ACTIVE_AGES), service
+    return _grid(census, ("active",), bands, (len(ACTIVE_AGES) + 1, len(SERVICE_YEARS) + 1), "salary")
+
+
+def pensions_by_age_and_status(census: Census, on: date) -> Grid:
+    """Columns follow STATUSES."""
+    bands = np.digitize(census.ages(on), PENSIONER_AGES), census.codes("status")
+    return _grid(census, IN_PAYMENT, bands, (len(PENSIONER_AGES) + 1, len(STATUSES)), "benefit")
+
+
+def without_original_benefit(plan: Plan) -> int:
+    """Records in payment whose simple increases had to be based on today's pension."""
+    lacking = plan.census.has_status(*IN_PAYMENT) & ~(plan.census.numbers("original_benefit") > 0)
+    simple = [name for name, tier in plan.tiers.items() if tier.cola and not tier.cola.compound]
+    return int((lacking & plan.census.records["tier"].isin(simple)).sum())
+
+
+def without_balance(plan: Plan) -> int:
+    """Records of contributing actives whose balance had to be built up from entry."""
+    lacking = plan.census.has_status("active") & np.isnan(plan.census.numbers("contribution_balance"))
+    contributory = [name for name, tier in plan.tiers.items() if tier.member_contribution]
+    return int((lacking & plan.census.records["tier"].isin(contributory)).sum())
+
+
+def _grid(
+    census: Census, statuses: tuple[str, ...], bands: tuple, shape: tuple[int, int], column: str
+) -> Grid:
+    cells = np.ravel_multi_index(bands, shape)
+    weights = census.numbers("weight") * census.has_status(*statuses)
+    amounts = weights * np.nan_to_num(census.numbers(column))
+    return Grid(
+        *(np.bincount(cells, each, shape[0] * shape[1]).reshape(shape) for each in (weights, amounts))
+    )

@@ -1,0 +1,82 @@
+"""The report of `valuation run`: its chapters in order, as the plan's `[report]` section shapes them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from valuation.engine.valuation import Valuation
+from valuation.funding.valuation import FundingValuation
+from valuation.gasb.valuation import GasbValuation
+from valuation.model.report import SECTIONS, ReportSettings
+from valuation.model.screening import Screening
+from valuation.report.chapters.assumptions import assumptions_chapter
+from valuation.report.chapters.glossary import glossary_chapter
+from valuation.report.chapters.letter import letter_chapter
+from valuation.report.chapters.liabilities import liabilities_chapter
+from valuation.report.chapters.limits import limits_chapter
+from valuation.report.chapters.market_value import market_value_chapter
+from valuation.report.chapters.members import members_chapter
+from valuation.report.chapters.payments import payments_chapter
+from valuation.report.chapters.provisions import provisions_chapter
+from valuation.report.chapters.summary import summary_chapter
+from valuation.report.document import Chapter, Document
+from valuation.report.figures import figures_of
+from valuation.report.formats import long_date
+from valuation.report.wording.phrases import clauses
+
+
+def annual_report(
+    valuation: Valuation,
+    screening: Screening,
+    funding: FundingValuation | None,
+    gasb: GasbValuation | None,
+) -> Document:
+    plan, settings = valuation.plan, valuation.plan.report
+    figures = figures_of(valuation, funding)
+    chapters = [
+        liabilities_chapter(valuation, figures),
+        market_value_chapter(valuation, figures),
+        payments_chapter(valuation, figures),
+        members_chapter(valuation, screening),
+        provisions_chapter(plan),
+        assumptions_chapter(plan),
+        limits_chapter(plan),
+        summary_chapter(valuation, figures, funding, gasb),
+    ]
+    present = {each.key for each in chapters if each.blocks} - set(settings.leave_out)
+    chapters += [letter_chapter(valuation, funding, present), glossary_chapter(present)]
+    actuary = settings.actuary
+    cover = {
+        "Prepared for": settings.prepared_for,
+        "Prepared by": actuary and clauses(actuary.name, actuary.credentials, actuary.firm),
+        "Date of the report": settings.date and long_date(settings.date),
+    }
+    return Document(
+        settings.title,
+        plan.name,
+        f"As of {long_date(plan.valuation_date)}",
+        _arranged(chapters, settings),
+        {label: text for label, text in cover.items() if text},
+        settings.notice,
+        settings.logo,
+        settings.templates,
+    )
+
+
+def _arranged(chapters: Sequence[Chapter], settings: ReportSettings) -> list[Chapter]:
+    """In order, less those left out, and with the plan's own text and sections."""
+    by_key, arranged = {chapter.key: chapter for chapter in chapters}, []
+    for key in SECTIONS:
+        if key in by_key and key not in settings.leave_out:
+            chapter = by_key[key]
+            arranged.append(
+                replace(chapter, blocks=[*_paragraphs(settings.text.get(key, "")), *chapter.blocks])
+            )
+        arranged += [
+            Chapter("own", own.title, _paragraphs(own.text)) for own in settings.sections if own.after == key
+        ]
+    return arranged
+
+
+def _paragraphs(text: str) -> list[str]:
+    return [" ".join(part.split()) for part in re.split(r"\n\s*\n", text) if part.strip()]

@@ -1,0 +1,38 @@
+"""A valuation's main results, for a terminal or a notebook."""
+
+from valuation.engine.valuation import Valuation
+from valuation.funding.valuation import FundingValuation
+from valuation.report.formats import COUNT, DOLLARS, PERCENT, RATE, long_date, percent
+
+
+def title(valuation: Valuation) -> str:
+    plan, members = valuation.plan, valuation.totals["members"]
+    return (
+        f"{plan.name}: {COUNT(members)} member{'s' * (members != 1)} as of {long_date(plan.valuation_date)}"
+    )
+
+
+def two_views(valuation: Valuation, funding: FundingValuation | None) -> list[list[str]]:
+    totals = valuation.totals
+    owed, cost = (valuation.aal, totals["mvl"]), (valuation.normal_cost, totals["mv_delta_ab"])
+    rows = [
+        ["", "Actuarial view", "Market view"],
+        ["Discount rate", percent(valuation.plan.economy.investment_return), "Treasury curve"],
+        ["Liability (AAL, MVL)", *map(DOLLARS, owed)],
+    ]
+    if funding:
+        pairs = list(zip((funding.assets.actuarial_value, funding.assets.market_value), owed, strict=True))
+        rows += [
+            ["Assets", *(DOLLARS(assets) for assets, _ in pairs)],
+            ["Unfunded liability", *(DOLLARS(liability - assets) for assets, liability in pairs)],
+            ["Funded ratio, North ratio", *(PERCENT(assets / due if due else None) for assets, due in pairs)],
+        ]
+    if payroll := totals["payroll"]:
+        rows += [
+            ["Normal cost, MVΔAB", *map(DOLLARS, cost)],
+            ["  Percent of payroll", *(RATE(amount / payroll) for amount in cost)],
+        ]
+    if funding and funding.determination:
+        rows += [["Determined contribution", DOLLARS(funding.today.determined_contribution), ""]]
+        rows += [["  Percent of payroll", RATE(funding.today.determined_rate), ""]] * bool(payroll)
+    return rows

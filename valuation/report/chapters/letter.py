@@ -1,0 +1,56 @@
+"""A draft of the certification letter, for the actuary whom the plan file names."""
+
+from collections.abc import Collection
+
+from valuation.engine.valuation import Valuation
+from valuation.funding.valuation import FundingValuation
+from valuation.report.chapters.summary import headline
+from valuation.report.document import Address, Block, Callout, Chapter, Signature
+from valuation.report.formats import MONEY, RATE, listed, long_date
+from valuation.report.wording.phrases import clauses
+
+TITLE = "Certification letter"
+
+
+def letter_chapter(
+    valuation: Valuation, funding: FundingValuation | None, sections: Collection[str]
+) -> Chapter:
+    plan, settings = valuation.plan, valuation.plan.report
+    if (actuary := settings.actuary) is None:
+        return Chapter("letter", TITLE, needs="A draft needs [report.actuary] in the plan file.")
+    purposes = ["to measure the plan’s liabilities on the actuarial and the market basis"]
+    results = headline(valuation, funding)
+    if funding and funding.determination:
+        today = funding.today
+        purposes.append("to determine the employer contribution")
+        share = f", or {RATE(today.determined_rate)} of payroll" if today.determined_rate is not None else ""
+        results += (
+            f" The actuarially determined contribution for the year ending {long_date(funding.determination.year_end)} "
+            f"is {MONEY(today.determined_contribution)}{share}."
+        )
+    if "gasb" in sections:
+        purposes.append("to give the figures for GASB Statements 67 and 68")
+    reader = settings.prepared_for or "Board of Trustees"
+    signer = clauses(actuary.name, actuary.credentials)
+    blocks: list[Block] = [
+        Address([long_date(settings.date) if settings.date else "", reader, plan.name]),
+        f"This report presents the actuarial valuation of the plan as of {long_date(plan.valuation_date)}. Its "
+        f"purposes are {listed(purposes)}. It is meant for the {reader.removeprefix('the ').removeprefix('The ')} "
+        "and those who prepare and audit the plan’s financial statements, should be passed on only in full, and "
+        "may not suit another purpose.",
+        results,
+        "We relied on the member data, financial information and plan provisions supplied to us. We reviewed "
+        "the data for reasonableness but did not audit it, and the results depend on its accuracy. We used a "
+        "valuation model that was developed by others, and took its purpose and limits into account.",
+        "Future measurements may differ significantly from these, because experience will differ from the "
+        "assumptions, and because the assumptions, the plan or the law may change.",
+        "In our opinion the assumptions are reasonable, both singly and together, and the methods suit the "
+        "purposes above. To the best of our knowledge this report is complete and accurate, and follows the "
+        "Actuarial Standards of Practice. The undersigned meets the Qualification Standards of the American "
+        "Academy of Actuaries to give this opinion, and knows of no conflict of interest.",
+        Signature([line for line in (signer, actuary.title, actuary.firm) if line]),
+    ]
+    if settings.notice:
+        advice = f"These words are proposed for {actuary.name} to review. They certify nothing until they are signed."
+        blocks.insert(0, Callout("Draft for signature", advice, warning=True))
+    return Chapter("letter", TITLE, blocks)

@@ -1,0 +1,168 @@
+"""From the actuarial liability to its market value, and the ratios and costs on each footing."""
+
+import numpy as np
+
+from valuation.engine.valuation import Valuation
+from valuation.market.rates import rate_table
+from valuation.report.cells import Cell
+from valuation.report.charts import Bridge, Lines
+from valuation.report.document import Block, Callout, Chapter, Heading
+from valuation.report.exhibits import Column, Exhibit, Row, Style, row
+from valuation.report.figures import Figures
+from valuation.report.formats import COUNT, FACTOR, MONEY, PERCENT, RATE, percent
+from valuation.report.wording.assumptions import METHODS
+from valuation.report.wording.phrases import sentences
+
+MATURITIES = np.arange(1, 41)
+
+
+def market_value_chapter(valuation: Valuation, figures: Figures) -> Chapter:
+    plan, totals = valuation.plan, valuation.totals
+    aal, abo, mvl = valuation.aal, totals["tuc_aal"], totals["mvl"]
+    blocks: list[Block] = [
+        "The market value of liabilities (MVL) is the price of Treasury bonds and TIPS that would make the "
+        "payments which members have earned so far. Two steps lead to it from the actuarial accrued liability "
+        "(AAL). The first counts only service and pay to date, which gives the accumulated benefit obligation "
+        f"(ABO) of {MONEY(abo)}. The second prices those same benefits on the Treasury and TIPS curves in "
+        f"place of the {percent(plan.economy.investment_return)} assumed return, which gives {MONEY(mvl)}."
+    ]
+    if plan.market.notes:
+        blocks.append(Callout("About the curves", " ".join(plan.market.notes), warning=True))
+    steps = {
+        "AAL": aal,
+        "Only benefits earned so far": abo - aal,
+        "ABO": abo,
+        "Market rates": mvl - abo,
+        "MVL": mvl,
+    }
+    blocks += [
+        _conversion(valuation, figures),
+        Bridge("From the actuarial liability to its market value", steps, ["AAL", "ABO", "MVL"], height=2.6),
+        *_curves(valuation),
+        Heading("Funded ratios"),
+    ]
+    if plan.assets:
+        blocks += [
+            f"Assets at market value cover {PERCENT(totals['north_ratio'])} of the MVL. This is the North "
+            "ratio. Unlike the funded ratio, it does not depend on the assumed return, the cost method or "
+            "any smoothing of assets, so it means the same for every plan.",
+            _ratios(valuation, figures),
+        ]
+    else:
+        blocks.append("The funded ratios and the North ratio need an [assets] section in the plan file.")
+    if "active" in figures.by_status:
+        blocks += [
+            Heading("The value of a year’s benefits"),
+            f"The benefits that members will earn in the coming year are worth {MONEY(totals['mv_delta_ab'])} "
+            f"at market (MVΔAB), against a normal cost of {MONEY(valuation.normal_cost)}. The normal cost is a "
+            "budget, which counts on the assumed return being earned. MVΔAB is a price, which does not.",
+            _years_benefits(valuation, figures),
+        ]
+    return Chapter("market_value", "The market value of liabilities", blocks)
+
+
+def _conversion(valuation: Valuation, figures: Figures) -> Exhibit:
+    def line(label: str, measure: str) -> Row:
+        active, others = figures.active(measure), figures.inactive(measure)
+        return row(label, active, others, active + others, style="total" if measure == "mvl" else "subtotal")
+
+    def factors(label: str, after: Row, before: Row) -> Row:
+        ratios = (a / b for a, b in zip(after.figures, before.figures, strict=True))
+        return row(label, *ratios, format=FACTOR, style="detail")
+
+    aal = line(f"AAL, {METHODS[valuation.method_prefix].lower()}", figures.aal)
+    abo, mvl = line("ABO", "tuc_aal"), line("MVL", "mvl")
+    rows = [
+        aal,
+        factors("× Factor for counting only benefits earned so far", abo, aal),
+        abo,
+        factors("× Factor for Treasury and TIPS rates", mvl, abo),
+        mvl,
+        row("MVL as a multiple of the AAL", *factors("", mvl, aal).figures, format=FACTOR),
+    ]
+    columns = ["", "Active members", "All other members", "Total"]
+    return Exhibit("From AAL to ABO to MVL", columns, rows, sheet="AAL to MVL")
+
+
+def _curves(valuation: Valuation) -> list[Block]:
+    economy, market = valuation.plan.economy, valuation.plan.market
+    rates, level = rate_table(market, MATURITIES), np.ones(len(MATURITIES))
+    assumed = f"Assumed return, {percent(economy.investment_return)}"
+    real = (1 + economy.investment_return) / (1 + economy.inflation) - 1
+    after_inflation = f"Assumed return after inflation, {RATE(real)}"
+    series = {
+        assumed: economy.investment_return * level,
+        "Treasury (nominal)": rates["treasury_zero"],
+        after_inflation: real * level,
+        "TIPS (real)": rates["tips_zero"],
+    }
+    sources = [sentences(f"Treasury: {market.describe()['treasury']}", f"TIPS: {market.describe()['tips']}")]
+    heads = {"treasury_zero": "Treasury", "tips_zero": "TIPS", "break_even": "Break-even inflation"}
+    return [
+        Lines(
+            "The assumed return against market rates",
+            MATURITIES,
+            series,
+            dashed=[assumed, after_inflation],
+            pairs=True,
+            format=RATE,
+            x_format=COUNT,
+            x_label="Years to payment",
+            y_label="Zero-coupon rate",
+            notes=sources,
+            height=2.8,
+        ),
+        Exhibit(
+            "Zero-coupon rates",
+            [Column("Years", COUNT), *(Column(head, RATE) for head in heads.values())],
+            [row(*line) for line in rates[["maturity", *heads]].to_numpy()],
+            notes=sources,
+            subtitle="Compounded annually",
+            sheet="Curves",
+            only="workbook",
+        ),
+    ]
+
+
+def _ratios(valuation: Valuation, figures: Figures) -> Exhibit:
+    market, actuarial = figures.market_value_of_assets, figures.actuarial_value_of_assets
+    assets = [row("Actuarial value of assets", actuarial), row("Market value of assets", market)]
+    labels = {f"{prefix}_aal": f"AAL, {method.lower()}" for prefix, method in METHODS.items()}
+    labels |= {"tuc_aal": "ABO (AAL, unit credit)", "vbo": "VBO", "mvl": "MVL (the North ratio)"}
+    labels[figures.aal] += " (the funded ratio)"
+    rows = []
+    for key, label in labels.items():
+        owed = figures.totals[key]
+        smoothed: tuple[Cell | str, ...] = ("", "") if key == "mvl" else (owed - actuarial, actuarial / owed)
+        style: Style = "subtotal" if key in (figures.aal, "mvl") else "plain"
+        rows.append(row(label, owed, *smoothed, owed - market, market / owed, style=style))
+    columns: list[Column | str] = ["", "Amount"]
+    for over in ("On the actuarial value", "On the market value"):
+        columns += [Column("Unfunded", over=over), Column("Funded", PERCENT, over)]
+    return Exhibit("Funded ratios and the North ratio", columns, [*assets, *rows], sheet="Funded ratios")
+
+
+def _years_benefits(valuation: Valuation, figures: Figures) -> Exhibit:
+    totals, prior = figures.totals, valuation.plan.prior
+    before = prior.totals if prior and "mv_delta_ab" in prior.totals else {}
+    labels = {
+        figures.normal_cost: f"Normal cost, {METHODS[valuation.method_prefix].lower()}",
+        "tuc_nc": "Benefits earned in the year, at the assumed return",
+        "mv_delta_ab": "Benefits earned in the year, at market (MVΔAB)",
+    }
+    years = [totals] + ([{key: Cell(before.get(key)) for key in (*labels, "payroll")}] if before else [])
+    rows = [
+        row(label, *(cell for year in years for cell in (year[key], year[key] / year["payroll"])))
+        for key, label in labels.items()
+    ]
+    excess = (a - b for a, b in zip(rows[-1].figures, rows[0].figures, strict=True))
+    columns: list[Column | str] = [""]
+    for over in ("This year", "A year earlier") if before else ("",):
+        columns += [Column("Amount", over=over), Column("Percent of payroll", RATE, over)]
+    return Exhibit(
+        "MVΔAB beside the normal cost",
+        columns,
+        [*rows, row("MVΔAB less the normal cost", *excess, style="total")],
+        notes=["Each amount includes the members’ share and is valued at the valuation date."],
+        sheet="MVΔAB",
+    )

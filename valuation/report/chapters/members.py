@@ -1,0 +1,154 @@
+"""The members, and what was done to their data."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from valuation.engine import demographics
+from valuation.engine.demographics import ACTIVE_AGES, IN_PAYMENT, PENSIONER_AGES, SERVICE_YEARS, Headcount
+from valuation.engine.valuation import Valuation
+from valuation.model.census import STATUSES
+from valuation.model.plan import Plan
+from valuation.model.screening import Screening
+from valuation.report.cells import Cell, total
+from valuation.report.document import Block, Bullets, Chapter, Heading
+from valuation.report.exhibits import Column, Exhibit, Listing, Medium, row, total_row
+from valuation.report.figures import MEASURES, STATUS_NAMES
+from valuation.report.formats import COUNT, DOLLARS, RATE, TEXT, YEARS, long_date
+from valuation.report.wording.data import data_notes
+
+
+def members_chapter(valuation: Valuation, screening: Screening) -> Chapter:
+    plan = valuation.plan
+    counts = demographics.headcounts(plan.census, plan.valuation_date)
+    blocks: list[Block] = [_opening(plan, counts), _by_status(plan, counts)]
+    if "active" in counts:
+        blocks += _actives(plan)
+    if statuses := [status for status in STATUS_NAMES if status in IN_PAYMENT and status in counts]:
+        blocks.append(_pensioners(plan, statuses))
+    return Chapter("members", "Membership", [*blocks, *_data(plan, screening), _listing(valuation)])
+
+
+def _opening(plan: Plan, counts: dict[str, Headcount]) -> str:
+    members, records = sum(each.members for each in counts.values()), len(plan.census)
+    words = f"The valuation covers {COUNT(members)} member{'s' * (members != 1)}"
+    words += f", described by {records:,} weighted records." if members != records else "."
+    if active := counts.get("active"):
+        words += (
+            f" On average an active member is {YEARS(active.age)} years old, has {YEARS(active.service)} years "
+            f"of service and is paid {DOLLARS(active.amount / active.members)}."
+        )
+    if retired := counts.get("retired"):
+        words += f" The average retiree’s pension is {DOLLARS(retired.amount / retired.members)} a year."
+    return words
+
+
+def _by_status(plan: Plan, counts: dict[str, Headcount]) -> Exhibit:
+    prior = plan.prior
+    earlier = demographics.headcounts(prior.plan.census, prior.valuation_date) if prior and prior.plan else {}
+    rows = []
+    for status, label in STATUS_NAMES.items():
+        now, then = counts.get(status), earlier.get(status)
+        if now or then:
+            members, amount = Cell(now.members if now else 0), Cell(now.amount if now else 0)
+            ages = (now.age, now.service or "") if now else (None, "")
+            before = (then.members, Cell(then.amount) / then.members) if then else (0, None)
+            rows.append(row(label, members, *ages, amount, amount / members, *(before if earlier else ())))
+    over = "Yearly pay or pension"
+    columns = ["Status", Column("Members", COUNT), Column("Age", YEARS, "Average")]
+    columns += [
+        Column("Service", YEARS, "Average"),
+        Column("Total", over=over),
+        Column("Average", DOLLARS, over),
+    ]
+    if earlier:
+        columns += [Column("Members", COUNT, "A year earlier"), Column("Average", DOLLARS, "A year earlier")]
+    notes = [f"Pay is that of the {plan.method.salary_year} year, as in the census."] * ("active" in counts)
+    notes += ["For those due a refund, the amount is the contribution balance."] * ("refund_due" in counts)
+    everyone = total_row("All members", rows, skip=[2, 3, 4, 5, 7])
+    return Exhibit("Members by status", columns, [*rows, everyone], [" ".join(notes)] if notes else [])
+
+
+def _actives(plan: Plan) -> list[Exhibit]:
+    grid = demographics.actives_by_age_and_service(plan.census, plan.valuation_date)
+    bands, used = _bands(SERVICE_YEARS), np.flatnonzero(grid.members.any(axis=1))
+    ages = [_bands(ACTIVE_AGES)[at] for at in used]
+
+    def table(title: str, values: np.ndarray, column: Column, only: Medium | None = None) -> Exhibit:
+        rows = []
+        for label, line in zip(ages, values[used], strict=True):
+            cells = [Cell(value or None) for value in line]
+            rows.append(row(label, *cells, total(cells)))
+        sums = (total(line[at] for line in rows) for at in range(1, len(bands) + 2))
+        heads = ["Age", *(Column(band, column.format, "Years of service") for band in bands), column]
+        return Exhibit(title, heads, [*rows, row("All ages", *sums, style="total")], only=only)
+
+    members = table("Actives by age and service", grid.members, Column("Total", COUNT))
+    pay = table("Total pay by age and service", grid.amounts, Column("Total"), "workbook")
+    averages = [
+        row(
+            count[0].value,
+            *(a / b for a, b in zip(paid.figures, count.figures, strict=True)),
+            style=count.style,
+        )
+        for paid, count in zip(pay.rows, members.rows, strict=True)
+    ]
+    heads = ["Age", *(Column(band, DOLLARS, "Years of service") for band in bands), Column("All", DOLLARS)]
+    notes = ["Age is to the nearest birthday, and service is in completed years."]
+    return [members, pay, Exhibit("Average pay by age and service", heads, averages, notes)]
+
+
+def _pensioners(plan: Plan, statuses: Sequence[str]) -> Exhibit:
+    grid = demographics.pensions_by_age_and_status(plan.census, plan.valuation_date)
+    rows = []
+    for label, members, amounts in zip(_bands(PENSIONER_AGES), grid.members, grid.amounts, strict=True):
+        if members.any():
+            cells = [Cell(members[STATUSES.index(status)] or None) for status in statuses]
+            everyone, paid = total(cells), Cell(amounts.sum())
+            rows.append(row(label, *cells, everyone, paid, paid / everyone))
+    sums = total_row("", rows).figures[:-1]
+    columns = ["Age", *(Column(STATUS_NAMES[status], COUNT, "Members") for status in statuses)]
+    columns += [Column("Total", COUNT, "Members"), Column("Total", over="Yearly pension")]
+    columns += [Column("Average", DOLLARS, "Yearly pension")]
+    return Exhibit(
+        "Pensions by age", columns, [*rows, row("All ages", *sums, sums[-1] / sums[-2], style="total")]
+    )
+
+
+def _data(plan: Plan, screening: Screening) -> list[Block]:
+    notes = data_notes(plan)
+    compared = (
+        f" and compared with that of {long_date(screening.compared_with)}" if screening.compared_with else ""
+    )
+    rows = [row(title, count) for title, count in screening.warnings.items()]
+    found = "The values that raised a warning were used as given." if rows else "No value raised a warning."
+    blocks: list[Block] = [
+        Heading("The data"),
+        f"The census was screened for errors{compared}, but not audited. {found}"
+        + ("" if notes else " No value was filled in or changed."),
+    ]
+    if notes:
+        blocks += [
+            Bullets(notes),
+            Exhibit("Notes on the data", ["Note"], [row(each) for each in notes], only="workbook"),
+        ]
+    if rows:
+        blocks.append(Exhibit("Warnings on the census", ["Warning", Column("Records", COUNT)], rows))
+    return blocks
+
+
+def _listing(valuation: Valuation) -> Listing:
+    return Listing(
+        "Each member’s values",
+        valuation.members,
+        {"id": Column("Member", TEXT), "status": Column("Status", TEXT), **MEASURES}
+        | {"ean_rate": Column("Entry age rate", RATE)},
+        notes=["In census order, and multiplied by each record’s weight."],
+        sheet="Members",
+        instead=f"The census has {len(valuation.members):,} records, too many for a worksheet. See members.csv.",
+    )
+
+
+def _bands(starts: Sequence[int]) -> list[str]:
+    return [f"Under {starts[0]}", *(f"{low}–{high - 1}" for low, high in pairwise(starts)), f"{starts[-1]}+"]

@@ -1,0 +1,128 @@
+"""Expected benefit payments, and a sheet that discounts them to the liabilities."""
+
+import numpy as np
+
+from valuation.engine.projection import ACCRUED, PROJECTED
+from valuation.engine.valuation import Valuation
+from valuation.report.cells import Cell, given, sum_product, total
+from valuation.report.charts import Areas
+from valuation.report.document import Chapter
+from valuation.report.exhibits import Column, Exhibit, Row, heading, row
+from valuation.report.figures import Figures
+from valuation.report.formats import MONEY, RATE, YEAR, Format
+
+STREAMS = {
+    "projected": ("All future benefits", "pvfb"),
+    "accrued": ("Earned so far", "tuc_aal"),
+    "accrued_market": ("Earned so far, at break-even inflation", "mvl"),
+}
+YEARS_CHARTED = 80
+DISCOUNT = Format("number", 6)
+
+
+def payments_chapter(valuation: Valuation, figures: Figures) -> Chapter:
+    flows, day = valuation.cash_flows, valuation.plan.valuation_date
+    ending = day.year + 1 - ((day.month, day.day) == (1, 1)) + np.arange(len(flows))
+    paid = flows["projected"].to_numpy()
+    peak = int(paid.argmax())
+    course = f"rise to {MONEY(paid[peak])} in {ending[peak]}" if peak else "are never higher after that"
+    return Chapter(
+        "payments",
+        "Expected benefit payments",
+        [
+            f"Payments to today’s members are expected to be {MONEY(paid[0])} in the coming year and {course}. "
+            "Each liability in this report is the present value of payments like these. The workbook has every "
+            "year, and discounts them at any rate.",
+            _chart(valuation, ending),
+            _by_period(valuation, ending),
+            _discounted(valuation, figures, ending),
+        ],
+    )
+
+
+def _chart(valuation: Valuation, ending: np.ndarray) -> Areas:
+    payments, years = valuation.assumed.payments, min(len(ending), YEARS_CHARTED)
+    earned = payments(ACCRUED, "active")
+    layers = {
+        "Members no longer earning benefits": payments(ACCRUED, "inactive"),
+        "Active members: earned so far": earned,
+        "Active members: from future service and pay": payments(PROJECTED, "active") - earned,
+    }
+    return Areas(
+        "Expected payments to today’s members",
+        ending[:years],
+        {label: layer.total[:years] for label, layer in layers.items() if layer.total.any()},
+        x_label="Plan year ending in",
+        height=2.9,
+    )
+
+
+def _by_period(valuation: Valuation, ending: np.ndarray) -> Exhibit:
+    flows, totals = valuation.cash_flows, valuation.totals
+    starts = [start for start in (*range(10), 10, 20, 30, 40, 50) if start < len(flows)]
+    rows = []
+    for start, end in zip(starts, [*starts[1:], len(flows)], strict=True):
+        label = f"{ending[start]}" + f" to {ending[end - 1]}" * (end > start + 1)
+        rows.append(
+            row(
+                f"{ending[start]} and later" if start == 50 else label, *flows[list(STREAMS)][start:end].sum()
+            )
+        )
+    return Exhibit(
+        "Expected payments by period",
+        ["Plan year ending in", *(title for title, _ in STREAMS.values())],
+        [
+            *rows,
+            row("All years", *flows[list(STREAMS)].sum(), style="subtotal"),
+            row(
+                "Present value: PVFB, ABO and MVL",
+                *(totals[key] for _, key in STREAMS.values()),
+                style="total",
+            ),
+        ],
+        only="pdf",
+    )
+
+
+def _discounted(valuation: Valuation, figures: Figures, ending: np.ndarray) -> Exhibit:
+    flows = valuation.cash_flows
+    rate, shift = given(valuation.plan.economy.investment_return, RATE), given(0.0, RATE)
+    times = [Cell(time) for time in range(len(flows) + 1)]
+    zeros = [Cell(zero) for zero in valuation.plan.market.zero_rate(np.arange(len(times)))]
+    flat = [(1 + rate) ** -time for time in times]
+    on_curve = [(1 + zero + shift) ** -time for zero, time in zip(zeros, times, strict=True)]
+
+    columns: list[Column | str] = ["Plan year ending in", Column("Years from now, at its start", YEAR)]
+    by_year: list[list[Cell]] = [times]
+    sums: list[list[Cell | str]] = [[""], [""], [""]]
+    for stream, (title, measure) in STREAMS.items():
+        at_end = [*map(Cell, flows[f"{stream}_at_end"]), Cell(0)]
+        at_start = [*map(Cell, flows[stream] - flows[f"{stream}_at_end"]), Cell(0)]
+        discount = on_curve if measure == "mvl" else flat
+        value = sum_product(at_start, discount) + sum_product(at_end[:-1], discount[1:])
+        value, reported = value.checked(valuation.totals[measure], within=1), figures.totals[measure]
+        columns += [Column(head, over=title) for head in ("Paid in the year", "At its start", "At its end")]
+        by_year += [[total(parts) for parts in zip(at_start, at_end, strict=True)], at_start, at_end]
+        for line, figure in zip(sums, (value, reported, value - reported), strict=True):
+            line += [figure, "", ""]
+    columns += [Column("Discount factor", DISCOUNT, "At the rate")]
+    columns += [
+        Column("Zero rate", RATE, "On the Treasury curve"),
+        Column("Discount factor", DISCOUNT, "On the Treasury curve"),
+    ]
+    labels = [Cell(year, YEAR) for year in (*ending, ending[-1] + 1)]
+    rows: list[Row] = [
+        row("Discount rate", rate),
+        row("Shift in the Treasury curve", shift),
+        row("Present value", *sums[0], style="total"),
+        row("As reported: PVFB, ABO and MVL", *sums[1]),
+        row("Difference", *sums[2]),
+        heading("By year"),
+        *(row(*line) for line in zip(labels, *by_year, flat, zeros, on_curve, strict=True)),
+    ]
+    subtitle = (
+        "Change the discount rate or the shift, and the present values follow. The payments stay as they are."
+    )
+    return Exhibit(
+        "Expected payments and their present value", columns, rows, (), subtitle, "Payments", "workbook"
+    )

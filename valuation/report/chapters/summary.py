@@ -1,0 +1,184 @@
+"""One page: the actuarial and the market view side by side, each beside last year's."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from valuation.engine.valuation import Valuation
+from valuation.funding.valuation import FundingValuation
+from valuation.gasb.valuation import GasbValuation
+from valuation.model.carried import Carried
+from valuation.report.cells import Cell
+from valuation.report.document import Chapter, KeyFigures
+from valuation.report.exhibits import Column, Exhibit, Row, heading, row
+from valuation.report.figures import Figures
+from valuation.report.formats import COUNT, MONEY, PERCENT, RATE, YEARS, Format, long_date, percent
+from valuation.report.wording.assumptions import METHODS
+
+
+def summary_chapter(
+    valuation: Valuation, figures: Figures, funding: FundingValuation | None, gasb: GasbValuation | None
+) -> Chapter:
+    blocks = [
+        _key_figures(valuation, funding),
+        headline(valuation, funding),
+        _two_views(valuation, figures),
+        _other_results(valuation, figures, funding, gasb),
+    ]
+    return Chapter("summary", "Summary of results", blocks)
+
+
+def headline(valuation: Valuation, funding: FundingValuation | None) -> str:
+    totals, rate = valuation.totals, percent(valuation.plan.economy.investment_return)
+    words = f"Counting on a return of {rate} a year, the plan’s accrued liability is {MONEY(valuation.aal)}"
+    if funding:
+        words += f", and its assets {_against(funding.assets.actuarial_value, valuation.aal)}"
+    words += f". At Treasury and TIPS rates, the benefits earned so far are worth {MONEY(totals['mvl'])}"
+    if funding:
+        words += f", and the assets {_against(funding.assets.market_value, totals['mvl'])}"
+    return f"{words}. The first view sets the budget; the second prices the promise without investment risk."
+
+
+def _against(assets: float, liability: float) -> str:
+    gap = MONEY(abs(assets - liability))
+    return f"fall {gap} short" if assets < liability else f"exceed that by {gap}"
+
+
+def _key_figures(valuation: Valuation, funding: FundingValuation | None) -> KeyFigures:
+    totals = valuation.totals
+    tiles = [
+        (
+            "Accrued liability",
+            MONEY(valuation.aal),
+            f"at the {percent(valuation.plan.economy.investment_return)} assumed return",
+        ),
+        ("Market liability", MONEY(totals["mvl"]), "at Treasury and TIPS rates"),
+    ]
+    if funding:
+        funded = Cell(funding.assets.actuarial_value) / valuation.aal
+        tiles.insert(1, ("Funded ratio", PERCENT(funded.value), "actuarial assets to that liability"))
+        tiles.append(("North ratio", PERCENT(totals["north_ratio"]), "market assets to that liability"))
+    elif totals["payroll"]:
+        tiles.insert(1, ("Normal cost", MONEY(valuation.normal_cost), "for the coming year"))
+        tiles.append(("MVΔAB", MONEY(totals["mv_delta_ab"]), "the year’s benefits at market"))
+    return KeyFigures(tiles)
+
+
+def _two_views(valuation: Valuation, figures: Figures) -> Exhibit:
+    plan, totals, prior = valuation.plan, figures.totals, valuation.plan.prior
+    # Each view is (liability, assets, a year's benefits, payroll).
+    views = [
+        [
+            totals[figures.aal],
+            figures.actuarial_value_of_assets,
+            totals[figures.normal_cost],
+            totals["payroll"],
+        ],
+        [totals["mvl"], figures.market_value_of_assets, totals["mv_delta_ab"], totals["payroll"]],
+    ]
+    rates: list[Cell | str] = [Cell(plan.economy.investment_return), "Treasury curve"]
+    columns = [Column("Actuarial view"), Column("Market view")]
+    if prior:
+        at_market = prior.totals.get("mvl"), prior.market_value_of_assets, prior.totals.get("mv_delta_ab")
+        views.insert(
+            1, list(map(Cell, (prior.aal, prior.assets_for_funding, prior.normal_cost, prior.payroll)))
+        )
+        views.append(list(map(Cell, (*at_market, prior.payroll))))
+        rates = [rates[0], Cell(prior.investment_return), "Treasury", "Treasury"]
+        columns = [
+            Column(year, over=view.title) for view in columns for year in _years(plan.valuation_date, prior)
+        ]
+    owed, assets, cost, payroll = zip(*views, strict=True)
+    rows = [row("Discount rate", *rates, format=RATE), row("Liability: AAL and MVL", *owed)]
+    if plan.assets:
+        rows += [
+            row("Assets: actuarial and market value", *assets),
+            row("Unfunded liability", *(a - b for a, b in zip(owed, assets, strict=True)), style="subtotal"),
+            row("Funded ratio and North ratio", *_ratios(assets, owed), format=PERCENT, style="total"),
+        ]
+    if "active" in figures.by_status:
+        rows += [
+            row("A year’s benefits: normal cost and MVΔAB", *cost),
+            row("Percent of payroll", *_ratios(cost, payroll), format=RATE, style="detail"),
+        ]
+    method = METHODS[valuation.method_prefix].lower()
+    notes = [" ".join([f"The actuarial view is by the {method} method.", *plan.market.notes])]
+    return Exhibit("Two views of the plan", ["", *columns], rows, notes, sheet="Summary")
+
+
+def _other_results(
+    valuation: Valuation, figures: Figures, funding: FundingValuation | None, gasb: GasbValuation | None
+) -> Exhibit:
+    plan, prior = valuation.plan, valuation.plan.prior
+
+    def line(
+        label: str, now: Cell | float | str | None, then: Cell | float | str | None, format: Format = MONEY
+    ) -> Row:
+        return row(label, now, *([then] if prior else []), format=format)
+
+    def earlier(name: str, year: object = prior) -> float | None:
+        return getattr(year, name, None)
+
+    rows = []
+    if funding and (policy := funding.determination):
+        outlook = (policy.statutory or policy).outlook
+        years = outlook.years_to_full_funding
+        whose = "the statutory rate" if policy.statutory else "that contribution"
+        rows += [
+            heading("Employer contributions"),
+            line(
+                "Actuarially determined contribution",
+                funding.today.determined_contribution,
+                earlier("determined_contribution"),
+            ),
+            line("Percent of payroll", funding.today.determined_rate, earlier("determined_rate"), RATE),
+            line("For the year ending", policy.year_end, earlier("determined_for")),
+            line(f"Years to full funding at {whose}", "Never" if years is None else years, "", YEARS),
+        ]
+    if gasb:
+        last = prior.gasb if prior else None
+        rows += [
+            heading("Financial reporting (GASB 67 and 68)"),
+            line("Net pension liability", gasb.today.npl, earlier("npl", last)),
+            line("Pension expense", gasb.today.pension_expense, earlier("pension_expense", last)),
+        ]
+    before = prior.totals if prior else {}
+    active = figures.active("members")
+    others = (
+        Cell(before.get("members")) - earlier("active_members")
+        if earlier("active_members") is not None
+        else None
+    )
+    rows += [
+        *([heading("Members and assets" if funding else "Members")] if rows else []),
+        line("Active members", active, earlier("active_members"), COUNT),
+        line("Pensioners and other members", figures.totals["members"] - active, others, COUNT),
+    ]
+    if "active" in figures.by_status:
+        rows += [
+            line("Payroll", figures.totals["payroll"], earlier("payroll")),
+            line(
+                "Entry age normal cost rate, on expected pay",
+                valuation.totals["normal_cost_rate"],
+                before.get("normal_cost_rate"),
+                RATE,
+            ),
+        ]
+    if funding and funding.assets.market_return is not None:
+        rows.append(
+            line(
+                "Return on the market value of assets",
+                funding.assets.market_return,
+                earlier("market_return"),
+                RATE,
+            )
+        )
+    heads = _years(plan.valuation_date, prior) if prior else [long_date(plan.valuation_date)]
+    return Exhibit("Other results", ["", *heads], rows)
+
+
+def _years(day: date, prior: Carried) -> list[str]:
+    return [str(day.year), str(prior.valuation_date.year)]
+
+
+def _ratios(tops: Sequence[Cell], bottoms: Sequence[Cell]) -> list[Cell]:
+    return [top / bottom for top, bottom in zip(tops, bottoms, strict=True)]
