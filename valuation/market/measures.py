@@ -1,0 +1,69 @@
+"""What the market value says about a plan, beyond the MVL itself."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from valuation.engine.valuation import Valuation
+from valuation.market.ladder import Ladder, build_ladder
+from valuation.market.low_default_risk import LowDefaultRisk, measure_low_default_risk
+from valuation.market.position import Position, position_of
+from valuation.market.sensitivity import Sensitivity, accrued_value, measure_sensitivity
+from valuation.market.surplus import SurplusRisk, surplus_risk
+from valuation.model.plan import Plan
+
+
+@dataclass(frozen=True)
+class MarketMeasures:
+    position: Position
+    sensitivity: Sensitivity
+    low_default_risk: LowDefaultRisk
+    ladder: Ladder
+    surplus_volatility: SurplusRisk | None
+    """None without assets and an asset mix."""
+    cola_option_value: float | None
+    """To add to the MVL. 0 if no increase has a cap or floor; else None without an inflation volatility."""
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def measure_market(valuation: Valuation) -> MarketMeasures | None:
+    """None for a plan in which nothing has been earned yet."""
+    plan, mvl = valuation.plan, valuation.totals["mvl"]
+    if mvl <= 0:
+        return None
+    sensitivity = measure_sensitivity(valuation.market, plan.market, mvl)
+    risk = None
+    if plan.assets and plan.market.settings.asset_mix:
+        durations = sensitivity.treasury_duration, sensitivity.tips_duration
+        risk = surplus_risk(plan.market.settings, plan.assets.market_value, mvl, *durations)
+    return MarketMeasures(
+        position_of(valuation),
+        sensitivity,
+        measure_low_default_risk(valuation, sensitivity.single_equivalent_rate),
+        build_ladder(valuation.market, plan.market),
+        risk,
+        cola_option_value(valuation),
+    )
+
+
+def has_caps_or_floors(plan: Plan) -> bool:
+    increases = [
+        each for tier in plan.tiers.values() for each in (tier.cola, tier.deferral and tier.deferral.increase)
+    ]
+    return any(each and (each.cap is not None or each.floor is not None) for each in increases)
+
+
+def cola_option_value(valuation: Valuation) -> float | None:
+    """What uncertain inflation adds to the MVL: floors raise it and caps lower it.
+
+    Each year's inflation is normal about its forward break-even, and independent of other years' and of
+    Treasury rates. So the expected pension is the pension that rises by each year's expected increase.
+    """
+    volatility, projection = valuation.plan.market.settings.inflation_volatility, valuation.market
+    if not has_caps_or_floors(valuation.plan):
+        return 0.0
+    if volatility is None:
+        return None
+    uncertain = replace(projection.basis, inflation_volatility=volatility)
+    return accrued_value(projection, uncertain) - accrued_value(projection, projection.basis)
