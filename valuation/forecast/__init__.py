@@ -1,1 +1,1 @@
-"""Open-group projection, funding policies and simulation."""
+"""Liabilities year by year, funding policies, and simulation."""

@@ -18,7 +18,7 @@ from valuation.model.forecast_returns import (
 from valuation.model.problems import Problems
 from valuation.model.section import Count, Flag, Money, Number, Section, Share, YearlyRate, fraction_between
 
-Paths = Annotated[Count, Field(ge=1, le=10_000_000)]
+Paths = Annotated[Count, Field(ge=1, le=5_000_000)]
 
 
 class Entrant(Section):
@@ -95,7 +95,7 @@ class Forecast(Section):
     paths: Paths = 2_000
     seed: Count = 1
     batch_size: Paths = 5_000
-    """The paths that a thread holds in memory at once. It does not affect the results."""
+    """The most paths that a thread holds in memory at once. It does not affect the results."""
     threads: Annotated[Count, Field(ge=1, le=256)] | None = None
     policies: dict[str, Policy] = Field(default_factory=dict)
     """The first is the one reported in full. With none, the plan's own."""

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from valuation.model.assets import Period, Smoothing
 from valuation.model.forecast_returns import FutureYear, check_weights
@@ -93,7 +93,7 @@ class Policy(Section):
     """What it leaves out is as the plan's own [funding] and [assets] sections have it."""
 
     contribution: Literal["determined", "fixed", "rollover"] | None = None
-    """Left out: fixed if there is a `rate` or the plan has a statutory one, and otherwise determined."""
+    """Left out: fixed with a `rate`, determined with an `amortization`, and otherwise as the plan pays."""
     rate: PayrollRate | tuple[PayrollRate, ...] | None = None
     """The fixed employer rate. In a list, a rate for each year; the last one holds."""
     share: Annotated[Number, fraction_between(0, 2)] = 1.0

@@ -166,7 +166,7 @@ class Inflation(Section):
 def correlation_matrix(
     returns: Returns, interest_rates: InterestRates | None, inflation: Inflation | None
 ) -> np.ndarray:
-    """Between the surprises in each class's return (or the one return), in interest rates and in inflation."""
+    """Between the surprises in each class's return (or the one return), interest rates and inflation."""
     classes = max(len(returns.classes), 1)
     matrix = np.eye(classes + 2)
     matrix[:classes, :classes] = returns.correlations or 1.0

@@ -1,0 +1,157 @@
+"""Forecasting a plan under its funding policies."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from valuation import __version__, bundled
+from valuation.api.outputs import Written, write_outputs
+from valuation.engine.valuation import Valuation, value_plan
+from valuation.forecast import as_data
+from valuation.forecast.entrants import entrant_profile, hired_in
+from valuation.forecast.open_group import open_plan
+from valuation.forecast.opening import Opening
+from valuation.forecast.ratios import open_ratios
+from valuation.forecast.result import Outcome, Prospects, project_policies
+from valuation.inputs.membership import place_members
+from valuation.inputs.plan_file import find_plan, read_plan
+from valuation.inputs.ratio_file import read_ratio_plan
+from valuation.inputs.scenarios import read_scenarios
+from valuation.model.forecast import Forecast
+from valuation.model.forecast_draws import Draws
+from valuation.model.forecast_ratios import RatioPlan
+from valuation.model.plan import FORMAT, Plan
+from valuation.model.problems import InputError, Problem, suggest
+from valuation.model.section import refuse
+from valuation.report.data_files import plain
+from valuation.report.document import Document
+from valuation.report.forecast.document import forecast_document, on_screen
+from valuation.report.render.text import as_html, as_text
+
+KINDS = ("pdf", "xlsx", "json")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ForecastResult:
+    """What `forecast_plan` found. Where no policy is named, the first is meant."""
+
+    _prospects: Prospects
+    _plan: Plan | RatioPlan
+
+    @property
+    def policies(self) -> tuple[str, ...]:
+        return tuple(self._prospects.outcomes)
+
+    @property
+    def measures(self) -> dict[str, Any]:
+        """The first policy's, as `measures` in forecast.json."""
+        return plain(as_data.measures(self._prospects.first, self._prospects.best_mix))
+
+    def projection(self, policy: str | None = None) -> pd.DataFrame:
+        """With experience as assumed: a row for each valuation, with the flows of the year after it."""
+        return as_data.projection(self._prospects, self._outcome(policy)).set_index("year")
+
+    def as_json(self) -> dict[str, Any]:
+        origin = self._plan.origin
+        record = {"version": __version__, "overrides": origin.overrides, "hashes": origin.hashes}
+        record["settings"] = origin.document.get("forecast", {})
+        return plain({"format": FORMAT, **as_data.as_json(self._prospects), "run": record})
+
+    def write(self, out: str | Path | None = None, write: str | Iterable[str] | None = None) -> Written:
+        """Write forecast.pdf, .xlsx and .json, or the kinds named, to `out` or else output/<plan>."""
+        plan = self._plan
+
+        def document() -> Document:
+            return forecast_document(
+                self._prospects, plan.origin, plan.report if isinstance(plan, Plan) else None
+            )
+
+        contents = {"forecast.pdf": document, "forecast.xlsx": document, "forecast.json": self.as_json}
+        return write_outputs(Path("output", plan.origin.slug) if out is None else out, contents, write)
+
+    def __repr__(self) -> str:
+        return as_text(*on_screen(self._prospects))
+
+    def _repr_html_(self) -> str:
+        return as_html(*on_screen(self._prospects))
+
+    def _outcome(self, policy: str | None) -> Outcome:
+        if policy is not None and policy not in self.policies:
+            raise refuse(f'There is no policy "{policy}".', suggest(policy, self.policies))
+        return self._prospects.outcomes[self.policies[0] if policy is None else policy]
+
+
+def forecast_plan(
+    plan: Plan | str | Path, *, census: str | Path | None = None, overrides: Mapping[str, Any] | None = None
+) -> ForecastResult:
+    """Project a plan's liabilities, and try each policy of its `[forecast]` section on the same futures.
+
+    `plan` is a loaded plan, or names a plan file, a file of ratios or a sample. `census` and `overrides` are
+    as for `load_plan`. Raises InputError with every problem found.
+    """
+    if isinstance(plan, Plan) and (census or overrides):
+        raise TypeError("Give census and overrides to load_plan, or name the plan's file here.")
+    loaded = plan if isinstance(plan, Plan) else _load(plan, census, overrides)
+    with _blaming(loaded):
+        if (forecast := loaded.forecast) is None:
+            cure = 'Add one, as in [forecast] and returns = { volatility = 0.12, mean_is = "geometric" }.'
+            raise refuse("The plan has no [forecast] section.", cure, "forecast")
+        file = _scenarios(loaded, forecast)
+        opening = _open(value_plan(loaded), forecast) if isinstance(loaded, Plan) else open_ratios(loaded)
+        return ForecastResult(project_policies(opening, forecast, file), loaded)
+
+
+def first_policy(valuation: Valuation) -> Prospects | None:
+    """What the valuation report shows. None for a plan without a forecast or without assets."""
+    plan, forecast = valuation.plan, valuation.plan.forecast
+    if forecast is None or plan.assets is None:
+        return None
+    cost = forecast.cost.model_copy(update={"optimize": False})
+    brief = forecast.model_copy(update={"policies": dict(list(forecast.policies.items())[:1]), "cost": cost})
+    with _blaming(plan):
+        return project_policies(_open(valuation, brief), brief, _scenarios(plan, brief))
+
+
+def _load(
+    name: str | Path, census: str | Path | None, overrides: Mapping[str, Any] | None
+) -> Plan | RatioPlan:
+    sample = bundled.folder("sample_plans") / "forecasts" / f"{name}.toml"
+    try:
+        file = find_plan(name)
+    except InputError:
+        if sample.stem != str(name) or not sample.is_file():
+            raise
+        file = sample
+    ratios = read_ratio_plan(file, overrides)
+    if ratios and census:
+        raise InputError(
+            Problem(str(file), "--census", "A plan of ratios has no census.", "Leave the option out.")
+        )
+    return ratios or read_plan(file, None if census is None else Path(census), overrides)
+
+
+def _open(valuation: Valuation, forecast: Forecast) -> Opening:
+    profile = None
+    if not forecast.closed:
+        profile = entrant_profile(valuation, forecast.new_hires)
+        # Their tier may need assumptions that none of today's members do.
+        place_members(hired_in(valuation.plan, profile, 0, 0.0), valuation.plan.origin.file)
+    return open_plan(valuation, forecast, profile)
+
+
+def _scenarios(plan: Plan | RatioPlan, forecast: Forecast) -> Draws | None:
+    file = forecast.returns.file
+    return read_scenarios(file, forecast.years, plan.valuation_date) if file else None
+
+
+@contextmanager
+def _blaming(plan: Plan | RatioPlan) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        named = (replace(each, file=each.file or str(plan.origin.file)) for each in error.problems)
+        raise InputError(named) from None

@@ -1,0 +1,152 @@
+"""New hires, as a small made-up census that the engine values like any other."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from valuation.engine.valuation import Valuation
+from valuation.model.carried import a_year_after
+from valuation.model.census import SEXES, STATUSES, Census
+from valuation.model.forecast import Entrant, NewHires
+from valuation.model.forecast_returns import check_known
+from valuation.model.plan import Plan
+from valuation.model.problems import Problems
+from valuation.model.section import refuse
+
+KEY = "forecast.new_hires"
+_KIND = ["group", "sex", "age"]
+
+
+def pay_growth(plan: Plan, hires: NewHires) -> float:
+    growth = plan.economy.payroll_growth if hires.pay_growth is None else hires.pay_growth
+    if growth is None:
+        fault = "The forecast needs the growth of new hires' pay."
+        raise refuse(fault, f"Add this key, or {KEY}.pay_growth.", "economy.payroll_growth")
+    return growth
+
+
+def entrant_profile(valuation: Valuation, hires: NewHires) -> pd.DataFrame:
+    """By group, sex and age: the `tier`, the `salary` if hired today, and the `weight` out of 1."""
+    plan = valuation.plan
+    actives = _actives(valuation)
+    if actives.empty:
+        fault = "The plan has no active members whom new hires could replace."
+        raise refuse(fault, "Set closed = true.", "forecast.closed")
+    _check_names(plan, hires)
+    kinds = _stated(hires.profile, actives) if hires.profile else _recent(plan, hires, actives)
+    sums = kinds.assign(pay=kinds["salary"] * kinds["weight"]).groupby(_KIND)[["pay", "weight"]].sum()
+    profile = sums.reset_index()
+    return profile[_KIND].assign(
+        tier=[hires.tier or _latest_tier(actives, group) for group in profile["group"]],
+        salary=profile["pay"] / profile["weight"],
+        weight=profile["weight"] / profile["weight"].sum(),
+    )
+
+
+def hired_in(plan: Plan, profile: pd.DataFrame, t: int, growth: float) -> Plan:
+    """The plan as it will stand at t, with one new hire, spread over the profile, as its only member."""
+    day = plan.valuation_date
+    for _ in range(t):
+        day = a_year_after(day)
+    born = [date(day.year - age, day.month, min(day.day, 28)) for age in profile["age"]]
+    records = pd.DataFrame(
+        {
+            "id": [f"New hire {row + 1}" for row in range(len(profile))],
+            "status": pd.Categorical(["active"] * len(profile), STATUSES),
+            "sex": pd.Categorical(profile["sex"], SEXES),
+            "birth_date": np.array(born, "datetime64[s]"),
+            "service": 0.0,
+            "salary": profile["salary"] * (1 + growth) ** t,
+            "contribution_balance": 0.0,
+            "account_balance": 0.0,
+            "weight": profile["weight"],
+            "group": pd.Categorical(profile["group"], list(plan.groups)),
+            "tier": pd.Categorical(profile["tier"], list(plan.tiers)),
+            "file": pd.Categorical([KEY] * len(profile)),
+            "row": np.arange(1, len(profile) + 1),
+        }
+    )
+    capped = {
+        name: tier.model_copy(update={"pay_cap": tier.pay_cap * (1 + tier.pay_cap_growth) ** t})
+        for name, tier in plan.tiers.items()
+        if tier.pay_cap
+    }
+    return plan.model_copy(
+        update={
+            "valuation_date": day,
+            "census": Census(records),
+            "tiers": plan.tiers | capped,
+            "method": plan.method.model_copy(update={"salary_year": "coming"}),
+        }
+    )
+
+
+def _actives(valuation: Valuation) -> pd.DataFrame:
+    plan, census = valuation.plan, valuation.plan.census
+    weight = census.numbers("weight")
+    rows = census.has_status("active") & (weight > 0)
+    names = {
+        column: census.records[column][rows].astype(str).to_numpy() for column in ("group", "tier", "sex")
+    }
+    return pd.DataFrame(names).assign(
+        age=census.ages(plan.valuation_date)[rows],
+        service=census.numbers("service")[rows],
+        salary=valuation.assumed.pay[rows] / weight[rows],
+        weight=weight[rows],
+    )
+
+
+def _check_names(plan: Plan, hires: NewHires) -> None:
+    problems = Problems()
+    if hires.tier is not None:
+        with problems.gathering():
+            check_known(hires.tier, plan.tiers, "tier", f"{KEY}.tier")
+    for entrant in hires.profile:
+        if entrant.group is not None:
+            with problems.gathering():
+                check_known(entrant.group, plan.groups, "group", f"{KEY}.profile")
+    problems.refuse_if_any()
+
+
+def _recent(plan: Plan, hires: NewHires, actives: pd.DataFrame) -> pd.DataFrame:
+    """Recent hires as they were when hired, with their starting pay brought up to today's level."""
+    recent = actives[actives["service"] < hires.recent_years].copy()
+    if recent.empty:
+        fault = f"No active member has less than {hires.recent_years:g} years of service."
+        raise refuse(fault, "Raise recent_years, give a profile, or close the plan.", f"{KEY}.recent_years")
+    years = np.floor(recent["service"] + 0.5).astype(int)
+    for (group, tier), members in recent.groupby(["group", "tier"]):
+        increases = plan.groups[group].in_tier(tier).salary_increase
+        assert increases is not None
+        for ago in range(1, years[members.index].max() + 1):
+            then = members[years[members.index] >= ago]
+            service = np.maximum(then["service"] - ago, 0).astype(int)
+            increase = increases.at(
+                sex=(then["sex"] == "M").astype(int), age=then["age"] - ago, service=service
+            )
+            recent.loc[then.index, "salary"] *= (1 + pay_growth(plan, hires)) / (1 + increase)
+    return recent.assign(age=(recent["age"] - years).clip(15, 79))
+
+
+def _stated(profile: tuple[Entrant, ...], actives: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for entrant in profile:
+        for group, in_group in _shares(actives, "group", entrant.group).items():
+            peers = actives[actives["group"] == group]
+            for sex, of_sex in _shares(actives if peers.empty else peers, "sex", entrant.sex).items():
+                rows.append((group, sex, entrant.age, entrant.salary, entrant.weight * in_group * of_sex))
+    return pd.DataFrame(rows, columns=[*_KIND, "salary", "weight"])
+
+
+def _shares(actives: pd.DataFrame, column: str, stated: str | None) -> dict[str, float]:
+    if stated is not None:
+        return {stated: 1.0}
+    return (actives.groupby(column)["weight"].sum() / actives["weight"].sum()).to_dict()
+
+
+def _latest_tier(actives: pd.DataFrame, group: str) -> str:
+    """The commonest among the group's members who are within a year of its newest."""
+    peers = actives[actives["group"] == group] if (actives["group"] == group).any() else actives
+    newest = peers[peers["service"] < peers["service"].min() + 1]
+    return str(newest.groupby("tier")["weight"].sum().idxmax())

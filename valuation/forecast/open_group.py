@@ -1,0 +1,170 @@
+"""The liabilities of a plan with a census: today's members, and those hired to replace them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from valuation.engine.basis import HORIZON, Basis, Floats
+from valuation.engine.valuation import Valuation
+from valuation.forecast.entrants import hired_in, pay_growth
+from valuation.forecast.liabilities import SHIFTS, FutureService, Liabilities, Pensions, accumulated
+from valuation.forecast.opening import Opening, discount_rates
+from valuation.forecast.paths import ratio
+from valuation.forecast.runoff import Runoff, run_off
+from valuation.funding.valuation import value_funding
+from valuation.model.assets import Smoothing
+from valuation.model.forecast import Forecast
+from valuation.model.funding import SPREAD_GAIN_METHODS, Funding
+from valuation.model.plan import Plan
+from valuation.model.section import refuse
+
+GENERATION_GAP = 10
+"""New hires are valued at least this often. Those hired in between are a blend of the two nearest."""
+
+
+def open_plan(valuation: Valuation, forecast: Forecast, profile: pd.DataFrame | None) -> Opening:
+    """`profile` is that of new hires, or None for a closed plan."""
+    plan, economy = valuation.plan, valuation.plan.economy
+    funded = value_funding(valuation)
+    if funded is None or plan.assets is None:
+        raise refuse("A forecast starts from the plan's assets.", "Add [assets] with market_value.", "assets")
+    return Opening(
+        name=plan.name,
+        valuation_date=plan.valuation_date,
+        investment_return=economy.investment_return,
+        inflation=economy.inflation,
+        payroll_growth=economy.payroll_growth or 0.0,
+        liabilities={
+            rate: project_liabilities(plan, forecast, profile, rate)
+            for rate in discount_rates(forecast, economy.investment_return)
+        },
+        assets=funded.assets.smoothed,
+        smoothing=plan.assets.smoothing or Smoothing(method="market"),
+        funding=plan.funding or Funding(),
+        bases=funded.determination.bases if funded.determination else None,
+        notes=_notes(plan, forecast, profile),
+    )
+
+
+def project_liabilities(
+    plan: Plan, forecast: Forecast, profile: pd.DataFrame | None, rate: float
+) -> Liabilities:
+    years, market = forecast.years, Basis.on_curves(plan.market)
+    total = run_off(plan, rate, market, years)
+    at_hire = np.zeros(years + 1)
+    if profile is not None:
+        growth = pay_growth(plan, forecast.new_hires)
+        wanted = total["actives"][0] * (1 + forecast.new_hires.growth) ** np.arange(years + 1)
+        valued = np.unique(
+            np.linspace(1, years, math.ceil((years - 1) / GENERATION_GAP) + 1).round().astype(int)
+        )
+        generations = [
+            run_off(hired_in(plan, profile, t, growth), rate, _from(market, t), years - earliest)
+            for t, earliest in zip(valued.tolist(), [1, *valued.tolist()], strict=False)
+        ]
+        for t in range(1, years + 1):
+            count = max(wanted[t] - total["actives"][t], 0.0)
+            for hired, generation in zip(valued, generations, strict=True):
+                if share := np.interp(t, valued, valued == hired):
+                    at_hire[t] += count * share * (1 + growth) ** (t - hired) * generation["aal"][0]
+                    _add(total, generation, t, count * share, (1 + growth) ** (t - hired))
+    # A unit credit liability can exist on the day of hire. It is left to that year's normal cost.
+    total["aal"] -= at_hire
+    return _liabilities(plan, total, rate, market, replaces=profile is not None)
+
+
+def _add(total: Runoff, generation: Runoff, t: int, count: float, pay_level: float) -> None:
+    for name, amounts in total.items():
+        amounts[t:] += (
+            count * (1.0 if name == "actives" else pay_level) * generation[name][: len(amounts) - t]
+        )
+
+
+def _from(market: Basis, t: int) -> Basis:
+    """The curves that today's imply for t."""
+    discount, mid_year = _extended(market.discount), _extended(market.mid_year)
+    inflation = np.pad(market.inflation, (0, HORIZON), mode="edge")
+    later = slice(t, t + HORIZON + 1)
+    return replace(
+        market,
+        discount=discount[later] / discount[t],
+        mid_year=mid_year[later] / discount[t],
+        inflation=inflation[later],
+    )
+
+
+def _extended(discount: Floats) -> Floats:
+    return np.append(discount, discount[-1] * (discount[-1] / discount[-2]) ** np.arange(1, HORIZON + 1))
+
+
+def _liabilities(plan: Plan, total: Runoff, rate: float, market: Basis, replaces: bool) -> Liabilities:
+    flows = {name: amounts[:-1] for name, amounts in total.items()}
+    forward = np.array([_from(market, t).discount for t in range(len(total["aal"]))])
+    by_term = total["mvl_by_term"] * forward
+    mvl = by_term.sum(axis=1)
+    shifted = np.einsum("ty,sy->ts", by_term, np.exp(-np.outer(SHIFTS, np.arange(HORIZON + 1))))
+    paid = accumulated(flows["payments"], flows["payments_at_end"], rate)
+    charged = np.ones(len(paid))
+    if replaces and plan.funding and plan.funding.replace_leavers:
+        charged = ratio(flows["payroll"], flows["expected_pay"], 1.0)
+    coming_pay = flows["expected_pay"] / (1 + rate) ** plan.method.pay_timing
+    future_service = FutureService(total["pvfb"] - total["aal"], total["pvfs"], coming_pay)
+    return Liabilities(
+        discount_rate=rate,
+        aal=total["aal"],
+        abo=total["abo"],
+        mvl=mvl,
+        actives=flows["actives"],
+        payroll=flows["payroll"],
+        normal_cost=(total["aal"][1:] + paid) / (1 + rate) - flows["aal"],
+        member_contributions=flows["member_contributions"] * charged,
+        payments=flows["payments"],
+        payments_at_end=flows["payments_at_end"],
+        pensions=Pensions(
+            aal=total["pensions_aal"],
+            mvl=(total["pensions_mvl_by_term"] * forward).sum(axis=1),
+            payments=flows["pensions_payments"],
+            payments_at_end=flows["pensions_payments_at_end"],
+            colas=tuple((tier.cola, total[f"cola {name}"]) for name, tier in plan.tiers.items() if tier.cola),
+        ),
+        future_service=future_service if plan.method.cost_method in SPREAD_GAIN_METHODS else None,
+        cost_charged=charged,
+        mvl_response=np.log(ratio(shifted, mvl[:, None], 1.0)),
+    )
+
+
+def _notes(plan: Plan, forecast: Forecast, profile: pd.DataFrame | None) -> tuple[str, ...]:
+    hires = forecast.new_hires
+    notes = ["Today's members are projected from the census, on the valuation's assumptions."]
+    if profile is None:
+        notes.append("The plan is closed: no one is hired.")
+    else:
+        like = (
+            "follow the stated profile"
+            if hires.profile
+            else f"are like those of the last {hires.recent_years:g} years"
+        )
+        age, salary = (np.average(profile[column], weights=profile["weight"]) for column in ("age", "salary"))
+        size = f"changes by {hires.growth:+.2%} a year" if hires.growth else "stays level"
+        notes.append(
+            f"New hires {like}: on average {age:.0f} years old, and paid ${salary:,.0f} today, which grows "
+            f"by {pay_growth(plan, hires):.2%} a year. Their tier is "
+            f"{' or '.join(profile['tier'].unique())}. The number of active members {size}."
+        )
+        if plan.funding and plan.funding.replace_leavers:
+            notes.append(
+                "Normal cost is charged on the whole payroll, but new hires earn benefits only from the next "
+                "valuation date, so the difference comes back each year as a small gain."
+            )
+    notes.append("The market value of liabilities at each date is on the curves that today's imply for it.")
+    if plan.funding is None:
+        notes.append(
+            "The plan has no [funding] section, so amortization is by its defaults unless a policy sets it."
+        )
+    if plan.assets and plan.assets.actuarial_value not in (None, plan.assets.market_value):
+        notes.append(
+            "The stated actuarial value of assets has no history, so its gap to market closes in a year."
+        )
+    return tuple(notes)

@@ -1,0 +1,41 @@
+"""Where a forecast starts, whether the plan has a census or only ratios."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from valuation.forecast.liabilities import Liabilities
+from valuation.funding.amortization import Bases
+from valuation.funding.smoothing import Smoothed
+from valuation.model.assets import Smoothing
+from valuation.model.forecast import Forecast
+from valuation.model.funding import Funding
+
+
+@dataclass(frozen=True)
+class Opening:
+    name: str
+    valuation_date: date | None
+    investment_return: float
+    inflation: float
+    payroll_growth: float
+    liabilities: Mapping[float, Liabilities]
+    """By discount rate: the assumed return, and any that a policy names."""
+    assets: Smoothed
+    smoothing: Smoothing
+    funding: Funding
+    bases: Bases | None = None
+    """Today's amortization bases, under `funding`."""
+    members_pay_at: float = 0.5
+    """How far into a year members' contributions and expenses fall."""
+    notes: tuple[str, ...] = ()
+    """How the liabilities were projected, in sentences."""
+
+    @property
+    def assumed(self) -> Liabilities:
+        return self.liabilities[self.investment_return]
+
+
+def discount_rates(forecast: Forecast, investment_return: float) -> list[float]:
+    named = (policy.discount_rate for policy in forecast.policies.values())
+    return list(dict.fromkeys(rate for rate in (investment_return, *named) if rate is not None))
