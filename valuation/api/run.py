@@ -18,6 +18,7 @@ from valuation.gasb.next_year import carry_forward
 from valuation.gasb.valuation import GasbValuation, value_gasb
 from valuation.inputs.carried import carried_text, protect_last_year
 from valuation.inputs.census.screen import screen_plan
+from valuation.market.measures import MarketMeasures, measure_market
 from valuation.model.carried import FILE_NAME
 from valuation.model.plan import FORMAT, Plan
 from valuation.model.problems import InputError, Problem, Problems
@@ -29,6 +30,9 @@ from valuation.report.wording.data import data_notes
 
 if TYPE_CHECKING:
     from valuation.report.document import Document
+
+LIABILITIES = ("totals", "by_status", "by_group", "by_tier", "by_decrement", "ad_hoc_cola")
+ANALYSES = ("market_measures", "funding", "gasb")
 
 
 @dataclass(eq=False, repr=False)
@@ -78,6 +82,10 @@ class ValuationResult:
         return self._valuation.ad_hoc_cola
 
     @property
+    def market_measures(self) -> Mapping[str, Any] | None:
+        return _as_json(self._market_measures)
+
+    @property
     def funding(self) -> Mapping[str, Any] | None:
         return _as_json(self._funding)
 
@@ -88,22 +96,12 @@ class ValuationResult:
     def as_json(self) -> dict[str, Any]:
         """The content of results.json."""
         plan, origin = self.plan, self.plan.origin
-        parts = (
-            "totals",
-            "by_status",
-            "by_group",
-            "by_tier",
-            "by_decrement",
-            "ad_hoc_cola",
-            "funding",
-            "gasb",
-        )
         return plain(
             {
                 "format": FORMAT,
                 "name": plan.name,
                 "valuation_date": plan.valuation_date,
-                **{part: getattr(self, part) for part in parts},
+                **{part: getattr(self, part) for part in (*LIABILITIES, *ANALYSES)},
                 "census": {
                     "records": len(plan.census),
                     "notes": data_notes(plan),
@@ -148,9 +146,17 @@ class ValuationResult:
         return [remark for remark in (*self.plan.market.notes, str(self._screening)) if remark]
 
     def _document(self) -> "Document":
+        from valuation.api.forecast import first_policy
         from valuation.report.annual_report import annual_report
 
-        return annual_report(self._valuation, self._screening, self._funding, self._gasb)
+        prospects = None if "forecast" in self.plan.report.leave_out else first_policy(self._valuation)
+        return annual_report(
+            self._valuation, self._screening, self._funding, self._gasb, self._market_measures, prospects
+        )
+
+    @cached_property
+    def _market_measures(self) -> MarketMeasures | None:
+        return measure_market(self._valuation)
 
     @cached_property
     def _screening(self) -> Screening:

@@ -5,15 +5,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from valuation.engine.valuation import Valuation
+from valuation.forecast.result import Prospects
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
+from valuation.market.measures import MarketMeasures
 from valuation.model.report import SECTIONS, ReportSettings
 from valuation.model.screening import Screening
 from valuation.report.chapters.assumptions import assumptions_chapter
+from valuation.report.chapters.finance import finance_chapters
+from valuation.report.chapters.forecast import forecast_chapter
 from valuation.report.chapters.glossary import glossary_chapter
 from valuation.report.chapters.letter import letter_chapter
 from valuation.report.chapters.liabilities import liabilities_chapter
 from valuation.report.chapters.limits import limits_chapter
+from valuation.report.chapters.market_measures import market_measures_chapter
 from valuation.report.chapters.market_value import market_value_chapter
 from valuation.report.chapters.members import members_chapter
 from valuation.report.chapters.payments import payments_chapter
@@ -30,18 +35,23 @@ def annual_report(
     screening: Screening,
     funding: FundingValuation | None,
     gasb: GasbValuation | None,
+    measures: MarketMeasures | None,
+    prospects: Prospects | None,
 ) -> Document:
     plan, settings = valuation.plan, valuation.plan.report
     figures = figures_of(valuation, funding)
     chapters = [
         liabilities_chapter(valuation, figures),
         market_value_chapter(valuation, figures),
+        market_measures_chapter(valuation, measures),
         payments_chapter(valuation, figures),
+        *finance_chapters(valuation, funding, gasb).values(),
+        forecast_chapter(prospects),
         members_chapter(valuation, screening),
         provisions_chapter(plan),
         assumptions_chapter(plan),
         limits_chapter(plan),
-        summary_chapter(valuation, figures, funding, gasb),
+        summary_chapter(valuation, figures, funding, gasb, measures),
     ]
     present = {each.key for each in chapters if each.blocks} - set(settings.leave_out)
     chapters += [letter_chapter(valuation, funding, present), glossary_chapter(present)]
@@ -60,6 +70,7 @@ def annual_report(
         settings.notice,
         settings.logo,
         settings.templates,
+        [valuation.cash_flows[stream].tolist()[:75] for stream in ("projected", "accrued")],
     )
 
 

@@ -93,3 +93,5 @@ class Document:
     notice: str = ""
     logo: Path | None = None
     templates: Sequence[Path] = ()
+    motif: Sequence[Sequence[float]] = ()
+    """Series to draw as hills on the cover, the tallest first."""

@@ -1,58 +1,76 @@
 """Tables of rates as exhibits: whole in the workbook, and at sample points in the PDF."""
 
-from collections.abc import Mapping, Sequence
-from itertools import product
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby, product
 
 import numpy as np
 
 from valuation.model.rates import RateTable
-from valuation.report.exhibits import Column, Exhibit, Medium, heading, row
+from valuation.report.exhibits import Column, Exhibit, Row, heading, row
 from valuation.report.formats import FACTOR, RATE, YEAR, Format
-from valuation.report.wording.phrases import name
+from valuation.report.wording.phrases import clauses, name
 
 SEXES = ("Women", "Men")
-MEDIA: tuple[Medium, ...] = ("pdf", "workbook")
-MOST_ROWS, MOST_COLUMNS = 16, 9
-SAMPLED = "Sample points. The workbook has the whole table."
-STEPPED = "Each figure holds until the next one shown."
+MOST_POINTS = 11
 
 
-def rate_exhibits(title: str, tables: Mapping[str, RateTable], owner: str = "") -> list[Exhibit]:
+@dataclass(frozen=True)
+class Labelled:
+    """`what` is the assumption or factor, and `whose` the groups or tier that use it, if that needs saying."""
+
+    what: str
+    whose: str
+    table: RateTable
+
+    @property
+    def axes(self) -> list[str]:
+        return [axis for axis in self.table.axes if axis != "sex"] or ["age"]
+
+
+def rate_exhibits(title: str, tables: Sequence[Labelled]) -> list[Exhibit]:
     """Tables along the same one axis (and sex) share an exhibit; each of the others has its own."""
-    along: dict[str, dict[str, RateTable]] = {}
-    grids: list[Exhibit] = []
-    suffix = f": {owner}" if owner else ""
-    for label, table in tables.items():
-        axes = [axis for axis in table.axes if axis != "sex"]
-        if len(axes) > 1:
-            grids += [_grid(f"{label}{suffix}", table, axes, medium) for medium in MEDIA]
-        elif table.axes:
-            along.setdefault(axes[0] if axes else "age", {})[label] = table
-    return [
-        _side_by_side(f"{title} by {name(axis).lower()}{suffix}", axis, alike, medium)
-        for axis, alike in along.items()
-        for medium in MEDIA
-    ] + grids
+    exhibits = []
+    for axis in dict.fromkeys(each.axes[0] for each in tables if len(each.axes) == 1):
+        alike, by_axis = [each for each in tables if each.axes == [axis]], f"{title} by {name(axis).lower()}"
+        exhibits += [_across(by_axis, axis, alike), _down(by_axis, axis, alike)]
+    for each in tables:
+        if len(each.axes) > 1:
+            exhibits += [_grid(each, MOST_POINTS), _grid(each, None)]
+    return exhibits
 
 
-def _side_by_side(title: str, axis: str, tables: Mapping[str, RateTable], medium: Medium) -> Exhibit:
-    points, note = _points(list(tables.values()), axis, MOST_ROWS if medium == "pdf" else None)
-    columns, values = [Column(name(axis), YEAR)], []
-    for label, table in tables.items():
-        for sex, word in enumerate(SEXES) if "sex" in table.axes else [(0, "")]:
-            columns.append(Column(word or label, _format(table), label if word else ""))
-            values.append(table.at(**{axis: points}, sex=sex))
-    rows = [row(*line) for line in zip(points, *values, strict=True)]
-    return Exhibit(title, columns, rows, [note] if note else [], only=medium)
+def _across(title: str, axis: str, tables: Sequence[Labelled]) -> Exhibit:
+    points, note = _points([each.table for each in tables], axis, MOST_POINTS)
+    rows: list[Row] = []
+    for what, same in groupby(tables, lambda each: each.what):
+        lines = [(line, each.table) for each in same for line in _lines(each, axis, points)]
+        rows += [heading(what)] * (len(lines) > 1)
+        for (whose, values), table in lines:
+            label = whose if len(lines) > 1 else clauses(what, whose, joiner=": ")
+            rows.append(row(label, *values, format=_format(table)))
+    return Exhibit(title, [name(axis), *map(str, points)], rows, [note] if note else [], only="pdf")
 
 
-def _grid(title: str, table: RateTable, axes: Sequence[str], medium: Medium) -> Exhibit:
-    down, across, *others = axes
-    in_pdf = medium == "pdf"
-    lines, note = _points([table], down, MOST_ROWS if in_pdf else None)
-    places, other_note = _points([table], across, MOST_COLUMNS if in_pdf else None)
+def _down(title: str, axis: str, tables: Sequence[Labelled]) -> Exhibit:
+    points, _ = _points([each.table for each in tables], axis, None)
+    lines = [(each, *line) for each in tables for line in _lines(each, axis, points)]
+    columns = [Column(whose or "All", _format(each.table), each.what) for each, whose, _ in lines]
+    rows = [row(*line) for line in zip(points, *(values for _, _, values in lines), strict=True)]
+    return Exhibit(title, [Column(name(axis), YEAR), *columns], rows, only="workbook")
+
+
+def _lines(each: Labelled, axis: str, points: list[int]) -> Iterator[tuple[str, np.ndarray]]:
+    for sex, word in enumerate(SEXES) if "sex" in each.table.axes else [(0, "")]:
+        whose = clauses(each.whose, word.lower() if each.whose else word)
+        yield whose, each.table.at(**{axis: points}, sex=sex)
+
+
+def _grid(each: Labelled, most: int | None) -> Exhibit:
+    table, (down, across, *others) = each.table, each.axes
+    (lines, note), (places, other_note) = (_points([table], axis, most) for axis in (down, across))
     panels: dict[str, Sequence[int]] = {"sex": (0, 1)} if "sex" in table.axes else {}
-    panels |= {axis: _points([table], axis, 3 if in_pdf else None)[0] for axis in others}
+    panels |= {axis: _points([table], axis, most and 3)[0] for axis in others}
     rows = []
     for panel in product(*panels.values()):
         point = dict(zip(panels, panel, strict=True))
@@ -60,19 +78,18 @@ def _grid(title: str, table: RateTable, axes: Sequence[str], medium: Medium) -> 
             words = (SEXES[at] if axis == "sex" else f"{name(axis)} {at}" for axis, at in point.items())
             rows.append(heading(", ".join(words)))
         rows += [row(line, *table.at(**point, **{down: line, across: places})) for line in lines]
-    columns = [Column(name(down), YEAR), *(Column(str(at), _format(table), name(across)) for at in places)]
-    notes = (
-        [SAMPLED]
-        if SAMPLED in (note, other_note) or (others and in_pdf)
-        else [STEPPED] * bool(note or other_note)
+    return Exhibit(
+        clauses(each.what, each.whose, joiner=": "),
+        [Column(name(down), YEAR), *(Column(str(at), _format(table), name(across)) for at in places)],
+        rows,
+        [words for words in (note, other_note) if words],
+        only="pdf" if most else "workbook",
     )
-    return Exhibit(title, columns, rows, notes, only=medium)
 
 
 def _points(tables: Sequence[RateTable], axis: str, most: int | None) -> tuple[list[int], str]:
     """Every point if they fit; else those where a rate changes, if they fit; else round ones."""
     changes: set[int] = set()
-    ends: list[int] = []
     for table in tables:
         if axis in table.axes:
             index = table.axes.index(axis)
@@ -80,21 +97,19 @@ def _points(tables: Sequence[RateTable], axis: str, most: int | None) -> tuple[l
             values = values.reshape(len(values), -1)
             differs = np.append(True, (values[1:] != values[:-1]).any(axis=1))
             changes.update((table.first[index] + np.flatnonzero(differs)).tolist())
-            ends += [table.first[index], table.first[index] + len(values) - 1]
-    if not ends:
-        return [0], STEPPED
-    every = list(range(min(ends), max(ends) + 1))
+    every, words = list(range(min(changes, default=0), max(changes, default=0) + 1)), name(axis).lower()
     if most is None or len(every) <= most:
         return every, ""
     if len(changes) <= most:
-        return sorted(changes), STEPPED
-    every = every[: every.index(max(changes)) + 1]
-    for step in (1, 2, 5, 10, 20, 50):
-        if len(sample := [at for at in every if at % step == 0 or at == every[0]]) <= most:
+        return sorted(changes), f"Each figure holds until the next {words} shown."
+    # Rates move fastest in the first years of service, and at 62.
+    telling = (62,) if axis == "age" else (1, 2, 3)
+    for step, extra in product((2, 5, 10, 20, 50), (telling, ())):
+        if len(sample := [at for at in every if at % step == 0 or at in (every[0], *extra)]) <= most:
             break
-    return sample, SAMPLED
+    return sample, f"The workbook has the figures for every {words.replace('service', 'year of service')}."
 
 
 def _format(table: RateTable) -> Format:
     largest = np.nanmax(table.values, initial=0)
-    return FACTOR if largest > 1.5 else Format("percent", 3) if largest < 0.03 else RATE
+    return FACTOR if largest > 1.5 else Format("percent", 3) if largest < 0.02 else RATE

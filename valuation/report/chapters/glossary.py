@@ -36,14 +36,18 @@ ALWAYS = {
 }
 BY_SECTION = {
     "market_measures": {
+        "Convexity": "How much a liability’s duration grows as interest rates fall.",
+        "Key-rate duration": "The part of the duration that comes from rates near one maturity.",
+        "Surplus volatility": "The standard deviation of a year’s change in the assets less the MVL.",
         "Duration": "The percentage by which a liability rises when interest rates fall by one point.",
         "Low-default-risk obligation measure (LDROM)": "The accrued liability at the yields of bonds that are "
         "all but certain to pay, which Actuarial Standard of Practice No. 4 calls for.",
         "Single equivalent rate": "The one discount rate that gives the same value as a whole curve.",
     },
-    "funding": {
+    "contributions": {
         "Actuarially determined contribution (ADC)": "What the funding policy asks of employers: their share "
         "of the normal cost, expenses, and a payment on the unfunded liability.",
+        "Amortization base": "One year’s addition to the unfunded liability, paid off over its own period.",
         "Amortization": "Paying off the unfunded liability in installments. It is negative when a payment "
         "does not cover the interest, so that the balance grows.",
     },
@@ -52,6 +56,11 @@ BY_SECTION = {
         "better or worse than assumed.",
     },
     "gasb": {
+        "Covered payroll": "The pay on which a year’s contributions were based.",
+        "Money-weighted return": "The year’s return on investments, allowing for when money came and went.",
+        "Service cost": "The normal cost, as it is measured for financial reporting.",
+        "Single discount rate": "The assumed return while the assets are projected to last, blended with a "
+        "municipal bond rate for any payments after that.",
         "Deferred outflows and inflows": "Changes in the net pension liability that will enter pension "
         "expense in later years.",
         "Fiduciary net position": "The plan’s assets at fair value, under GASB Statements 67 and 68.",
@@ -59,7 +68,7 @@ BY_SECTION = {
         "Total pension liability (TPL)": "The entry age accrued liability at the single discount rate of the "
         "Governmental Accounting Standards Board (GASB).",
     },
-    "gasb_25": {
+    "progress": {
         "Annual required contribution (ARC)": "The yearly cost under the former GASB Statements 25 and 27.",
         "Net pension obligation": "The accumulated shortfall of contributions under those statements.",
     },

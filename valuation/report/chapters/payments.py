@@ -44,22 +44,22 @@ def _chart(valuation: Valuation, ending: np.ndarray) -> Areas:
     payments, years = valuation.assumed.payments, min(len(ending), YEARS_CHARTED)
     earned = payments(ACCRUED, "active")
     layers = {
-        "Members no longer earning benefits": payments(ACCRUED, "inactive"),
-        "Active members: earned so far": earned,
-        "Active members: from future service and pay": payments(PROJECTED, "active") - earned,
+        "Pensioners and other members": payments(ACCRUED, "inactive"),
+        "Actives: earned so far": earned,
+        "Actives: yet to be earned": payments(PROJECTED, "active") - earned,
     }
     return Areas(
         "Expected payments to today’s members",
         ending[:years],
         {label: layer.total[:years] for label, layer in layers.items() if layer.total.any()},
         x_label="Plan year ending in",
-        height=2.9,
+        height=3.1,
     )
 
 
 def _by_period(valuation: Valuation, ending: np.ndarray) -> Exhibit:
     flows, totals = valuation.cash_flows, valuation.totals
-    starts = [start for start in (*range(10), 10, 20, 30, 40, 50) if start < len(flows)]
+    starts = [start for start in (*range(5), 5, 10, 20, 30, 40, 50) if start < len(flows)]
     rows = []
     for start, end in zip(starts, [*starts[1:], len(flows)], strict=True):
         label = f"{ending[start]}" + f" to {ending[end - 1]}" * (end > start + 1)

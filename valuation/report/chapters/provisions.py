@@ -3,9 +3,8 @@
 from valuation.model.plan import Plan
 from valuation.model.tier import Tier
 from valuation.report.document import Block, Chapter, Terms
-from valuation.report.exhibits import Exhibit
-from valuation.report.rate_tables import rate_exhibits
-from valuation.report.wording.phrases import name
+from valuation.report.rate_tables import Labelled, rate_exhibits
+from valuation.report.wording.phrases import clauses, name
 from valuation.report.wording.provisions import provisions
 
 
@@ -15,14 +14,16 @@ def provisions_chapter(plan: Plan) -> Chapter:
         "that is not described here has no value in this report. A member’s unreduced age is the first at "
         "which normal retirement would be reached with no further service."
     ]
+    tables: list[Labelled] = []
     for key, tier in plan.tiers.items():
         title = name(key) if "tier" in key.lower() else f"{name(key)} tier"
         blocks.append(Terms(provisions(tier), title, sheet=f"Provisions, {name(key)}"))
-        blocks += _tables(tier, name(key) if len(plan.tiers) > 1 else "")
+        tables += _tables(tier, name(key) if len(plan.tiers) > 1 else "")
+    blocks += rate_exhibits("Factors", sorted(tables, key=lambda each: each.what))
     return Chapter("provisions", "Plan provisions", blocks)
 
 
-def _tables(tier: Tier, owner: str) -> list[Exhibit]:
+def _tables(tier: Tier, owner: str) -> list[Labelled]:
     parts = [part for formula in tier.formulas for part in (formula, *formula.bands)]
     account, match = tier.cash_balance, tier.money_match
     named = [
@@ -33,10 +34,9 @@ def _tables(tier: Tier, owner: str) -> list[Exhibit]:
         ("Account annuity factor", account.annuity_factors if account else None),
         ("Match annuity factor", match.annuity_factors if match else None),
     ]
-    labels = [label for label, table in named if table and table.axes]
-    tables = {
-        f"{label} ({table.source})" if labels.count(label) > 1 else label: table
-        for label, table in named
-        if table and table.axes
-    }
-    return rate_exhibits("Factors", tables, owner)
+    tables = [(label, table) for label, table in named if table and table.axes]
+    labels = [label for label, _ in tables]
+    return [
+        Labelled(label, clauses(owner, labels.count(label) > 1 and table.source), table)
+        for label, table in tables
+    ]

@@ -6,6 +6,7 @@ from datetime import date
 from valuation.engine.valuation import Valuation
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
+from valuation.market.measures import MarketMeasures
 from valuation.model.carried import Carried
 from valuation.report.cells import Cell
 from valuation.report.document import Chapter, KeyFigures
@@ -13,15 +14,20 @@ from valuation.report.exhibits import Column, Exhibit, Row, heading, row
 from valuation.report.figures import Figures
 from valuation.report.formats import COUNT, MONEY, PERCENT, RATE, YEARS, Format, long_date, percent
 from valuation.report.wording.assumptions import METHODS
+from valuation.report.wording.phrases import sentences
 
 
 def summary_chapter(
-    valuation: Valuation, figures: Figures, funding: FundingValuation | None, gasb: GasbValuation | None
+    valuation: Valuation,
+    figures: Figures,
+    funding: FundingValuation | None,
+    gasb: GasbValuation | None,
+    measures: MarketMeasures | None,
 ) -> Chapter:
     blocks = [
         _key_figures(valuation, funding),
         headline(valuation, funding),
-        _two_views(valuation, figures),
+        _two_views(valuation, figures, measures),
         _other_results(valuation, figures, funding, gasb),
     ]
     return Chapter("summary", "Summary of results", blocks)
@@ -55,15 +61,15 @@ def _key_figures(valuation: Valuation, funding: FundingValuation | None) -> KeyF
     ]
     if funding:
         funded = Cell(funding.assets.actuarial_value) / valuation.aal
-        tiles.insert(1, ("Funded ratio", PERCENT(funded.value), "actuarial assets to that liability"))
-        tiles.append(("North ratio", PERCENT(totals["north_ratio"]), "market assets to that liability"))
+        tiles.insert(1, ("Funded ratio", PERCENT(funded.value), "on actuarial assets"))
+        tiles.append(("North ratio", PERCENT(totals["north_ratio"]), "on assets at market"))
     elif totals["payroll"]:
         tiles.insert(1, ("Normal cost", MONEY(valuation.normal_cost), "for the coming year"))
         tiles.append(("MVΔAB", MONEY(totals["mv_delta_ab"]), "the year’s benefits at market"))
     return KeyFigures(tiles)
 
 
-def _two_views(valuation: Valuation, figures: Figures) -> Exhibit:
+def _two_views(valuation: Valuation, figures: Figures, measures: MarketMeasures | None) -> Exhibit:
     plan, totals, prior = valuation.plan, figures.totals, valuation.plan.prior
     # Each view is (liability, assets, a year's benefits, payroll).
     views = [
@@ -101,7 +107,17 @@ def _two_views(valuation: Valuation, figures: Figures) -> Exhibit:
             row("Percent of payroll", *_ratios(cost, payroll), format=RATE, style="detail"),
         ]
     method = METHODS[valuation.method_prefix].lower()
-    notes = [" ".join([f"The actuarial view is by the {method} method.", *plan.market.notes])]
+    notes = [
+        sentences(
+            f"the actuarial view is by the {method} method",
+            measures
+            and f"the Treasury curve is equivalent to {RATE(measures.sensitivity.single_equivalent_rate)}",
+            measures
+            and measures.cola_option_value
+            and f"valuing COLA caps and floors as options would change the MVL by {MONEY(measures.cola_option_value)}",
+            *plan.market.notes,
+        )
+    ]
     return Exhibit("Two views of the plan", ["", *columns], rows, notes, sheet="Summary")
 
 

@@ -58,7 +58,7 @@ def draw(chart: Chart) -> bytes:
         key = plot(chart, axes)
         _finish_axes(chart, axes)
         if len(key) > 1:
-            across = max(1, min(len(key), 105 // (max(map(len, key)) + 8)))
+            across = max(1, min(len(key), 125 // (max(map(len, key)) + 8)))
             figure.legend(key.values(), key, loc="outside lower center", ncols=across, handlelength=1.6)
         picture = io.BytesIO()
         figure.savefig(picture, format="svg", metadata={"Date": None}, transparent=True)
@@ -85,6 +85,8 @@ def _finish_axes(chart: Chart, axes: Axes) -> None:
         axes.annotate(label, place, (-2, 2), system, "offset points", ha="right", va="bottom", color=GREY)
     values.grid(True)
     _scale(values, chart.format, chart.y_label)
+    # These print each value beside its mark.
+    values.set_visible(not isinstance(chart, Bridge | Slope))
     if isinstance(chart, Bars | Bridge | Slope):
         other.set_label_text(chart.x_label)
         other.set_tick_params(length=0, labelcolor=INK)
@@ -105,7 +107,12 @@ def _scale(axis: Axis, format: Format, label: str) -> None:
         return
     whole = format.kind != "percent" and not format.decimals
     locator = MaxNLocator(6 if axis is axis.axes.yaxis else 10, steps=[1, 2, 5, 10], integer=whole)
-    ticks = np.array([tick for tick in locator.tick_values(low, high) if low - 1e-9 <= tick <= high + 1e-9])
+    ticks = np.array(locator.tick_values(low, high))
+    if axis is axis.axes.yaxis and np.isfinite(top := axis.get_data_interval()[1]):
+        # A line of the grid above the highest value, to read it against.
+        high = max(high, min(ticks[ticks >= top], default=high))
+        axis.axes.set_ylim(low, high)
+    ticks = ticks[(low - 1e-9 <= ticks) & (ticks <= high + 1e-9)]
     unit = 1
     if format.kind == "money":
         unit = max((size for size in UNIT_NAMES if max(-low, high) >= 2 * size), default=1)

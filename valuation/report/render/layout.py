@@ -1,6 +1,6 @@
 """An exhibit as text that fits a page: its unit of money, dollar signs, size of type and orientation."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -9,8 +9,8 @@ from valuation.report.exhibits import Column, Exhibit
 from valuation.report.formats import UNIT_NAMES
 
 # How many digits fit across the text, by the stylesheet's class for the table.
-ROOM = {"regular": 100, "small": 116, "tiny": 132, "sideways": 170}
-GUTTER = 2.5
+ROOM = {"regular": 107, "small": 121, "tiny": 134, "sideways": 173, "sideways tiny": 193}
+GUTTER, COMFORTABLE, WRAPS_AT = 2.4, 17, 24
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Table:
     text_columns: list[bool]
     rows: list[tuple[str, list[Entry]]]
     size: str = "regular"
+    widths: Sequence[float] = ()
 
 
 def money_unit(exhibits: Iterable[Exhibit]) -> int:
@@ -47,8 +48,10 @@ def money_unit(exhibits: Iterable[Exhibit]) -> int:
 
 def lay_out(exhibit: Exhibit, unit: int | None = None) -> Table:
     table = _in_unit(exhibit, unit or money_unit([exhibit]))
-    width = _width(exhibit, table)
-    return replace(table, size=next((size for size, room in ROOM.items() if width <= room), "sideways"))
+    needs = _needs(exhibit, table)
+    least = sum(least for least, _ in needs)
+    size = next((size for size, room in ROOM.items() if least <= room), "sideways tiny")
+    return replace(table, size=size, widths=_share_out(needs, table.text_columns, ROOM[size]))
 
 
 def text_columns(exhibit: Exhibit) -> list[bool]:
@@ -77,7 +80,9 @@ def _in_unit(exhibit: Exhibit, unit: int) -> Table:
         entries = []
         for index, (figure, format) in enumerate(exhibit.formatted(line)):
             dollar = False
-            if is_number(figure):
+            if figure.value is None:
+                in_run[index] |= format.kind in ("money", "dollars") and not rows
+            elif is_number(figure):
                 kinds.add(format.kind)
                 is_money = format.kind in ("money", "dollars")
                 dollar = is_money and (not in_run[index] or line.style == "total")
@@ -91,12 +96,51 @@ def _in_unit(exhibit: Exhibit, unit: int) -> Table:
     return Table(subtitle, spans(exhibit.heads), is_text, rows)
 
 
-def _width(exhibit: Exhibit, table: Table) -> float:
-    """The least width in digits, with heads and long labels wrapped."""
-    width = 0.0
+def _needs(exhibit: Exhibit, table: Table) -> list[tuple[float, float]]:
+    """Each column's width in digits: the least, with its head and long text wrapped, and that for no wrapping."""
+    needs = []
     for index, head in enumerate(exhibit.heads):
-        entries = [entries[index] for style, entries in table.rows if style != "heading"]
-        body = max((len(entry.text) + 1.5 * entry.dollar for entry in entries), default=0)
-        word = max(map(len, head.title.split()), default=0)
-        width += GUTTER + max(0.95 * word, 0.9 * (min(body, 26) if table.text_columns[index] else body))
-    return width
+        cells = [(style, entries[index]) for style, entries in table.rows if style != "heading"]
+        words = [_length(word) for word in head.title.split()]
+        lengths = [
+            _length(entry.text) + 1.4 * entry.dollar + 2.3 * (style == "detail" and not index)
+            for style, entry in cells
+        ]
+        body = max(lengths, default=0)
+        least = max(*words, min(body, WRAPS_AT), 1)
+        whole = max(least, body, _length(head.title) / (1 if table.text_columns[index] else 2.5))
+        needs.append((least + GUTTER, whole + GUTTER))
+    return needs
+
+
+def _length(text: str) -> float:
+    """Nearly the width of semibold text, in digits."""
+    return sum(
+        0.55
+        if letter in " ,.:;’'|()-fijlrtI"
+        else 1.7
+        if letter in "%mwMW—"
+        else 1.2
+        if letter.isupper()
+        else 1.05
+        for letter in text
+    )
+
+
+def _share_out(needs: list[tuple[float, float]], is_text: list[bool], room: float) -> list[float]:
+    """Widths as percentages. Text is unwrapped first; then columns of figures are made alike."""
+    widths = [least for least, _ in needs]
+    figures = [not each for each in is_text]
+    short_labels = all(whole < WRAPS_AT for _, whole in needs)
+    for goals in (
+        [whole for _, whole in needs],
+        [COMFORTABLE * each for each in figures],
+        [room * (each or short_labels) for each in is_text],
+    ):
+        # The narrowest grow first, as water would fill them.
+        while (spare := room - sum(widths)) > 0.01:
+            growing = [index for index, goal in enumerate(goals) if widths[index] < goal]
+            if not growing:
+                break
+            widths[min(growing, key=widths.__getitem__)] += min(spare, 0.25)
+    return [round(100 * width / sum(widths), 2) for width in widths]

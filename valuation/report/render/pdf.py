@@ -5,6 +5,7 @@ import io
 import sys
 from base64 import b64encode
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -74,6 +75,7 @@ def as_page(document: Document) -> str:
         "in_pdf": in_pdf,
         "kind": _kind,
         "logo": _logo(document.logo) if document.logo else "",
+        "motif": _motif(document.motif),
         "fonts": [(*face, _data(file.read_bytes(), "font/ttf")) for *face, file in palette.font_files()],
         "colors": {name.lower(): color for name, color in vars(palette).items() if str(color)[0] == "#"},
         "version": __version__,
@@ -108,6 +110,19 @@ def _picture(chart: Chart) -> str:
     from valuation.report.render.drawing import draw
 
     return _data(draw(chart), "image/svg+xml")
+
+
+def _motif(series: Sequence[Sequence[float]]) -> str:
+    hills = ""
+    tallest = max((max(each) for each in series), default=0)
+    for heights, color in zip(
+        series if tallest > 0 else (), ("#1D4066", "#1C5C78", palette.TEAL), strict=False
+    ):
+        step = 850 / max(1, len(heights) - 1)
+        points = " ".join(f"{at * step:.1f},{260 - 255 * up / tallest:.1f}" for at, up in enumerate(heights))
+        hills += f'<polygon points="0,260 {points} 850,260" fill="{color}"/>'
+    picture = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 850 260">{hills}</svg>'
+    return _data(picture.encode(), "image/svg+xml")
 
 
 def _logo(file: Path) -> str:

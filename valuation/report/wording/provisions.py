@@ -48,8 +48,7 @@ def _left_out(tier: Tier) -> str:
         "disability pension (a disabled member is treated as retiring or leaving)": tier.disability,
         "minimum disability pension": not tier.disability or tier.disability.minimum or tier.disability.duty,
         "death benefit beyond the refund": tier.death,
-        "optional forms": tier.forms,
-        "DROP": tier.drop,
+        "optional forms of payment": tier.forms,
         "cost-of-living increases": tier.cola,
     }
     absent = [words for words, there in present.items() if not there]
@@ -139,9 +138,7 @@ def _disability(disability: Disability) -> str:
 def _deaths(benefits: list[DeathBenefit]) -> str:
     if not benefits:
         return "The contribution balance."
-    choice = (
-        "the beneficiary takes the most valuable that applies, or the contribution balance if that is more"
-    )
+    choice = "the beneficiary takes the most valuable benefit that applies, or else the contribution balance"
     if all(each.additional for each in benefits):
         choice = "the contribution balance is refunded"
     return sentences(*map(_death, benefits), choice)
