@@ -1,0 +1,192 @@
+"""What is owed to a member who leaves at time t, and its value today."""
+
+from math import inf, prod
+
+from tests.reference.basics import TOLERANCE, unreduced_age, yearly_increase, years_to
+
+
+class Exit:
+    """An exit at time t, with accruals up to `accrual_year`: 0 or 1, or infinite for the whole benefit."""
+
+    def __init__(self, career, pensions, t, accrual_year=inf):
+        self.career, self.pensions, self.t = career, pensions, t
+        self.member, self.tier, self.group = career.member, career.tier, career.group
+        self.age, self.service = career.age(t), career.service(t)
+        self.discount = pensions.basis.discount[t]
+
+        self.date = date = min(t, accrual_year)
+        self.accrued_service = career.service(date)
+        self.earned = 1.0 if date == t else self.accrued_service / self.service
+        self.average_pay = career.final_average_pay(date)
+        self.balance = career.balance(date) * (1 + self.tier.credited_interest) ** (t - date)
+        self.account_interest = self.tier.cash_balance.interest_credit if self.tier.cash_balance else 0.0
+        self.account = career.account(date) * (1 + self.account_interest) ** (t - date)
+        self.death_benefit = self.tier.retiree_death_benefit * self.earned
+
+        self.cola_share = 1.0
+        if self.tier.cola and self.tier.cola.service_before:
+            before = self.service_before(self.tier.cola.service_before)
+            self.cola_share = min(1.0, before / max(self.accrued_service, TOLERANCE))
+
+    # The amount of the pension
+
+    def has(self, service):
+        return self.service + TOLERANCE >= service
+
+    def service_before(self, day):
+        return max(0.0, self.member.record["service"] + years_to(day, self.member.plan.valuation_date))
+
+    def years_in(self, band):
+        load = 1 + self.tier.service_load
+        first, last = band.from_service, self.accrued_service * load
+        if band.to_service is not None:
+            last = min(last, band.to_service)
+        if band.earned_from:
+            first = max(first, self.service_before(band.earned_from) * load)
+        if band.earned_before:
+            last = min(last, self.service_before(band.earned_before) * load)
+        return max(0.0, last - first)
+
+    def by_formula(self, formula, start):
+        parts = [(band, self.years_in(band)) for band in formula.bands]
+        parts = parts or [(formula, self.accrued_service * (1 + self.tier.service_load))]
+        fraction, dollars = 0.0, formula.flat_pension * self.earned
+        for part, years in parts:
+            fraction += years * self.career.rate(part.multiplier, self.t, age=self.career.age(start))
+            dollars += years * part.dollars_per_year
+        if formula.max_fraction_of_pay is not None:
+            fraction = min(fraction, formula.max_fraction_of_pay)
+        return fraction * self.average_pay + dollars
+
+    def pension(self, start, adjustment=1.0, vested=1.0, with_account=True):
+        """The best formula times `adjustment` (a reduction, or increases in deferment), then the accounts."""
+        tier, age, wait = self.tier, self.career.age(start), start - self.t
+        pension = adjustment * max(
+            self.by_formula(formula, start) for formula in [tier, *tier.other_formulas]
+        )
+        if tier.money_match:
+            matched = (1 + tier.money_match.match) * self.balance * (1 + tier.credited_interest) ** wait
+            pension = max(
+                pension, matched / self.member.factors.for_account(tier.money_match.annuity_factors, age)
+            )
+        if tier.cash_balance and with_account:
+            account = self.account * (1 + self.account_interest) ** wait
+            bought = account / self.member.factors.for_account(tier.cash_balance.annuity_factors, age)
+            pension = pension + bought if tier.cash_balance.with_formula == "sum" else max(pension, bought)
+        return max(vested * pension, tier.minimum_pension * self.earned)
+
+    def kept_if_early(self):
+        """The share of the pension that is left after the reduction for early retirement."""
+        if self.career.is_normal(self.t):
+            return 1.0
+        normal_age = unreduced_age(self.tier, self.age, self.service)
+        kept = []
+        for way in self.career.early_ways(self.t):
+            to_age = way.unreduced_age or normal_age
+            if way.factors is not None:
+                kept.append(self.career.rate(way.factors, self.t))
+            elif way.actuarial:
+                kept.append(self.member.factors.for_early_start(self.age, to_age))
+            else:
+                kept.append(max(0.0, 1 - way.reduction_per_year * max(0, to_age - self.age)))
+        if kept:
+            return max(kept)
+        return self.member.factors.for_early_start(self.age, normal_age) if normal_age else 0.0
+
+    def vested_share(self):
+        if self.has(self.tier.vesting_years):
+            return 1.0
+        return max((step.share for step in self.tier.graded_vesting if self.has(step.service)), default=0.0)
+
+    def refund(self):
+        return max(self.balance, self.vested_share() * self.account) * self.discount
+
+    # Its value, by the way of leaving
+
+    def in_payment(self, pension, role, drop=False):
+        value = self.pensions.as_elected(pension, self.t, role, self.cola_share, self.balance, drop)
+        return value + self.death_benefit * self.pensions.on_death(self.t, role)
+
+    def retirement(self, drop=False):
+        tier, kept = self.tier, self.kept_if_early()
+        value = self.in_payment(self.pension(self.t, kept), "retiree", drop)
+        if tier.cash_balance and self.group.lump_sum_election:
+            cashed = self.account * self.discount
+            if tier.cash_balance.with_formula == "sum":
+                cashed += self.in_payment(self.pension(self.t, kept, with_account=False), "retiree", drop)
+            value += self.group.lump_sum_election * (cashed - value)
+        if terms := tier.supplement:
+            amount = terms.amount * self.earned + terms.dollars_per_year * self.accrued_service
+            value += self.pensions.supplement(amount, self.t, terms.end_age, drop)
+        return value
+
+    def withdrawal(self):
+        vested, election = self.vested_share(), self.group.refund_election
+        if not vested:
+            return self.refund()
+        start = self.t + unreduced_age(self.tier, self.age, self.service) - self.age
+        increase = self.tier.deferral.increase if self.tier.deferral else None
+        inflation = self.pensions.basis.inflation
+        raised = prod(1 + yearly_increase(increase, inflation[year]) for year in range(self.t, start))
+        pension = self.pension(start, raised, vested)
+        deferred = self.pensions.deferred(
+            pension, self.t, start, self.cola_share, self.balance, self.death_benefit
+        )
+        if election == "better":
+            return max(self.refund(), deferred)
+        return election * self.refund() + (1 - election) * deferred
+
+    def leaving(self):
+        return self.retirement() if self.career.may_retire(self.t) else self.withdrawal()
+
+    def drop(self):
+        return self.retirement(drop=True)
+
+    def disability(self):
+        def on(terms):
+            if terms is None or not self.has(terms.service):
+                return self.leaving()
+            least = terms.minimum * self.average_pay * self.earned
+            return self.in_payment(max(self.pension(self.t), least), "disabled")
+
+        terms = self.tier.disability
+        if terms is None or terms.duty is None:
+            return on(terms)
+        duty = self.career.rate(self.group.duty_disability_share, self.t)
+        return duty * on(terms.duty) + (1 - duty) * on(terms)
+
+    def death(self):
+        duty = self.career.rate(self.group.duty_death_share, self.t)
+        married, value = self.group.married_share or 0.0, 0.0
+        for cause, of_deaths in (("duty", duty), ("ordinary", 1 - duty)):
+            for has_spouse, of_members in ((True, married), (False, 1 - married)):
+                choices, additional = [self.refund()], 0.0
+                for benefit in self.tier.death:
+                    if self.applies(benefit, cause, has_spouse):
+                        if benefit.additional:
+                            additional += self.on_death(benefit)
+                        else:
+                            choices.append(self.on_death(benefit))
+                value += of_deaths * of_members * (max(choices) + additional)
+        return value
+
+    def applies(self, benefit, cause, has_spouse):
+        return (
+            benefit.cause in ("any", cause)
+            and self.has(benefit.service)
+            and (self.career.may_retire(self.t) or not benefit.eligible_to_retire)
+            and (has_spouse or benefit.payment_years or not benefit.is_pension)
+        )
+
+    def on_death(self, benefit):
+        most = inf if benefit.maximum is None else benefit.maximum
+        if not benefit.is_pension:
+            pay = self.career.pay(self.date - 1, actual=True)
+            lump_sum = min(benefit.lump_sum + benefit.pay_multiple * pay, most) * self.earned
+            return min(lump_sum + benefit.balance_multiple * self.balance, most) * self.discount
+        pension = self.pension(self.t, self.kept_if_early() if benefit.reduced else 1.0)
+        if benefit.reduced and not benefit.payment_years:
+            pension *= self.member.factors.for_joint_pension(benefit.pension_share, self.age)
+        pension = max(benefit.pension_share * pension, benefit.pay_share * self.average_pay * self.earned)
+        form = (0.0, 0, benefit.payment_years)
+        return self.pensions.value(min(pension, most), self.t, "spouse", self.cola_share, form)
