@@ -91,9 +91,11 @@ def test_with_no_printed_factor_each_sample_is_within_5_percent_of_the_paper(sam
     assert valuation.convert(sample, overrides=without_theirs).totals["mvl"] == result.totals["mvl"]
 
 
-def test_nycers_needs_no_aal(one_plan):
+def test_nycers_needs_no_aal_and_no_curves(one_plan):
     totals = valuation.convert(one_plan(NYCERS, liability_return=-0.095)).totals
     assert (round(totals["mv_delta_ab"] / 1e9, 1), totals["market_deficit"]) == (2.5, pytest.approx(12.5e9))
+    unbundled = {"valuation_date": date(2019, 6, 30)}
+    assert valuation.convert(one_plan(NYCERS, liability_return=-0.095), overrides=unbundled).totals == totals
     move = {"prior_market_rate": 0.042, "market_rate": 0.054, "prior_duration": 12.7, "duration": 11.7}
     inputs = valuation.convert(one_plan(NYCERS, **move)).as_json()["plans"][0]["inputs"]
     assert round(inputs["liability_return"]["value"], 3) == -0.094
@@ -191,6 +193,7 @@ def test_a_misspelled_column_is_refused_and_a_strange_one_is_named(table):
 def test_a_bad_option_is_blamed_on_the_option(table, one_plan):
     assert list(refusal(table(), cola=2)) == list(refusal(one_plan(cola=None), cola=2)) == ["--cola"]
     assert list(refusal(table(), treasury=4.5)) == list(refusal(one_plan(), treasury=4.5)) == ["--treasury"]
+    assert "There is no file 4.5%." in refusal(table(), tips="4.5%")["--tips"]
     assert list(refusal("southeast", overrides={"economy.inflation": 0.02})) == ["economy.inflation"]
 
 

@@ -22,7 +22,7 @@ from valuation.market.conversion.many import Conversions, convert_all
 from valuation.market.conversion.result import Conversion
 from valuation.model.mortality import GroupMortality, MortalityChoice
 from valuation.model.plan import FORMAT, Plan
-from valuation.model.problems import InputError, Problem
+from valuation.model.problems import InputError, Problem, Problems
 from valuation.model.published import PublishedPlan
 from valuation.report.convert.document import conversion_document, on_screen
 from valuation.report.render.text import as_html, as_text
@@ -102,11 +102,7 @@ def convert(
     `{"published.years_to_retirement": 9}`, hold for every plan. Raises InputError with every problem found.
     """
     source = Source(find_plan(file))
-    curves = {
-        f"market.{kind}": Path(curve).resolve().as_posix() if isinstance(curve, str | Path) else curve
-        for kind, curve in (("treasury", treasury), ("tips", tips))
-        if curve is not None
-    }
+    curves = _curve_overrides({"treasury": treasury, "tips": tips})
     stated = {"cola": cola, "retirement_age": retirement_age, "units": units}
     stated = {key: value for key, value in stated.items() if value is not None}
     request = Request(stated, valuation_date, {**curves, **(overrides or {})})
@@ -127,6 +123,23 @@ def convert(
         "hashes": {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in read.items()},
     }
     return ConversionResult(conversions, source.file, record)
+
+
+def _curve_overrides(curves: Mapping[str, float | str | Path | None]) -> dict[str, Any]:
+    """A file named here is relative to the working folder, not to the plan's."""
+    overrides: dict[str, Any] = {}
+    problems = Problems()
+    for kind, curve in curves.items():
+        if isinstance(curve, str | Path):
+            if not Path(curve).is_file():
+                problems.add(
+                    "", f"--{kind}", f"There is no file {curve}.", "Give a file, or a rate such as 0.045."
+                )
+            curve = Path(curve).resolve().as_posix()
+        if curve is not None:
+            overrides[f"market.{kind}"] = curve
+    problems.refuse_if_any()
+    return overrides
 
 
 def _convert_file(source: Source, request: Request, sheet: str | None) -> Conversions:

@@ -142,7 +142,8 @@ class PublishedPlan:
     name: str
     valuation_date: date
     figures: Published
-    market: Market
+    market: Market | None
+    """None will do for figures that are not converted."""
     stated: Collection[str] = ()
     """Keys that the user stated for this run, in place of the plan's own figures."""
     notes: Mapping[str, str] = field(default_factory=dict)

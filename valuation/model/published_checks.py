@@ -1,6 +1,6 @@
 """Published figures checked against each other. A problem's place is the key that it concerns."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -57,6 +57,12 @@ def with_totals(given: Figures) -> dict[str, Any]:
     return figures
 
 
+def is_converted(given: Iterable[str]) -> bool:
+    """False for the keys of a plan that gives its MVL and no AAL, which needs neither step and no curves."""
+    keys = with_totals(dict.fromkeys(given, 0)).keys()
+    return "mvl" not in keys or bool(keys & {"aal", "active_aal", "inactive_aal"})
+
+
 def lacking(given: Figures) -> Iterator[Problem]:
     """What a conversion cannot do without. Only the keys are looked at, so the values need no check yet."""
     keys = set(with_totals(dict.fromkeys(given, 0)))
@@ -72,9 +78,9 @@ def lacking(given: Figures) -> Iterator[Problem]:
         if not keys.issuperset(RATE_MOVE):
             cure = f"MVΔAB needs it, or else all of {', '.join(RATE_MOVE)}."
             yield from need("liability_return", "liability return", cure)
-    split = keys & {"active_aal", "inactive_aal"}
-    if "mvl" in keys and "aal" not in keys and not split:
+    if not is_converted(keys):
         return
+    split = keys & {"active_aal", "inactive_aal"}
     yield from need("aal", "actuarial accrued liability", "Give aal, or active_aal and inactive_aal.")
     if "aal" in keys and not split and "benefit_payments" not in keys:
         cure = "Give inactive_aal, or benefit_payments to estimate it from."

@@ -122,8 +122,8 @@ def _choose_liability(
         headers["aal"], notes["aal"] = "ActLiabilities_EAN", "The entry age liability, not the one funded on."
         return "entry_age_normal", ""
     if method == "aggregate" and liability and abs(cells.get("ActAssets_GASB", 0) / liability - 1) > 0.001:
-        notes["cost_method"] = "The plan funds on the aggregate method; GASB has it report on entry age."
-        return "entry_age_normal", ""
+        notes["cost_method"] = "The plan funds on the aggregate method, so GASB has it report on entry age."
+        return None, ""
     if "TotalPensionLiability" in cells and "BlendedDiscountRate" in cells:
         headers.update(aal="TotalPensionLiability", investment_return="BlendedDiscountRate")
         notes["aal"] = "The GASB total pension liability, at the GASB discount rate."

@@ -14,6 +14,7 @@ from valuation.model.market import Market, MarketSettings
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problems
 from valuation.model.published import Published, PublishedPlan
+from valuation.model.published_checks import is_converted
 from valuation.model.section import Date, Loaded, Section
 
 
@@ -21,9 +22,7 @@ class FiguresFile(Section):
     format: Literal[1] = 1
     name: Annotated[str, Field(min_length=1, max_length=200)]
     valuation_date: Date
-    market: Annotated[Market, Loaded("market", MarketSettings)] = Field(
-        default_factory=dict, validate_default=True
-    )
+    market: Annotated[Market, Loaded("market", MarketSettings)] | None = None
     published: Published
 
 
@@ -39,6 +38,8 @@ def read_one_plan(source: Source, request: Request) -> PublishedPlan:
     if isinstance(document["published"], dict):
         stated = request.filling(document["published"])
         document["published"] |= stated
+        if is_converted(document["published"]):
+            document.setdefault("market", {})
     if request.valuation_date:
         document.setdefault("valuation_date", request.valuation_date)
     try:

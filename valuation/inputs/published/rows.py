@@ -16,7 +16,7 @@ from valuation.inputs.source import Source
 from valuation.model.market import Market, MarketSettings
 from valuation.model.problems import InputError, Problem, Problems, suggest
 from valuation.model.published import NotValued, Published, PublishedPlan
-from valuation.model.published_checks import lacking
+from valuation.model.published_checks import is_converted, lacking
 from valuation.model.section import Section
 
 
@@ -44,7 +44,8 @@ def plans_from_rows(
     """A wrong figure refuses the file if it is the user's own. In a database's, it sets that plan aside."""
     file, problems = str(source.file), Problems()
     overrides = _read_overrides(request)
-    markets = _load_markets(rows, overrides.market, source, problems)
+    converted = [row for row in rows if is_converted(row.figures | overrides.published)]
+    markets = _load_markets(converted, overrides.market, source, problems)
     for key, what in (("cola", "COLA"), ("retirement_age", "retirement age"), ("units", "unit for amounts")):
         if all(key in _lacks(row, request, overrides) for row in rows):
             cure = f"State it for all with {option(key)}, or add a column {key}." if own_figures else ""
@@ -73,7 +74,7 @@ def plans_from_rows(
         elif row.valuation_date and not problems:
             day, place = row.valuation_date, f"row {row.number}, "
             plans.append(
-                PublishedPlan(row.name, day, published, markets[day], options, row.notes, file, place)
+                PublishedPlan(row.name, day, published, markets.get(day), options, row.notes, file, place)
             )
     problems.refuse_if_any()
     return plans

@@ -108,7 +108,7 @@ def gather_inputs(plan: PublishedPlan) -> dict[str, Input]:
 
     career = not given.keys() & {"active_abo", "conversion_factor"}
     career = career or bool(given.keys() & {"aal_at_minus_1", "aal_at_plus_1"})
-    method = fill("cost_method", "entry_age_normal", "The method of most public plans.") if career else None
+    method = fill("cost_method", "entry_age_normal", "It is the usual method.") if career else None
     pay_matters = career and method != "unit_credit"
     if given.get("cola") == "cpi" or (pay_matters and "salary_increase" not in given):
         inflation = max(round(given["investment_return"] - REAL_RETURN, 10), LEAST_INFLATION)

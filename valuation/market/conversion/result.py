@@ -135,7 +135,7 @@ class Conversion:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        notes = list(self.plan.market.notes) if self.steps else []
+        notes = list(self.plan.market.notes) if self.steps and self.plan.market else []
         if "valuation_date" in self.plan.notes:
             notes.append(self.plan.notes["valuation_date"])
         if self.mv_delta_ab is not None and self.published_mvl is None:
@@ -157,7 +157,7 @@ class Conversion:
         return {
             "name": self.plan.name,
             "valuation_date": self.plan.valuation_date.isoformat(),
-            "curves": self.plan.market.describe() if steps else None,
+            "curves": self.plan.market.describe() if steps and self.plan.market else None,
             "totals": self.totals,
             "conversion_factor": steps.conversion_factor if steps else None,
             "stream_shift": steps.shift if steps else None,
@@ -179,6 +179,7 @@ def convert_figures(plan: PublishedPlan, mortality: GroupMortality) -> Conversio
     if "aal" not in inputs:
         return Conversion(plan, inputs, None, Range(inputs["mvl"].value, inputs["mvl"].value))
 
+    assert plan.market is not None
     assumed, market = assumptions_from(inputs), Basis.on_curves(plan.market)
     alive = _survival(mortality, (plan.valuation_date + timedelta(days=1)).year)
     steps = take_steps(assumed, alive, market)

@@ -72,4 +72,4 @@ def _alternatives(assumed: Assumptions, inputs: Mapping[str, Input]) -> Iterator
         yield about("cola", 0.01)
     if assumed.inactive_aal is None:
         estimate = inputs["inactive_aal"].value
-        yield "inactive_aal", 0.85 * estimate, min(1.15 * estimate, assumed.aal)
+        yield "inactive_aal", 0.75 * estimate, min(1.25 * estimate, assumed.aal)

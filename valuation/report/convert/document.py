@@ -130,9 +130,9 @@ def _working(plans: Plans) -> list[Chapter]:
         *(career_blocks(one) if one else []),
         Heading("Price them at market"),
         SECOND_STEP,
-        *(stream_blocks(one) if one else []),
         streams,
         second,
+        *(stream_blocks(one) if one else []),
     ]
     ranges: list[Block] = [RANGE, range_exhibit(plans), *published_exhibits(plans)]
     ranges += [Heading("Limits"), Bullets(LIMITS)]
@@ -146,14 +146,14 @@ def _working(plans: Plans) -> list[Chapter]:
 
 
 def _basis(conversions: Conversions) -> Terms:
-    converted = [each for each in conversions.valued if each.steps]
+    markets = [each.plan.market for each in conversions.valued if each.steps and each.plan.market]
     terms = {"Method": PAPER}
     for kind, label in (("treasury", "Treasury curve"), ("tips", "TIPS curve")):
-        if curves := list(dict.fromkeys(each.plan.market.describe()[kind] for each in converted)):
+        if curves := list(dict.fromkeys(market.describe()[kind] for market in markets)):
             terms[label] = (
                 "; ".join(curves) if len(curves) < 4 else f"{len(curves)} curves, such as {curves[0]}"
             )
-    if converted:
+    if markets:
         terms["Streams' mortality"] = f"{conversions.mortality}; half women and half men"
     if conversions.warnings:
         terms["Take care"] = " ".join(conversions.warnings)

@@ -171,5 +171,5 @@ class PlanLines:
             Line("MVΔAB, (1) − (5) + (6)", earned, style="total"),
             Line("As a share of payroll", payroll and earned / payroll, PERCENT, "detail", optional=True),
             Line("Contributions", contributions, optional=True),
-            Line("Earned and not paid for", contributions and earned - contributions, optional=True),
+            Line("MVΔAB less contributions", contributions and earned - contributions, optional=True),
         ]
