@@ -55,6 +55,7 @@ def census_with(changes):
             "pop_up_benefit: A pension can pop up only if it has a survivor",
         ),
         (RETIRED | {"supplement": "500", "supplement_end_age": ""}, "supplement_end_age: The cell is empty"),
+        (JOINT | {"survivor_share": "0.5%"}, "survivor_share: 0.5% gives the survivor 1% or less"),
         (JOINT | {"survivor_share": "50"}, "survivor_share: 50 is above the limit of 1."),
         (
             JOINT | {"beneficiary_sex": ""},

@@ -59,6 +59,10 @@ def test_sample_points_on_two_axes(tmp_path):
     assert table.at(age=25, service=5) == pytest.approx(0.3)
 
 
+def test_a_percentage_in_a_columns_name_is_not_its_unit(tmp_path):
+    assert rates(tmp_path, "age,50% joint\n60,0.9\n", column="50% joint").at(age=60) == 0.9
+
+
 def test_a_missing_sex_is_a_gap(tmp_path):
     table = rates(tmp_path, "sex,age,rate\nM,50,0.1\n", between="step")
     np.testing.assert_equal(table.at(sex=[0, 1], age=50), [GAP, 0.1])
@@ -74,6 +78,7 @@ def test_a_named_column_and_a_multiplier_that_stops_at_one(tmp_path):
     [
         ("age,rate\n50,5\n", {}, "row 2, rate: 5 is outside 0 to 1. Rates are fractions"),
         ("age,rate\n50,\n", {}, "row 2, rate: The cell is empty."),
+        ("age,rate\n50-64,0.1\nAge 65 and over,\n", {}, "row 3, rate: The cell is empty."),
         ("age,rate\n50.5,0.1\n", {}, 'row 2, age: "50.5" is not a whole number of years or a band.'),
         ("age,rate\n500,0.1\n", {}, 'row 2, age: "500" is not a whole number'),
         ("age,rate\n50-54,0.1\n52,0.2\n", {}, "row 3, rate: Another rate already covers this age."),

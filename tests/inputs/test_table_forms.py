@@ -192,6 +192,17 @@ def test_a_setting_settles_what_the_cells_cannot(tmp_path, content, setting):
     assert_is_clean(load(tmp_path, content(), **setting))
 
 
+def test_what_was_passed_over_or_assumed_is_noted(tmp_path):
+    assert load(tmp_path, as_text() + "End of report\n").notes == (
+        "census.csv: Row 242 was taken for a note under the table.",
+    )
+    assert (
+        "read as Excel's dates, counted from 1900" in load(tmp_path, TEXT_FORMS["Excel serials"]()).notes[0]
+    )
+    save_workbook(tmp_path / "c.xlsx", {"Members": typed()[:3], "Other": [{"a": 1}]})
+    assert load(tmp_path, file="c.xlsx").notes == ("c.xlsx: Only sheet Members was read, not Other.",)
+
+
 def table_of(tmp_path, text):
     (tmp_path / "t.csv").write_text(text, encoding="utf-8")
     return read_table(tmp_path / "t.csv", required=["a"])

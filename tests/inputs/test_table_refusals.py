@@ -85,6 +85,8 @@ def actives(*cells):
             'The columns "salary" and "salary" each stand for salary.',
         ),
         (HEAD + GOOD.replace("F", "x" * 10_001), "row 2: A cell is longer than 10,000 characters"),
+        (GOOD + HEAD + GOOD, "row 1: This row looks like a record, and stands above the header"),
+        (HEAD + GOOD + "a2;active;F;1980-01-15 00:00;5;1\n", "row 3, status: The cell is empty"),
         (HEAD + GOOD + "x" * 200_000, "row 3: A cell is longer than 10,000 characters"),
         ("x" * 2_000_000, "row 1: A cell is longer than 10,000 characters"),
         (HEAD.replace("\n", ",x" * 1_000 + "\n") + GOOD, "more than 1,000 columns"),
@@ -128,6 +130,12 @@ def test_a_workbook_that_unpacks_too_far(tmp_path):
     with zipfile.ZipFile(tmp_path / "c.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(limits.SMALL_BYTES + 1_000_000))
     assert "The file unpacks to 21 MB; the limit for its size is 20 MB." in refusal(tmp_path, file="c.xlsx")
+
+
+def test_a_parquet_file_that_unpacks_too_far(tmp_path):
+    texts = pd.Categorical.from_codes([0] * 200_000, ["x" * 9_000])
+    pd.DataFrame({"id": texts}).to_parquet(tmp_path / "c.parquet")
+    assert "The file unpacks to 1,800 MB" in refusal(tmp_path, file="c.parquet")
 
 
 def test_a_cell_cannot_command_the_terminal(tmp_path):

@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from valuation.api.outputs import Written, write_outputs
+from valuation.engine.cohorts import cohorts_of
 from valuation.inputs.census.changes import Year
 from valuation.inputs.census.corrections import has_replies
 from valuation.inputs.census.load import read_census
@@ -72,6 +73,7 @@ def check(
     errors, loaded = Problems(), None
     with errors.gathering():
         loaded = read_plan(file, census, overrides)
+        cohorts_of(loaded)  # It refuses the gaps in rate tables that a member can reach.
     document, _ = plan_document(Source(file), census, overrides)
     source = Source(file, today := stated_date(document))
     try:

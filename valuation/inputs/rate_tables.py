@@ -105,7 +105,9 @@ def _rate_columns(table: Table, axes: list[str]) -> tuple[str | None, dict[str, 
 
 
 def _rates(table: Table, name: str, low: float, high: float, *, required: bool) -> Floats:
-    rates = table.numbers(name, required=required, percent=fold(table.column(name).header) == "percent")
+    rates = table.numbers(
+        name, required=required, percent=fold(table.column(name).header) == "percent" or None
+    )
     outside = (rates < low) | (rates > high)
     fault = f"{{value}} is outside {low:g} to {high:g}."
     percentages = outside & (rates >= 100 * low) & (rates <= 100 * high) & (high <= 1)

@@ -1,5 +1,6 @@
 """What is wrong or doubtful in a table, kept a kind at a time so that a million rows stay cheap."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -41,6 +42,11 @@ class Finding:
         for row, fault in zip(self.rows[:limit].tolist(), self.faults(limit), strict=True):
             place = f"row {row}, {self.header}" if self.header else f"row {row}"
             yield Problem(self.file, place, fault, self.cure)
+
+
+def title_of(fault: str) -> str:
+    """A fault without any one row's value, to head a count of them."""
+    return re.sub(r'^"?{value}"?', "The value", fault).replace("{value}", "…").rstrip(".")
 
 
 def shortened(text: str) -> str:

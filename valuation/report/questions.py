@@ -61,7 +61,7 @@ def questions_workbook(
         shown = kinds.head(max(1, MOST_QUESTIONS // kinds.ngroups))
         said += f" These are {len(shown):,} of {len(questions):,}; questions.txt has them all."
     blocks: list[Terms | Exhibit | Listing] = [
-        Listing("Questions", shown, HEADS, notes=[said]),
+        Listing("Questions", shown, HEADS, notes=[said], inputs=["answer", "comment"]),
         summary(questions),
         Terms(HOW_TO_ANSWER, "How to answer", sheet="How to answer"),
     ]

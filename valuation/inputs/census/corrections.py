@@ -8,11 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from valuation.inputs.census.errors import REPEATED_ID
 from valuation.inputs.tables import Table, fold, read_table
 from valuation.inputs.tables.cells import Column, trimmed
 from valuation.inputs.tables.read import NO_ROWS
 from valuation.model.census_mapping import FIELDS
-from valuation.model.findings import CONFIRM, EMPTY, REMOVE, shortened
+from valuation.model.findings import CONFIRM, EMPTY, REMOVE, shortened, title_of
 from valuation.model.problems import InputError, Problem, Problems, suggest
 
 COLUMNS = {
@@ -99,7 +100,7 @@ def short_name(file: str) -> str:
 
 
 def apply_answers(answers: Sequence[Answer], tables: Sequence[Table], problems: Problems) -> list[str]:
-    """Correct the tables in place, and say what was done. A later answer overrides an earlier one."""
+    """Correct the tables in place, and say what was done."""
     answers = [answer for answer in answers if not answer.confirms]
     if not answers:
         return []
@@ -114,6 +115,10 @@ def apply_answers(answers: Sequence[Answer], tables: Sequence[Table], problems: 
     removed: set[tuple[int, int]] = set()
     for answer in answers:
         found = places.get(answer.id, [])
+        # A duplicate that has since left the census must not hand its answer to the record that stayed.
+        if answer.warning == title_of(REPEATED_ID) and len(found) == 1:
+            problems.append(answer.refused("The id is no longer on more than one row.", "Clear the answer."))
+            continue
         if len(found) > 1 or not answer.id:
             found = [
                 (part, at)
@@ -134,7 +139,7 @@ def apply_answers(answers: Sequence[Answer], tables: Sequence[Table], problems: 
         else:
             cells = edits.setdefault((part, answer.field), {})
             now = trimmed(tables[part].column(answer.field).cells[at : at + 1])[0].as_py() or ""
-            if answer.value is None or _same(now, answer.value) or _same(now, answer.answer) or at in cells:
+            if answer.value is None or _same(now, answer.value) or _same(now, answer.answer):
                 cells[at] = answer
             else:
                 fault = (
@@ -146,15 +151,16 @@ def apply_answers(answers: Sequence[Answer], tables: Sequence[Table], problems: 
         _overlay(tables[part], name, cells)
     for part, table in enumerate(tables):
         table.drop(np.isin(np.arange(len(table)), [at for its, at in removed if its == part]))
+    workbook = Path(answers[0].asked_in.partition(", sheet ")[0]).name
     counts: dict[str, int] = {}
     for (_, name), cells in edits.items():
         counts[name] = counts.get(name, 0) + len(cells)
     notes = [
-        f"Answers to data questions corrected {name} in {count:,} record{'s' * (count != 1)}."
+        f"Answers in {workbook} corrected {name} in {count:,} record{'s' * (count != 1)}."
         for name, count in counts.items()
     ]
     if removed:
-        notes.append(f"Answers to data questions removed {len(removed):,} record{'s' * (len(removed) != 1)}.")
+        notes.append(f"Answers in {workbook} removed {len(removed):,} record{'s' * (len(removed) != 1)}.")
     return notes
 
 

@@ -35,6 +35,7 @@ HIGHEST = dict.fromkeys(AMOUNTS, 1e12) | {
     "cola_rate": 0.15,
 }
 LONGEST_DROP_YEARS = 20
+REPEATED_ID = 'The id "{value}" is on more than one row.'
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ def _check_ids(audit: Audit) -> None:
     counts = ids.value_counts()
     repeated = counts.field("values").filter(pc.greater(counts.field("counts"), 1)).drop_null()
     cure = "Remove the duplicate, or give each record its own id."
-    audit.flag(where(pc.is_in(ids, repeated)), "id", 'The id "{value}" is on more than one row.', cure)
+    audit.flag(where(pc.is_in(ids, repeated)), "id", REPEATED_ID, cure)
 
 
 def _all_differ(ids: pa.ChunkedArray) -> bool:
@@ -153,6 +154,9 @@ def _check_forms(audit: Audit, *, dated: bool) -> None:
     joint = census.numbers("survivor_share") > 0
     for name in ("beneficiary_sex", *["beneficiary_birth_date"] * dated):
         audit.need(joint, name, "records with a survivor_share need")
+    fault = "{value} gives the survivor 1% or less of the pension."
+    cure = "For fractions under a header that says percent, set census.multiply.survivor_share = 1."
+    audit.flag(joint & (census.numbers("survivor_share") <= 0.01), "survivor_share", fault, cure)
     pop_up = (census.numbers("pop_up_benefit") > 0) & ~joint
     fault = "A pension can pop up only if it has a survivor_share."
     audit.flag(pop_up, "pop_up_benefit", fault, "Give the survivor_share, or leave this empty.")

@@ -158,7 +158,7 @@ def refuse_totals(table: Table) -> None:
     for column in table.body.columns.values():
         labelled[rows] |= matching(column.cells.filter(rows), TOTAL)
     nameless = where(trimmed(table.column("id").cells).is_null())
-    amounts = [where(table.column(name).cells.is_valid()) for name in ("salary", "benefit", "weight")]
+    amounts = [matching(table.column(name).cells, r"\d") for name in ("salary", "benefit", "weight")]
     totals = labelled | (rows & nameless & np.any(amounts, axis=0))
     table.flag(totals, "id", "This is a row of totals, not a member.", "Remove it.")
     table.drop(totals)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from valuation.inputs.census.errors import NEEDS
+from valuation.inputs.census.errors import HIGHEST, NEEDS
 from valuation.inputs.census.records import born_at
 from valuation.model.census import SEXES, Census, completed_months
 from valuation.model.census_mapping import Fill
@@ -76,8 +76,10 @@ def _fill_averages(records: pd.DataFrame, name: str, needed: Mask, today: date, 
     amounts = census.numbers(name)
     if not (needed & np.isnan(amounts)).any():
         return
-    weights = np.where(amounts >= 0, census.numbers("weight"), 0)
-    sums = pd.DataFrame({"weight": weights, "amount": np.where(amounts >= 0, amounts, 0) * weights})
+    weights = census.numbers("weight")
+    sound = (amounts >= 0) & (amounts <= HIGHEST[name]) & (weights > 0) & (weights <= HIGHEST["weight"])
+    weights = np.where(sound, weights, 0)
+    sums = pd.DataFrame({"weight": weights, "amount": np.where(sound, amounts, 0) * weights})
     keys = [
         census.codes("status"),
         census.codes("group"),

@@ -67,7 +67,7 @@ def _unfolded(table: Table, name: str) -> Table:
         known: Column(table.column(known).header, table.column(known).cells.take(source))
         for known in table.positions.keys() & {"age", "sex", "status", "group", "tier"}
     }
-    columns["service"] = Column("service", pa.chunked_array([pa.array(across * len(table))]))
+    columns["service"] = Column("service", pa.chunked_array([pa.array(across * len(table), pa.string())]))
     figures = np.column_stack([table.numbers(header, dash=0) for header in across]).ravel()
     body = Body(
         table.file,

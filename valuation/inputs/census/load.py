@@ -53,9 +53,10 @@ def as_mapping(entry: str | CensusMapping) -> CensusMapping:
     return CensusMapping(file=entry) if isinstance(entry, str) else entry
 
 
-def answers_of(mapping: CensusMapping, source: Source) -> list[Answer]:
+def answers_of(mapping: CensusMapping, source: Source) -> list[list[Answer]]:
+    """Each workbook's, in order: a later round of questions was asked of the census as corrected."""
     names = [mapping.corrections] if isinstance(mapping.corrections, str) else mapping.corrections
-    return [answer for name in names for answer in read_answers(source.path(name))]
+    return [read_answers(source.path(name)) for name in names]
 
 
 def read_census(mapping: CensusMapping, source: Source) -> Reading:
@@ -66,7 +67,8 @@ def read_census(mapping: CensusMapping, source: Source) -> Reading:
     for part, table in zip(parts, tables, strict=True):
         files.add_values(table, part)
     with problems.gathering():
-        notes += apply_answers(answers_of(mapping, source), tables, problems)
+        for answers in answers_of(mapping, source):
+            notes += apply_answers(answers, tables, problems)
     omitted = [files.drop_omitted(table, part, notes) for part, table in zip(parts, tables, strict=True)]
     frames = [_records(table, part, today, notes) for part, table in zip(parts, tables, strict=True)]
     records = _joined(frames, tables)
@@ -131,6 +133,7 @@ def _records(table: Table, part: CensusFile, today: date | None, notes: list[str
             "each at the middle of its bands or where the plan file states."
         )
     columns = typed_columns(table, part, today, notes)
+    notes += [f"{part.file}: {note}" for note in table.body.notes]
     weights = columns.get("weight", np.ones(len(table)))
     weights[np.isnan(weights)] = 1
     places = np.arange(len(table), dtype=np.int32)

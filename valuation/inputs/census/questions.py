@@ -12,6 +12,7 @@ from valuation.inputs.census.errors import as_filed
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import trimmed
 from valuation.model.census_mapping import FIELDS
+from valuation.model.findings import title_of
 from valuation.model.screening import Doubt
 
 COLUMNS = ["severity", "id", "field", "value", "question", "answer", "comment", "finding", "file", "row"]
@@ -34,7 +35,7 @@ def _errors(tables: Sequence[Table]) -> Iterator[pd.DataFrame]:
                     "field": finding.field if finding.field in FIELDS else "",
                     "value": finding.values.fill_null("").to_pylist() if finding.field else "",
                     "question": [f"{fault} {finding.cure}" for fault in finding.faults()],
-                    "finding": finding.fault.replace("{value}", "…").rstrip("."),
+                    "finding": title_of(finding.fault),
                     "file": short_name(finding.file),
                     "row": finding.rows,
                 }

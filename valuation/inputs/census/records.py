@@ -1,5 +1,6 @@
 """One file's cells as typed census columns, in yearly dollars."""
 
+import re
 from datetime import date
 from typing import Any
 
@@ -54,7 +55,8 @@ def typed_columns(table: Table, part: CensusFile, today: date | None, notes: lis
             columns[name] = _dates(table, name, today)
     for age, name in (("age", "birth_date"), ("beneficiary_age", "beneficiary_birth_date")):
         # Where the file has both, the ages are often those of another day.
-        if age in present and (name not in present or age in part.columns or part.grid) and today:
+        has_dates = name in present and table.column(name).header in table.headers
+        if age in present and (not has_dates or age in part.columns or part.grid) and today:
             born = columns.get(name, np.full(len(table), NO_DATE))
             from_age = born_at(_ages(table, age), today)
             columns[name] = np.where(np.isnat(born), from_age, born)
@@ -109,15 +111,13 @@ def _named(table: Table, name: str, own: dict[str, str]) -> pd.Categorical:
 
 
 def _numbers(table: Table, name: str, part: CensusFile) -> NDArray[np.float64]:
-    header = table.column(name).header
-    percent = name == "survivor_share" and any(word in fold(header) for word in ("percent", "pct"))
+    percent = None
+    if name in part.multiply:
+        percent = False
+    elif name == "survivor_share" and re.search("percent|pct", fold(table.column(name).header)):
+        percent = True
     dash = 0.0 if part.grid else None if name in ZERO_IS_NOT_EMPTY else np.nan
-    numbers = table.numbers(name, dash=dash, percent=percent and name not in part.multiply)
-    if (percent or "%" in header) and name == "survivor_share" and 0 < np.nan_to_num(numbers).max() <= 0.01:
-        fault = "The header says percent, and the values look like fractions."
-        table.flag(
-            numbers == np.nanmax(numbers), name, fault, "Write 50 or 50% for a half, or rename the column."
-        )
+    numbers = table.numbers(name, dash=dash, percent=percent)
     factor = part.multiply.get(name, 1.0) * (12 if name in part.monthly else 1)
     if factor != 1:
         with np.errstate(over="ignore"):  # What overflows is refused as too large.

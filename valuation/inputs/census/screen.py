@@ -48,7 +48,7 @@ def screen(this: Year, last: Year | None, mapping: CensusMapping, source: Source
         last = None
     else:
         doubts += doubts_between(last, this, mapping.warnings)
-    confirmed = [answer for answer in answers_of(mapping, source) if answer.confirms]
+    confirmed = [answer for answers in answers_of(mapping, source) for answer in answers if answer.confirms]
     doubts = [_unconfirmed(doubt, confirmed) for doubt in doubts]
     return Screening(tuple(filter(len, doubts)), last.date if last else None)
 

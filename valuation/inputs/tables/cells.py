@@ -57,6 +57,8 @@ class Body:
     findings: list[Finding] = field(default_factory=list)
     delimiter: str = ""
     date_system: int | None = None
+    notes: tuple[str, ...] = ()
+    """What was passed over or assumed in reading, as sentences."""
 
     def select(self, keep: NDArray[np.bool_]) -> "Body":
         columns = {at: column.select(keep) for at, column in self.columns.items()}

@@ -16,7 +16,7 @@ import pyarrow.csv
 
 from valuation.inputs.tables import limits
 from valuation.inputs.tables.cells import SPACES, Body, Column, columns_of, trimmed
-from valuation.inputs.tables.header import Wanted, find_header, fold
+from valuation.inputs.tables.header import Wanted, check_titles, find_header, fold
 from valuation.model.findings import Finding
 from valuation.model.problems import InputError, Problem
 
@@ -28,12 +28,19 @@ _BLOCK_ROWS = 50_000
 
 @dataclass(frozen=True)
 class _Head:
-    """The header, its row's number, and the offset of the byte after it."""
+    """The rows down to the header, and the offset of the byte after them."""
 
     delimiter: str
-    cells: list[str]
-    row: int
+    rows: list[list[str]]
     end: int
+
+    @property
+    def cells(self) -> list[str]:
+        return self.rows[-1]
+
+    @property
+    def row(self) -> int:
+        return len(self.rows)
 
 
 def read_delimited(file: str, data: bytes, wanted: Wanted, *, others: bool) -> Body:
@@ -41,6 +48,7 @@ def read_delimited(file: str, data: bytes, wanted: Wanted, *, others: bool) -> B
         limits.check_rows(file, data.count(b"\n") or data.count(b"\r"))
     head = _find_head(file, data, wanted)
     limits.check_columns(file, len(head.cells))
+    check_titles(file, head.rows, head.row - 1)
     headers = [cell.strip(SPACES) for cell in head.cells]
     everything = list(range(len(headers)))
     used = everything if others else [at for at in everything if fold(headers[at]) in wanted.names]
@@ -107,7 +115,7 @@ def _head_with(delimiter: str, data: bytes, wanted: Wanted) -> _Head | None:
     except csv.Error:
         pass  # The body's reader says where, if this turns out to be the delimiter.
     at = find_header(rows, wanted)
-    return None if at is None else _Head(delimiter, rows[at], at + 1, ends[at])
+    return None if at is None else _Head(delimiter, rows[: at + 1], ends[at])
 
 
 def _read_even(data: bytes, head: _Head, headers: list[str], used: list[int]) -> dict[int, Column] | None:
@@ -143,7 +151,10 @@ def _records(file: str, data: bytes, delimiter: str, start: int, row: int) -> It
 
     def lines() -> Iterator[str]:
         nonlocal ended
-        yield from (line[0].decode() for line in _LINE.finditer(data, start))
+        for line in _LINE.finditer(data, start):
+            if line.end() - line.start() > _HEAD_BYTES:
+                limits.check_columns(file, line[0].count(delimiter.encode()))
+            yield line[0].decode()
         ended = True
 
     reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)

@@ -9,12 +9,13 @@ from itertools import islice
 
 from valuation.inputs.tables import limits
 from valuation.model.findings import shortened
-from valuation.model.problems import Problems
+from valuation.model.problems import InputError, Problem, Problems
 
 # Only units that leave the meaning alone: "Benefit (monthly)" must not pass for "benefit".
 _UNITS = re.compile(
     r"[(\[]\s*(usd|us\$|dollars|(in )?years|yrs|annual|[mf]/[mf]|[mdy]{1,4}([-/.]?[mdy]{1,4}){2})\s*[)\]]"
 )
+_FIGURE = re.compile(r"[$<]?\.?\d[-\d.,/+%]*")
 _NOISE = re.compile(r"(?<!\d)\.|\.(?!\d)|[^\w.#]|_")
 
 
@@ -66,6 +67,18 @@ def find_header(rows: Sequence[Sequence[str]], wanted: Wanted) -> int | None:
         if score[0] > 2 and score[0] == score[1]:
             break
     return best
+
+
+def check_titles(file: str, rows: Sequence[Sequence[str]], at: int) -> None:
+    """Refuse a record above the header, as when a sheet was sorted header and all: it would be lost."""
+    named = [position for position, cell in enumerate(rows[at]) if cell.strip()]
+    for number, row in enumerate(rows[:at], 1):
+        cells = [cell.strip() for cell in row if cell.strip()]
+        starts_with_the_table = named[0] < len(row) and row[named[0]].strip()
+        figures = sum(bool(_FIGURE.fullmatch(cell[:100])) for cell in cells)
+        if starts_with_the_table and figures >= 2 and 3 * len(cells) >= len(named):
+            fault = f"This row looks like a record, and stands above the header, which is in row {at + 1}."
+            raise InputError(Problem(file, f"row {number}", fault, "Move it below the header, or remove it."))
 
 
 def match_columns(file: str, headers: Sequence[str], wanted: Wanted) -> dict[str, int]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,18 +10,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from valuation.inputs.bands import parse_band
 from valuation.inputs.tables import limits
 from valuation.inputs.tables.cells import SPACES, Body, Column, Grid, columns_of, trimmed, where
-from valuation.inputs.tables.delimited import read_delimited, split_rows
+from valuation.inputs.tables.delimited import DELIMITERS, read_delimited, split_rows
 from valuation.inputs.tables.encodings import as_utf8
-from valuation.inputs.tables.header import Wanted, find_header, match_columns
+from valuation.inputs.tables.header import Wanted, check_titles, find_header, listed, match_columns
 from valuation.inputs.tables.parquet import PARQUET_MARK, read_parquet
 from valuation.inputs.tables.table import Table
 from valuation.inputs.tables.workbooks import XLS_MARK, XLSX_MARK, read_workbook
 from valuation.model.problems import InputError, Problem
 from valuation.model.table_forms import TableForms
 
-_FOOTNOTE = re.compile(r"(?!.*total)(?=.*[a-z]{3})([#*].*|\S+:.*|\S+ +\S+ +\S.*)", re.IGNORECASE | re.DOTALL)
+_FOOTNOTE = re.compile(
+    r"(?!.*total|\d)(?=.*[a-z]{3})([#*].*|\S+:.*|\S+ +\S+ +\S.*)", re.IGNORECASE | re.DOTALL
+)
 _FOOTNOTE_ROWS = 20
 NO_ROWS = "There are no rows below the header."
 
@@ -50,7 +54,7 @@ def read_table(
     if data.startswith((XLSX_MARK, XLS_MARK)):
         body = _sheet_body(file, read_workbook(file, data, sheet), wanted, named=sheet is not None)
     elif data.startswith(PARQUET_MARK):
-        body = read_parquet(file, data)
+        body = read_parquet(file, data, wanted, others=others)
     else:
         body = read_delimited(file, as_utf8(file, data, forms.encoding), wanted, others=others)
     del data
@@ -131,8 +135,18 @@ def _sheet_body(file: str, grids: list[Grid], wanted: Wanted, *, named: bool) ->
     headers = list(grid.cells[at])
     headers += [""] * (max(map(len, below), default=0) - len(headers))
     label = f"{file}, sheet {grid.name}" if named or len(grids) > 1 else file
+    check_titles(label, grid.cells, at)
+    unread = [] if named else [other.name for other in grids if other is not grid and other.cells]
+    notes = (f"Only sheet {grid.name} was read, not {listed(unread)}.",) if unread else ()
     rows = np.arange(at + 2, len(grid.cells) + 1, dtype=np.int32)
-    return Body(label, headers, columns_of(headers, below, typed=True), rows, date_system=grid.date_system)
+    return Body(
+        label,
+        headers,
+        columns_of(headers, below, typed=True),
+        rows,
+        date_system=grid.date_system,
+        notes=notes,
+    )
 
 
 def _records_only(body: Body) -> Body:
@@ -147,12 +161,21 @@ def _records_only(body: Body) -> Body:
     dropped |= _rows_where(named, lambda column, cells: pc.equal(cells, column.header))
     for at in np.flatnonzero(~dropped)[::-1][:_FOOTNOTE_ROWS] if len(columns) > 1 else ():
         texts = [text for column in columns if (text := (column.cells[at].as_py() or "").strip(SPACES))]
-        if len(texts) > 1 or not _FOOTNOTE.fullmatch(texts[0]):
+        if len(texts) > 1 or not _is_footnote(texts[0]):
             break
         dropped[at] = True
+        body = replace(
+            body, notes=(*body.notes, f"Row {body.rows[at]} was taken for a note under the table.")
+        )
     if dropped.all() and not body.findings:
         raise InputError(Problem(body.file, "", NO_ROWS, "Add the table's rows."))
     return body.select(~dropped) if dropped.any() else body
+
+
+def _is_footnote(text: str) -> bool:
+    """Words, which are not a total, a band that lacks its rate, or a record with another delimiter."""
+    delimited = any(text.count(mark) >= 3 for mark in DELIMITERS)
+    return bool(_FOOTNOTE.fullmatch(text)) and not delimited and parse_band(text) is None
 
 
 def _rows_where(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -31,6 +31,9 @@ from valuation.model.table_forms import TableForms
 Mask = NDArray[np.bool_]
 _EXCEL_ERROR = r"^(#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|FORMULA!)|#{3,})$"
 _EMPTY = ("", *NO_VALUE_WORDS, *DASHES)
+_SERIAL = re.compile(r"\d{4,5}([.,]\d+)?")
+_PERCENT_HEADER = re.compile(r"(?<![\d ])\s*%|^%")
+"""Such as "Rate (%)", and not "50% survivor"."""
 _EVIDENCE_ROWS = 5_000
 
 
@@ -158,14 +161,14 @@ class Table:
         return np.maximum(found, -1)
 
     def numbers(
-        self, name: str, *, required: bool = False, percent: bool = False, dash: float | None = np.nan
+        self, name: str, *, required: bool = False, percent: bool | None = None, dash: float | None = np.nan
     ) -> NDArray[np.float64]:
-        """NaN where empty or "NA". 5% is 0.05, and so is a bare 5 with `percent` or a % in the header.
+        """NaN where empty or "NA". 5% is 0.05, and so is a bare 5 with `percent` (by default, a % header).
 
         `dash` is what a lone dash stands for; None refuses it.
         """
         column = self.column(name)
-        percent = percent or "%" in column.header
+        percent = bool(_PERCENT_HEADER.search(column.header)) if percent is None else percent
         # Elsewhere a point may be parting the thousands.
         points_are_decimal = self.forms.decimal == "." or (
             not self.forms.decimal and self.body.delimiter != ";"
@@ -244,6 +247,13 @@ class Table:
             setting = f"century_ends = {date.today().year} (the latest year that two digits can stand for)"
             cure = self._setting(setting, "Write years with four digits.")
             self.flag_column(short[index], name, 'The year in "{value}" has two digits.', cure)
+        if (
+            not (self.forms.date_system or self.body.date_system)
+            and serials
+            and any(map(_SERIAL.fullmatch, texts))
+        ):
+            note = f"Numbers in {self.column(name).header} were read as Excel's dates, counted from 1900."
+            self.body = replace(self.body, notes=(*self.body.notes, note))
         years = np.array([bool(re.fullmatch(r"(19|20)\d\d", text)) for text in texts])
         # A serial of 1965 is a day in 1905, which no one means.
         self.flag(years[index], name, '"{value}" is a year, not a date.', "Give the month and the day too.")
