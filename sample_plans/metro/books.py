@@ -31,7 +31,11 @@ YEARS = {
     2025: (0.085, 0.195),
 }
 EXPENSE_RATE = 0.0068
-EMPLOYERS = {"Water Utility": (0.118, 0.001), "Airport Authority": (0.064, 0.002), "Library": (0.031, -0.0005)}
+EMPLOYERS = {
+    "Water Utility": (0.118, 0.001),
+    "Airport Authority": (0.064, 0.002),
+    "Library": (0.031, -0.0005),
+}
 """Each one's share in the first year, and its yearly drift. The city pays the rest."""
 
 

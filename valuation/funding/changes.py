@@ -6,19 +6,24 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from valuation.engine.valuation import Valuation, value_plan
+from valuation.engine.accrual import ACCRUED, PROJECTED, PRORATED, Accrual
+from valuation.engine.projection import Projection, project
+from valuation.engine.valuation import Valuation, assumed_basis
 from valuation.model.carried import Carried
+from valuation.model.funding import SPREAD_GAIN_METHODS, StatedChanges
 from valuation.model.plan import Plan
 from valuation.model.tier import Tier
+
+_ACCRUALS = {"entry_age_normal": PROJECTED, "projected_unit_credit": PRORATED, "unit_credit": ACCRUED}
 
 
 @dataclass(frozen=True)
 class Changes:
     """Provisions change first, on last year's assumptions. A step that changes nothing is not rerun."""
 
-    before: Valuation
+    before: Projection
     """Today's members on last year's provisions, assumptions and methods."""
-    amended: Valuation
+    amended: Projection
     """The same with this year's provisions."""
     provisions: float
     assumptions: float
@@ -28,27 +33,35 @@ class Changes:
 
 
 def measure_changes(valuation: Valuation, prior: Carried) -> Changes:
-    plan, last = valuation.plan, prior.plan
+    plan, last, today = valuation.plan, prior.plan, valuation.assumed
     if last is None:
         economy = plan.economy.model_copy(update={"investment_return": prior.investment_return})
         method = plan.method.model_copy(update={"cost_method": prior.cost_method or plan.method.cost_method})
-        before = _revalued(valuation, economy=economy, method=method)
-        stated = (plan.funding.benefit_changes, plan.funding.assumption_changes) if plan.funding else (0, 0)
-        return Changes(before, before, stated[0], valuation.aal - before.aal + stated[1], measured=False)
+        before = _revalued(today, economy=economy, method=method)
+        stated = plan.funding or StatedChanges()
+        assumptions = _aal(today) - _aal(before) + stated.assumption_changes
+        return Changes(before, before, stated.benefit_changes, assumptions, measured=False)
 
     # A group or a tier that is new this year has only this year's terms.
     amended = _revalued(
-        valuation,
-        economy=last.economy,
+        today,
+        economy=last.economy.model_copy(update={"payroll_growth": plan.economy.payroll_growth}),
         method=last.method.model_copy(update={"salary_year": plan.method.salary_year}),
         groups={name: last.groups.get(name, group) for name, group in plan.groups.items()},
     )
-    tiers = {
-        name: _a_year_on(last.tiers[name]) if name in last.tiers else tier
-        for name, tier in plan.tiers.items()
-    }
+    tiers = plan.tiers | {name: _a_year_on(tier) for name, tier in last.tiers.items() if name in plan.tiers}
     before = _revalued(amended, tiers=tiers)
-    return Changes(before, amended, amended.aal - before.aal, valuation.aal - amended.aal, measured=True)
+    return Changes(before, amended, _aal(amended) - _aal(before), _aal(today) - _aal(amended), measured=True)
+
+
+def _accrual(plan: Plan) -> Accrual:
+    method = plan.method.cost_method
+    return _ACCRUALS[SPREAD_GAIN_METHODS.get(method, method)]
+
+
+def _aal(projection: Projection) -> float:
+    accrual = _accrual(projection.plan)
+    return float((projection.ean_aal if accrual == PROJECTED else projection.values[accrual]).sum())
 
 
 def _a_year_on(tier: Tier) -> Tier:
@@ -58,11 +71,11 @@ def _a_year_on(tier: Tier) -> Tier:
     return tier.model_copy(update={"pay_cap": tier.pay_cap * (1 + tier.pay_cap_growth)})
 
 
-def _revalued(valuation: Valuation, **sections: Any) -> Valuation:
-    plan: Plan = valuation.plan
-    if all(_same(getattr(plan, key), section) for key, section in sections.items()):
-        return valuation
-    return value_plan(plan.model_copy(update=sections))
+def _revalued(projection: Projection, **sections: Any) -> Projection:
+    if all(_same(getattr(projection.plan, key), section) for key, section in sections.items()):
+        return projection
+    plan = projection.plan.model_copy(update=sections)
+    return project(plan, assumed_basis(plan), [_accrual(plan)])
 
 
 def _same(one: Any, other: Any) -> bool:

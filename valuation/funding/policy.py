@@ -7,12 +7,12 @@ import numpy as np
 
 from valuation.engine.projection import PROJECTED
 from valuation.engine.valuation import Valuation
-from valuation.funding import outlook
 from valuation.funding.amortization import Amortized, Bases, amortize, establish
 from valuation.funding.contribution import Contribution, YearsCost, determine, timed_minimum
 from valuation.funding.cost_methods import MethodCost
+from valuation.funding.outlook import Outlook, as_determined, at_fixed_rate
 from valuation.funding.unfunded import UnfundedChange
-from valuation.model.carried import a_year_after
+from valuation.model.carried import Determined, a_year_after
 from valuation.model.funding import SPREAD_GAIN_METHODS, Amortization, BaseSource, Funding
 
 
@@ -21,7 +21,7 @@ class Statutory:
     rate: float
     toward_unfunded: float
     """What it leaves in the coming year, after the employer's normal cost and expenses."""
-    outlook: outlook.Outlook
+    outlook: Outlook
 
 
 @dataclass(frozen=True)
@@ -30,19 +30,40 @@ class Determination:
     cost: YearsCost
     """Of the coming year."""
     bases: Bases
+    carried_on: bool
+    """Whether they continue last year's."""
     amortized: Amortized
     year_end: date
     """Of the year that the contribution is for."""
     contribution: Contribution
     overriding_minimum: float
     """For that year: the employers' part."""
-    outlook: outlook.Outlook
+    outlook: Outlook
     statutory: Statutory | None
 
     @property
     def employer_rate(self) -> float | None:
         payroll = self.contribution.payroll
         return float(self.contribution.employer / payroll) if payroll else None
+
+    @property
+    def outlook_as_paid(self) -> Outlook:
+        """At the statutory rate if there is one, since that is what the plan will get."""
+        return self.statutory.outlook if self.statutory else self.outlook
+
+    @property
+    def summary(self) -> Determined:
+        parts = ("payroll", "normal_cost", "expenses", "amortization", "member_contributions")
+        years, first = (
+            self.outlook_as_paid.years_to_full_funding,
+            self.outlook_as_paid.first_year_above_interest,
+        )
+        return Determined(
+            **{part: float(getattr(self.contribution, part)) for part in parts},
+            overriding_minimum=self.overriding_minimum,
+            years_to_full_funding="never" if years is None else years,
+            first_year_above_interest="never" if first is None else first,
+        )
 
 
 def apply_policy(
@@ -84,18 +105,19 @@ def apply_policy(
         accruing = YearsCost(payroll, valuation.normal_cost * scale, cost.member_contributions, expenses)
         left = float(fixed * payroll - determine(settings, accruing, 0.0, rate).employer_normal_cost)
         unfunded = valuation.aal - (method.aal - method.unfunded_liability)
-        statutory = Statutory(fixed, left, outlook.at_fixed_rate(unfunded, left, rate, growth, policy.timing))
+        statutory = Statutory(fixed, left, at_fixed_rate(unfunded, left, rate, growth, policy.timing))
 
     year_end = a_year_after(plan.valuation_date)
     return Determination(
         settings,
         cost,
         bases,
+        carried is not None,
         amortized,
         a_year_after(year_end) if policy.lag else year_end,
         contribution,
         max(float(least - contribution.member_contributions), 0.0),
-        outlook.as_determined(policy, bases, rate, growth),
+        as_determined(policy, bases, rate, growth),
         statutory,
     )
 

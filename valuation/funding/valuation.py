@@ -82,7 +82,7 @@ def value_funding(valuation: Valuation) -> FundingValuation | None:
             if not prior.bases and abs(prior.to_amortize or 0.0) >= 1:
                 carried = scheduled = None
         change = reconcile(prior, assets, valuation.aal, changes, scheduled)
-        if starts_afresh(prior, method):
+        if _starts_afresh(prior, method):
             carried = None
         elif prior.frozen and method != "aggregate":
             opening, normal_cost = prior.frozen.unfunded_liability, prior.frozen.normal_cost
@@ -122,7 +122,7 @@ def value_funding(valuation: Valuation) -> FundingValuation | None:
     )
 
 
-def starts_afresh(prior: Carried, method: str) -> bool:
+def _starts_afresh(prior: Carried, method: str) -> bool:
     """A move to or from a method that spreads gains leaves no bases to carry on."""
     if method in SPREAD_GAIN_METHODS:
         return prior.frozen is None or prior.cost_method not in (None, method)
@@ -206,19 +206,15 @@ def _member_balances(plan: Plan) -> float | None:
 
 
 def _determination_json(determination: Determination) -> dict[str, Any]:
-    contribution, bases, statutory = determination.contribution, determination.bases, determination.statutory
-    outlook = statutory.outlook if statutory else determination.outlook
-    parts = ("payroll", "normal_cost", "expenses", "amortization", "member_contributions")
-    years = outlook.years_to_full_funding
-    return {
-        "determined_contribution": float(contribution.employer),
+    bases, parts = determination.bases, determination.summary.model_dump()
+    outlook = ("overriding_minimum", "years_to_full_funding", "first_year_above_interest")
+    return {key: parts.pop(key) for key in outlook} | {
+        "negative_amortization": determination.outlook_as_paid.negative_amortization,
+        "statutory_employer_rate": determination.settings.statutory_employer_rate,
+        "determined_contribution": float(determination.contribution.employer),
         "determined_rate": determination.employer_rate,
         "determined_for": determination.year_end,
-        "contribution": {part: float(getattr(contribution, part)) for part in parts},
-        "overriding_minimum": determination.overriding_minimum,
-        "statutory_employer_rate": statutory.rate if statutory else None,
-        "years_to_full_funding": "never" if years is None else years,
-        "negative_amortization": outlook.negative_amortization,
+        "contribution": parts,
         "bases": [
             {"name": name, "balance": float(balance), "years": int(left), "payment": float(payment)}
             for name, balance, left, payment in zip(

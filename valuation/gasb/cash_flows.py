@@ -30,6 +30,8 @@ class CashFlows:
     """All that employers pay, less their part of future hires' normal cost and expenses."""
     benefit_payments: np.ndarray
     expenses: np.ndarray
+    statutory: bool = False
+    """Whether employers pay a fixed rate, not the determined contribution."""
 
 
 def project_cash_flows(
@@ -70,7 +72,7 @@ def project_cash_flows(
 
     if settings.statutory_employer_rate is not None:
         employer = gasb.share_paid * settings.statutory_employer_rate * (pay + future_pay) - future_cost
-        return CashFlows(pay, future_pay, members, np.maximum(employer, 0.0), benefits, expenses)
+        return CashFlows(pay, future_pay, members, np.maximum(employer, 0.0), benefits, expenses, True)
 
     # The policy is followed year by year, on the liability that these mid-year cash flows make.
     half_year = (1 + rate) ** 0.5

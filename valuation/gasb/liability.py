@@ -6,7 +6,6 @@ import numpy as np
 
 from valuation.engine.basis import Basis
 from valuation.engine.projection import PROJECTED, Projection, project
-from valuation.engine.valuation import Valuation
 from valuation.gasb.expense import interest_on_liability
 
 
@@ -27,11 +26,11 @@ class RollForward:
         return self.at_valuation + self.service_cost + self.interest - self.benefit_payments
 
 
-def entry_age_projection(valuation: Valuation, rate: float) -> Projection:
+def entry_age_projection(assumed: Projection, rate: float) -> Projection:
     """A full revaluation at `rate`: entry age rates, and members' choices by value, move with it."""
-    plan = valuation.plan
+    plan = assumed.plan
     if plan.method.entry_age_cost == "level_percent" and rate == plan.economy.investment_return:
-        return valuation.assumed
+        return assumed
     method = plan.method.model_copy(update={"entry_age_cost": "level_percent"})
     basis = Basis.flat(rate, plan.economy.inflation)
     return project(plan.model_copy(update={"method": method}), basis, accruals=(PROJECTED,), entry_age=True)
@@ -43,10 +42,10 @@ def future_service(projection: Projection) -> float:
     return float((working.actives * working.expected_pay / working.payroll).sum())
 
 
-def total_pension_liability(valuation: Valuation, rate: float, years: float, paid: float) -> RollForward:
-    projection = entry_age_projection(valuation, rate)
+def total_pension_liability(assumed: Projection, rate: float, years: float, paid: float) -> RollForward:
+    projection = entry_age_projection(assumed, rate)
     expected = projection.payments(PROJECTED).total if years > 1 else np.zeros(1)
-    growth = valuation.plan.economy.payroll_growth or 0.0
+    growth = assumed.plan.economy.payroll_growth or 0.0
     liability, service_cost = float(projection.ean_aal.sum()), float(projection.ean_nc.sum())
     return roll_forward(liability, service_cost, rate, growth, years, expected, paid)
 

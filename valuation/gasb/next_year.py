@@ -47,7 +47,7 @@ def carry_forward(
 
     figures |= dict(funding.today) | {"history": funding.history[:-1]}
     if funding.determination:
-        figures["bases"] = _bases(funding.determination)
+        figures |= {"contribution": funding.determination.summary, "bases": _bases(funding.determination)}
     if funding.cost_method in SPREAD_GAIN_METHODS:
         method = funding.methods[funding.cost_method]
         cost = funding.determination.cost if funding.determination else method
@@ -99,6 +99,8 @@ def _gasb(gasb: GasbValuation) -> CarriedGasb:
     return CarriedGasb(
         **dict(gasb.today),
         next_service_cost=gasb.next_service_cost,
+        tpl_at_lower_rate=gasb.tpl_at_lower_rate,
+        tpl_at_higher_rate=gasb.tpl_at_higher_rate,
         service_life=gasb.next_service_life,
         contributions_after_measurement=gasb.settings.paid_after_measurement,
         deferrals=still_running(gasb.year.deferrals if gasb.year else (), ending),

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from valuation.engine.projection import Projection
 from valuation.engine.valuation import Valuation
 from valuation.funding.assets import years_money_weighted_return
 from valuation.funding.changes import Changes, measure_changes
@@ -115,7 +116,7 @@ def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbVa
         years_on = years_until(day, plan.valuation_date, end=True)
     position = float(assets.market_value)
 
-    projection = entry_age_projection(valuation, expected_return)
+    projection = entry_age_projection(valuation.assumed, expected_return)
     ahead = project_cash_flows(plan, gasb, projection, funding.determination, assets, years_on)
     contributions = ahead.member_contributions + ahead.employer_contributions
     depletion = run_depletion_test(
@@ -125,12 +126,12 @@ def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbVa
     paid = flows.benefit_payments if flows else 0.0
     known: dict[tuple[int, float], RollForward] = {}
 
-    def liability(of: Valuation, at: float) -> RollForward:
+    def liability(of: Projection, at: float) -> RollForward:
         if (id(of), at) not in known:
             known[id(of), at] = total_pension_liability(of, at, years_on, paid)
         return known[id(of), at]
 
-    rolled = liability(valuation, rate)
+    rolled = liability(valuation.assumed, rate)
     members = float(plan.census.numbers("weight").sum())
     # Recognition periods are published, and so used, to two decimals.
     service_life = round(deferred.average_service_life(future_service(projection), members), 2)
@@ -184,8 +185,8 @@ def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbVa
         depletion,
         years_sustained(position, ahead.benefit_payments, expected_return),
         rolled,
-        liability(valuation, rate - ONE_POINT).tpl,
-        liability(valuation, rate + ONE_POINT).tpl,
+        liability(valuation.assumed, rate - ONE_POINT).tpl,
+        liability(valuation.assumed, rate + ONE_POINT).tpl,
         rolled.next_service_cost * timing,
         service_life,
         balances,

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 FILE_NAME = "next_year.toml"
 YEARS_SHOWN = 10
-Headcount = Annotated[Number, Field(ge=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
 RecognitionPeriod = Annotated[Number, Field(ge=1, le=60)]
 DeferralSource = Literal["experience", "assumptions", "investment", "share"]
 
@@ -36,8 +36,8 @@ class FundingYear(Section):
     market_value_of_assets: Money | None = None
     actuarial_value_of_assets: Money | None = None
     payroll: Money | None = None
-    active_members: Headcount | None = None
-    pensioners: Headcount | None = None
+    active_members: NotNegative | None = None
+    pensioners: NotNegative | None = None
     member_balances: Money | None = None
     """Active members' contributions with interest."""
     inactive_liability: Money | None = None
@@ -81,6 +81,19 @@ class Frozen(Section):
 
     unfunded_liability: SignedMoney = 0.0
     normal_cost: SignedMoney
+
+
+class Determined(Section):
+    """The parts of the determined contribution, and where it led."""
+
+    payroll: Money
+    normal_cost: SignedMoney
+    expenses: Money = 0.0
+    amortization: SignedMoney
+    member_contributions: Money = 0.0
+    overriding_minimum: Money | None = None
+    years_to_full_funding: NotNegative | Literal["never"] | None = None
+    first_year_above_interest: Count | Literal["never"] | None = None
 
 
 class GasbYear(Section):
@@ -133,6 +146,8 @@ class CarriedGasb(GasbYear):
     discount_rate: YearlyRate
     next_service_cost: SignedMoney
     """For the year after the measurement date."""
+    tpl_at_lower_rate: Money | None = None
+    tpl_at_higher_rate: Money | None = None
     service_life: RecognitionPeriod | None = None
     """The average remaining service of all members, over which that year's changes are recognized."""
     contributions_after_measurement: Money = 0.0
@@ -184,6 +199,7 @@ class Carried(FundingYear):
     normal_cost: SignedMoney
     benefit_interest: Share | None = None
     """The part of a year's interest that the coming year's benefit payments were expected to forgo."""
+    contribution: Determined | None = None
     frozen: Frozen | None = None
     bases: tuple[Base, ...] = ()
     deferred_gains: tuple[DeferredGain, ...] = ()

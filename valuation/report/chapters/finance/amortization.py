@@ -1,0 +1,157 @@
+"""The amortization bases, where they lead, and how the unfunded liability changed in the year."""
+
+from valuation.funding.amortization import payment_growth
+from valuation.funding.cost_methods import MethodCost
+from valuation.funding.outlook import Outlook
+from valuation.funding.policy import Determination
+from valuation.funding.unfunded import UnfundedChange
+from valuation.funding.valuation import FundingValuation
+from valuation.model.funding import SPREAD_GAIN_METHODS, YEARS_INTO_THE_YEAR
+from valuation.model.plan import Plan
+from valuation.report.cells import Cell, choose, given
+from valuation.report.chapters.finance.checks import Checks
+from valuation.report.charts import Lines
+from valuation.report.document import Block
+from valuation.report.exhibits import Column, Exhibit, heading, row, total_row
+from valuation.report.formats import COUNT, FACTOR, MONEY, NUMBER, RATE, YEAR
+
+YEARS_DRAWN = 40
+
+
+def bases_exhibit(
+    plan: Plan, policy: Determination, method: MethodCost, checks: Checks
+) -> tuple[list[Block], Cell]:
+    """With the cell of the total payment that the contribution includes."""
+    settings, bases = policy.settings.amortization, policy.bases
+    if not bases.names:
+        return [], Cell(0.0)
+    rate = given(plan.economy.investment_return, RATE)
+    growth = given(float(payment_growth(settings, True, plan.economy.payroll_growth or 0.0)), RATE)
+    paid_at = given(YEARS_INTO_THE_YEAR[settings.timing], NUMBER)
+    inputs = [row("Interest", rate, style="detail")]
+    inputs += [row("Growth of payments", growth, style="detail")] if bases.level_percent.any() else []
+    inputs.append(row("Part of the year gone when paid", paid_at, style="detail"))
+
+    def factor(years: Cell, level_percent: bool) -> Cell:
+        ratio = (1 + growth) / (1 + rate) if level_percent else 1 / (1 + rate)
+        return choose(ratio, "=", 1, years, (1 - ratio**years) / (1 - ratio)) / (1 + rate) ** paid_at
+
+    rows, mixed = [], bases.level_percent.any() and not bases.level_percent.all()
+    for at, name in enumerate(bases.names):
+        balance, years, grows = Cell(bases.balances[at]), Cell(bases.years[at]), bases.level_percent[at]
+        label = name + " (level dollar)" * bool(mixed and not grows)
+        if not settings.lag:
+            annuity = factor(years, grows)
+            rows.append(row(label, balance, years, annuity, balance / annuity))
+            continue
+        due = balance / factor(years, grows) if bases.committed is None else Cell(bases.committed[at])
+        later = balance * (1 + rate) - due * (1 + rate) ** (1 - paid_at)
+        annuity = factor(years - 1, grows)
+        rows.append(
+            row(label, balance, years, due, later, annuity, choose(years, ">", 1, later / annuity, 0))
+        )
+    whole = total_row("Total", rows, skip=[2, 5 if settings.lag else 3])
+    checks.add("The amortization bases sum to the unfunded liability", whole[1], method.unfunded_liability)
+
+    ending = policy.year_end.year
+    between = [f"Payment, {ending - 1}", "Balance a year on"] * settings.lag
+    exhibit = Exhibit(
+        "Amortization bases",
+        [
+            "Base",
+            "Balance",
+            Column("Years left", COUNT),
+            *between,
+            Column("Factor", FACTOR),
+            f"Payment, {ending}",
+        ],
+        [*rows, whole, heading("Terms"), *inputs],
+        notes=["A negative base comes from a gain, and lowers the contribution."]
+        * bool((bases.balances < 0).any()),
+        sheet="Amortization",
+    )
+    return [exhibit], whole.cells[-1]
+
+
+def outlook_blocks(plan: Plan, policy: Determination) -> list[Block]:
+    outlooks = {"With the determined contribution": policy.outlook}
+    if policy.statutory:
+        outlooks["At the statutory rate"] = policy.statutory.outlook
+    if all(outlook.balances[0] <= 0 for outlook in outlooks.values()):
+        return []
+    first = plan.valuation_date.year
+    drawn = min(max(len(outlook.balances) for outlook in outlooks.values()), YEARS_DRAWN + 1)
+    series = {
+        name: [*outlook.balances[:drawn], *[float("nan")] * (drawn - len(outlook.balances))]
+        for name, outlook in outlooks.items()
+    }
+    title = "The unfunded liability if every assumption is met"
+    notes = ["Investment gains and losses that the actuarial value has yet to recognize are left out."]
+    notes *= bool(plan.assets and plan.assets.smoothing)
+    chart = Lines(title, range(first, first + drawn), series, notes=notes, height=2.3)
+    return [chart, _schedule(title, plan, policy, policy.outlook_as_paid)]
+
+
+def _schedule(title: str, plan: Plan, policy: Determination, outlook: Outlook) -> Exhibit:
+    rate = Cell(plan.economy.investment_return, RATE)
+    rest_of_year = 1 - YEARS_INTO_THE_YEAR[policy.settings.amortization.timing]
+    rows, opening = [row("Interest", rate)], Cell(outlook.balances[0])
+    for year, amount in enumerate(outlook.payments, start=plan.valuation_date.year + 1):
+        payment = Cell(-amount)
+        interest = opening * rate + payment * ((1 + rate) ** rest_of_year - 1)
+        rows.append(row(year, opening, interest, payment, opening + interest + payment))
+        opening = rows[-1][4]
+    return Exhibit(
+        title,
+        [Column("Year ending in", YEAR), "At the start", "Interest", "Payment", "At the end"],
+        rows,
+        subtitle="At the statutory rate" if policy.statutory else "With the determined contribution",
+        sheet="Run-off",
+        only="workbook",
+    )
+
+
+def change_exhibit(
+    funding: FundingValuation, change: UnfundedChange, measured: bool, checks: Checks
+) -> list[Block]:
+    start = [
+        row("Unfunded liability a year ago", change.opening),
+        row("Normal cost", change.normal_cost, style="detail"),
+        row("Interest", change.interest, style="detail"),
+        row("Contributions scheduled, with interest", -change.scheduled_contributions, style="detail"),
+    ]
+    expected = total_row("Expected unfunded liability", start, style="subtotal")
+    sources = [
+        row("Contributions below (above) those scheduled", change.contribution_loss, style="detail"),
+        row("Investment loss (gain), on actuarial value", change.investment_loss, style="detail"),
+        row("Loss (gain) from members’ experience", change.liability_loss, style="detail"),
+        row("Benefit changes", change.provisions, style="detail"),
+        row("Changes of assumptions and methods", change.assumptions, style="detail"),
+    ]
+    closing = total_row("Unfunded liability now", [expected, *sources])
+    unfunded = funding.today.aal - funding.assets.actuarial_value
+    checks.add("Last year’s unfunded liability leads to this year’s", closing[1], unfunded)
+    notes = [
+        "Contributions are net of expenses. Those scheduled are the normal cost and the payments on the bases."
+    ]
+    if not measured:
+        notes.append(UNMEASURED)
+    if funding.cost_method in SPREAD_GAIN_METHODS:
+        notes.append(
+            "This is the unfunded liability that the plan reports, not the frozen one that it amortizes."
+        )
+    text = (
+        f"The unfunded liability {'rose' if unfunded > change.opening else 'fell'} from {MONEY(change.opening)} "
+        f"to {MONEY(unfunded)}. Had the year gone as assumed, it would have been {MONEY(change.expected)}."
+    )
+    rows = [*start, expected, *sources, closing]
+    return [
+        text,
+        Exhibit("Change in the unfunded liability", ["", "Amount"], rows, notes, sheet="Unfunded change"),
+    ]
+
+
+UNMEASURED = (
+    "Last year’s plan file was not at hand. The effect of a new discount rate is measured; other changes of "
+    "assumptions or benefits are as this year’s plan file states them, and any not stated count as experience."
+)

@@ -1,0 +1,263 @@
+"""The chapter on contributions: what employers are asked for, and where it leads."""
+
+from valuation.engine.valuation import Valuation
+from valuation.funding.policy import Determination
+from valuation.funding.valuation import FundingValuation
+from valuation.model.carried import Determined
+from valuation.model.funding import SPREAD_GAIN_METHODS
+from valuation.model.plan import Plan
+from valuation.report.cells import Cell, largest, total
+from valuation.report.chapters.finance.amortization import bases_exhibit, change_exhibit, outlook_blocks
+from valuation.report.chapters.finance.checks import Checks
+from valuation.report.document import Block, Callout, Chapter, Heading, KeyFigures
+from valuation.report.exhibits import Column, Exhibit, Row, Style, heading, row
+from valuation.report.formats import MONEY, PERCENT, RATE, YEAR, YEARS, long_date, percent
+
+METHOD_NAMES = {
+    "entry_age_normal": "Entry age normal",
+    "projected_unit_credit": "Projected unit credit",
+    "unit_credit": "Unit credit",
+    "aggregate": "Aggregate",
+    "frozen_initial_liability": "Frozen initial liability",
+    "attained_age": "Attained age",
+}
+_PAID = {"beginning": "at the year’s start", "middle": "through the year", "end": "at the year’s end"}
+
+
+def contributions_chapter(valuation: Valuation, funding: FundingValuation | None, checks: Checks) -> Chapter:
+    if funding is None:
+        needs = "It needs [assets] and [funding] sections in the plan file."
+        return Chapter("contributions", "Contributions", needs=needs)
+    plan, policy = valuation.plan, funding.determination
+    blocks: list[Block] = []
+    if policy is None:
+        blocks.append("A determined contribution needs a [funding] section in the plan file.")
+    else:
+        bases, amortization = bases_exhibit(plan, policy, funding.methods[funding.cost_method], checks)
+        blocks += [*_headline(plan, policy), _contribution(plan, policy, amortization, checks)]
+        blocks += [Heading("Paying off the unfunded liability"), _policy(plan, funding, policy), *bases]
+        blocks += outlook_blocks(plan, policy)
+        blocks.append(_implications(plan, policy))
+    if funding.unfunded_change and funding.changes:
+        blocks += [Heading("The year’s change in the unfunded liability")]
+        blocks += change_exhibit(funding, funding.unfunded_change, funding.changes.measured, checks)
+    blocks += [
+        Heading("Six cost methods"),
+        "A cost method decides how much of the same benefits is charged to the past and how much to the "
+        "future. It changes when they are paid for, not what they cost.",
+        _methods(valuation, funding),
+    ]
+    return Chapter("contributions", "Contributions", blocks)
+
+
+def _headline(plan: Plan, policy: Determination) -> list[Block]:
+    asked, outlook, statutory = float(policy.contribution.employer), policy.outlook_as_paid, policy.statutory
+    years, prior = outlook.years_to_full_funding, plan.prior
+    last_rate = prior and prior.determined_rate
+    figures = [
+        ("Determined contribution", MONEY(asked), f"year ending {long_date(policy.year_end)}"),
+        ("Share of payroll", RATE(policy.employer_rate), f"{RATE(last_rate)} last year" if last_rate else ""),
+        (
+            "Years to full funding",
+            "Never" if years is None else YEARS(years).removesuffix(".0"),
+            "at the statutory rate" if statutory else "if all goes as assumed",
+        ),
+    ]
+    text = (
+        "The actuarially determined contribution is what the funding policy asks of employers: the cost of "
+        "the benefits that members earn in the year, expenses, and a payment on the unfunded liability, less "
+        "what members pay."
+    )
+    if statutory:
+        enough = statutory.rate >= (policy.employer_rate or 0.0)
+        text += (
+            f" By law employers pay {RATE(statutory.rate)} of payroll, which "
+            f"{'meets' if enough else 'falls short of'} it. After normal cost and expenses that leaves "
+            f"{MONEY(statutory.toward_unfunded)} for the unfunded liability in the coming year."
+        )
+    blocks: list[Block] = [KeyFigures(figures), text]
+    if outlook.negative_amortization:
+        first = outlook.first_year_above_interest
+        until = "It never starts to fall."
+        if first:
+            until = f"It first falls in the year ending in {plan.valuation_date.year + first}."
+        blocks.append(
+            Callout(
+                "Negative amortization",
+                "The coming year’s payment on the unfunded liability is less than the interest on it, so it "
+                f"will grow even if every assumption is met. {until}",
+                warning=True,
+            )
+        )
+    return blocks
+
+
+def _contribution(plan: Plan, policy: Determination, amortization: Cell, checks: Checks) -> Exhibit:
+    years = [(policy.summary, str(policy.year_end.year), float(policy.contribution.employer))]
+    prior = plan.prior
+    if prior and prior.contribution and prior.determined_contribution is not None:
+        ending = prior.determined_for.year if prior.determined_for else policy.year_end.year - 1
+        years.append((prior.contribution, str(ending), prior.determined_contribution))
+
+    columns = []
+    for place, (parts, _, asked) in enumerate(years):
+        payroll = Cell(parts.payroll)
+        costs = [
+            Cell(parts.normal_cost),
+            Cell(parts.expenses),
+            Cell(parts.amortization) if place else amortization,
+        ]
+        whole, members = total(costs), Cell(-parts.member_contributions)
+        to_minimum = largest(0, (asked if place else float(policy.contribution.floor)) - (whole + members))
+        employer = total([whole, members, to_minimum])
+        figures = [*costs, whole, members, to_minimum, employer]
+        columns += [[*figures, payroll], [*(each / payroll for each in figures), Cell("")]]
+    labels: dict[str, Style] = {
+        "Normal cost": "detail",
+        "Administrative expenses": "detail",
+        "Payment on the unfunded liability": "detail",
+        "Total cost": "subtotal",
+        "Less member contributions": "detail",
+        "Added to reach the policy’s minimum": "detail",
+        "Actuarially determined contribution": "total",
+        "Payroll": "plain",
+    }
+    rows = [
+        row(label, *cells, style=style)
+        for (label, style), *cells in zip(labels.items(), *columns, strict=True)
+    ]
+    checks.add("The determined contribution is as valued", rows[6][1], years[0][2])
+    if not any((each.value or 0) >= 0.5 for each in rows[5].figures[::2]):
+        del rows[5]
+    settings = policy.settings
+    notes = [f"Amounts carry interest for employers paying {_PAID[settings.amortization.timing]}."]
+    if not settings.replace_leavers:
+        notes.append(
+            "Normal cost and member contributions are for today’s members, some of whom will leave during "
+            "the year, so their shares of payroll are a little below the rates that apply to each member."
+        )
+    if settings.amortization.lag:
+        notes.append("Each valuation sets the contribution for the year that starts a year after its date.")
+    heads = [
+        each
+        for _, ending, _ in years
+        for each in (
+            Column("Amount", over=f"Year ending in {ending}"),
+            Column("Of payroll", RATE, over=f"Year ending in {ending}"),
+        )
+    ]
+    return Exhibit("Actuarially determined contribution", ["", *heads], rows, notes, sheet="Contribution")
+
+
+def _policy(plan: Plan, funding: FundingValuation, policy: Determination) -> str:
+    if funding.cost_method == "aggregate":
+        return "The aggregate method has no unfunded liability: the normal cost meets all that assets do not."
+    settings = policy.settings.amortization
+    growth = plan.economy.payroll_growth if settings.growth is None else settings.growth
+    shape = "level dollar amounts"
+    if settings.method == "level_percent":
+        shape = f"payments that grow by {percent(growth or 0.0)} a year"
+    others = ", ".join(f"{source} {years}" for source, years in settings.years_by_source.items())
+    text = {
+        "layered": f"Each year’s change in the unfunded liability becomes a base, paid off in {shape} over "
+        f"{settings.years} years{f' (by source: {others})' if others else ''}.",
+        "closed": f"The unfunded liability is paid off in {shape} over a closed period, which shortens by a "
+        f"year at each valuation{f' until it is {settings.minimum_years} years' * (settings.minimum_years > 1)}.",
+        "open": f"The unfunded liability is spread in {shape} over {settings.years} years, a period that "
+        "starts anew at each valuation.",
+    }[settings.period]
+    if settings.surplus_years:
+        text += f" A surplus clears every base and is credited over {settings.surplus_years} years."
+    if plan.prior and not policy.carried_on:
+        text += " No bases carry on from last year, so the whole amount starts afresh."
+    return text
+
+
+def _implications(plan: Plan, policy: Determination) -> Exhibit:
+    years: list[tuple[int, Determined, float | None]] = [
+        (plan.valuation_date.year, policy.summary, float(policy.contribution.employer))
+    ]
+    if (prior := plan.prior) and prior.contribution:
+        years.append((prior.valuation_date.year, prior.contribution, prior.determined_contribution))
+
+    def worded(value: float | str | None, shift: int = 0) -> float | str | None:
+        return value.capitalize() if isinstance(value, str) else value and value + shift
+
+    asked = row("Actuarially determined contribution", *(amount for _, _, amount in years))
+    minimum = row(
+        "Overriding minimum, less member contributions", *(each.overriding_minimum for _, each, _ in years)
+    )
+    pairs = zip(asked.figures, minimum.figures, strict=True)
+    rows: list[Row] = [
+        row(
+            "Years to full funding",
+            *(worded(each.years_to_full_funding) for _, each, _ in years),
+            format=YEARS,
+        ),
+        row(
+            "First year in which contributions exceed normal cost plus interest",
+            *(worded(each.first_year_above_interest, year) for year, each, _ in years),
+            format=YEAR,
+        ),
+        asked,
+        minimum,
+        row(
+            "Shortfall from the minimum",
+            *(largest(0, least - amount) for amount, least in pairs),
+            style="subtotal",
+        ),
+    ]
+    binds = (
+        "The policy makes it binding."
+        if policy.settings.overriding_minimum
+        else "It is shown as a test only."
+    )
+    notes = [
+        "The first two lines are those that Actuarial Standard of Practice No. 4 asks for. They suppose that "
+        f"the {'statutory rate' if policy.statutory else 'determined contribution'} is paid and every "
+        "assumption is met. Whether the contribution is reasonable under that standard is for the actuary "
+        "to judge.",
+        "McCaulay’s overriding minimum is the normal cost plus enough of the year’s benefit payments to keep "
+        f"the funded ratio at market value from falling. {binds}",
+    ]
+    heads = [f"{year} valuation" for year, _, _ in years]
+    return Exhibit("Tests of the funding policy", ["", *heads], rows, notes, sheet="Policy tests")
+
+
+def _methods(valuation: Valuation, funding: FundingValuation) -> Exhibit:
+    assets = row("Actuarial value of assets", funding.assets.actuarial_value, style="detail")
+    payroll = row("Payroll", valuation.totals["payroll"], style="detail")
+    rows = []
+    for name, method in funding.methods.items():
+        if name in ("entry_age_normal", "aggregate"):
+            spread = name in SPREAD_GAIN_METHODS
+            rows.append(heading(f"Gains and losses {'spread over future pay' if spread else 'amortized'}"))
+        aal, normal_cost = Cell(method.aal), Cell(method.normal_cost)
+        label = METHOD_NAMES[name] + " (the plan’s method)" * (name == funding.cost_method)
+        figures = (aal, aal - assets[1], assets[1] / aal, normal_cost, normal_cost / payroll[1])
+        rows.append(row(label, *figures, style="detail"))
+    notes = ["Normal cost includes the members’ share and is valued at the valuation date."]
+    if "aggregate" in funding.methods:
+        notes.append(
+            "Under the last three the accrued liability is the assets plus a frozen unfunded amount: none for "
+            "aggregate, and at adoption that of entry age normal or of projected unit credit. Unless it is the "
+            "plan’s own, each is shown as if adopted today."
+        )
+    else:
+        notes.append("The aggregate, frozen initial liability and attained age methods need active members.")
+    if reported := SPREAD_GAIN_METHODS.get(funding.cost_method):
+        notes.append(f"Elsewhere this report gives the liability by {METHOD_NAMES[reported].lower()}.")
+    return Exhibit(
+        "The plan under each cost method",
+        [
+            "Cost method",
+            "Accrued liability",
+            "Unfunded liability",
+            Column("Funded ratio", PERCENT),
+            Column("Amount", over="Normal cost"),
+            Column("Of payroll", RATE, over="Normal cost"),
+        ],
+        [*rows, heading("For all methods"), assets, payroll],
+        notes,
+        sheet="Cost methods",
+    )

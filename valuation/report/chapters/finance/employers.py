@@ -1,0 +1,186 @@
+"""The journal entry, and each employer's share of a cost-sharing plan."""
+
+from valuation.gasb.deferrals import YEARS_LISTED, run_off
+from valuation.gasb.valuation import AccountingYear, GasbValuation
+from valuation.report.cells import Cell, largest, total
+from valuation.report.chapters.finance.checks import Checks
+from valuation.report.chapters.finance.expense import Books
+from valuation.report.document import Block, Heading
+from valuation.report.exhibits import Column, Exhibit, Medium, Row, row, total_row
+from valuation.report.formats import Format
+
+SHARE = Format("percent", 4)
+MOST_PRINTED = 300
+ACCOUNTS = {
+    "pension_expense": "Pension expense",
+    "deferred_outflows": "Deferred outflows of resources",
+    "deferred_inflows": "Deferred inflows of resources",
+    "npl": "Net pension liability",
+    "deferred_contributions_reversed": "Deferred outflows: last year’s later contributions",
+    "deferred_contributions": "Deferred outflows: contributions after the measurement date",
+    "contributions": "Contributions paid in the fiscal year",
+}
+
+
+def journal_entry(gasb: GasbValuation, year: AccountingYear, books: Books, checks: Checks) -> list[Block]:
+    entry, on_behalf = year.entry, year.flows.nonemployer_contributions
+    newly_deferred = entry.deferred_contributions - entry.deferred_contributions_before
+    amounts = {
+        "pension_expense": books.expense,
+        "deferred_outflows": books.outflows - entry.opening.deferred_outflows,
+        "deferred_inflows": entry.opening.deferred_inflows - books.inflows,
+        "npl": books.opening_npl - books.npl,
+        "deferred_contributions_reversed": Cell(-entry.deferred_contributions_before),
+        "deferred_contributions": Cell(entry.deferred_contributions),
+        "contributions": -(books.contributions + newly_deferred),
+    }
+    rows = [
+        row(ACCOUNTS[key], largest(amount, 0), largest(-amount, 0))
+        for key, amount in amounts.items()
+        if amount.value or amount.operation
+    ]
+    whole = total_row("Total", rows)
+    checks.add("The journal entry’s debits equal its credits", whole[1], whole[2])
+    notes = [
+        "The last line is a credit to cash, or to the account that contributions were charged to when paid."
+    ]
+    if on_behalf:
+        notes.append("It includes what others paid on employers’ behalf, which employers book as revenue.")
+    whom = "for all employers together" if gasb.employers else "for the employer"
+    return [
+        Heading("Journal entry"),
+        f"This entry, {whom}, takes the books from last year’s measurement to this one.",
+        Exhibit(
+            "Journal entry", ["Account", "Debit", "Credit"], [*rows, whole], notes, sheet="Journal entry"
+        ),
+    ]
+
+
+def employer_blocks(gasb: GasbValuation, npl: Cell, books: Books | None, checks: Checks) -> list[Block]:
+    if not gasb.employers:
+        return []
+    only: Medium | None = "workbook" if len(gasb.employers) > MOST_PRINTED else None
+    bases = [Cell(each.basis) for each in gasb.employers]
+    whole = total(bases)
+    assets = gasb.today.fiduciary_net_position
+    lower, higher = gasb.tpl_at_lower_rate - assets, gasb.tpl_at_higher_rate - assets
+    shares = []
+    for each, basis in zip(gasb.employers, bases, strict=True):
+        share = basis / whole
+        last = each.last_share if books else None
+        shares.append(row(each.employer.name, basis, share, last, share * npl, share * lower, share * higher))
+    sums = row("Total", whole, *total_row("", shares).cells[2:], style="total")
+    checks.add("Employers’ shares sum to the net pension liability", sums[4], npl)
+    by_contributions = all(each.employer.basis is None for each in gasb.employers)
+    liability = "Net pension liability"
+    blocks: list[Block] = [
+        Heading("Employers’ shares"),
+        f"Each employer takes a share of the plan’s figures, in proportion to "
+        f"{'the contributions it paid in the year' if by_contributions else 'the basis shown'}. A change in its "
+        "share, and any difference between what it paid and its share of all contributions, are deferred too."
+        + " The workbook has a row for each."
+        * bool(only),
+        Exhibit(
+            "Employers’ shares of the net pension liability",
+            [
+                "Employer",
+                "Contributions" if by_contributions else "Basis",
+                Column("Share", SHARE),
+                Column("Last year’s share", SHARE),
+                Column("Current rate", over=liability),
+                Column("One point lower", over=liability),
+                Column("One point higher", over=liability),
+            ],
+            [*shares, sums],
+            notes=["Shares are applied without rounding."],
+            sheet="Employer shares",
+            only=only,
+        ),
+    ]
+    if books and gasb.year:
+        expense = _expense(gasb, books, shares, only)
+        checks.add("Employers’ expenses sum to the plan’s", expense.rows[-1][3], books.expense)
+        entries = _entries(gasb, books, shares, expense.rows[:-1])
+        out_of_balance = total(
+            [
+                largest(*(abs(line.cells[-1]) for line in entries.rows[at : at + 200]))
+                for at in range(0, len(shares), 200)
+            ]
+        )
+        checks.add("Each employer’s journal entry balances", out_of_balance, 0.0, 10.0 + len(shares))
+        blocks += [expense, _run_off(gasb, books, shares), entries]
+    return blocks
+
+
+def _expense(gasb: GasbValuation, books: Books, shares: list[Row], only: Medium | None) -> Exhibit:
+    rows = []
+    for each, line in zip(gasb.employers, shares, strict=True):
+        assert each.own_balances
+        share, own = line[2], Cell(each.own_expense)
+        part, outflow, inflow = (
+            share * books.expense,
+            Cell(each.own_balances.outflow),
+            Cell(each.own_balances.inflow),
+        )
+        deferred = (share * books.outflows, outflow, share * books.inflows, inflow)
+        rows.append(row(each.employer.name, part, own, part + own, *deferred))
+    groups = {"Pension expense": 3, "Deferred outflows": 2, "Deferred inflows": 2}
+    titles = ("Share of plan’s", "Own", "Total")
+    return Exhibit(
+        "Employers’ pension expense and deferrals",
+        [
+            "Employer",
+            *(Column(title, over=over) for over, count in groups.items() for title in titles[:count]),
+        ],
+        [*rows, total_row("Total", rows)],
+        notes=[
+            "An employer’s own amounts come from changes in its share and from contributions that differ from "
+            "it. Contributions after the measurement date are a further deferred outflow."
+        ],
+        sheet="Employer expense",
+        only=only,
+    )
+
+
+def _run_off(gasb: GasbValuation, books: Books, shares: list[Row]) -> Exhibit:
+    ending = gasb.today.measurement_date.year
+    rows = [
+        row(
+            each.employer.name,
+            *(
+                line[2] * plan + own
+                for plan, own in zip(books.run_off, run_off(each.deferrals, ending), strict=True)
+            ),
+        )
+        for each, line in zip(gasb.employers, shares, strict=True)
+    ]
+    return Exhibit(
+        "Employers’ deferred amounts in future pension expense",
+        ["Employer", *(str(ending + 1 + ahead) for ahead in range(YEARS_LISTED)), "Thereafter"],
+        [*rows, total_row("Total", rows)],
+        sheet="Employer run-off",
+        only="workbook",
+    )
+
+
+def _entries(gasb: GasbValuation, books: Books, shares: list[Row], expense: list[Row]) -> Exhibit:
+    rows = []
+    for each, share, line in zip(gasb.employers, shares, expense, strict=True):
+        assert each.entry
+        opening, booked = each.entry.opening, each.entry.lines
+        amounts = [
+            line[3],
+            line[4] + line[5] - opening.deferred_outflows,
+            opening.deferred_inflows - (line[6] + line[7]),
+            share[3] * books.opening_npl - share[4],
+            *(Cell(booked[key]) for key in list(ACCOUNTS)[4:]),
+        ]
+        rows.append(row(each.employer.name, *amounts, total(amounts)))
+    return Exhibit(
+        "Employers’ journal entries",
+        ["Employer", *ACCOUNTS.values(), "Balance"],
+        [*rows, total_row("Total", rows)],
+        subtitle="Debits, and (credits)",
+        sheet="Employer entries",
+        only="workbook",
+    )

@@ -1,0 +1,219 @@
+"""The measurement year: changes in the net pension liability, pension expense and deferrals."""
+
+from dataclasses import dataclass
+
+from valuation.gasb.deferrals import YEARS_LISTED
+from valuation.gasb.expense import SERVICE_COST_INTEREST
+from valuation.gasb.valuation import AccountingYear, GasbValuation
+from valuation.report.cells import Cell, largest, total
+from valuation.report.chapters.finance.amortization import UNMEASURED
+from valuation.report.chapters.finance.assets import flow_rows
+from valuation.report.chapters.finance.checks import Checks
+from valuation.report.document import Block, Heading
+from valuation.report.exhibits import Column, Exhibit, Row, column, heading, row, total_row
+from valuation.report.formats import MONEY, NUMBER, RATE, YEAR, long_date, percent
+
+SOURCES = {
+    "experience": "Differences between expected and actual experience",
+    "assumptions": "Changes of assumptions",
+    "investment": "Difference between projected and actual earnings",
+}
+
+
+@dataclass(frozen=True)
+class Books:
+    """The cells that the journal entry and the employers' shares refer to."""
+
+    opening_npl: Cell
+    npl: Cell
+    expense: Cell
+    contributions: Cell
+    outflows: Cell
+    inflows: Cell
+    run_off: list[Cell]
+
+
+def year_blocks(
+    gasb: GasbValuation, year: AccountingYear, tpl: Cell, assets: Cell, checks: Checks
+) -> tuple[list[Block], Books]:
+    changes, lines = _changes(gasb, year)
+    opening, closing = changes.rows[0], changes.rows[-1]
+    checks.add("The changes lead to the total pension liability", closing[1], tpl)
+    checks.add("The changes lead to the fiduciary net position", closing[2], assets)
+
+    net_cash_flow = total(
+        line[2] for key, line in lines.items() if key != "investment_income" and line[2].value != ""
+    )
+    earnings = -(year.expected_return * (opening[2] + net_cash_flow / 2))
+    arising = {
+        "experience": lines["experience"][1],
+        "assumptions": lines["assumption_changes"][1],
+        "investment": -earnings - lines["investment_income"][2],
+    }
+    ending = gasb.today.measurement_date.year
+    layers, by_source = _layers(year, ending, arising)
+    expense = _expense(year, ending, lines, earnings, by_source)
+    balances, outflows, inflows = _balances(gasb, by_source)
+    run_off, ahead = _run_off(ending, [line for lines in by_source.values() for line in lines])
+
+    contributions = total(
+        lines[key][2] for key in ("employer_contributions", "nonemployer_contributions") if key in lines
+    )
+    books = Books(opening[3], closing[3], expense.rows[-1][1], contributions, outflows, inflows, ahead)
+    before = year.entry.opening.deferred_outflows - year.entry.opening.deferred_inflows
+    checks.add("Pension expense is as valued", books.expense, year.entry.pension_expense)
+    checks.add(
+        "Change in net liability = expense − contributions + change in net deferred outflows",
+        books.npl - books.opening_npl,
+        books.expense - contributions + (outflows - inflows - before),
+    )
+    checks.add("The deferrals run off to 0", run_off.rows[-1][1], outflows - inflows)
+    return [
+        Heading("The year’s changes and the pension expense"),
+        changes,
+        "Pension expense takes in benefit changes at once. Experience and changes of assumptions are spread "
+        f"over the members’ average remaining service of {NUMBER(year.service_life)} years, in which those no "
+        "longer working count as 0, and investment gains and losses over five. What has yet to be recognized "
+        "is a deferred outflow of resources if it is a loss, and a deferred inflow if it is a gain.",
+        expense,
+        balances,
+        run_off,
+        layers,
+    ], books
+
+
+def _changes(gasb: GasbValuation, year: AccountingYear) -> tuple[Exhibit, dict[str, Row]]:
+    change, last, convention = year.change, year.last, gasb.settings.service_cost_interest
+
+    def line(label: str, liability: Cell | float | str, assets: Cell | float | str) -> Row:
+        left, right = (each if isinstance(each, Cell) else Cell(each) for each in (liability, assets))
+        net = left if assets == "" else -right if liability == "" else left - right
+        return row(label, left, right, net, style="detail")
+
+    held = Cell(year.flows.opening_market_value)
+    owed, cost, paid = Cell(change.opening), Cell(change.service_cost), Cell(-change.benefit_payments)
+    interest = last.discount_rate * (owed + cost * SERVICE_COST_INTEREST[convention] + paid / 2)
+    opening = row(f"Balance at {long_date(last.measurement_date)}", owed, held, owed - held)
+    lines = {
+        "service_cost": line("Service cost", cost, ""),
+        "interest": line("Interest", interest, ""),
+        "benefit_changes": line("Changes of benefit terms", change.benefit_changes, ""),
+        "experience": line(SOURCES["experience"], change.experience, ""),
+        "assumption_changes": line(SOURCES["assumptions"], change.assumption_changes, ""),
+    }
+    for key, flow in flow_rows([year.flows]).items():
+        lines[key] = line(flow[0].value, paid if key == "benefit_payments" else "", flow[1].value)
+    net = total_row("Net change", lines.values(), style="subtotal")
+    closing = total_row(f"Balance at {long_date(gasb.today.measurement_date)}", [opening, net])
+    notes = [
+        f"Interest is at the opening discount rate of {RATE(last.discount_rate)}, with "
+        f"{'a full' if convention == 'full_year' else 'half a'} year’s on service cost and half on payments."
+    ]
+    if abs(last.discount_rate - gasb.depletion.single_rate) >= 5e-5:
+        notes.append(f"Changes of assumptions include the move to {RATE(gasb.depletion.single_rate)}.")
+    return Exhibit(
+        "Changes in the net pension liability",
+        ["", "Total pension liability", "Fiduciary net position", "Net pension liability"],
+        [opening, *lines.values(), net, closing],
+        notes + [UNMEASURED] * (not year.changes_measured),
+        sheet="Changes in NPL",
+    ), lines
+
+
+def _layers(
+    year: AccountingYear, ending: int, arising: dict[str, Cell]
+) -> tuple[Exhibit, dict[str, list[Row]]]:
+    by_source: dict[str, list[Row]] = {source: [] for source in SOURCES}
+    for layer in sorted(year.deferrals, key=lambda layer: layer.year):
+        arose, period = Cell(layer.year), Cell(layer.years)
+        amount = arising[layer.source] if layer.year == ending else Cell(layer.amount)
+        left = [amount * largest(1 - (later - arose + 1) / period, 0) for later in (ending - 1, ending)]
+        by_source[layer.source].append(row(arose, amount, period, left[0] - left[1], left[1], style="detail"))
+    rows = [
+        each for source, lines in by_source.items() if lines for each in (heading(SOURCES[source]), *lines)
+    ]
+    return Exhibit(
+        "Deferred amounts by the year in which they arose",
+        [
+            Column("Year", YEAR),
+            "Loss (gain)",
+            Column("Years", NUMBER),
+            f"In {ending} expense",
+            "Still deferred",
+        ],
+        [*rows, total_row("Total", rows, skip=[1, 2])],
+        sheet="Deferral layers",
+    ), by_source
+
+
+def _expense(
+    year: AccountingYear, ending: int, lines: dict[str, Row], earnings: Cell, layers: dict[str, list[Row]]
+) -> Exhibit:
+    def taken(key: str) -> list[Row]:
+        return [row(lines[key][0].value, lines[key][3], style="detail")] if key in lines else []
+
+    rows = [
+        *(
+            each
+            for key in ("service_cost", "interest", "benefit_changes", "member_contributions")
+            for each in taken(key)
+        ),
+        row(f"Projected earnings, at {percent(year.expected_return)}", earnings, style="detail"),
+        *taken("administrative_expenses"),
+        *taken("other"),
+        heading("Recognition of deferred amounts"),
+        *(row(label, total(column(layers[source], 3)), style="detail") for source, label in SOURCES.items()),
+    ]
+    rows.append(total_row("Pension expense (income)", rows))
+    last = year.last.pension_expense
+    notes = [] if last is None else [f"Last year’s expense was {MONEY(last)}."]
+    return Exhibit("Pension expense", ["", str(ending)], rows, notes, sheet="Pension expense")
+
+
+def _balances(gasb: GasbValuation, layers: dict[str, list[Row]]) -> tuple[Exhibit, Cell, Cell]:
+    rows = []
+    for source, label in SOURCES.items():
+        left = column(layers[source], 4)
+        if source == "investment":
+            label, left = f"Net {label.lower()}", [total(left)]
+        sides = (total(largest(sign * each, 0) for each in left) for sign in (1, -1))
+        rows.append(row(label, *sides, style="detail"))
+    later = gasb.settings.paid_after_measurement
+    deferred = total_row(
+        "To be recognized in expense" if later else "Total", rows, "subtotal" if later else "total"
+    )
+    rows.append(deferred)
+    if later:
+        rows.append(row("Contributions after the measurement date", later, "", style="detail"))
+        rows.append(total_row("Total", rows[-2:]))
+    return (
+        Exhibit(
+            "Deferred outflows and inflows of resources",
+            ["", "Outflows", "Inflows"],
+            rows,
+            notes=["Contributions after the measurement date will reduce next year’s net pension liability."]
+            * bool(later),
+            sheet="Deferrals",
+        ),
+        deferred[1],
+        deferred[2],
+    )
+
+
+def _run_off(ending: int, layers: list[Row]) -> tuple[Exhibit, list[Cell]]:
+    def left(year: int) -> Cell:
+        return total(line[1] * largest(1 - (year - line[0] + 1) / line[2], 0) for line in layers)
+
+    after = [left(ending + ahead) for ahead in range(1, YEARS_LISTED + 1)]
+    before = [total(column(layers, 4)), *after]
+    rows = [
+        row(str(year), opening - closing, closing)
+        for year, (opening, closing) in enumerate(zip(before, after, strict=False), start=ending + 1)
+    ]
+    rows.append(row("Thereafter", after[-1], 0))
+    return Exhibit(
+        "Deferred amounts in future pension expense",
+        ["Measurement year", "Expense (income)", "Still deferred"],
+        [*rows, total_row("Total", rows, skip=[2])],
+        sheet="Deferral run-off",
+    ), column(rows, 1)

@@ -1,0 +1,112 @@
+"""GASB's required supplementary information: up to ten years, leaving out those without data."""
+
+from collections.abc import Sequence
+
+from valuation.model.carried import GasbYear
+from valuation.report.cells import Cell
+from valuation.report.chapters.finance.assets import flow_rows
+from valuation.report.document import Block, Heading
+from valuation.report.exhibits import Column, Exhibit, heading, row, total_row
+from valuation.report.formats import PERCENT, RATE, TEXT
+
+_CHANGES = {
+    "service_cost": "Service cost",
+    "interest": "Interest",
+    "benefit_changes": "Changes of benefit terms",
+    "experience": "Experience",
+    "assumption_changes": "Changes of assumptions",
+}
+_YEAR = Column("Year", TEXT)
+
+
+def ten_year_schedules(history: Sequence[GasbYear]) -> list[Block]:
+    years = history[::-1]
+    blocks: list[Block] = [Heading("Ten-year schedules")]
+    if len(years) < 10:
+        blocks.append("Years for which no figures were carried are left out. Each valuation adds one.")
+    blocks.append(_ratios(years))
+    if paid := [year for year in years if year.employer_contributions is not None]:
+        blocks.append(_contributions(paid))
+    if changed := [year for year in years if year.service_cost is not None]:
+        blocks.append(_changes(changed, {year.measurement_date.year + 1: year for year in years}))
+    return blocks
+
+
+def _changes(years: Sequence[GasbYear], a_year_before: dict[int, GasbYear]) -> Exhibit:
+    flows = flow_rows(years)
+    owed = [
+        row(label, *(getattr(year, key) for year in years), style="detail") for key, label in _CHANGES.items()
+    ]
+    owed.append(row(*flows["benefit_payments"].cells, style="detail"))
+    rows, closings = [], []
+    for title, parts, key in (
+        ("Total pension liability", owed, "tpl"),
+        ("Fiduciary net position", list(flows.values()), "fiduciary_net_position"),
+    ):
+        change = total_row("Net change", parts, style="subtotal")
+        closing = row("At the end of the year", *(getattr(year, key) for year in years), style="subtotal")
+        openings = [
+            getattr(before, key) if (before := a_year_before.get(year.measurement_date.year)) else end - net
+            for year, end, net in zip(years, closing.figures, change.figures, strict=True)
+        ]
+        rows += [heading(title), *parts, change, row("At the start of the year", *openings), closing]
+        closings.append(closing.figures)
+    rows.append(
+        row(
+            "Net pension liability", *(tpl - held for tpl, held in zip(*closings, strict=True)), style="total"
+        )
+    )
+    return Exhibit(
+        "Schedule of changes in the net pension liability",
+        ["", *(str(year.measurement_date.year) for year in years)],
+        rows,
+        sheet="Ten-year changes",
+    )
+
+
+def _ratios(years: Sequence[GasbYear]) -> Exhibit:
+    rows = []
+    for year in years:
+        tpl, held, payroll = Cell(year.tpl), Cell(year.fiduciary_net_position), Cell(year.covered_payroll)
+        npl = tpl - held
+        figures = (tpl, held, npl, held / tpl, payroll, npl / payroll, year.discount_rate)
+        rows.append(row(str(year.measurement_date.year), *figures))
+    return Exhibit(
+        "Schedule of the net pension liability",
+        [
+            _YEAR,
+            "Total pension liability",
+            "Fiduciary net position",
+            "Net pension liability",
+            Column("Net position, of liability", PERCENT),
+            "Covered payroll",
+            Column("Net liability, of payroll", PERCENT),
+            Column("Discount rate", RATE),
+        ],
+        rows,
+        sheet="Ten-year ratios",
+    )
+
+
+def _contributions(years: Sequence[GasbYear]) -> Exhibit:
+    rows = []
+    for year in years:
+        asked, payroll = Cell(year.determined_contribution), Cell(year.covered_payroll)
+        paid = Cell((year.employer_contributions or 0.0) + (year.nonemployer_contributions or 0.0))
+        figures = (asked, paid, asked - paid, payroll, paid / payroll, year.money_weighted_return)
+        rows.append(row(str(year.measurement_date.year), *figures))
+    return Exhibit(
+        "Schedule of contributions and investment returns",
+        [
+            _YEAR,
+            "Determined contribution",
+            "Contributions made",
+            "Deficiency (excess)",
+            "Covered payroll",
+            Column("Contributions, of payroll", RATE),
+            Column("Money-weighted return", RATE),
+        ],
+        rows,
+        notes=["Returns are net of investment expenses. Cash flows that are not dated fall at mid-year."],
+        sheet="Ten-year contributions",
+    )
