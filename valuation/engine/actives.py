@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from valuation.engine.accrual import Accrual
-from valuation.engine.basis import HORIZON, Basis
+from valuation.engine.basis import HORIZON, Basis, Floats
 from valuation.engine.cells import Cells, environment
 from valuation.engine.cohorts import ActiveBatch
 from valuation.engine.loops import arrays as a
@@ -31,7 +31,10 @@ def request_for(views: list[Accrual], entry_age: bool, first_year: bool = False)
     return Request(terms, entry_age, first_year)
 
 
-def walk(batch: ActiveBatch, basis: Basis, request: Request) -> Walked:
+def walk(
+    batch: ActiveBatch, basis: Basis, request: Request, line: Floats | None = None, first: int = 0
+) -> Walked:
+    """Members' values go into `line`, from the place `first`."""
     resolved, members = batch.resolved, batch.members
     setting, views = resolved.grid.setting, len(request.views)
     youngest, ages = int(members.careers[0, 0]), int(members.careers[-1, 0] - members.careers[0, 0]) + 1
@@ -51,7 +54,8 @@ def walk(batch: ActiveBatch, basis: Basis, request: Request) -> Walked:
     )
     count = len(members.weight)
     results = Results(
-        members=np.zeros((count, a.MEMBER_COLUMNS + views)),
+        members=np.zeros((a.MEMBER_COLUMNS + views, count)) if line is None else line,
+        first_place=first,
         first_year=np.zeros((count * request.first_year, 2, len(a.DECREMENTS))),
         cells=np.zeros((*annuities.shape, views)),
         lump_sums=np.zeros((views, 2, HORIZON)),

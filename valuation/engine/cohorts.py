@@ -4,13 +4,15 @@ None of this depends on the basis, so it is kept for as long as the census lives
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
+from valuation.engine.basis import Floats
+from valuation.engine.compiled import in_threads
 from valuation.engine.loops.arrays import Integers, Members
 from valuation.engine.pensioners import PensionerBatch, batch_pensioners
 from valuation.engine.provisions.grid import MOST_SERVICE, Grid, service_fractions
@@ -22,7 +24,8 @@ from valuation.model.eligibility import SERVICE_TOLERANCE
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems
 
-BATCH = 12_000
+_FACTS = ("service", "salary", "contribution_balance", "account_balance", "weight")
+BATCH = 20_000
 """About so many actives make one task for a thread."""
 
 
@@ -33,97 +36,122 @@ class ActiveBatch:
     resolved: Resolved
     rows: NDArray[np.integer]
     members: Members
+    status: str = "active"
+
+    @property
+    def setting(self) -> Setting:
+        return self.resolved.grid.setting
+
+
+Batch = ActiveBatch | PensionerBatch
 
 
 @dataclass(frozen=True, eq=False)
 class Cohorts:
-    actives: list[ActiveBatch]
-    pensioners: list[PensionerBatch]
+    """The members are *in line* batch by batch. `starts` is where each batch starts in the line."""
+
+    batches: list[Batch]
+
+    @cached_property
+    def starts(self) -> Integers:
+        return np.cumsum([0, *(len(batch.rows) for batch in self.batches)])
+
+    @cached_property
+    def places(self) -> Integers:
+        """Each census record's place in the line."""
+        places = np.empty(self.starts[-1], np.int64)
+        for batch, first in zip(self.batches, self.starts, strict=False):
+            places[batch.rows] = np.arange(first, first + len(batch.rows))
+        return places
 
 
 _kept: WeakKeyDictionary[Census, tuple[Any, Cohorts]] = WeakKeyDictionary()
 
 
-def cohorts_of(plan: Plan) -> Cohorts:
+def cohorts_of(plan: Plan, threads: int | None = None) -> Cohorts:
     """Raises InputError for a gap in a rate table that a member can reach."""
-    equivalent = any(tier.uses_equivalence for tier in plan.tiers.values())
-    depends_on = (
-        plan.valuation_date,
-        plan.method,
-        dict(plan.groups),
-        dict(plan.tiers),
-        equivalent and plan.economy,
-    )
+    economy = plan.economy if any(tier.uses_equivalence for tier in plan.tiers.values()) else None
+    depends_on = (plan.valuation_date, plan.method, dict(plan.groups), dict(plan.tiers), economy)
     kept = _kept.get(plan.census)
     if kept is None or kept[0] != depends_on:
-        kept = _kept[plan.census] = depends_on, _sorted(plan)
+        kept = _kept[plan.census] = depends_on, _sorted(plan, threads)
     return kept[1]
 
 
-def _sorted(plan: Plan) -> Cohorts:
+def _sorted(plan: Plan, threads: int | None) -> Cohorts:
     census = plan.census
     groups, tiers = (census.records[column].cat.categories for column in ("group", "tier"))
-    shape = (len(groups), len(tiers), 2, len(STATUSES))
-    kinds = np.ravel_multi_index(
-        [census.codes(column) for column in ("group", "tier", "sex", "status")], shape
-    )
+    sizes = {"status": len(STATUSES), "group": len(groups), "tier": len(tiers), "sex": 2}
+    kinds = np.zeros(len(census), np.int32)
+    for column, size in sizes.items():
+        kinds *= size
+        kinds += census.codes(column)
     order, starts, distinct = _grouped(kinds)
-    ages = census.ages(plan.valuation_date)
-    cohorts, problems = Cohorts([], []), Problems()
-    for kind, first, last in zip(distinct, starts[:-1], starts[1:], strict=True):
-        group, tier, sex, status = (int(code) for code in np.unravel_index(kind, shape))
-        setting, rows = Setting.of(plan, groups[group], tiers[tier], sex), order[first:last]
+
+    def batches_of(index: int) -> tuple[list[Batch], Problems]:
+        status, group, tier, sex = map(int, np.unravel_index(distinct[index], tuple(sizes.values())))
+        setting, rows = (
+            Setting.of(plan, groups[group], tiers[tier], sex),
+            order[starts[index] : starts[index + 1]],
+        )
         if STATUSES[status] != "active":
-            cohorts.pensioners.append(batch_pensioners(setting, STATUSES[status], census, rows, ages[rows]))
-            continue
-        fractions = service_fractions(setting.tier)
-        service = census.numbers("service")[rows] + SERVICE_TOLERANCE
-        phases = np.searchsorted(fractions, service - np.floor(service), side="right") - 1
-        for phase in pd.unique(phases):
-            resolved = resolve(Grid(setting, float(fractions[phase])))
-            batches = _batched(resolved, census, rows[phases == phase], ages)
-            careers = np.concatenate([batch.members.careers for batch in batches])
+            return [batch_pensioners(setting, STATUSES[status], census, rows)], Problems()
+        batches: list[Batch] = []
+        problems = Problems()
+        for fraction, these in _by_fraction(setting, census, rows):
+            resolved = resolve(Grid(setting, fraction))
+            alike = _batched(resolved, census, these)
+            careers = np.concatenate([batch.members.careers for batch in alike])
             check_reach(resolved, careers, plan.origin.file, problems)
-            cohorts.actives.extend(batches)
-    problems.refuse_if_any()
-    return cohorts
+            batches += alike
+        return batches, problems
+
+    found = list(in_threads(batches_of, range(len(distinct)), threads if len(census) > BATCH else 1))
+    Problems(problem for _, problems in found for problem in problems).refuse_if_any()
+    return Cohorts([batch for batches, _ in found for batch in batches])
+
+
+def _by_fraction(setting: Setting, census: Census, rows: Integers) -> list[tuple[float, Integers]]:
+    """Members who pass each test of service in the same year."""
+    fractions = service_fractions(setting.tier)
+    if len(fractions) == 1:
+        return [(0.0, rows)]
+    odd_part = (census.numbers("service", rows) + SERVICE_TOLERANCE) % 1
+    reached = fractions[np.searchsorted(fractions, odd_part, side="right") - 1]
+    return [(float(fraction), rows[reached == fraction]) for fraction in np.unique(reached)]
 
 
 def _grouped(keys: Integers) -> tuple[Integers, Integers, Integers]:
     """The order that sorts small keys, where each distinct key starts in it, and those keys."""
     counts = np.bincount(keys)
     distinct = np.flatnonzero(counts)
-    # numpy sorts 16-bit keys in linear time.
-    order = np.argsort(keys.astype(np.uint16) if len(counts) <= 1 << 16 else keys, kind="stable")
+    # numpy sorts keys of up to 16 bits in linear time.
+    order = np.argsort(keys.astype(np.min_scalar_type(len(counts))), kind="stable")
     return order, np.concatenate([[0], np.cumsum(counts[distinct])]), distinct
 
 
-def _batched(resolved: Resolved, census: Census, rows: Integers, ages: Integers) -> list[ActiveBatch]:
-    half_years = 2 * MOST_SERVICE
-    halves = np.floor(2 * (census.numbers("service")[rows] + SERVICE_TOLERANCE)).astype(np.int64)
-    order, starts, keys = _grouped(ages[rows] * half_years + halves)
-    rows = rows[order]
+def _batched(resolved: Resolved, census: Census, rows: Integers) -> list[ActiveBatch]:
+    ages, half_years = census.ages(resolved.grid.setting.valuation_date, rows=rows), 2 * MOST_SERVICE
+    halves = (2 * (census.numbers("service", rows) + SERVICE_TOLERANCE)).astype(np.int64)
+    order, starts, keys = _grouped(ages * half_years + halves)
+    rows = rows.take(order)
     age, halves = np.divmod(keys, half_years)
     careers = np.column_stack([age, halves // 2, (halves + 1) // 2, starts[:-1], starts[1:]])
     first_of_age = np.flatnonzero(np.diff(age, prepend=-1))
     cuts = first_of_age[np.flatnonzero(np.diff(starts[first_of_age] // BATCH, prepend=-1))]
-    history = PAY_HISTORY_COLUMNS[
-        : max((n for n, c in enumerate(PAY_HISTORY_COLUMNS, 1) if c in census.records), default=0)
-    ]
     batches = []
     for these in np.split(careers, cuts[1:]):
         first, last = these[0, 3], these[-1, 4]
         here = rows[first:last]
-        pay_history = np.empty((len(here), len(history)))
-        for index, column in enumerate(history):
-            pay_history[:, index] = census.numbers(column)[here]
-        members = Members(
-            these - np.array([0, 0, 0, first, first]),
-            *(
-                census.numbers(c)[here]
-                for c in ("service", "salary", "contribution_balance", "account_balance", "weight")
-            ),
-            pay_history,
-        )
+        numbers = (np.require(census.numbers(column, here), requirements="CW") for column in _FACTS)
+        members = Members(these - np.array([0, 0, 0, first, first]), *numbers, _pay_history(census, here))
         batches.append(ActiveBatch(resolved, here, members))
     return batches
+
+
+def _pay_history(census: Census, rows: Integers) -> Floats:
+    given = [years for years, column in enumerate(PAY_HISTORY_COLUMNS, 1) if column in census.records]
+    history = np.empty((len(rows), max(given, default=0)))
+    for index in range(history.shape[1]):
+        history[:, index] = census.numbers(PAY_HISTORY_COLUMNS[index], rows)
+    return history

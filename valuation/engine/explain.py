@@ -11,6 +11,7 @@ from valuation.engine.actives import request_for, walk
 from valuation.engine.basis import PAST, Basis, Floats
 from valuation.engine.cohorts import ActiveBatch, cohorts_of
 from valuation.engine.loops import arrays as a
+from valuation.engine.pensioners import PensionerBatch
 from valuation.engine.provisions.lives import death_rates, life
 from valuation.engine.provisions.out_of_service import ROLE
 from valuation.engine.provisions.resolve import Resolved
@@ -68,16 +69,16 @@ class PensionerWorking:
 def working_of(plan: Plan, row: int) -> ActiveWorking | PensionerWorking:
     census = plan.census.select(np.array([row]))
     alone = plan.model_copy(update={"census": replace(census, records=census.records.assign(weight=1.0))})
-    return _active(alone) if census.has_status("active")[0] else _pensioner(alone)
+    (batch,) = cohorts_of(alone).batches
+    return _active(alone, batch) if isinstance(batch, ActiveBatch) else _pensioner(alone, batch)
 
 
-def _active(plan: Plan) -> ActiveWorking:
-    (batch,) = cohorts_of(plan).actives
+def _active(plan: Plan, batch: ActiveBatch) -> ActiveWorking:
     assumed, market = assumed_basis(plan), Basis.on_curves(plan.market)
     unknown = np.array([np.nan])
     replayed = batch.members._replace(balance=unknown, account=unknown, pay_history=np.empty((1, 0)))
     return ActiveWorking(
-        batch.resolved.grid.setting,
+        batch.setting,
         projected=_walk(batch, assumed, PROJECTED),
         from_entry=_walk(replace(batch, members=replayed), assumed, PROJECTED, a.FROM_ENTRY),
         accrued=(_walk(batch, assumed, ACCRUED), _walk(batch, assumed, ACCRUED_NEXT_YEAR)),
@@ -101,9 +102,7 @@ def _walk(batch: ActiveBatch, basis: Basis, accrual: Accrual, start: int = a.FRO
         "in_service": walked * work.in_service[start, :end],
         "earning": walked * work.career[a.EARNING, :end],
         "discount": discount,
-        "pay_discount": basis.discount_from_past(bool(batch.resolved.grid.setting.method.pay_timing))[
-            PAST + times
-        ],
+        "pay_discount": basis.discount_from_past(bool(batch.setting.method.pay_timing))[PAST + times],
     }
     chances = work.leaving[start].sum(axis=0)[:, :end]
     return Walk(pd.DataFrame(years), _benefits(batch.resolved, work, chances, today, discount))
@@ -165,8 +164,7 @@ def _benefits(
     return pd.DataFrame(lines, columns=columns).sort_values("year", kind="stable", ignore_index=True)
 
 
-def _pensioner(plan: Plan) -> PensionerWorking:
-    (batch,) = cohorts_of(plan).pensioners
+def _pensioner(plan: Plan, batch: PensionerBatch) -> PensionerWorking:
     bases = {"assumed": assumed_basis(plan), "market": Basis.on_curves(plan.market)}
     benefits: dict[str, dict[str, float]] = {}
     for piece in batch.pieces:
@@ -192,7 +190,7 @@ def _pensioner(plan: Plan) -> PensionerWorking:
     age = int(plan.census.ages(plan.valuation_date)[0])
     frame.insert(0, "year", frame.index)
     frame.insert(1, "age", age + frame.index)
-    if role := ROLE.get(plan.census.records["status"].iloc[0]):
+    if role := ROLE.get(batch.status):
         start = int(cells.streams["start"].max(initial=0))
         lives = [life("employee" if year < start else role, batch.setting.sex) for year in frame.index]
         rates = death_rates(batch.setting.group.mortality, plan.valuation_date)

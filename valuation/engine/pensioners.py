@@ -42,6 +42,7 @@ class PensionerBatch:
     """Members with the same terms share a `kind`, which indexes each piece's streams."""
 
     setting: Setting
+    status: str
     rows: NDArray[np.integer]
     kinds: NDArray[np.integer]
     lump_sum_years: NDArray[np.int64]
@@ -55,7 +56,7 @@ class PensionerBatch:
             prices = basis.discount[self.lump_sum_years]
         else:
             prices = prices_of(piece.streams, environment(self.setting, basis), basis.discount_from_past())
-        return piece.amounts * prices[self.kinds]
+        return piece.amounts * prices.take(self.kinds)
 
     def cells(self, pieces: list[Piece] | None = None) -> tuple[Cells, Floats]:
         """The pensions, and the lump sums by [start or end of year, year]."""
@@ -75,12 +76,12 @@ class PensionerBatch:
 
 
 def batch_pensioners(
-    setting: Setting, status: str, census: Census, rows: NDArray[np.integer], ages: NDArray[np.int64]
+    setting: Setting, status: str, census: Census, rows: NDArray[np.integer]
 ) -> PensionerBatch:
-    terms = _terms(setting, status, census, rows, ages)
+    terms = _terms(setting, status, census, rows)
     kinds, first = _distinct(terms)
     dollars = {column: _numbers(census, column, rows) for column in _DOLLARS}
-    weight = census.numbers("weight")[rows]
+    weight = census.numbers("weight", rows)
     alike = {name: values[first] for name, values in terms.items()}
     pieces = [
         Piece(
@@ -90,19 +91,17 @@ def batch_pensioners(
         )
         for benefit in benefits_out_of_service(setting, Pensioners(status, terms, dollars))
     ]
-    return PensionerBatch(setting, rows, kinds, alike["drop_years"], pieces)
+    return PensionerBatch(setting, status, rows, kinds, alike["drop_years"], pieces)
 
 
 def _numbers(census: Census, column: str, rows: NDArray[np.integer]) -> Floats:
     if column not in census.records:
         return np.broadcast_to(0.0, len(rows))
-    values = census.numbers(column)[rows]
+    values = census.numbers(column, rows)
     return np.where(np.isnan(values), 0.0, values)
 
 
-def _terms(
-    setting: Setting, status: str, census: Census, rows: Any, ages: NDArray[np.int64]
-) -> dict[str, Any]:
+def _terms(setting: Setting, status: str, census: Census, rows: NDArray[np.integer]) -> dict[str, Any]:
     """All that a member's streams depend on. Terms in years are rounded to the nearest whole one."""
     today, none = setting.valuation_date, np.broadcast_to(0, len(rows))
 
@@ -116,14 +115,14 @@ def _terms(
     def years_since(column: str, empty: Any) -> Any:
         if column not in census.records:
             return np.broadcast_to(empty, len(rows))
-        dates = census.records[column].to_numpy()[rows].astype("datetime64[D]")
+        dates = census.dates(column, rows)
         return np.where(np.isnat(dates), empty, (completed_months(dates, today) + 6) // 12)
 
-    start = none
+    ages, start = census.ages(today, rows=rows), none
     if status == "deferred":
-        service = census.numbers("service")[rows]
+        service = census.numbers("service", rows)
         unreduced = setting.tier.unreduced_age(ages, np.nan_to_num(service, nan=setting.tier.vesting_years))
-        stated = census.numbers("start_age")[rows]
+        stated = census.numbers("start_age", rows)
         start = np.maximum(np.where(np.isnan(stated), unreduced, stated) - ages, 0).astype(np.int64)
     share = _numbers(census, "survivor_share", rows)
     waits = status != "deferred" and setting.tier.cola is not None and setting.tier.cola.wait_years > 1
@@ -139,7 +138,7 @@ def _terms(
         # What has less than half a year to run is still owed.
         "payment_years": np.maximum(years("payment_years"), _numbers(census, "payment_years", rows) > 0),
         "supplement_end_age": years("supplement_end_age"),
-        "cola_rate": census.numbers("cola_rate")[rows],
+        "cola_rate": census.numbers("cola_rate", rows),
         "years_retired": np.maximum(years_since("retirement_date", _LONG_AGO), 0) if waits else none,
         "drop_years": np.maximum(-years_since("drop_end_date", 0), 0) if status == "drop" else none,
     }

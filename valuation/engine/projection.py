@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -12,7 +13,7 @@ from valuation.engine.accrual import ACCRUED, PROJECTED, STANDARD, Accrual, in_w
 from valuation.engine.actives import request_for, walk
 from valuation.engine.basis import HORIZON, Basis, Floats, Payments
 from valuation.engine.cells import Cells
-from valuation.engine.cohorts import ActiveBatch, cohorts_of
+from valuation.engine.cohorts import Cohorts, cohorts_of
 from valuation.engine.compiled import in_threads
 from valuation.engine.loops import arrays as a
 from valuation.engine.pensioners import PensionerBatch
@@ -45,44 +46,65 @@ def _same_increases(one: Basis, other: Basis) -> bool:
     )
 
 
+def _by_member(column: int) -> "cached_property[Floats]":
+    return cached_property(lambda projection: projection.in_census_order(projection.line[column]))
+
+
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """Arrays are by member, in census order, and weighted but for `ean_rate`.
-
-    Entry age values need `entry_age` and the projected accrual. Members out of service have one value, whatever
-    the accrual.
-    """
+    """Arrays are by member, in census order, and weighted but for `ean_rate`. Entry age values are 0 unless
+    they were asked for. A member out of service has one value, whatever the accrual."""
 
     plan: Plan
     basis: Basis
-    values: Mapping[Accrual, Floats]
-    pvfs: Floats
-    ean_rate: Floats
-    ean_nc: Floats
-    pvfnc: Floats
-    vbo: Floats
-    pay: Floats
-    """The coming year's pay that counts for the plan."""
-    expected_pay: Floats
-    """The part of it that is expected to be earned."""
-    contribution_balance: Floats
-    """Each active's, today: from the census, or built up from entry."""
-    first_year: Floats
-    """[member, chance or value, decrement] of the exits under the coming year's rates, if asked for."""
-    by_decrement: Mapping[Accrual | str, Floats]
-    """The actives' values, "pvfnc" and "ean_nc", in the order of DECREMENTS."""
+    accruals: list[Accrual]
+    cohorts: Cohorts
+    line: Floats
+    """[column, place in line]: the members' values as the loop leaves them."""
+    by_batch: Floats
+    """[column, batch]: their sums."""
+    by_decrement: Floats
+    """[column, decrement]: the actives' values of benefits and entry age costs."""
     workforce: pd.DataFrame
+    _first_year: Floats
     _active: _Owed
     _inactive: _Owed
+
+    pvfs = _by_member(a.PVFS)
+    ean_rate = _by_member(a.EAN_RATE)
+    ean_nc = _by_member(a.EAN_NC)
+    pvfnc = _by_member(a.PVFNC)
+    vbo = _by_member(a.VBO)
+    pay = _by_member(a.PAY)
+    """The coming year's pay that counts for the plan."""
+    expected_pay = _by_member(a.EXPECTED_PAY)
+    """The part of it that is expected to be earned."""
+    contribution_balance = _by_member(a.BALANCE_TODAY)
+    """Each active's, today: from the census, or built up from entry."""
+
+    @cached_property
+    def values(self) -> Mapping[Accrual, Floats]:
+        return {accrual: self.in_census_order(self.line[self.column(accrual)]) for accrual in self.accruals}
 
     @property
     def ean_aal(self) -> Floats:
         return self.values[PROJECTED] - self.pvfnc
 
+    @cached_property
+    def first_year(self) -> Floats:
+        """[member, chance or value, decrement] of the exits under the coming year's rates, if asked for."""
+        return self.in_census_order(self._first_year)
+
     @property
     def future_service(self) -> float:
         """The years that all of today's actives are expected to work."""
         return float(self.workforce["years_worked"].sum())
+
+    def column(self, accrual: Accrual) -> int:
+        return a.MEMBER_COLUMNS + self.accruals.index(accrual)
+
+    def in_census_order(self, in_line: Floats) -> Floats:
+        return in_line.take(self.cohorts.places, axis=0)
 
     def payments(self, accrual: Accrual, who: Who = "all", basis: Basis | None = None) -> Payments:
         """Expected payments by year. On another basis, choices made by value stay as they were made on this one."""
@@ -90,7 +112,7 @@ class Projection:
             return project(self.plan, basis, [accrual], entry_age=False).payments(accrual, who)
         paid = np.zeros((2, HORIZON))
         if who != "inactive":
-            paid += self._active.payments(basis or self.basis)[list(self.values).index(accrual)]
+            paid += self._active.payments(basis or self.basis)[self.accruals.index(accrual)]
         if who != "active":
             paid += self._inactive.payments(basis or self.basis)[0]
         return Payments(paid[0] + paid[1], paid[1])
@@ -100,7 +122,7 @@ class Projection:
     ) -> dict[str | None, Payments]:
         """Pensions by [year of start, year], under the tier whose COLA raises them, or None if none does."""
         by_tier: dict[str | None, Floats] = defaultdict(lambda: np.zeros((2, HORIZON, HORIZON)))
-        for owed, view in ((self._active, list(self.values).index(accrual)), (self._inactive, 0)):
+        for owed, view in ((self._active, self.accruals.index(accrual)), (self._inactive, 0)):
             for cells in owed.cells:
                 raised, starts = cells.streams["cola_share"] > 0, cells.streams["start"]
                 for tier, chosen in ((cells.setting.tier_name, raised), (None, ~raised)):
@@ -125,50 +147,41 @@ def project(
     threads: int | None = None,
 ) -> Projection:
     views = in_walking_order((*accruals, *[PROJECTED] * (entry_age or first_year)))
-    request, cohorts, count = request_for(views, entry_age, first_year), cohorts_of(plan), len(plan.census)
-    columns = np.zeros((a.MEMBER_COLUMNS + len(views), count))
-    exits = np.zeros((count * first_year, 2, len(a.DECREMENTS)))
+    request, cohorts = request_for(views, entry_age, first_year), cohorts_of(plan, threads)
+    line = np.zeros((a.MEMBER_COLUMNS + len(views), len(plan.census)))
+    by_batch = np.zeros((len(line), len(cohorts.batches)))
+    exits = np.zeros((len(plan.census) * first_year, 2, len(a.DECREMENTS)))
     active, inactive = _Owed(np.zeros((len(views), 2, HORIZON))), _Owed(np.zeros((1, 2, HORIZON)))
-    by_decrement, workforce = np.zeros((len(views) + 2, len(a.DECREMENTS))), np.zeros((6, a.POINTS))
+    by_decrement, workforce = np.zeros((len(line), len(a.DECREMENTS))), np.zeros((6, HORIZON))
 
-    def value(batch: ActiveBatch | PensionerBatch) -> tuple[Cells, Floats, a.Results | None]:
+    def value(index: int) -> tuple[Cells, Floats, a.Results | None]:
         # Batches share no member, so threads never write to the same place.
+        batch, places = cohorts.batches[index], slice(*cohorts.starts[index : index + 2])
         if isinstance(batch, PensionerBatch):
-            values = batch.values(basis)
-            for column in (a.VBO, *range(a.MEMBER_COLUMNS, len(columns))):
-                columns[column, batch.rows] = values
-            return *batch.cells(), None
-        walked = walk(batch, basis, request)
-        for column, values in zip(columns, walked.results.members.T, strict=True):
-            column[batch.rows] = values
-        if first_year:
-            exits[batch.rows] = walked.results.first_year
-        return walked.cells, walked.results.lump_sums, walked.results
+            line[a.MEMBER_COLUMNS :, places] = line[a.VBO, places] = batch.values(basis)
+            (cells, lump_sums), results = batch.cells(), None
+        else:
+            walked = walk(batch, basis, request, line, int(places.start))
+            cells, lump_sums, results = walked.cells, walked.results.lump_sums, walked.results
+            if first_year:
+                exits[places] = results.first_year
+        by_batch[:, index] = line[:, places].sum(axis=1)
+        return cells, lump_sums, results
 
-    batches: list[ActiveBatch | PensionerBatch] = [*cohorts.actives, *cohorts.pensioners]
-    with progress.task("Valuing members", count) as advance:
-        for batch, (cells, lump_sums, results) in zip(
-            batches, in_threads(value, batches, threads), strict=True
+    with progress.task("Valuing members", len(plan.census)) as advance:
+        for index, (cells, lump_sums, results) in enumerate(
+            in_threads(value, range(len(cohorts.batches)), threads)
         ):
             owed = inactive if results is None else active
             owed.cells.append(cells)
             owed.lump_sums += lump_sums
             if results is not None:
-                by_decrement += results.by_decrement
-                workforce[:-1] += results.workforce
-                workforce[-1] += results.workforce[a.PAY_EARNED] * cells.setting.tier.member_contribution
-            advance(len(batch.rows))
+                by_decrement[[*range(a.MEMBER_COLUMNS, len(line)), a.PVFNC, a.EAN_NC]] += results.by_decrement
+                contributions = results.workforce[a.PAY_EARNED] * cells.setting.tier.member_contribution
+                workforce[:, : a.POINTS] += np.vstack([results.workforce, contributions])
+            advance(len(cohorts.batches[index].rows))
     names = ["actives", "payroll", "expected_pay", "normal_cost", "years_worked", "member_contributions"]
+    years = pd.DataFrame(workforce.T, columns=names)
     return Projection(
-        plan,
-        basis,
-        dict(zip(views, columns[a.MEMBER_COLUMNS :], strict=True)),
-        *columns[: a.MEMBER_COLUMNS],
-        first_year=exits,
-        by_decrement=dict(zip([*views, "pvfnc", "ean_nc"], by_decrement, strict=True)),
-        workforce=pd.DataFrame(
-            dict(zip(names, np.pad(workforce, ((0, 0), (0, HORIZON - a.POINTS))), strict=True))
-        ),
-        _active=active,
-        _inactive=inactive,
+        plan, basis, views, cohorts, line, by_batch, by_decrement, years, exits, active, inactive
     )

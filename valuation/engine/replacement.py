@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from valuation.engine.cohorts import cohorts_of
+from valuation.engine.cohorts import ActiveBatch, cohorts_of
 from valuation.engine.explain import leaving_today
 from valuation.engine.valuation import assumed_basis
 from valuation.model.census import SEXES, STATUSES, Census
@@ -42,6 +42,7 @@ def replacement_rate(plan: Plan, group: str, tier: str, entry_age: int, service:
             "groups": {group: plan.groups[group].in_tier(tier).model_copy(update=_NO_CHOICES)},
         }
     )
-    taken = pd.concat(leaving_today(batch, assumed_basis(plan)) for batch in cohorts_of(career).actives)
+    batches = [batch for batch in cohorts_of(career).batches if isinstance(batch, ActiveBatch)]
+    taken = pd.concat(leaving_today(batch, assumed_basis(plan)) for batch in batches)
     pensions = taken[taken["benefit"].str.startswith(("Retirement pension", "Deferred pension"))]
     return float((pensions["share"] * pensions["amount"]).sum() / len(SEXES) / pay)

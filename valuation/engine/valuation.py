@@ -1,33 +1,49 @@
 """A plan's liabilities by every cost method at the assumed return, and at market."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from valuation.engine.accrual import ACCRUED, ACCRUED_NEXT_YEAR, PROJECTED, PRORATED, PRORATED_NEXT_YEAR
+from valuation.engine.accrual import (
+    ACCRUED,
+    ACCRUED_NEXT_YEAR,
+    PROJECTED,
+    PRORATED,
+    PRORATED_NEXT_YEAR,
+    Accrual,
+)
 from valuation.engine.basis import Basis, Floats
-from valuation.engine.loops.arrays import DECREMENTS
+from valuation.engine.cohorts import Batch
+from valuation.engine.compiled import in_threads
+from valuation.engine.loops import arrays as a
 from valuation.engine.projection import Projection, project
+from valuation.model.census import STATUSES
 from valuation.model.funding import SPREAD_GAIN_METHODS
 from valuation.model.plan import Plan
 
-MEASURES = (
-    "pvfb",
-    "pvfs",
-    "ean_aal",
-    "ean_nc",
-    "puc_aal",
-    "puc_nc",
-    "tuc_aal",
-    "tuc_nc",
-    "vbo",
-    "mvl",
-    "mv_delta_ab",
-)
+# Each column of members.csv is one of the loop's, or the first less the second.
+_PARTS: dict[str, tuple[Accrual | int, ...]] = {
+    "pvfb": (PROJECTED,),
+    "pvfs": (a.PVFS,),
+    "ean_aal": (PROJECTED, a.PVFNC),
+    "ean_nc": (a.EAN_NC,),
+    "puc_aal": (PRORATED,),
+    "puc_nc": (PRORATED_NEXT_YEAR, PRORATED),
+    "tuc_aal": (ACCRUED,),
+    "tuc_nc": (ACCRUED_NEXT_YEAR, ACCRUED),
+    "vbo": (a.VBO,),
+    "mvl": (ACCRUED,),
+    "mv_delta_ab": (ACCRUED_NEXT_YEAR, ACCRUED),
+    "ean_rate": (a.EAN_RATE,),
+}
+_AT_MARKET = ("mvl", "mv_delta_ab")
+MEASURES = tuple(name for name in _PARTS if name != "ean_rate")
 METHOD_PREFIXES = {"entry_age_normal": "ean", "projected_unit_credit": "puc", "unit_credit": "tuc"}
 """Each cost method's columns are its prefix with `_aal` and `_nc`."""
 
@@ -39,46 +55,45 @@ class Valuation:
     plan: Plan
     assumed: Projection
     market: Projection
+    threads: int | None = None
 
     @cached_property
     def members(self) -> pd.DataFrame:
-        records, assumed = self.plan.census.records, self.assumed
-        columns = _measures(assumed.values, self.market.values, assumed.pvfnc, assumed.ean_nc)
-        columns |= {"pvfs": assumed.pvfs, "vbo": assumed.vbo}
-        ordered = {name: columns[name] for name in MEASURES}
-        return pd.DataFrame(
-            {"id": records["id"], "status": records["status"], **ordered, "ean_rate": assumed.ean_rate},
-            copy=False,
-        )
+        def column(name: str) -> Floats:
+            return self.assumed.in_census_order(self._measure(name, self.assumed.line, self.market.line))
+
+        records, names = self.plan.census.records, tuple(_PARTS)
+        columns = dict(zip(names, in_threads(column, names, self.threads), strict=True))
+        return pd.DataFrame({"id": records["id"], "status": records["status"], **columns}, copy=False)
 
     @cached_property
     def totals(self) -> Mapping[str, Any]:
         """`market_value_of_assets` and `north_ratio` are None for a plan that gives no assets."""
-        sums = _with_rate({name: float(values.sum()) for name, values in self._summed.items()})
+        sums = self._summed(np.full(len(self.assumed.cohorts.batches), True))
         assets = self.plan.assets.market_value if self.plan.assets else None
         north_ratio = assets / sums["mvl"] if assets is not None and sums["mvl"] else None
         return {**sums, "market_value_of_assets": assets, "north_ratio": north_ratio}
 
     @cached_property
     def by_status(self) -> Mapping[str, Totals]:
-        return self._by("status")
+        return self._by(STATUSES, attrgetter("status"))
 
     @cached_property
     def by_group(self) -> Mapping[str, Totals]:
-        return self._by("group")
+        return self._by(self.plan.groups, attrgetter("setting.group_name"))
 
     @cached_property
     def by_tier(self) -> Mapping[str, Totals]:
-        return self._by("tier")
+        return self._by(self.plan.tiers, attrgetter("setting.tier_name"))
 
     @cached_property
     def by_decrement(self) -> Mapping[str, Totals]:
         """The actives' values, by the exit that gives rise to each benefit."""
-        assumed = self.assumed.by_decrement
-        columns = _measures(assumed, self.market.by_decrement, assumed["pvfnc"], assumed["ean_nc"])
+        sums = self.assumed.by_decrement, self.market.by_decrement
+        columns = {name: self._measure(name, *sums) for name in MEASURES if name not in ("pvfs", "vbo")}
         return {
             decrement: {name: float(values[index]) for name, values in columns.items()}
-            for index, decrement in enumerate(DECREMENTS)
+            for index, decrement in enumerate(a.DECREMENTS)
         }
 
     @cached_property
@@ -122,54 +137,45 @@ class Valuation:
         without = value_plan(self.plan.model_copy(update={"tiers": self.plan.tiers | tiers})).totals
         return {name: self.totals[name] - without[name] for name in MEASURES if name != "pvfs"}
 
+    def _measure(self, name: str, assumed: Floats, market: Floats) -> Floats:
+        """One measure from the two projections' columns, whether those are by member, batch or decrement."""
+        projection, columns = (self.market, market) if name in _AT_MARKET else (self.assumed, assumed)
+        value, *less = (
+            columns[projection.column(part) if isinstance(part, Accrual) else part] for part in _PARTS[name]
+        )
+        return value - less[0] if less else value
+
     @cached_property
-    def _summed(self) -> dict[str, Floats]:
-        assumed = self.assumed
-        return {name: self.members[name].to_numpy() for name in MEASURES} | {
-            "members": self.plan.census.numbers("weight"),
-            "payroll": assumed.pay,
-            "expected_pay": assumed.expected_pay,
-            "expected_cost": assumed.ean_rate * assumed.expected_pay,
+    def _heads(self) -> Floats:
+        weights = self.plan.census.numbers("weight")
+        return np.array([weights.take(batch.rows).sum() for batch in self.assumed.cohorts.batches])
+
+    def _summed(self, batches: NDArray[np.bool_]) -> dict[str, float]:
+        assumed, market = (each.by_batch[:, batches].sum(axis=1) for each in (self.assumed, self.market))
+        pay, cost = assumed[a.EXPECTED_PAY], assumed[a.EXPECTED_COST]
+        return {
+            **{name: float(self._measure(name, assumed, market)) for name in MEASURES},
+            "members": float(self._heads[batches].sum()),
+            "payroll": float(assumed[a.PAY]),
+            "normal_cost_rate": float(cost / pay) if pay else 0.0,
         }
 
-    def _by(self, column: str) -> dict[str, Totals]:
-        names = self.plan.census.records[column].cat.categories
-        codes = self.plan.census.codes(column).astype(np.intp)
-        sums = {name: np.bincount(codes, values, len(names)) for name, values in self._summed.items()}
+    def _by(self, names: Iterable[str], label: Callable[[Batch], str]) -> dict[str, Totals]:
+        labels = [label(batch) for batch in self.assumed.cohorts.batches]
         return {
-            name: _with_rate({measure: float(values[code]) for measure, values in sums.items()})
-            for code, name in enumerate(names)
-            if sums["members"][code]
+            name: self._summed(np.array([each == name for each in labels]))
+            for name in names
+            if name in labels
         }
 
 
 def value_plan(plan: Plan, threads: int | None = None) -> Valuation:
-    at_market = project(
-        plan, Basis.on_curves(plan.market), (ACCRUED, ACCRUED_NEXT_YEAR), entry_age=False, threads=threads
+    market, accruals = Basis.on_curves(plan.market), (ACCRUED, ACCRUED_NEXT_YEAR)
+    assumed = project(plan, assumed_basis(plan), threads=threads)
+    return Valuation(
+        plan, assumed, project(plan, market, accruals, entry_age=False, threads=threads), threads
     )
-    return Valuation(plan, project(plan, assumed_basis(plan), threads=threads), at_market)
 
 
 def assumed_basis(plan: Plan) -> Basis:
     return Basis.flat(plan.economy.investment_return, plan.economy.inflation)
-
-
-def _measures(
-    assumed: Mapping[Any, Floats], market: Mapping[Any, Floats], pvfnc: Floats, ean_nc: Floats
-) -> dict[str, Floats]:
-    return {
-        "pvfb": assumed[PROJECTED],
-        "ean_aal": assumed[PROJECTED] - pvfnc,
-        "ean_nc": ean_nc,
-        "puc_aal": assumed[PRORATED],
-        "puc_nc": assumed[PRORATED_NEXT_YEAR] - assumed[PRORATED],
-        "tuc_aal": assumed[ACCRUED],
-        "tuc_nc": assumed[ACCRUED_NEXT_YEAR] - assumed[ACCRUED],
-        "mvl": market[ACCRUED],
-        "mv_delta_ab": market[ACCRUED_NEXT_YEAR] - market[ACCRUED],
-    }
-
-
-def _with_rate(sums: dict[str, float]) -> dict[str, float]:
-    pay, cost = sums.pop("expected_pay"), sums.pop("expected_cost")
-    return sums | {"normal_cost_rate": cost / pay if pay else 0.0}

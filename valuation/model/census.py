@@ -3,6 +3,7 @@
 from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,8 @@ NUMBER_COLUMNS = (
 )
 PAY_HISTORY_COLUMNS = tuple(f"pay_{years_ago}" for years_ago in range(1, 11))
 
+Rows = NDArray[np.integer] | None
+
 
 @dataclass(frozen=True, eq=False)
 class Census:
@@ -52,11 +55,9 @@ class Census:
     def __len__(self) -> int:
         return len(self.records)
 
-    def numbers(self, column: str) -> NDArray[np.float64]:
-        """A number column, read-only; all NaN if the census lacks it."""
-        if column in self.records:
-            return self.records[column].to_numpy(np.float64)
-        return np.broadcast_to(np.nan, len(self))
+    def numbers(self, column: str, rows: Rows = None) -> NDArray[np.float64]:
+        """A number column, or some rows of it, read-only; all NaN if the census lacks it."""
+        return self._column(column, rows, np.float64(np.nan))
 
     def codes(self, column: str) -> NDArray[np.integer]:
         """A choice column's positions among its categories; -1 where empty."""
@@ -64,15 +65,19 @@ class Census:
             return self.records[column].cat.codes.to_numpy()
         return np.broadcast_to(np.int8(-1), len(self))
 
-    def dates(self, column: str) -> NDArray[np.datetime64]:
-        if column in self.records:
-            return self.records[column].to_numpy().astype("datetime64[D]")
-        return np.broadcast_to(np.datetime64("NaT", "D"), len(self))
+    def dates(self, column: str, rows: Rows = None) -> NDArray[np.datetime64]:
+        return self._column(column, rows, np.datetime64("NaT", "D")).astype("datetime64[D]", copy=False)
 
-    def ages(self, on: date, column: str = "birth_date") -> NDArray[np.int64]:
+    def ages(self, on: date, column: str = "birth_date", rows: Rows = None) -> NDArray[np.int64]:
         """Age nearest birthday; -1 where the date is empty."""
-        born = self.dates(column)
+        born = self.dates(column, rows)
         return np.where(np.isnat(born), -1, (completed_months(born, on) + 6) // 12)
+
+    def _column(self, column: str, rows: Rows, empty: np.generic) -> NDArray[Any]:
+        if column not in self.records:
+            return np.broadcast_to(empty, len(self if rows is None else rows))
+        values = self.records[column].to_numpy(np.float64 if isinstance(empty, float) else None)
+        return values if rows is None else values.take(rows)
 
     def has_status(self, *statuses: str) -> NDArray[np.bool_]:
         return np.array([status in statuses for status in STATUSES])[self.codes("status")]
@@ -84,16 +89,17 @@ class Census:
 def completed_months(since: NDArray[np.datetime64], on: date) -> NDArray[np.int64]:
     """Whole months from each date to `on`; a short month is complete on its last day. 0 where empty."""
     end = np.datetime64(on, "D")
-    days = np.where(np.isnat(since), end, since).astype("datetime64[D]").astype(np.int64)
+    days = np.where(np.isnat(since), end, since.astype("datetime64[D]", copy=False)).view(np.int64)
     if not len(days):
         return days
     # Calendar arithmetic is slow, and a large census has far fewer days than members.
-    calendar = np.arange(days.min(), days.max() + 1).astype("datetime64[D]")
+    first = days.min()
+    calendar = np.arange(first, days.max() + 1).astype("datetime64[D]")
     month = calendar.astype("datetime64[M]")
     months = (end.astype("datetime64[M]") - month).astype(np.int64)
     if (end + 1).astype("datetime64[M]") == end.astype("datetime64[M]"):
         months -= (calendar - month).astype(np.int64) + 1 > on.day
-    return months[days - days.min()]
+    return months.take(days - first)
 
 
 def years_until(day: date, valuation_date: date, *, end: bool = False) -> float:

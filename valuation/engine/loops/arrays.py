@@ -66,6 +66,8 @@ class Provisions(NamedTuple):
     employee_life: int
     spouse_life: int
     spouse_older_by: int
+    pay_is_capped: bool
+    formulas_use_balances: bool
     independent_rates: bool
     level_dollar: bool
     salary_is_past: bool
@@ -100,15 +102,16 @@ class Request(NamedTuple):
     first_year: bool
 
 
-# Columns of Results.members, before one for each view.
-PVFS, EAN_RATE, EAN_NC, PVFNC, VBO, PAY, EXPECTED_PAY, BALANCE_TODAY = range(8)
-MEMBER_COLUMNS = 8
+# Rows of Results.members, before one for each view.
+PVFS, EAN_RATE, EAN_NC, PVFNC, VBO, PAY, EXPECTED_PAY, EXPECTED_COST, BALANCE_TODAY = range(9)
+MEMBER_COLUMNS = 9
 # Rows of Results.workforce.
 ACTIVES, PAYROLL, PAY_EARNED, NORMAL_COST, YEARS_WORKED = range(5)
 
 
 class Results(NamedTuple):
-    members: Floats  # [member, column], weighted, but for the rate
+    members: Floats  # [column, place in line]: weighted, but for the rate
+    first_place: int
     first_year: Floats  # [member, chance or value, decrement] of the exits under year 0's rates
     cells: Floats  # [age - youngest, stream, start age, view]: pensions expected to start
     lump_sums: Floats  # [view, start or end of year, year]
@@ -119,7 +122,7 @@ class Results(NamedTuple):
 # The two walks of a career.
 FROM_TODAY, FROM_ENTRY = range(2)
 # Rows of Workspace.career.
-PAY_SCALE, PAY_CREDIT, AVERAGING, STAYING, EARNING = range(5)
+PAY_SCALE, AVERAGE_SCALE, BALANCE_SCALE, PAY_CREDIT, AVERAGING, STAYING, EARNING = range(7)
 # Rows of Workspace.member.
 MEMBER_PAY, PAY_SO_FAR, PAY_SUM, COST_SUM, SHARE, ONES = range(6)
 

@@ -10,27 +10,42 @@ from valuation.engine.loops.career import Career
 
 
 @step
+def scale_career(career: Career, provisions: Provisions, work: Workspace) -> None:
+    """Average pay and the balance for a salary of 1. Without a pay cap, every member's are multiples of these."""
+    scales = work.career
+    _average_pay(scales[a.PAY_SCALE], scales[a.AVERAGE_SCALE], career, provisions, work)
+    _build_balance(scales[a.PAY_SCALE], scales[a.BALANCE_SCALE], career, provisions)
+
+
+@step
 def replay_from_entry(
     member: int, career: Career, members: Members, provisions: Provisions, work: Workspace
 ) -> None:
     """The member's facts at every point, as today's assumptions would have made them."""
-    end, rows = career.end, work.rows
-    pay, scale = work.member[a.MEMBER_PAY], work.career[a.PAY_SCALE]
-    cap, salary = provisions.pay_cap[PAST - career.today :], members.salary[member]
-    for point in range(end):
-        pay[point] = min(salary * scale[point], cap[point])
+    end, rows, scales = career.end, work.rows, work.career
+    pay, salary = work.member[a.MEMBER_PAY], members.salary[member]
     service_before_entry = members.service[member] - career.today
     for point in range(end):
+        pay[point] = salary * scales[a.PAY_SCALE, point]
         rows[a.SERVICE, point] = max(service_before_entry + point, 0.0)
+    if provisions.pay_is_capped:
+        cap = provisions.pay_cap[PAST - career.today :]
+        for point in range(end):
+            pay[point] = min(pay[point], cap[point])
+        _average_pay(pay, rows[a.AVERAGE_PAY], career, provisions, work)
+        _build_balance(pay, rows[a.BALANCE], career, provisions)
+    else:
+        for point in range(end):
+            rows[a.AVERAGE_PAY, point] = salary * scales[a.AVERAGE_SCALE, point]
+            rows[a.BALANCE, point] = salary * scales[a.BALANCE_SCALE, point]
     if provisions.uses[a.SERVICE_TODAY]:
         _fill(rows[a.SERVICE_TODAY, :end], members.service[member])
     if provisions.uses[a.EARNED]:
         _fill(rows[a.EARNED, :end], 1.0)
-    _average_pay(pay, 1, end, provisions, work)
-    rows[a.BALANCE, 1] = rows[a.ACCOUNT, 1] = 0.0
-    _build_balance(1, end, provisions, work)
+    if provisions.uses[a.LAST_PAY]:
+        _last_pay(career, work)
     if provisions.uses[a.ACCOUNT]:
-        _build_account(1, end, provisions, work)
+        _build_account(career, provisions, work)
 
 
 @step
@@ -49,37 +64,41 @@ def take_census_facts(
             actual = members.pay_history[member, ago - 1]
             if not math.isnan(actual):
                 pay[today - ago] = min(actual, provisions.pay_cap[PAST - ago])
-        _average_pay(pay, today, end, provisions, work)
+        _average_pay(pay, rows[a.AVERAGE_PAY], career, provisions, work)
+        _last_pay(career, work)
 
 
 @step
-def _average_pay(pay: Floats, first: int, end: int, provisions: Provisions, work: Workspace) -> None:
+def _average_pay(
+    pay: Floats, average: Floats, career: Career, provisions: Provisions, work: Workspace
+) -> None:
     years, averaging = provisions.final_average_years, work.career[a.AVERAGING]
-    average = work.rows[a.AVERAGE_PAY]
     average[1] = pay[0]
     total = 0.0
-    for point in range(2, end):
+    for point in range(2, career.end):
         total += pay[point - 1] - (pay[point - 1 - years] if point - 1 - years >= 1 else 0.0)
         average[point] = total * averaging[point]
-    if provisions.uses[a.LAST_PAY]:
-        for point in range(first, end):
-            work.rows[a.LAST_PAY, point] = pay[point - 1]
 
 
 @step
-def _build_balance(first: int, end: int, provisions: Provisions, work: Workspace) -> None:
-    pay, balances = work.member[a.MEMBER_PAY, first:end], work.rows[a.BALANCE, first + 1 : end]
+def _last_pay(career: Career, work: Workspace) -> None:
+    for point in range(1, career.end):
+        work.rows[a.LAST_PAY, point] = work.member[a.MEMBER_PAY, point - 1]
+
+
+@step
+def _build_balance(pay: Floats, balances: Floats, career: Career, provisions: Provisions) -> None:
     growth = provisions.balance_growth[1]
-    credit, balance = provisions.member_contribution * growth, 0.0
-    for point in range(len(balances)):
-        balance = balance * growth + credit * pay[point]
-        balances[point] = balance
+    balances[1] = 0.0
+    for point in range(1, career.end - 1):
+        balances[point + 1] = (balances[point] + provisions.member_contribution * pay[point]) * growth
 
 
 @step
-def _build_account(first: int, end: int, provisions: Provisions, work: Workspace) -> None:
+def _build_account(career: Career, provisions: Provisions, work: Workspace) -> None:
     pay, account = work.member[a.MEMBER_PAY], work.rows[a.ACCOUNT]
-    for point in range(first, end - 1):
+    account[1] = 0.0
+    for point in range(1, career.end - 1):
         credit = work.career[a.PAY_CREDIT, point] * pay[point]
         account[point + 1] = (account[point] + credit) * provisions.account_growth[1]
 

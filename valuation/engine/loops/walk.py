@@ -7,6 +7,7 @@ from valuation.engine.loops.arrays import Members, Pricing, Provisions, Request,
 from valuation.engine.loops.career import Career, clear, lay_out, leave_service
 from valuation.engine.loops.member import (
     replay_from_entry,
+    scale_career,
     share_earned,
     stop_accruals,
     take_census_facts,
@@ -26,18 +27,20 @@ def walk_careers(
     for index in range(len(members.careers)):
         age, service, since_entry, first, last = members.careers[index]
         career = lay_out(age, service, since_entry, provisions, pricing, work)
+        scale_career(career, provisions, work)
         leave_service(a.FROM_TODAY, career, provisions, pricing, work)
         if request.entry_age:
             leave_service(a.FROM_ENTRY, career, provisions, pricing, work)
         _clear_sums(career, work)
         weight = 0.0
         for member in range(first, last):
+            out = results.members[:, results.first_place + member]
             replay_from_entry(member, career, members, provisions, work)
-            _value_pay(member, career, members, work, results)
+            _value_pay(member, career, members, work, out)
             if request.entry_age:
-                _value_entry_age(member, career, members, provisions, work, results)
+                _value_entry_age(member, career, members, provisions, work, out)
             take_census_facts(member, career, members, provisions, work)
-            _value_views(member, career, members, provisions, request, work, results)
+            _value_views(member, career, members, provisions, request, work, results.first_year, out)
             weight += members.weight[member]
         _record_benefits(career, provisions, pricing, request, work, results)
         _record_workforce(weight, career, work, results)
@@ -53,8 +56,8 @@ def _clear_sums(career: Career, work: Workspace) -> None:
 
 
 @step
-def _value_pay(member: int, career: Career, members: Members, work: Workspace, results: Results) -> None:
-    today, end, weight, out = career.today, career.end, members.weight[member], results.members[member]
+def _value_pay(member: int, career: Career, members: Members, work: Workspace, out: Floats) -> None:
+    today, end, weight = career.today, career.end, members.weight[member]
     pay = work.member[a.MEMBER_PAY, today:end]
     out[a.PVFS] = _weigh(
         pay, work.pay_value[a.FROM_TODAY, today:end], weight, work.member[a.PAY_SUM, today:end]
@@ -65,10 +68,10 @@ def _value_pay(member: int, career: Career, members: Members, work: Workspace, r
 
 @step
 def _value_entry_age(
-    member: int, career: Career, members: Members, provisions: Provisions, work: Workspace, results: Results
+    member: int, career: Career, members: Members, provisions: Provisions, work: Workspace, out: Floats
 ) -> None:
     """The level cost from entry, as a share of pay or in dollars a year, that would pay for all benefits."""
-    today, end, weight, out = career.today, career.end, members.weight[member], results.members[member]
+    today, end, weight = career.today, career.end, members.weight[member]
     spread = work.member[a.ONES if provisions.level_dollar else a.MEMBER_PAY]
     at_entry = _dot(spread[1:end], work.pay_value[a.FROM_ENTRY, 1:end])
     per_benefit = weight / at_entry if at_entry > 0 else 0.0
@@ -89,6 +92,7 @@ def _value_entry_age(
     out[a.PVFNC] = to_come * benefits
     out[a.EAN_NC] = this_year * benefits
     out[a.EAN_RATE] = per_benefit * benefits * spread[today] / out[a.PAY] if out[a.PAY] > 0 else 0.0
+    out[a.EXPECTED_COST] = out[a.EAN_RATE] * out[a.EXPECTED_PAY]
     costs, spread = work.member[a.COST_SUM, today:end], spread[today:end]
     for year in range(len(costs)):
         costs[year] += per_benefit * benefits * spread[year]
@@ -102,15 +106,17 @@ def _value_views(
     provisions: Provisions,
     request: Request,
     work: Workspace,
-    results: Results,
+    first_year: Floats,
+    out: Floats,
 ) -> None:
-    today, end, weight, out = career.today, career.end, members.weight[member], results.members[member]
+    today, end, weight = career.today, career.end, members.weight[member]
     shares = work.member[a.SHARE, today:end]
+    worked_out = request.entry_age and not (provisions.formulas_use_balances or members.pay_history.shape[1])
     for view in range(len(request.views)):
         kind, year = request.views[view, 0], request.views[view, 1]
         if kind == a.ACCRUED:
             stop_accruals(year, members.service[member], career, provisions, work)
-        if kind == a.ACCRUED or view == 0:
+        if kind == a.ACCRUED or (view == 0 and not worked_out):
             work_out_amounts(today, end, provisions, work)
         if kind == a.PRORATED:
             share_earned(members.service[member], year, shares)
@@ -124,7 +130,7 @@ def _value_views(
                 value += _weigh(amounts, worth, weight, sums)
         out[a.MEMBER_COLUMNS + view] = value
         if request.first_year and view == 0:
-            _record_first_year(weight, career, provisions, work, results.first_year[member])
+            _record_first_year(weight, career, provisions, work, first_year[member])
     vested = 0.0
     for amount in range(len(provisions.amount_rows)):
         vested += work.vested_worth[amount] * work.rows[provisions.amount_rows[amount], today]

@@ -125,6 +125,10 @@ def resolve(grid: Grid) -> Resolved:
         employee_life=life("employee", setting.sex),
         spouse_life=life("survivor", 1 - setting.sex),
         spouse_older_by=setting.spouse_older_by,
+        pay_is_capped=tier.pay_cap is not None,
+        formulas_use_balances=any(
+            {a.BALANCE, a.ACCOUNT} & set(pair) for _, *pair in program.of_kind("operation")
+        ),
         independent_rates=method.decrement_rates == "independent",
         level_dollar=method.entry_age_cost == "level_dollar",
         salary_is_past=method.salary_year == "past",
