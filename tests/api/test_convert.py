@@ -156,14 +156,17 @@ def test_a_row_gives_what_its_toml_file_gives_in_any_units(table):
     assert result.not_valued.values.tolist() == [["Midwest", "There is no COLA."]]
 
 
-def test_a_workbook_reads_like_its_csv_file(table, tmp_path):
+def test_a_workbook_reads_like_its_csv_file_and_is_not_written_over(table, tmp_path):
     book = openpyxl.Workbook()
     frame = pd.read_csv(table(), thousands=",").astype(object)
     frame["cola"], frame["valuation_date"] = [0.03, "CPI", None], date(2008, 3, 31)
     for line in [["Our plans"], list(frame), *frame.where(frame.notna(), None).values.tolist()]:
         book.active.append(line)
-    book.save(tmp_path / "plans.xlsx")
-    assert valuation.convert(tmp_path / "plans.xlsx").totals == valuation.convert(table()).totals
+    book.save(tmp_path / "conversion.xlsx")
+    result = valuation.convert(tmp_path / "conversion.xlsx")
+    assert result.totals == valuation.convert(table()).totals
+    with pytest.raises(valuation.InputError, match="would write over it"):
+        result.write(tmp_path)
 
 
 def test_what_is_stated_fills_gaps_and_what_is_set_replaces(table):

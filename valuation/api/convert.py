@@ -1,6 +1,5 @@
 """Marking published figures to market."""
 
-import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,7 +12,7 @@ import pandas as pd
 from valuation import __version__
 from valuation.api.outputs import Written, write_outputs
 from valuation.inputs.mortality.load import load_mortality
-from valuation.inputs.plan_file import find_plan
+from valuation.inputs.plan_file import find_plan, origin_of
 from valuation.inputs.published.many_plans import read_many_plans
 from valuation.inputs.published.one_plan import read_one_plan
 from valuation.inputs.published.request import Request
@@ -21,10 +20,12 @@ from valuation.inputs.source import Source
 from valuation.market.conversion.many import Conversions, convert_all
 from valuation.market.conversion.result import Conversion
 from valuation.model.mortality import GroupMortality, MortalityChoice
-from valuation.model.plan import FORMAT, Plan
+from valuation.model.plan import FORMAT, Origin, Plan
 from valuation.model.problems import InputError, Problem, Problems
 from valuation.model.published import PublishedPlan
 from valuation.report.convert.document import conversion_document, on_screen
+from valuation.report.data_files import plain
+from valuation.report.document import Document
 from valuation.report.render.text import as_html, as_text
 
 KINDS = ("pdf", "xlsx", "json")
@@ -35,8 +36,8 @@ class ConversionResult:
     """What `convert` found. Amounts are in dollars, whatever the file's units."""
 
     _conversions: Conversions
-    _file: Path
-    _record: Mapping[str, Any]
+    _origin: Origin
+    _stated: Mapping[str, Any]
 
     @property
     def totals(self) -> dict[str, float | None]:
@@ -63,17 +64,27 @@ class ConversionResult:
         return self._conversions.warnings
 
     def as_json(self) -> dict[str, Any]:
-        return {"format": FORMAT, **self._conversions.as_json(), "run": dict(self._record)}
+        origin = self._origin
+        record = {
+            "version": __version__,
+            "stated": self._stated,
+            "overrides": origin.overrides,
+            "hashes": origin.hashes,
+        }
+        return plain({"format": FORMAT, **self._conversions.as_json(), "run": record})
 
-    def write(self, out: str | Path | None = None, write: str | Iterable[str] | None = None) -> Written:
+    def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write conversion.pdf, .xlsx and .json, or the kinds named, to `out` or else output/<plan>."""
-        slug = self._file.resolve().parent.name if self._file.name == "plan.toml" else self._file.stem
+        file, folder = self._origin.file, Path("output", self._origin.slug) if out is None else Path(out)
 
-        def document() -> Any:
-            return conversion_document(self._conversions, self._file.name)
+        def document() -> Document:
+            return conversion_document(self._conversions, file.name)
 
+        if file.resolve() == (folder / "conversion.xlsx").resolve():
+            fault = "This is the input, and the conversion would write over it."
+            raise InputError(Problem(str(file), "", fault, "Choose another folder with --out."))
         contents = {"conversion.pdf": document, "conversion.xlsx": document, "conversion.json": self.as_json}
-        return write_outputs(Path("output", slug) if out is None else out, contents, write)
+        return write_outputs(folder, contents, kinds)
 
     def __repr__(self) -> str:
         return as_text(*on_screen(self._conversions))
@@ -115,14 +126,8 @@ def convert(
             else each
             for each in error.problems
         ) from None
-    read = {source.file.name: source.file, **source.named}
-    record = {
-        "version": __version__,
-        "stated": stated | ({"valuation_date": valuation_date} if valuation_date else {}),
-        "overrides": request.overrides,
-        "hashes": {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in read.items()},
-    }
-    return ConversionResult(conversions, source.file, record)
+    stated = {**stated, "valuation_date": valuation_date} if valuation_date else stated
+    return ConversionResult(conversions, origin_of(source, {}, request.overrides), stated)
 
 
 def _curve_overrides(curves: Mapping[str, float | str | Path | None]) -> dict[str, Any]:
