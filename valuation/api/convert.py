@@ -114,7 +114,7 @@ def convert(
     """
     source = Source(find_plan(file))
     curves = _curve_overrides({"treasury": treasury, "tips": tips})
-    stated = {"cola": cola, "retirement_age": retirement_age, "units": units}
+    stated: dict[str, Any] = {"cola": cola, "retirement_age": retirement_age, "units": units}
     stated = {key: value for key, value in stated.items() if value is not None}
     request = Request(stated, valuation_date, {**curves, **(overrides or {})})
     try:
