@@ -2,6 +2,9 @@
 
 import shutil
 import subprocess
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import openpyxl
 import pytest
@@ -40,7 +43,7 @@ def recalculated(path, scratch, changes=None):
         book[sheet][address] = value
     bare = scratch / "bare.xlsx"
     book.save(bare)
-    profile = f"-env:UserInstallation={(scratch / 'profile').as_uri()}"
+    profile = f"-env:UserInstallation={Path(_profile().name).as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", scratch / "calculated"]
     subprocess.run([*command, bare], check=True, capture_output=True, timeout=300)
     return workbook_values(scratch / "calculated" / bare.name)
@@ -60,6 +63,12 @@ def assert_recalculates(path, scratch):
         if not _same(stored[name].get(at), fresh[name].get(at))
     }
     assert not differing, differing
+
+
+@cache
+def _profile():
+    """LibreOffice takes seconds to make its settings, so a test process makes them once."""
+    return TemporaryDirectory(prefix="soffice-")
 
 
 def _same(stored, fresh):

@@ -90,6 +90,5 @@ def _grid(
     cells = np.ravel_multi_index(bands, shape)
     weights = census.numbers("weight") * census.has_status(*statuses)
     amounts = weights * np.nan_to_num(census.numbers(column))
-    return Grid(
-        *(np.bincount(cells, each, shape[0] * shape[1]).reshape(shape) for each in (weights, amounts))
-    )
+    sums = [np.bincount(cells, each, shape[0] * shape[1]) for each in (weights, amounts)]
+    return Grid(*np.array(sums, dtype=np.float64).reshape(2, *shape))

@@ -70,7 +70,7 @@ def annual_report(
         settings.notice,
         settings.logo,
         settings.templates,
-        [valuation.cash_flows[stream].tolist()[:75] for stream in ("projected", "accrued")],
+        motif=[valuation.cash_flows[stream].tolist()[:75] for stream in ("projected", "accrued")],
     )
 
 

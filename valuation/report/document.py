@@ -93,5 +93,7 @@ class Document:
     notice: str = ""
     logo: Path | None = None
     templates: Sequence[Path] = ()
+    least_unit: int = 1
+    """1,000 or 1,000,000 for figures that are known only so far."""
     motif: Sequence[Sequence[float]] = ()
     """Series to draw as hills on the cover, the tallest first."""

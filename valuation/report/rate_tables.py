@@ -17,7 +17,7 @@ MOST_POINTS = 11
 
 @dataclass(frozen=True)
 class Labelled:
-    """`what` is the assumption or factor, and `whose` the groups or tier that use it, if that needs saying."""
+    """`what` is the assumption or factor; `whose` names the groups or tier, if that needs saying."""
 
     what: str
     whose: str
@@ -77,7 +77,7 @@ def _grid(each: Labelled, most: int | None) -> Exhibit:
         if point:
             words = (SEXES[at] if axis == "sex" else f"{name(axis)} {at}" for axis, at in point.items())
             rows.append(heading(", ".join(words)))
-        rows += [row(line, *table.at(**point, **{down: line, across: places})) for line in lines]
+        rows += [row(line, *table.at(**point, **{down: [line], across: places})) for line in lines]
     return Exhibit(
         clauses(each.what, each.whose, joiner=": "),
         [Column(name(down), YEAR), *(Column(str(at), _format(table), name(across)) for at in places)],

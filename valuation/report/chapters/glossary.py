@@ -5,10 +5,10 @@ from collections.abc import Collection
 from valuation.report.document import Chapter, Terms
 
 ALWAYS = {
-    "Accumulated benefit obligation (ABO)": "The present value, at the assumed return, of the benefits earned "
-    "by service and pay to date. It is the accrued liability of the unit credit method.",
-    "Actuarial accrued liability (AAL)": "The part of the present value of future benefits that a cost method "
-    "assigns to the past. It is the target for the plan’s assets.",
+    "Accumulated benefit obligation (ABO)": "The present value, at the assumed return, of the benefits "
+    "earned by service and pay to date. It is the accrued liability of the unit credit method.",
+    "Actuarial accrued liability (AAL)": "The part of the present value of future benefits that a cost "
+    "method assigns to the past. It is the target for the plan’s assets.",
     "Actuarial value of assets": "The value of assets that is used for funding. It may spread investment "
     "gains and losses over several years.",
     "Break-even inflation": "The inflation at which Treasury bonds and TIPS would earn the same.",
@@ -21,14 +21,15 @@ ALWAYS = {
     "inflation at its break-even rate: the price of default-free bonds that would make the same payments.",
     "MVΔAB": "The market value of the change in accrued benefits: what the benefits to be earned in the "
     "coming year are worth at Treasury and TIPS rates.",
-    "Normal cost": "The part of the present value of future benefits that a cost method assigns to the coming "
-    "year. It includes the members’ share.",
+    "Normal cost": "The part of the present value of future benefits that a cost method assigns to the "
+    "coming year. It includes the members’ share.",
     "North ratio": "The market value of assets divided by the MVL.",
     "Present value of future benefits (PVFB)": "The value, at the assumed return, of all benefits expected "
     "for today’s members, including those from future service and pay.",
     "Projected unit credit": "The cost method that projects each benefit with future pay and assigns it to "
     "the past in proportion to service. Its liability is the projected benefit obligation (PBO).",
-    "TIPS": "Treasury inflation-protected securities, whose payments rise with the consumer price index (CPI).",
+    "TIPS": "Treasury inflation-protected securities, whose payments rise with the consumer price index "
+    "(CPI).",
     "Unfunded liability": "The actuarial accrued liability less the actuarial value of assets.",
     "Vested benefit obligation (VBO)": "The present value of what members would be owed if all retired or "
     "left on the valuation date.",
@@ -40,8 +41,8 @@ BY_SECTION = {
         "Key-rate duration": "The part of the duration that comes from rates near one maturity.",
         "Surplus volatility": "The standard deviation of a year’s change in the assets less the MVL.",
         "Duration": "The percentage by which a liability rises when interest rates fall by one point.",
-        "Low-default-risk obligation measure (LDROM)": "The accrued liability at the yields of bonds that are "
-        "all but certain to pay, which Actuarial Standard of Practice No. 4 calls for.",
+        "Low-default-risk obligation measure (LDROM)": "The accrued liability at the yields of bonds that "
+        "are all but certain to pay, which Actuarial Standard of Practice No. 4 calls for.",
         "Single equivalent rate": "The one discount rate that gives the same value as a whole curve.",
     },
     "contributions": {
@@ -54,6 +55,9 @@ BY_SECTION = {
     "gain_loss": {
         "Actuarial gain or loss": "The change in the unfunded liability that comes from experience being "
         "better or worse than assumed.",
+    },
+    "forecast": {
+        "Pay-as-you-go": "Paying benefits from the employer’s budget once the fund is empty.",
     },
     "gasb": {
         "Covered payroll": "The pay on which a year’s contributions were based.",

@@ -25,8 +25,8 @@ def letter_chapter(
         purposes.append("to determine the employer contribution")
         share = f", or {RATE(today.determined_rate)} of payroll" if today.determined_rate is not None else ""
         results += (
-            f" The actuarially determined contribution for the year ending {long_date(funding.determination.year_end)} "
-            f"is {MONEY(today.determined_contribution)}{share}."
+            " The actuarially determined contribution for the year ending "
+            f"{long_date(funding.determination.year_end)} is {MONEY(today.determined_contribution)}{share}."
         )
     if "gasb" in sections:
         purposes.append("to give the figures for GASB Statements 67 and 68")
@@ -34,10 +34,10 @@ def letter_chapter(
     signer = clauses(actuary.name, actuary.credentials)
     blocks: list[Block] = [
         Address([long_date(settings.date) if settings.date else "", reader, plan.name]),
-        f"This report presents the actuarial valuation of the plan as of {long_date(plan.valuation_date)}. Its "
-        f"purposes are {listed(purposes)}. It is meant for the {reader.removeprefix('the ').removeprefix('The ')} "
-        "and those who prepare and audit the plan’s financial statements, should be passed on only in full, and "
-        "may not suit another purpose.",
+        f"This report presents the actuarial valuation of the plan as of {long_date(plan.valuation_date)}. "
+        f"Its purposes are {listed(purposes)}. It is meant for the "
+        f"{reader.removeprefix('the ').removeprefix('The ')} and those who prepare and audit the plan’s "
+        "financial statements, should be passed on only in full, and may not suit another purpose.",
         results,
         "We relied on the member data, financial information and plan provisions supplied to us. We reviewed "
         "the data for reasonableness but did not audit it, and the results depend on its accuracy. We used a "
@@ -51,6 +51,9 @@ def letter_chapter(
         Signature([line for line in (signer, actuary.title, actuary.firm) if line]),
     ]
     if settings.notice:
-        advice = f"These words are proposed for {actuary.name} to review. They certify nothing until they are signed."
+        advice = (
+            f"These words are proposed for {actuary.name} to review. They certify nothing until they "
+            "are signed."
+        )
         blocks.insert(0, Callout("Draft for signature", advice, warning=True))
     return Chapter("letter", TITLE, blocks)

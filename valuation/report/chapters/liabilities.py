@@ -41,8 +41,8 @@ def liabilities_chapter(valuation: Valuation, figures: Figures) -> Chapter:
 
 def _opening(valuation: Valuation, figures: Figures) -> str:
     words = (
-        f"At {percent(valuation.plan.economy.investment_return)}, all the benefits expected for today’s members "
-        f"are worth {MONEY(valuation.totals['pvfb'])}. "
+        f"At {percent(valuation.plan.economy.investment_return)}, all the benefits expected for today’s "
+        f"members are worth {MONEY(valuation.totals['pvfb'])}. "
     )
     if "active" not in figures.by_status:
         return f"{words}No member is still earning benefits, so every cost method gives this same liability."
@@ -173,7 +173,13 @@ def _ad_hoc(cost: Totals, figures: Figures) -> Exhibit:
     for key, label in labels.items():
         whole, part = figures.totals[key], Cell(cost[key])
         rows.append(row(label, whole - part, part, whole, part / whole))
-    columns = ["Measure", "Without them", "Their cost", "As valued", Column("Their share", PERCENT)]
+    columns: list[Column | str] = [
+        "Measure",
+        "Without them",
+        "Their cost",
+        "As valued",
+        Column("Their share", PERCENT),
+    ]
     return Exhibit("The cost of ad hoc increases", columns, rows, sheet="Ad hoc increases")
 
 

@@ -11,7 +11,8 @@ LIMITS = (
     "The liabilities are those of the members in the census. Future hires appear only in a forecast.",
     "Each figure is an expected value under one set of assumptions. Actual results will differ, as returns, "
     "pay, retirements and lifetimes do, and as the assumptions and the plan are changed.",
-    "The census, the assets and the provisions are taken as given. They are screened for errors, not audited.",
+    "The census, the assets and the provisions are taken as given. They are screened for errors, not "
+    "audited.",
     "Time moves in whole years, with age to the nearest birthday. Monthly payments and exits within a year "
     "are approximated from values at the year’s ends.",
     "Rehires, transfers, purchases of service and the limits of the Internal Revenue Code are not modeled, "
@@ -30,11 +31,11 @@ def limits_chapter(plan: Plan) -> Chapter:
         "limits",
         "The model and its limits",
         [
-            f"The figures were produced with pension-valuation {__version__}, an open-source model of defined "
-            "benefit pension plans. It projects each member’s pay, service and chance of leaving, turns them "
-            "into expected payments, and discounts those payments at the assumed return and on the Treasury "
-            "curves. It is meant for funding, financial reporting and market valuation, and its results may "
-            "not suit another purpose.",
+            f"The figures were produced with pension-valuation {__version__}, an open-source model of "
+            "defined benefit pension plans. It projects each member’s pay, service and chance of leaving, "
+            "turns them into expected payments, and discounts those payments at the assumed return and on "
+            "the Treasury curves. It is meant for funding, financial reporting and market valuation, and its "
+            "results may not suit another purpose.",
             Heading("Limits"),
             Bullets(LIMITS),
             Heading("Reproducing this report"),

@@ -21,10 +21,11 @@ def market_value_chapter(valuation: Valuation, figures: Figures) -> Chapter:
     aal, abo, mvl = valuation.aal, totals["tuc_aal"], totals["mvl"]
     blocks: list[Block] = [
         "The market value of liabilities (MVL) is the price of Treasury bonds and TIPS that would make the "
-        "payments which members have earned so far. Two steps lead to it from the actuarial accrued liability "
-        "(AAL). The first counts only service and pay to date, which gives the accumulated benefit obligation "
-        f"(ABO) of {MONEY(abo)}. The second prices those same benefits on the Treasury and TIPS curves in "
-        f"place of the {percent(plan.economy.investment_return)} assumed return, which gives {MONEY(mvl)}."
+        "payments which members have earned so far. Two steps lead to it from the actuarial accrued "
+        "liability (AAL). The first counts only service and pay to date, which gives the accumulated benefit "
+        f"obligation (ABO) of {MONEY(abo)}. The second prices those same benefits on the Treasury and TIPS "
+        f"curves in place of the {percent(plan.economy.investment_return)} assumed return, which gives "
+        f"{MONEY(mvl)}."
     ]
     if plan.market.notes:
         blocks.append(Callout("About the curves", " ".join(plan.market.notes), warning=True))
@@ -53,9 +54,10 @@ def market_value_chapter(valuation: Valuation, figures: Figures) -> Chapter:
     if "active" in figures.by_status:
         blocks += [
             Heading("The value of a year’s benefits"),
-            f"The benefits that members will earn in the coming year are worth {MONEY(totals['mv_delta_ab'])} "
-            f"at market (MVΔAB), against a normal cost of {MONEY(valuation.normal_cost)}. The normal cost is a "
-            "budget, which counts on the assumed return being earned. MVΔAB is a price, which does not.",
+            "The benefits that members will earn in the coming year are worth "
+            f"{MONEY(totals['mv_delta_ab'])} at market (MVΔAB), against a normal cost of "
+            f"{MONEY(valuation.normal_cost)}. The normal cost is a budget, which counts on the assumed "
+            "return being earned. MVΔAB is a price, which does not.",
             _years_benefits(valuation, figures),
         ]
     return Chapter("market_value", "The market value of liabilities", blocks)

@@ -18,6 +18,8 @@ from valuation.report.figures import MEASURES, STATUS_NAMES
 from valuation.report.formats import COUNT, DOLLARS, RATE, TEXT, YEARS, long_date
 from valuation.report.wording.data import data_notes
 
+AGE = Column("Age", TEXT)
+
 
 def members_chapter(valuation: Valuation, screening: Screening) -> Chapter:
     plan = valuation.plan
@@ -36,8 +38,8 @@ def _opening(plan: Plan, counts: dict[str, Headcount]) -> str:
     words += f", described by {records:,} weighted records." if members != records else "."
     if active := counts.get("active"):
         words += (
-            f" On average an active member is {YEARS(active.age)} years old, has {YEARS(active.service)} years "
-            f"of service and is paid {DOLLARS(active.amount / active.members)}."
+            f" On average an active member is {YEARS(active.age)} years old, has {YEARS(active.service)} "
+            f"years of service and is paid {DOLLARS(active.amount / active.members)}."
         )
     if retired := counts.get("retired"):
         words += f" The average retiree’s pension is {DOLLARS(retired.amount / retired.members)} a year."
@@ -56,7 +58,7 @@ def _by_status(plan: Plan, counts: dict[str, Headcount]) -> Exhibit:
             before = (then.members, Cell(then.amount) / then.members) if then else (0, None)
             rows.append(row(label, members, *ages, amount, amount / members, *(before if earlier else ())))
     over = "Yearly pay or pension"
-    columns = ["Status", Column("Members", COUNT), Column("Age", YEARS, "Average")]
+    columns = [Column("Status", TEXT), Column("Members", COUNT), Column("Age", YEARS, "Average")]
     columns += [
         Column("Service", YEARS, "Average"),
         Column("Total", over=over),
@@ -81,7 +83,7 @@ def _actives(plan: Plan) -> list[Exhibit]:
             cells = [Cell(value or None) for value in line]
             rows.append(row(label, *cells, total(cells)))
         sums = (total(line[at] for line in rows) for at in range(1, len(bands) + 2))
-        heads = ["Age", *(Column(band, column.format, "Years of service") for band in bands), column]
+        heads = [AGE, *(Column(band, column.format, "Years of service") for band in bands), column]
         return Exhibit(title, heads, [*rows, row("All ages", *sums, style="total")], only=only)
 
     members = table("Actives by age and service", grid.members, Column("Total", COUNT))
@@ -94,7 +96,7 @@ def _actives(plan: Plan) -> list[Exhibit]:
         )
         for paid, count in zip(pay.rows, members.rows, strict=True)
     ]
-    heads = ["Age", *(Column(band, DOLLARS, "Years of service") for band in bands), Column("All", DOLLARS)]
+    heads = [AGE, *(Column(band, DOLLARS, "Years of service") for band in bands), Column("All", DOLLARS)]
     notes = ["Age is to the nearest birthday, and service is in completed years."]
     return [members, pay, Exhibit("Average pay by age and service", heads, averages, notes)]
 
@@ -108,7 +110,7 @@ def _pensioners(plan: Plan, statuses: Sequence[str]) -> Exhibit:
             everyone, paid = total(cells), Cell(amounts.sum())
             rows.append(row(label, *cells, everyone, paid, paid / everyone))
     sums = total_row("", rows).figures[:-1]
-    columns = ["Age", *(Column(STATUS_NAMES[status], COUNT, "Members") for status in statuses)]
+    columns = [AGE, *(Column(STATUS_NAMES[status], COUNT, "Members") for status in statuses)]
     columns += [Column("Total", COUNT, "Members"), Column("Total", over="Yearly pension")]
     columns += [Column("Average", DOLLARS, "Yearly pension")]
     return Exhibit(
@@ -146,7 +148,9 @@ def _listing(valuation: Valuation) -> Listing:
         | {"ean_rate": Column("Entry age rate", RATE)},
         notes=["In census order, and multiplied by each record’s weight."],
         sheet="Members",
-        instead=f"The census has {len(valuation.members):,} records, too many for a worksheet. See members.csv.",
+        instead=(
+            f"The census has {len(valuation.members):,} records, too many for a worksheet. See members.csv."
+        ),
     )
 
 

@@ -30,9 +30,9 @@ def payments_chapter(valuation: Valuation, figures: Figures) -> Chapter:
         "payments",
         "Expected benefit payments",
         [
-            f"Payments to today’s members are expected to be {MONEY(paid[0])} in the coming year and {course}. "
-            "Each liability in this report is the present value of payments like these. The workbook has every "
-            "year, and discounts them at any rate.",
+            f"Payments to today’s members are expected to be {MONEY(paid[0])} in the coming year and "
+            f"{course}. Each liability in this report is the present value of payments like these. The "
+            "workbook has every year, and discounts them at any rate.",
             _chart(valuation, ending),
             _by_period(valuation, ending),
             _discounted(valuation, figures, ending),

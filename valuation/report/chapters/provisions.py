@@ -24,10 +24,10 @@ def provisions_chapter(plan: Plan) -> Chapter:
 
 
 def _tables(tier: Tier, owner: str) -> list[Labelled]:
-    parts = [part for formula in tier.formulas for part in (formula, *formula.bands)]
     account, match = tier.cash_balance, tier.money_match
     named = [
-        *(("Multiplier", part.multiplier) for part in parts),
+        *(("Multiplier", formula.multiplier) for formula in tier.formulas),
+        *(("Multiplier", band.multiplier) for formula in tier.formulas for band in formula.bands),
         *(("Early retirement factor", early.factors) for early in tier.early_retirements),
         *((name(key), form.factor) for key, form in tier.forms.items()),
         ("Pay credit", account.pay_credit if account else None),

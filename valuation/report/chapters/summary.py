@@ -9,10 +9,10 @@ from valuation.gasb.valuation import GasbValuation
 from valuation.market.measures import MarketMeasures
 from valuation.model.carried import Carried
 from valuation.report.cells import Cell
-from valuation.report.document import Chapter, KeyFigures
+from valuation.report.document import Block, Chapter, KeyFigures
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row
 from valuation.report.figures import Figures
-from valuation.report.formats import COUNT, MONEY, PERCENT, RATE, YEARS, Format, long_date, percent
+from valuation.report.formats import COUNT, MONEY, PERCENT, RATE, YEARS, Format, Value, long_date, percent
 from valuation.report.wording.assumptions import METHODS
 from valuation.report.wording.phrases import sentences
 
@@ -24,7 +24,7 @@ def summary_chapter(
     gasb: GasbValuation | None,
     measures: MarketMeasures | None,
 ) -> Chapter:
-    blocks = [
+    blocks: list[Block] = [
         _key_figures(valuation, funding),
         headline(valuation, funding),
         _two_views(valuation, figures, measures),
@@ -114,7 +114,8 @@ def _two_views(valuation: Valuation, figures: Figures, measures: MarketMeasures 
             and f"the Treasury curve is equivalent to {RATE(measures.sensitivity.single_equivalent_rate)}",
             measures
             and measures.cola_option_value
-            and f"valuing COLA caps and floors as options would change the MVL by {MONEY(measures.cola_option_value)}",
+            and "valuing COLA caps and floors as options would change the MVL by "
+            f"{MONEY(measures.cola_option_value)}",
             *plan.market.notes,
         )
     ]
@@ -126,9 +127,7 @@ def _other_results(
 ) -> Exhibit:
     plan, prior = valuation.plan, valuation.plan.prior
 
-    def line(
-        label: str, now: Cell | float | str | None, then: Cell | float | str | None, format: Format = MONEY
-    ) -> Row:
+    def line(label: str, now: Cell | Value, then: Cell | Value, format: Format = MONEY) -> Row:
         return row(label, now, *([then] if prior else []), format=format)
 
     def earlier(name: str, year: object = prior) -> float | None:

@@ -112,7 +112,7 @@ class _Writer:
         return [
             self.reference(self.homes[run[0]], self.homes[run[-1]])
             if run[0] in self.homes
-            else self.term(*run)
+            else self.term(run[0])
             for run in runs
         ]
 

@@ -73,7 +73,8 @@ def spans(heads: Iterable[Column]) -> list[tuple[str, int]]:
 
 def _in_unit(exhibit: Exhibit, unit: int) -> Table:
     is_text = text_columns(exhibit)
-    rows, kinds = [], set()
+    rows: list[tuple[str, list[Entry]]] = []
+    kinds = set()
     # As accountants do, a dollar sign opens each run of amounts in a column and stands on its total.
     in_run = [False] * len(is_text)
     for line in exhibit.rows:
@@ -97,7 +98,7 @@ def _in_unit(exhibit: Exhibit, unit: int) -> Table:
 
 
 def _needs(exhibit: Exhibit, table: Table) -> list[tuple[float, float]]:
-    """Each column's width in digits: the least, with its head and long text wrapped, and that for no wrapping."""
+    """Each column's width in digits: the least, with long text wrapped, and that for no wrapping."""
     needs = []
     for index, head in enumerate(exhibit.heads):
         cells = [(style, entries[index]) for style, entries in table.rows if style != "heading"]

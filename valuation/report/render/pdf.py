@@ -64,7 +64,7 @@ def as_page(document: Document) -> str:
     )
     chapters = printed(document)
     blocks = [block for chapter in chapters for block in chapter.blocks if in_pdf(block)]
-    unit = money_unit(block for block in blocks if isinstance(block, Exhibit))
+    unit = max(document.least_unit, money_unit(block for block in blocks if isinstance(block, Exhibit)))
     context = {
         "document": document,
         "chapters": chapters,

@@ -131,7 +131,7 @@ def write_exhibit(sheet: Sheet, exhibit: Exhibit, caption: str, homes: Mapping[C
         texts = [figure.value if wraps and isinstance(figure.value, str) else "" for figure, _ in cells]
         sheet.page.set_row(at, 2 + sheet.height(texts))
         for column, (figure, format) in enumerate(cells):
-            look = {"align": "left" if is_text[column] else "right", "valign": "top"}
+            look: dict[str, Any] = {"align": "left" if is_text[column] else "right", "valign": "top"}
             look |= {"num_format": _number_format(format, figure.value), **ROW_STYLES.get(style, {})}
             look |= {"text_wrap": bool(texts[column]), "indent": int(style == "detail" and not column)}
             here = Address(sheet.page.name, at, column)

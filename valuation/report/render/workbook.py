@@ -81,7 +81,7 @@ def _tabs(document: Document) -> Iterator[Tabbed]:
         for block in chapter.blocks:
             if isinstance(block, Terms) and block.sheet:
                 rows = [row(*entry) for entry in block.entries.items()]
-                columns = ["Item", Column("Description", TEXT)]
+                columns = [Column("Item", TEXT), Column("Description", TEXT)]
                 block = Exhibit(block.title or chapter.title, columns, rows, sheet=block.sheet)
             if isinstance(block, Listing) or (isinstance(block, Exhibit) and block.only != "pdf"):
                 name = _sheet_name(block.sheet or block.title, taken)

@@ -86,7 +86,9 @@ def _conversion(factors: RateTable | None) -> str:
 
 def increase(rule: Increase) -> str:
     if rule.kind != "cpi":
-        return f"{percent(rule.rate)} a year" if rule.rate is not None else "no automatic increase"
+        return (
+            f"{percent(rule.rate)} a year" if rule.kind == "fixed" and rule.rate else "no automatic increase"
+        )
     return clauses(
         "the year’s change in the CPI"
         if rule.share == 1

@@ -57,7 +57,7 @@ def _left_out(tier: Tier) -> str:
 
 def _belonging(tier: Tier) -> str:
     return sentences(
-        f"members {any_of(map(_membership, tier.includes))}",
+        f"unless the census names a tier, members {any_of(map(_membership, tier.includes))}",
         tier.excludes and f"excluded are those {any_of(map(_membership, tier.excludes))}",
     )
 
@@ -119,7 +119,12 @@ def _leaving(deferral: Deferral) -> str:
         death = f"a spouse receives {percent(deferral.survivor_share)} of it if the member dies first"
     else:
         death = f"{'the balance is refunded' if deferral.refund_at_death else 'nothing is paid'} on death"
-    rises = f"it rises by {pensions.increase(deferral.increase)}" if deferral.increase else "it does not rise"
+    increase = deferral.increase
+    rises = (
+        f"it rises by {pensions.increase(increase)}"
+        if increase and increase.kind != "none"
+        else "it does not rise"
+    )
     return sentences(
         "the contribution balance or, if vested, the accrued pension from the unreduced age",
         f"until it starts, {rises}, and {death}",
