@@ -31,13 +31,9 @@ class _Owed:
 
     lump_sums: Floats
     cells: list[Cells] = field(default_factory=list)
-    expanded: tuple[Basis, Floats] | None = None
 
     def payments(self, basis: Basis) -> Floats:
-        last = self.expanded
-        if last is None or not _same_increases(last[0], basis):
-            last = self.expanded = basis, sum((cells.payments(basis) for cells in self.cells), self.lump_sums)
-        return last[1]
+        return sum((cells.payments(basis) for cells in self.cells), self.lump_sums)
 
 
 def _same_increases(one: Basis, other: Basis) -> bool:
@@ -128,7 +124,7 @@ class Projection:
                 for tier, chosen in ((cells.setting.tier_name, raised), (None, ~raised)):
                     for start in np.unique(starts[chosen]):
                         rows = chosen & (starts == start)
-                        by_tier[tier][:, start] += cells.payments(basis or self.basis, [view], rows)[0]
+                        by_tier[tier][:, start] += cells.part(rows, view).payments(basis or self.basis)[0]
         return {tier: Payments(paid[0] + paid[1], paid[1]) for tier, paid in by_tier.items()}
 
     def _indexes_deferment(self) -> bool:
