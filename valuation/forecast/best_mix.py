@@ -16,7 +16,8 @@ from valuation.model.forecast import Forecast
 from valuation.model.forecast_policy import Policy
 
 Weights = tuple[float, ...]
-STEPS = (0.2, 0.1, 0.05, 0.02, 0.01)
+Limits = list[tuple[float, float]]
+STEPS = (0.2, 0.1, 0.05, 0.03, 0.02, 0.01)
 
 
 @dataclass(frozen=True)
@@ -57,20 +58,18 @@ def pricing(
 def best_mix(opening: Opening, policy: Policy, forecast: Forecast, futures: Futures) -> BestMix:
     """Move weight from one class to another while that helps, in ever smaller steps, down to a point.
 
-    Triggers and floors make the cost jump, so the search uses no derivatives.
+    Triggers make the cost jump, so the search uses no derivatives, and starts over until no step helps.
     """
     price = pricing(opening, policy, forecast, futures)
     classes = forecast.returns.classes
     limits = [(each.minimum, each.maximum) for each in classes.values()]
-    best = mix(forecast.returns)
-    with progress.task("Searching for the best asset mix", len(STEPS)) as advance:
-        for step in STEPS:
-            while True:
-                nearby = min((best, *_moves(best, step, limits)), key=lambda each: price(each).cvar.value)
-                if nearby == best:
-                    break
-                best = nearby
-            advance(1)
+    best, last = mix(forecast.returns), None
+    while best != last:
+        last = best
+        with progress.task("Searching for the best asset mix", len(STEPS)) as advance:
+            for step in STEPS:
+                best = _descend(best, step, limits, lambda weights: price(weights).cvar.value)
+                advance(1)
     alone = dict(zip(classes, np.eye(len(classes)).tolist(), strict=True))
     return BestMix(
         min(futures.paths, forecast.cost.search_paths),
@@ -80,7 +79,13 @@ def best_mix(opening: Opening, policy: Policy, forecast: Forecast, futures: Futu
     )
 
 
-def _moves(weights: Weights, step: float, limits: list[tuple[float, float]]) -> Iterable[Weights]:
+def _descend(best: Weights, step: float, limits: Limits, cost: Callable[[Weights], float]) -> Weights:
+    while (nearby := min((best, *_moves(best, step, limits)), key=cost)) != best:
+        best = nearby
+    return best
+
+
+def _moves(weights: Weights, step: float, limits: Limits) -> Iterable[Weights]:
     for giver, taker in permutations(range(len(weights)), 2):
         amount = min(step, weights[giver] - limits[giver][0], limits[taker][1] - weights[taker])
         if amount > 1e-9:

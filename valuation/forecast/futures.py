@@ -33,10 +33,8 @@ def futures(forecast: Forecast, assumed_return: float, inflation: float, file: D
     return Futures(1, stated([_central(forecast)], forecast.years, assumed_return, inflation).part)
 
 
-def stated(
-    scenarios: Iterable[Scenario], years: int, assumed_return: float, inflation: float, duration: float = 0.0
-) -> Draws:
-    """A path for each scenario. The assets lose `duration` times a shift in interest rates."""
+def stated(scenarios: Iterable[Scenario], years: int, assumed_return: float, inflation: float) -> Draws:
+    """A path for each scenario."""
     scenarios = list(scenarios)
     returns, prices = np.empty((years, len(scenarios))), np.full((years, len(scenarios)), inflation)
     shifts = np.tile([each.rate_shift for each in scenarios], (years, 1))
@@ -46,9 +44,8 @@ def stated(
         prices[: len(each.inflation), path] = each.inflation[:years]
         for year, shock in each.shocks.items():
             returns[year - 1 : year, path] = shock
-    returns[0] -= duration * shifts[0]
     return Draws(
-        np.maximum(returns, LOWEST_RETURN)[None],
+        returns[None],
         shifts if shifts.any() else None,
         prices if (prices != inflation).any() else None,
     )
@@ -59,6 +56,14 @@ def mix(returns: Returns, weights: Mapping[str, float] | None = None) -> tuple[f
     if weights is None:
         return tuple(each.weight for each in returns.classes.values()) or (1.0,)
     return tuple(weights.get(name, 0.0) for name in returns.classes)
+
+
+def rate_effect(duration: float, shifts: Floats | None) -> Floats | float:
+    """What shifts in interest rates add to a bond's return: more yield, less a fall in price."""
+    if shifts is None or not duration:
+        return 0.0
+    moves = np.diff(shifts, axis=0, prepend=0)
+    return shifts - moves - duration * moves
 
 
 def _central(forecast: Forecast) -> Scenario:
@@ -97,9 +102,8 @@ def _simulate(forecast: Forecast, assumed_return: float, inflation: float, first
         price_rises = drawn + (inflation if price_rises is None else price_rises)
 
     if returns.classes:
-        moves = 0.0 if shifts is None else np.diff(shifts, axis=0, prepend=0)
         by_class = [
-            _returns(returns, each.mean, each.volatility, surprise) - each.duration * moves
+            _returns(returns, each.mean, each.volatility, surprise) + rate_effect(each.duration, shifts)
             for each, surprise in zip(returns.classes.values(), surprises, strict=False)
         ]
     elif returns.volatility is not None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from valuation.funding.smoothing import Amount
 from valuation.model.curves import Floats
 from valuation.model.payment import Increase
 
@@ -32,9 +33,9 @@ class Pensions:
 class FutureService:
     """What a cost method that spreads gains and losses over future pay needs, for the members at t."""
 
-    pvfb_less_aal: Floats
-    pvfs: Floats
-    coming_pay: Floats
+    pvfb_less_aal: Amount
+    pvfs: Amount
+    coming_pay: Amount
     """The coming year's part of `pvfs`."""
 
 

@@ -96,7 +96,8 @@ def _year(
         market_value=state.assets.market_value + paid_in,
         actuarial_value=state.assets.actuarial_value + paid_in,
     )
-    losses = state.losses | {"contributions": state.losses.get("contributions", 0.0) - paid_in}
+    losses = state.losses.copy()
+    losses["contributions"] = losses.get("contributions", 0.0) - paid_in
     due = contributions(opening, policy, t, assets, aal, year, state.bases, losses, state.last_rate)
 
     growth = _Growth(earned, paid_at, opening.members_pay_at)
@@ -110,7 +111,7 @@ def _year(
     others = due.member - due.expenses
     cash_flow = due.employer + others - year.payments
     market_value = assets.market_value * (1 + earned) + growth.of_flows(due.employer, others, year)
-    shortfall = pay_as_you_go = 0.0
+    shortfall = pay_as_you_go = np.zeros(len(earned))
     if np.any(state.depleted) or (market_value < 0).any():
         # A fund that is already empty passes its money straight through, and earns nothing.
         empty = state.depleted & (assets.market_value == 0)
@@ -125,12 +126,16 @@ def _year(
     expected = assumed.of_flows(due.employer + shortfall, others, year)
     interest = expected - cash_flow if policy.smoothing.cash_flow_timing == "assumed" else None
     following = smooth(policy.smoothing, assets, market_value, cash_flow, rate, interest)
+    if (depleted := shortfall > 0).any():
+        # Gains and losses on a fund that is gone are not left to be recognized.
+        value, deferred = following.actuarial_value * ~depleted, following.deferred * ~depleted[:, None]
+        following = replace(following, actuarial_value=value, deferred=deferred)
     losses = {
         "investment": assets.actuarial_value * (1 + rate) + expected - following.actuarial_value,
         "contributions": (due.shortfall - shortfall) * assumed.from_employer,
     }
     accounts = side_accounts.grown(accounts, growth.from_employer)
-    return _State(following, due.bases, accounts, due.rate_before_holidays, losses, shortfall > 0), {
+    return _State(following, due.bases, accounts, due.rate_before_holidays, losses, depleted), {
         "payroll": year.payroll,
         "normal_cost": year.normal_cost,
         "benefit_payments": year.payments,

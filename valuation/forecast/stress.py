@@ -1,10 +1,10 @@
 """Stated futures: stress tests, and years to full funding over a grid of rates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from valuation.forecast.futures import mix, stated
+from valuation.forecast.futures import mix, rate_effect, stated
 from valuation.forecast.measures import present_value
 from valuation.forecast.opening import Opening
 from valuation.forecast.paths import Paths
@@ -13,7 +13,7 @@ from valuation.forecast.simulation import simulate
 from valuation.model.curves import Floats
 from valuation.model.forecast import Forecast
 from valuation.model.forecast_policy import Policy
-from valuation.model.forecast_returns import Scenario
+from valuation.model.forecast_returns import LOWEST_RETURN, Scenario
 
 RETURN_STEPS = (-0.02, -0.01, 0.0, 0.01, 0.02)
 RATE_STEPS = (-0.1, -0.05, 0.0, 0.05, 0.1)
@@ -69,8 +69,11 @@ def stress_tests(opening: Opening, policy: Policy, forecast: Forecast) -> dict[s
     if not (scenarios := chosen_scenarios(opening, forecast)):
         return {}
     holdings = zip(mix(forecast.returns, policy.weights), forecast.returns.classes.values(), strict=False)
-    duration = sum(weight * each.duration for weight, each in holdings)
-    paths = _under(opening, policy, list(scenarios.values()), duration)
+    draws = stated(scenarios.values(), forecast.years, opening.investment_return, opening.inflation)
+    on_bonds = sum(weight * rate_effect(each.duration, draws.rate_shifts) for weight, each in holdings)
+    paths = simulate(
+        opening, policy, replace(draws, returns=np.maximum(draws.returns + on_bonds, LOWEST_RETURN))
+    )
     cost = present_value(paths, policy, forecast.cost, opening.investment_return)
     return {
         name: StressTest(
@@ -103,6 +106,6 @@ def funding_grid(opening: Opening, policy: Policy, forecast: Forecast, first_rat
     return FundingGrid(returns, rates, own, np.array(others))
 
 
-def _under(opening: Opening, policy: Policy, scenarios: list[Scenario], duration: float = 0.0) -> Paths:
-    draws = stated(scenarios, opening.assumed.years, opening.investment_return, opening.inflation, duration)
+def _under(opening: Opening, policy: Policy, scenarios: list[Scenario]) -> Paths:
+    draws = stated(scenarios, opening.assumed.years, opening.investment_return, opening.inflation)
     return simulate(opening, policy, draws)

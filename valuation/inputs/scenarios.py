@@ -70,6 +70,7 @@ def _a_row_each(table: Table) -> pd.DataFrame:
 def _in_a_block(table: Table) -> pd.DataFrame:
     """Years down and scenarios across, or the other way about. An empty cell is a missing year."""
     headers = table.other_headers
+    parts: list[dict[str, object]]
     down = [name for name in _COLUMNS if name in table]
     if headers and down == ["year"]:
         years = _years(table)

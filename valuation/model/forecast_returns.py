@@ -60,7 +60,7 @@ class AssetClass(Section):
     mean: YearlyRate
     volatility: Volatility
     duration: Duration = 0.0
-    """The percentage it also loses when simulated interest rates rise one point."""
+    """For bonds: the percentage lost when interest rates rise one point. They then earn that point more."""
     minimum: Share = 0.0
     """The least weight that the search for the best mix may give it."""
     maximum: Share = 1.0

@@ -9,7 +9,14 @@ from valuation.report.forecast.by_year import expected_exhibits
 from valuation.report.formats import MONEY, PERCENT, listed, percent
 
 
-def pay_as_you_go_blocks(prospects: Prospects) -> list[Block]:
+def cost_blocks(prospects: Prospects) -> list[Block]:
+    if prospects.paths == 1:
+        return []
+    mix = _best_mix(prospects.best_mix) if prospects.best_mix else []
+    return [*_pay_as_you_go(prospects), Heading("Present value"), _present_value(prospects), *mix]
+
+
+def _pay_as_you_go(prospects: Prospects) -> list[Block]:
     outcome, times = prospects.first, prospects.times[1:]
     blocks: list[Block] = [
         "When the fund runs out, the employer pays whatever benefits the members’ contributions do not "
@@ -32,19 +39,19 @@ def pay_as_you_go_blocks(prospects: Prospects) -> list[Block]:
     return [*blocks, *expected_exhibits(prospects)]
 
 
-def cost_blocks(prospects: Prospects) -> list[Block]:
+def _present_value(prospects: Prospects) -> str:
     cost, measures = prospects.settings.cost, prospects.first.measures
     rate = prospects.opening.investment_return if cost.discount_rate is None else cost.discount_rate
     text = (
         f"Discounted at {percent(rate)}, the employer’s contributions over {prospects.settings.years} years "
         f"are worth {MONEY(measures['present_value_of_contributions'].value)} on average, and "
-        f"{MONEY(measures['cvar_of_contributions'].value)} in the dearest {percent(cost.tail)} of paths."
+        f"{MONEY(measures['cvar_of_contributions'].value)} in the costliest {percent(cost.tail)} of paths."
     )
     if cost.final_deficit:
         text += " A deficit left at the end counts as a last contribution; a surplus is not returned."
     if cost.penalty:
         text += f" Supplementary and pay-as-you-go contributions carry a penalty of {percent(cost.penalty)}."
-    return [Heading("Present value"), text, *(_best_mix(prospects.best_mix) if prospects.best_mix else [])]
+    return text
 
 
 def _best_mix(found: BestMix) -> list[Block]:
@@ -66,7 +73,7 @@ def _best_mix(found: BestMix) -> list[Block]:
         f"Within the classes’ limits, the CVaR is least with {held}: {MONEY(found.best.cvar.value)}, "
         f"against {MONEY(found.current.cvar.value)} for the current mix. The assumed return is held as it "
         "is, though an actuary would change it with the mix.",
-        Bars("Present value of employer contributions, by asset mix", list(mixes), costs),
+        Bars("Present value of employer contributions, by asset mix", list(mixes), costs, horizontal=True),
         Exhibit(
             "Cost by asset mix",
             ["Mix", *columns],

@@ -4,12 +4,13 @@ from textwrap import fill
 
 from valuation import __version__
 from valuation.forecast.result import Prospects
+from valuation.model.forecast_returns import Returns
 from valuation.model.plan import Origin
 from valuation.model.report import ReportSettings
-from valuation.report.document import Block, Bullets, Chapter, Document, Heading, Terms
+from valuation.report.document import Block, Bullets, Chapter, Document, Terms
 from valuation.report.exhibits import Column, Exhibit, row
 from valuation.report.forecast.by_year import fan, percentile_exhibits, projection_blocks, shown_series
-from valuation.report.forecast.cost import cost_blocks, pay_as_you_go_blocks
+from valuation.report.forecast.cost import cost_blocks
 from valuation.report.forecast.stress import full_funding_blocks, stress_blocks
 from valuation.report.forecast.summary import (
     comparison_blocks,
@@ -19,8 +20,8 @@ from valuation.report.forecast.summary import (
     policies_exhibit,
     policy_terms,
 )
-from valuation.report.forecast.words import describe_futures
-from valuation.report.formats import NUMBER, PERCENT, RATE, TEXT, long_date, percent
+from valuation.report.forecast.words import counted, describe_futures
+from valuation.report.formats import NUMBER, PERCENT, RATE, TEXT, YEARS, long_date, percent
 
 LIMITS = (
     "A forecast shows what follows from its inputs. It is not a prediction, and its percentiles do not "
@@ -43,32 +44,16 @@ SOURCES = (
 
 def forecast_document(prospects: Prospects, origin: Origin, settings: ReportSettings | None) -> Document:
     opening, years, many = prospects.opening, prospects.settings.years, prospects.paths > 1
-    summary = [
-        key_figures(prospects),
-        findings(prospects),
-        measures_exhibit(prospects),
-        policy_terms(prospects),
-    ]
+    summary: list[Block] = [key_figures(prospects), findings(prospects), measures_exhibit(prospects)]
     fans = [fan(prospects, series) for series in shown_series(prospects)]
+    outcomes: list[Block] = [describe_futures(prospects), *fans, *percentile_exhibits(prospects)]
     chapters = [
-        Chapter("summary", "Summary", summary),
-        Chapter(
-            "outcomes",
-            "The range of outcomes" if many else "With the stated returns",
-            [describe_futures(prospects), *fans, *percentile_exhibits(prospects)],
-        ),
-        Chapter(
-            "policies",
-            "The policies compared",
-            comparison_blocks(prospects) if len(prospects.outcomes) > 1 else [],
-        ),
-        Chapter("stress", "Stress tests", stress_blocks(prospects) if prospects.first.stress_tests else []),
+        Chapter("summary", "Summary", [*summary, policy_terms(prospects)]),
+        Chapter("outcomes", "The range of outcomes" if many else "With the stated returns", outcomes),
+        Chapter("policies", "The policies compared", comparison_blocks(prospects)),
+        Chapter("stress", "Stress tests", stress_blocks(prospects)),
         Chapter("full_funding", "Years to full funding", full_funding_blocks(prospects)),
-        Chapter(
-            "cost",
-            "What it may cost",
-            [*pay_as_you_go_blocks(prospects), *cost_blocks(prospects)] if many else [],
-        ),
+        Chapter("cost", "What it may cost", cost_blocks(prospects)),
         Chapter(
             "projection",
             "If every assumption is met",
@@ -76,12 +61,13 @@ def forecast_document(prospects: Prospects, origin: Origin, settings: ReportSett
         ),
         Chapter("basis", "Basis and limits", _basis(prospects, origin)),
     ]
+    date = opening.valuation_date
     return Document(
         title="Funding forecast",
         subject=opening.name,
-        dated=f"{years} years from {long_date(opening.valuation_date)}"
-        if opening.valuation_date
-        else f"Over {years} years",
+        dated=f"{counted(years, 'year')} from {long_date(date)}"
+        if date
+        else f"Over {counted(years, 'year')}",
         chapters=[chapter for chapter in chapters if chapter.blocks],
         notice=settings.notice if settings else "A forecast from ratios, not an actuarial valuation",
         logo=settings.logo if settings else None,
@@ -90,7 +76,9 @@ def forecast_document(prospects: Prospects, origin: Origin, settings: ReportSett
 
 def on_screen(prospects: Prospects) -> list[Exhibit | str]:
     paths = f", {prospects.paths:,} paths" * (prospects.paths > 1)
-    blocks: list[Exhibit | str] = [f"{prospects.opening.name}: {prospects.settings.years} years{paths}"]
+    blocks: list[Exhibit | str] = [
+        f"{prospects.opening.name}: {counted(prospects.settings.years, 'year')}{paths}"
+    ]
     blocks += [fill(findings(prospects), 100), measures_exhibit(prospects)]
     return blocks + [policies_exhibit(prospects)] * (len(prospects.outcomes) > 1)
 
@@ -105,29 +93,39 @@ def _assumptions(prospects: Prospects) -> str:
 
 def _basis(prospects: Prospects, origin: Origin) -> list[Block]:
     returns = prospects.settings.returns
-    blocks: list[Block] = []
-    if returns.classes:
-        columns = [Column("Weight", PERCENT), Column(f"{returns.mean_is} mean".capitalize(), RATE)]
-        columns += [
-            Column("Standard deviation", PERCENT),
-            *(Column(name, NUMBER, "Correlation") for name in returns.classes),
-        ]
-        rows = [
-            row(name, each.weight, each.mean, each.volatility, *correlations)
-            for (name, each), correlations in zip(
-                returns.classes.items(), returns.correlations or [[1.0]], strict=True
-            )
-        ]
-        blocks.append(Exhibit("Asset classes", ["Class", *columns], rows, sheet="Asset classes"))
-    record = {"Returns": describe_futures(prospects), "Liabilities": _assumptions(prospects)}
-    record |= {"Made with": f"pension-valuation {__version__}, from {origin.file.name}"}
-    record |= {f"Set for this run: {key}": str(value) for key, value in origin.overrides.items()}
-    in_workbook = Exhibit(
-        "Basis",
-        ["", Column("", TEXT)],
-        [row(*pair) for pair in record.items()],
-        sheet="Basis",
-        only="workbook",
+    changed = {key: str(value) for key, value in origin.overrides.items()}
+    record = {"Returns": describe_futures(prospects), "As assumed": _assumptions(prospects), **origin.hashes}
+    return [
+        Bullets(LIMITS),
+        *([_classes(returns)] if returns.classes else []),
+        *([Terms(changed, "Keys set for this run", sheet="Keys set")] if changed else []),
+        SOURCES,
+        Exhibit(
+            "Basis",
+            ["Item", Column("Description, or a file’s SHA-256", TEXT)],
+            [row(*pair) for pair in record.items()],
+            subtitle=f"Made with pension-valuation {__version__}",
+            only="workbook",
+        ),
+    ]
+
+
+def _classes(returns: Returns) -> Exhibit:
+    columns = [
+        Column("Weight", PERCENT),
+        Column(f"{returns.mean_is} mean".capitalize(), RATE),
+        Column("Standard deviation", PERCENT),
+        Column("Duration", YEARS),
+        *(Column(name, NUMBER, "Correlation") for name in returns.classes),
+    ]
+    classes = zip(returns.classes.items(), returns.correlations or [[1.0]], strict=True)
+    rows = [
+        row(name, it.weight, it.mean, it.volatility, it.duration, *others) for (name, it), others in classes
+    ]
+    notes = ["A class with a duration also moves with interest rates."]
+    return Exhibit(
+        "Asset classes",
+        ["Class", *columns],
+        rows,
+        notes * any(each.duration for each in returns.classes.values()),
     )
-    for_the_run = {key: text for key, text in record.items() if key not in ("Returns", "Liabilities")}
-    return [*blocks, Bullets(LIMITS), SOURCES, in_workbook, Heading("This run"), Terms(for_the_run)]

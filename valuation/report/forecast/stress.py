@@ -54,19 +54,28 @@ def scenario_terms(prospects: Prospects) -> Terms:
 
 def stress_blocks(prospects: Prospects) -> list[Block]:
     tests, times, assumed = prospects.first.stress_tests, prospects.times, prospects.first.assumed
+    if not tests:
+        return []
     blocks: list[Block] = [
         "Each scenario is one stated future, with no chance attached to it. The charts are for the policy "
         f"“{next(iter(prospects.outcomes))}”.",
         scenario_terms(prospects),
+        stress_exhibit(prospects, every_policy=True),
     ]
     funded = _distinct({name: each.funded_ratio for name, each in tests.items()})
     blocks.append(
-        Lines("Funded ratio under stress", times, funded, format=PERCENT, marks={"Fully funded": 1.0})
+        Lines(
+            "Funded ratio under stress",
+            times,
+            funded,
+            format=PERCENT,
+            marks={"Fully funded": 1.0},
+            height=3.4,
+        )
     )
     if assumed.rated_years:
         rates = {name: tests[name].employer_rate for name in funded}
-        blocks.append(Lines("Employer rate under stress", times[1:], rates, format=PERCENT))
-    blocks.append(stress_exhibit(prospects, every_policy=True))
+        blocks.append(Lines("Employer rate under stress", times[1:], rates, format=PERCENT, height=3.4))
 
     def line(t: int) -> Row:
         rates = (each.employer_rate[t - 1] if t else None for each in tests.values())
@@ -86,6 +95,8 @@ def stress_blocks(prospects: Prospects) -> list[Block]:
 
 def full_funding_blocks(prospects: Prospects) -> list[Block]:
     outcome, years = prospects.first, prospects.settings.years
+    if outcome.assumed.years_to_full_funding[0] == 0:
+        return []
     grid, never = outcome.grid, f"Over {years}"
     returns = [percent(each) for each in grid.returns]
     labels = ["The policy", *(f"Fixed at {percent(rate)}" for rate in grid.employer_rates)]

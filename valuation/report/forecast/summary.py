@@ -124,11 +124,12 @@ def policies_exhibit(prospects: Prospects) -> Exhibit:
 
 
 def comparison_blocks(prospects: Prospects) -> list[Block]:
+    if len(prospects.outcomes) == 1:
+        return []
     times = prospects.times
     simulated = {name: each.simulated for name, each in prospects.outcomes.items()}
     blocks: list[Block] = [
-        "Every policy meets the same returns, so the differences between them are not sampling noise to the "
-        "degree that each one’s own standard errors suggest.",
+        "Every policy meets the same returns, path by path, so what differs is the policy and not its luck.",
         policies_exhibit(prospects),
     ]
     if prospects.first.assumed.rated_years:
@@ -166,7 +167,7 @@ def _definitions(prospects: Prospects) -> list[str]:
         "share of the mean rate that the first policy asks for if every assumption is met.",
         f"The generational ratio compares the employer rate over spans of {goals.generation_years} years: "
         "the 75th percentile of a path’s spans over the 25th.",
-        f"The CVaR is the mean cost of the dearest {percent(cost.tail)} of paths.",
+        f"The CVaR is the mean cost of the costliest {percent(cost.tail)} of paths.",
     ]
     if not goals.count_pay_as_you_go:
         notes.append(

@@ -19,6 +19,10 @@ def year_label(prospects: Prospects, t: float, otherwise: str) -> float | str:
     return float(prospects.times[int(t)]) if math.isfinite(t) else otherwise
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def chance(probability: float) -> str:
     return "none" if probability == 0 else "under 0.1%" if probability < 0.0005 else PERCENT(probability)
 
@@ -52,7 +56,7 @@ def describe_policy(policy: Policy) -> str:
 def describe_scenario(scenario: Scenario) -> str:
     parts = []
     if scenario.path:
-        parts.append(f"returns of {_run_of(scenario.path)}")
+        parts.append(f"{'returns' if len(scenario.path) > 1 else 'a return'} of {_run_of(scenario.path)}")
     parts += [f"a return of {percent(shock)} in year {year}" for year, shock in scenario.shocks.items()]
     later = "as assumed" if scenario.rate is None else percent(scenario.rate)
     if scenario.margin:
