@@ -175,12 +175,16 @@ class GroupMortality:
             total += part.share * rates
         return np.clip(total, parts[0].floor, 1.0)
 
-    def scaled(self, factor: float, roles: tuple[str, ...] = ROLES) -> "GroupMortality":
-        """The same, with these roles' multipliers multiplied by `factor`."""
+    def scaled(
+        self, factor: float, roles: tuple[str, ...] = ROLES, sexes: tuple[int, ...] = (0, 1)
+    ) -> "GroupMortality":
+        """The same, with these roles' and sexes' multipliers multiplied by `factor`."""
         changed = {
             role: tuple(
                 tuple(replace(part, multiplier=part.multiplier * factor) for part in parts)
-                for parts in self.tables[role]
+                if sex in sexes
+                else parts
+                for sex, parts in enumerate(self.tables[role])
             )
             for role in roles
         }

@@ -86,6 +86,8 @@ def _below(file: str, grid: Grid, at: int, headers: Sequence[str]) -> Table:
         for number, row in enumerate(grid.cells[at + 1 :], at + 2)
         if sum(position < len(row) and bool(row[position].strip()) for position in named) > 1
     }
+    if not kept:
+        raise InputError(Problem(file, "", "There are no rows below the header.", "Give a row for each age."))
     columns = columns_of(headers, list(kept.values()), typed=True)
     return Table(Body(file, list(headers), columns, np.array(list(kept), np.int32)), {}, TableForms())
 
@@ -94,8 +96,8 @@ def _years_across(file: str, grid: Grid, at: int, sex: int | None) -> list[Serie
     years = [_year(cell) for cell in grid.cells[at]]
     headers = ["" if year is None else str(year) for year in years]
     first = next(position for position, header in enumerate(headers) if header)
-    labels = [fold(cell) for cell in grid.cells[at][:first]]
-    if not first or len(set(filter(None, years))) < sum(map(bool, years)):
+    labels = [fold(cell) for cell in grid.cells[at]]
+    if not (first or "age" in labels) or len(set(filter(None, years))) < sum(map(bool, years)):
         cure = "Put the ages in the first column, and head one column with each year."
         raise InputError(
             Problem(file, f"row {at + 1}", "The ages and years are not laid out as a scale's.", cure)
@@ -133,7 +135,7 @@ def _under_sexes(file: str, grid: Grid, at: int) -> list[Series]:
 
 
 def _columns(table: Table, sex: int | None, column: str | None, base_year: int | None = None) -> list[Series]:
-    """One series for each column of rates, sex and role. An empty cell is an age that the series lacks."""
+    """One series for each column of rates, sex and role. Of several columns, each may have its own ages."""
     others = [header for header in table.other_headers if header not in COLUMNS]
     if column is not None:
         headers = [header for header in others if set(words(column)) <= set(words(header))]
@@ -149,7 +151,7 @@ def _columns(table: Table, sex: int | None, column: str | None, base_year: int |
     roles = np.array(table.text("role", required="role" in table))
     found = []
     for header in headers:
-        rates, title = table.numbers(header), table.column(header).header
+        rates, title = table.numbers(header, required=len(headers) == 1), table.column(header).header
         for role in dict.fromkeys(roles):
             for one, of_sex in sexes.items():
                 if (rows := of_sex & (roles == role) & ~np.isnan(rates)).any():

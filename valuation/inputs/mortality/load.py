@@ -63,6 +63,10 @@ def load_mortality(entry: str | MortalityChoice, source: Source) -> GroupMortali
     return GroupMortality(tables)
 
 
+def stated_multiplier(choice: MortalityChoice, role: str, sex: int) -> float:
+    return _settle(choice, role, sex).values.get("multiplier", 1.0)
+
+
 def _settle(choice: MortalityChoice, role: str, sex: int) -> Settled:
     """The narrowest setting wins: the group's, then its sex's, then the role's, then the role's sex's."""
     own = getattr(choice, role)

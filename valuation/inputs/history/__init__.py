@@ -1,0 +1,1 @@
+"""The history that a study reads: earlier censuses, dated events, or both."""

@@ -1,0 +1,118 @@
+"""What a plan's assumptions expect of each member and year of its history."""
+
+import numpy as np
+import pandas as pd
+
+from valuation.engine.loops import arrays as a
+from valuation.engine.provisions.exits import END_SHARES, assumption_tables
+from valuation.engine.provisions.grid import MOST_SERVICE, SHAPE, Grid, service_fractions
+from valuation.engine.provisions.setting import Setting
+from valuation.model.eligibility import SERVICE_TOLERANCE
+from valuation.model.history import EXITS
+from valuation.model.life_tables import LAST_AGE
+from valuation.model.plan import Method, Plan
+from valuation.model.problems import Problems
+from valuation.study.statistics import Floats
+
+_READ = {
+    "separation": a.SEPARATION_RATE,
+    "may_retire": a.MAY_RETIRE,
+    "drop_share": a.DROP_SHARE,
+    "disability": a.DISABILITY_RATE,
+    "salary_increase": a.SALARY_INCREASE,
+}
+
+
+def with_assumed_rates(member_years: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """Adds the engine's chance of each exit, and `salary_increase`, `may_retire` and `may_enter_drop`."""
+    years = member_years.assign(age=member_years.age.clip(0, LAST_AGE))
+    death = np.zeros(len(years))
+    groups = list(plan.groups.values())
+    for (group, role), rows in years.groupby(["group", "role"]).indices.items():
+        these = years.iloc[rows]
+        death[rows] = groups[group].mortality.rates(role, these.sex, these.age, these.year)
+    read = _read_tables(years, plan)
+    may_retire, disability = read["may_retire"] > 0, read["disability"]
+    separation = np.where((years.role == "employee") & (years.age >= a.FINAL_AGE), 1.0, read["separation"])
+    if plan.method.decrement_rates == "independent":
+        separation, disability, death = _as_probabilities(
+            separation, disability, death, may_retire, plan.method
+        )
+    disability = np.minimum(disability, 1 - death)
+    separation = np.minimum(separation, 1 - death - disability)
+    return years.assign(
+        death=death,
+        retirement=separation * may_retire * (1 - read["drop_share"]),
+        drop_entry=separation * may_retire * read["drop_share"],
+        withdrawal=separation * ~may_retire,
+        disability=disability,
+        salary_increase=read["salary_increase"],
+        may_retire=may_retire,
+        may_enter_drop=read["drop_share"] > 0,
+    )
+
+
+def counted_exits(years: pd.DataFrame) -> pd.Series:
+    """Each exit under the rate that the valuation would have applied, which turns on eligibility at the
+    year's start: one who retires in the year of becoming eligible leaves under the withdrawal rate."""
+    by_choice = years.exit.isin(["retirement", "drop_entry", "withdrawal"])
+    entered = (years.exit == "drop_entry") & years.may_enter_drop
+    counted = np.where(entered, "drop_entry", np.where(years.may_retire, "retirement", "withdrawal"))
+    return years.exit.mask(by_choice, counted)
+
+
+def is_forced(years: pd.DataFrame) -> pd.Series:
+    """Where the assumptions let nobody stay, which is a convention and not an estimate."""
+    return years[list(EXITS)].sum(axis=1) >= 1 - 1e-9
+
+
+def _read_tables(years: pd.DataFrame, plan: Plan) -> dict[str, Floats]:
+    read = {name: np.zeros(len(years)) for name in _READ}
+    problems = Problems()
+    active = np.flatnonzero(years.role == "employee")
+    groups, tiers = list(plan.groups), list(plan.tiers)
+    # A census of past pay shows, from one year to the next, the increase of the year before.
+    lag = int(plan.method.salary_year == "past")
+    for (group, tier, sex), at in years.iloc[active].groupby(["group", "tier", "sex"]).indices.items():
+        setting, rows = Setting.of(plan, groups[group], tiers[tier], sex), active[at]
+        age, service = years.age.to_numpy()[rows], years.service.to_numpy()[rows] + SERVICE_TOLERANCE
+        column = 1 + np.minimum(service.astype(int), MOST_SERVICE)
+        fractions = service_fractions(setting.tier)
+        which = np.searchsorted(fractions, service % 1, side="right") - 1
+        for position in np.unique(which):
+            grid, here = Grid(setting, float(fractions[position])), which == position
+            tables = assumption_tables(grid)
+            for name, index in _READ.items():
+                back = lag * (name == "salary_increase")
+                read[name][rows[here]] = np.broadcast_to(tables[index], SHAPE)[
+                    age[here] - back, column[here] - back
+                ]
+            for gap in grid.gaps:
+                back = lag * (gap.when == "paid")
+                if (
+                    lacking := np.broadcast_to(gap.cells, SHAPE)[age[here] - back, column[here] - back]
+                ).any():
+                    first = years.iloc[rows[here][lacking.argmax()]]
+                    fault = (
+                        f"{gap.table.source} has no rate for member {first.id}, who was {first.age} with "
+                        f"{first.service:g} years of service in {first.year}."
+                    )
+                    problems.add(plan.origin.file, gap.key, fault, "Add the missing rows.")
+    problems.refuse_if_any()
+    return read
+
+
+def _as_probabilities(
+    separation: Floats, disability: Floats, death: Floats, may_retire: np.ndarray, method: Method
+) -> tuple[Floats, ...]:
+    """Independent rates in competition: earlier exits act first, and those timed alike share the year."""
+    when = {name: END_SHARES[timing] for name, timing in method.timings}
+    rates = (separation, disability, death)
+    times = (np.where(may_retire, when["retirement"], when["withdrawal"]), when["disability"], when["death"])
+    probabilities = []
+    for own in range(3):
+        others = [other for other in range(3) if other != own]
+        earlier = np.prod([1 - rates[other] * (times[other] < times[own]) for other in others], axis=0)
+        one, two = (rates[other] * (times[other] == times[own]) for other in others)
+        probabilities.append(rates[own] * earlier * (1 - (one + two) / 2 + one * two / 3))
+    return tuple(probabilities)
