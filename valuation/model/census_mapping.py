@@ -30,6 +30,8 @@ YEARLY_AMOUNTS = (
     *PAY_HISTORY_COLUMNS,
 )
 AMOUNTS = (*YEARLY_AMOUNTS, "contribution_balance", "account_balance", "refund_guarantee", "drop_balance")
+UNKNOWN = "?"
+"""What a drafted mapping says of a code that it cannot guess."""
 OMIT = "omit"
 """What a status code stands for if its records are not members: the dead, or those refunded."""
 
@@ -102,7 +104,12 @@ class CensusFile(TableForms):
         problems = Problems()
         for name, known in (("status", (*STATUSES, OMIT)), ("sex", SEXES), ("beneficiary_sex", SEXES)):
             for code, meaning in self.codes.get(name, {}).items():
-                if meaning not in known:
+                if meaning == UNKNOWN:
+                    cure = f"Replace the {UNKNOWN} with one of: {', '.join(known)}."
+                    problems.add(
+                        "", f"codes.{name}.{code}", "The draft could not tell what this means.", cure
+                    )
+                elif meaning not in known:
                     cure = f"Put the file's code on the left. {suggest(meaning, known)}"
                     problems.add("", f"codes.{name}.{code}", f'"{meaning}" is not a {name}.', cure)
         for name, (first, last) in self.positions.items():

@@ -10,11 +10,11 @@ import numpy as np
 
 from valuation.inputs.census.columns import SYNONYMS
 from valuation.inputs.census.files import MONTHLY
-from valuation.inputs.census.guesses import UNKNOWN, guess_columns, guess_status, is_usual
+from valuation.inputs.census.guesses import guess_columns, guess_status, is_usual
 from valuation.inputs.tables import Table, fold, is_workbook, read_grids, read_table
 from valuation.inputs.tables.cells import distinct
 from valuation.model.census import DATE_COLUMNS
-from valuation.model.census_mapping import FIELDS, YEARLY_AMOUNTS
+from valuation.model.census_mapping import FIELDS, UNKNOWN, YEARLY_AMOUNTS
 from valuation.model.problems import InputError, Problem
 
 MOST_CODES = 30

@@ -11,8 +11,8 @@ from valuation.inputs.census.columns import SEX_SPELLINGS, STATUS_SPELLINGS, SYN
 from valuation.inputs.tables import Table, fold
 from valuation.inputs.tables.header import Wanted
 from valuation.model.census import PAY_HISTORY_COLUMNS
+from valuation.model.census_mapping import UNKNOWN
 
-UNKNOWN = "?"
 _SPOUSE = r"(spouse|^sp |benef(?!it)|\bbene?\b|joint|contingent)"
 _BIRTH = r"(birth|dob|born|\bbdate|\bbth|\bbrth)"
 _SEX = r"(sex|gender|gndr)"

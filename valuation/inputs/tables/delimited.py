@@ -23,6 +23,7 @@ from valuation.model.problems import InputError, Problem
 DELIMITERS = ",;\t|"
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _HEAD_BYTES = 1_000_000
+_TAIL_BYTES = 4_000
 _BLOCK_ROWS = 50_000
 
 
@@ -50,6 +51,7 @@ def read_delimited(file: str, data: bytes, wanted: Wanted, *, others: bool) -> B
     limits.check_columns(file, len(head.cells))
     check_titles(file, head.rows, head.row - 1)
     headers = [cell.strip(SPACES) for cell in head.cells]
+    data = _with_notes_padded(data, head)
     everything = list(range(len(headers)))
     used = everything if others else [at for at in everything if fold(headers[at]) in wanted.names]
     columns = _read_even(data, head, headers, used or everything)
@@ -116,6 +118,17 @@ def _head_with(delimiter: str, data: bytes, wanted: Wanted) -> _Head | None:
         pass  # The body's reader says where, if this turns out to be the delimiter.
     at = find_header(rows, wanted)
     return None if at is None else _Head(delimiter, rows[: at + 1], ends[at])
+
+
+def _with_notes_padded(data: bytes, head: _Head) -> bytes:
+    """Last lines of one cell ("End of report") filled out to the header's width, to keep to the fast way."""
+    mark = head.delimiter.encode()
+    last = max(data.rfind(mark), data.rfind(b'"', -_TAIL_BYTES), head.end)
+    start = data.find(b"\n", last) + 1
+    if not start or len(data) - start > _TAIL_BYTES or not data[start:].strip():
+        return data
+    padding = mark * (len(head.cells) - 1) + b"\n"
+    return b"".join([memoryview(data)[:start], *(line + padding for line in data[start:].splitlines())])
 
 
 def _read_even(data: bytes, head: _Head, headers: list[str], used: list[int]) -> dict[int, Column] | None:
