@@ -37,7 +37,8 @@ def as_determined(settings: Amortization, bases: Bases, rate: float, payroll_gro
         year = amortize(settings, bases, rate, payroll_growth)
         payments.append(float(year.payment))
         balances.append(float(year.following.balances.sum()))
-        if abs(year.following.balances).sum() == 0:
+        if abs(year.following.balances).sum() < 0.005:
+            balances[-1] = 0.0
             break
         bases = establish(settings, year.following, balances[-1])
     cleared = np.flatnonzero(np.array(balances) <= 0)

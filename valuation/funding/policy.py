@@ -11,8 +11,7 @@ from valuation.funding.amortization import Amortized, Bases, amortize, establish
 from valuation.funding.contribution import Contribution, YearsCost, determine, timed_minimum
 from valuation.funding.cost_methods import MethodCost
 from valuation.funding.outlook import Outlook, as_determined, at_fixed_rate
-from valuation.funding.unfunded import UnfundedChange
-from valuation.model.carried import Determined, a_year_after
+from valuation.model.carried import Determined, UnfundedChange, a_year_after
 from valuation.model.funding import SPREAD_GAIN_METHODS, Amortization, BaseSource, Funding
 
 

@@ -1,42 +1,14 @@
 """From last year's unfunded liability and amortization bases to this year's."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from valuation.funding.amortization import Bases, amortize, annuity, payment_growth
 from valuation.funding.assets import AssetValues
 from valuation.funding.changes import Changes
-from valuation.model.carried import Carried
+from valuation.model.carried import Carried, UnfundedChange
 from valuation.model.funding import YEARS_INTO_THE_YEAR, Amortization
-
-
-@dataclass(frozen=True)
-class UnfundedChange:
-    """On the actuarial value of assets. A loss adds to the unfunded liability, and is positive."""
-
-    opening: float
-    normal_cost: float
-    interest: float
-    """On the opening amount and the normal cost."""
-    scheduled_contributions: float
-    """Normal cost and amortization payments, with interest."""
-    contribution_loss: float
-    """Those, less what was paid net of expenses."""
-    investment_loss: float
-    liability_loss: float
-    """The liability on last year's terms, less last year's rolled forward with the benefits actually paid."""
-    provisions: float
-    assumptions: float
-
-    @property
-    def expected(self) -> float:
-        return self.opening + self.normal_cost + self.interest - self.scheduled_contributions
-
-    @property
-    def closing(self) -> float:
-        losses = self.contribution_loss + self.investment_loss + self.liability_loss
-        return self.expected + losses + self.provisions + self.assumptions
 
 
 def roll_bases(settings: Amortization, prior: Carried, payroll_growth: float) -> tuple[Bases, float]:

@@ -8,13 +8,14 @@ from valuation.engine.projection import PROJECTED, Projection
 from valuation.funding.amortization import amortize, establish
 from valuation.funding.contribution import YearsCost, determine, timed_minimum
 from valuation.funding.policy import Determination
-from valuation.funding.smoothing import Smoothed, smooth
+from valuation.funding.smoothing import Amount, Smoothed, smooth
 from valuation.model.assets import Smoothing
 from valuation.model.funding import YEARS_INTO_THE_YEAR
 from valuation.model.gasb import Gasb
 from valuation.model.plan import Plan
 
 RECENT_SERVICE = 3
+_AT_MARKET = Smoothing(method="market")
 
 
 @dataclass(frozen=True)
@@ -69,10 +70,12 @@ def project_cash_flows(
         expense_rate, remaining = 0.0, np.cumsum(benefits[::-1])[::-1]
         expenses = policy.cost.expenses * remaining / max(remaining[0], 1e-9)
     future_cost = (_new_hires_employer_rate(plan, projection) + expense_rate) * future_pay
+    their_share = np.divide(pay, pay + future_pay, out=np.ones(horizon), where=future_pay > 0)
 
     if settings.statutory_employer_rate is not None:
-        employer = gasb.share_paid * settings.statutory_employer_rate * (pay + future_pay) - future_cost
-        return CashFlows(pay, future_pay, members, np.maximum(employer, 0.0), benefits, expenses, True)
+        paid = gasb.share_paid * settings.statutory_employer_rate * (pay + future_pay)
+        employer = _for_todays_members(paid, future_cost, their_share)
+        return CashFlows(pay, future_pay, members, employer, benefits, expenses, statutory=True)
 
     # The policy is followed year by year, on the liability that these mid-year cash flows make.
     half_year = (1 + rate) ** 0.5
@@ -94,7 +97,7 @@ def project_cash_flows(
         least = timed_minimum(settings, accruing, benefits[t] / half_year, funded_ratio, rate)
         cost = YearsCost(pay[t] + future_pay[t], accruing, members[t], expenses[t])
         asked = determine(settings, cost, year.payment, rate, least).employer * to_mid_year
-        employer[t] = max(gasb.share_paid * asked - future_cost[t], 0.0)
+        employer[t] = _for_todays_members(gasb.share_paid * asked, future_cost[t], their_share[t])
         flow = members[t] + employer[t] - benefits[t] - expenses[t]
         closing = assets.market_value * (1 + rate) + flow * half_year
         assets = smooth(smoothing or _AT_MARKET, assets, closing, flow, rate, flow * (half_year - 1))
@@ -102,7 +105,9 @@ def project_cash_flows(
     return CashFlows(pay, future_pay, members, employer, benefits, expenses)
 
 
-_AT_MARKET = Smoothing(method="market")
+def _for_todays_members(paid: Amount, future_cost: Amount, share_of_payroll: Amount) -> Amount:
+    """What is paid on their own payroll, and on future hires' whatever exceeds those members' cost."""
+    return np.maximum(paid - future_cost, paid * share_of_payroll)
 
 
 def _new_hires_employer_rate(plan: Plan, projection: Projection) -> float:

@@ -15,7 +15,7 @@ class Depletion:
     """Each array has an entry for each year from the measurement date."""
 
     opening_assets: np.ndarray
-    """One entry more than the others. 0 once the assets have run out."""
+    """One entry more than the others. Negative once the assets have run out."""
     contributions: np.ndarray
     benefit_payments: np.ndarray
     expenses: np.ndarray
@@ -61,17 +61,19 @@ def run_depletion_test(
     expected_return: float,
     municipal_rate: float,
 ) -> Depletion:
-    """In the year of depletion the opening assets cover what they can. Nothing after it is covered."""
+    """Each year's payments are covered as far as its opening assets go.
+
+    A shortfall is carried with interest, so assets that run out cover nothing more until it is made good.
+    """
     assets = project_assets(opening, contributions - benefit_payments - expenses, expected_return)
-    covered, year = benefit_payments.astype(float), None
-    short = np.flatnonzero((assets[:-1] < benefit_payments) & (benefit_payments > 0))
-    if short.size:
-        first = int(short[0])
-        uncovered = np.where(np.arange(len(covered)) >= first, covered, 0.0)
-        uncovered[first] -= max(assets[first], 0.0)
-        if mid_year_value(uncovered, municipal_rate) > _NEGLIGIBLE * mid_year_value(covered, municipal_rate):
-            covered, year = covered - uncovered, first + 1
-            assets[year:] = 0.0
+    covered = np.clip(assets[:-1], 0.0, benefit_payments)
+    uncovered, year = benefit_payments - covered, None
+    if mid_year_value(uncovered, municipal_rate) > _NEGLIGIBLE * mid_year_value(
+        benefit_payments, municipal_rate
+    ):
+        year = int(np.flatnonzero(uncovered)[0]) + 1
+    else:
+        covered = benefit_payments
 
     value = mid_year_value(covered, expected_return) + mid_year_value(
         benefit_payments - covered, municipal_rate
@@ -85,7 +87,7 @@ def run_depletion_test(
             lambda rate: mid_year_value(benefit_payments, rate) - value, low - 1e-9, high + 1e-9
         )
     return Depletion(
-        np.maximum(assets, 0.0),
+        assets,
         contributions,
         benefit_payments,
         expenses,

@@ -36,12 +36,6 @@ def entry_age_projection(assumed: Projection, rate: float) -> Projection:
     return project(plan.model_copy(update={"method": method}), basis, accruals=(PROJECTED,), entry_age=True)
 
 
-def future_service(projection: Projection) -> float:
-    """The years that today's active members are expected to work: each year's, as its pay is earned."""
-    working = projection.workforce[projection.workforce.payroll > 0]
-    return float((working.actives * working.expected_pay / working.payroll).sum())
-
-
 def total_pension_liability(assumed: Projection, rate: float, years: float, paid: float) -> RollForward:
     projection = entry_age_projection(assumed, rate)
     expected = projection.payments(PROJECTED).total if years > 1 else np.zeros(1)

@@ -6,12 +6,12 @@ from typing import Any
 
 from valuation.engine.projection import PROJECTED
 from valuation.engine.valuation import Valuation
+from valuation.funding.history import earlier_years
 from valuation.funding.policy import Determination
-from valuation.funding.valuation import FundingValuation, as_history
+from valuation.funding.valuation import FundingValuation
 from valuation.gasb.deferrals import still_running
 from valuation.gasb.valuation import GasbValuation
 from valuation.model.carried import (
-    YEARS_SHOWN,
     Base,
     Carried,
     CarriedGasb,
@@ -42,10 +42,12 @@ def carry_forward(
         "gasb": _gasb(gasb) if gasb else None,
     }
     if funding is None:
-        history = (*plan.prior.history, as_history(plan.prior))[1 - YEARS_SHOWN :] if plan.prior else ()
-        return Carried(**figures, history=history)
+        return Carried(**figures, history=earlier_years(plan.prior))
 
-    figures |= dict(funding.today) | {"history": funding.history[:-1]}
+    figures |= dict(funding.today) | {
+        "history": funding.history[:-1],
+        "unfunded_change": funding.unfunded_change,
+    }
     if funding.determination:
         figures |= {"contribution": funding.determination.summary, "bases": _bases(funding.determination)}
     if funding.cost_method in SPREAD_GAIN_METHODS:

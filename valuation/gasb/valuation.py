@@ -6,43 +6,27 @@ from typing import Any
 from valuation.engine.projection import Projection
 from valuation.engine.valuation import Valuation
 from valuation.funding.assets import years_money_weighted_return
-from valuation.funding.changes import Changes, measure_changes
+from valuation.funding.changes import measure_changes
+from valuation.funding.history import determined_for
 from valuation.funding.smoothing import Smoothed
-from valuation.funding.valuation import FundingValuation, determined_for
+from valuation.funding.valuation import FundingValuation
 from valuation.gasb import deferrals as deferred
+from valuation.gasb.accounting_year import AccountingYear, account, liability_change
 from valuation.gasb.cash_flows import CashFlows, project_cash_flows
 from valuation.gasb.depletion import Depletion, run_depletion_test, years_sustained
-from valuation.gasb.employers import Allocation, Entry, Position, allocate
-from valuation.gasb.expense import LiabilityChange, interest_on_liability, pension_expense, projected_earnings
+from valuation.gasb.employers import Allocation, Position, allocate
 from valuation.gasb.liability import (
     RollForward,
     entry_age_projection,
-    future_service,
     total_pension_liability,
 )
 from valuation.model.assets import AssetYear
-from valuation.model.carried import YEARS_SHOWN, CarriedGasb, Deferral, GasbYear
+from valuation.model.carried import YEARS_SHOWN, CarriedGasb, GasbYear
 from valuation.model.census import years_until
 from valuation.model.gasb import Gasb
+from valuation.model.plan import Plan
 
 ONE_POINT = 0.01
-
-
-@dataclass(frozen=True)
-class AccountingYear:
-    """The year between two measurement dates."""
-
-    last: CarriedGasb
-    flows: AssetYear
-    change: LiabilityChange
-    changes_measured: bool
-    expected_return: float
-    projected_earnings: float
-    service_life: float
-    deferrals: tuple[Deferral, ...]
-    """Every layer that entered this year's expense."""
-    expense: dict[str, float]
-    entry: Entry
 
 
 @dataclass(frozen=True, repr=False)
@@ -134,7 +118,7 @@ def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbVa
     rolled = liability(valuation.assumed, rate)
     members = float(plan.census.numbers("weight").sum())
     # Recognition periods are published, and so used, to two decimals.
-    service_life = round(deferred.average_service_life(future_service(projection), members), 2)
+    service_life = round(deferred.average_service_life(projection.future_service, members), 2)
 
     prior, year = plan.prior, None
     last = prior.gasb if prior else None
@@ -143,9 +127,9 @@ def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbVa
         before, amended = (
             liability(each, last.discount_rate).tpl for each in (changes.before, changes.amended)
         )
-        change = _liability_change(gasb, last, flows, before, amended, rolled.tpl)
+        change = liability_change(gasb, last, flows, before, amended, rolled.tpl)
         life = last.service_life or service_life
-        year = _account(
+        year = account(
             gasb, last, flows, change, changes, prior.investment_return, life, rolled.tpl - position
         )
 
@@ -163,20 +147,16 @@ def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbVa
             year.service_life if year else service_life,
         )
 
-    today: dict[str, Any] = {"discount_rate": rate, "tpl": rolled.tpl, "fiduciary_net_position": position}
-    if flows:
-        today |= {key: getattr(flows, key) for key in GasbYear.model_fields if key in AssetYear.model_fields}
-        today["money_weighted_return"] = years_money_weighted_return(flows, position, day)
-        if flows.determined_contribution is None:
-            today["determined_contribution"] = determined_for(plan, day, funding.today)
-    if year:
-        today |= {key: amount for key, amount in asdict(year.change).items() if key != "opening"}
-        today["pension_expense"] = year.entry.pension_expense
-    earlier = []
-    if last:
-        earlier = sorted(last.history, key=lambda each: each.measurement_date)
-        earlier.append(GasbYear(**{key: getattr(last, key) for key in GasbYear.model_fields}))
-
+    today = _this_year(
+        plan,
+        funding,
+        flows,
+        year,
+        measurement_date=day,
+        discount_rate=rate,
+        tpl=rolled.tpl,
+        fiduciary_net_position=position,
+    )
     # Stated at mid-year, the service cost comes to the same amount by the year's end.
     timing = (1 + rate) / (1 + rate / 2) if gasb.service_cost_interest == "half_year" else 1.0
     return GasbValuation(
@@ -193,57 +173,35 @@ def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbVa
         run_off,
         year,
         employers,
-        (*earlier, GasbYear(measurement_date=day, **today))[-YEARS_SHOWN:],
+        (*_earlier_years(last), today),
     )
 
 
-def _liability_change(
-    gasb: Gasb, last: CarriedGasb, flows: AssetYear, before: float, amended: float, closing: float
-) -> LiabilityChange:
-    """`before` and `amended` are today's liability at last year's rate, on its provisions and on today's."""
-    cost, paid = last.next_service_cost, flows.benefit_payments
-    interest = interest_on_liability(last.tpl, cost, paid, last.discount_rate, gasb.service_cost_interest)
-    stated = gasb.benefit_changes + gasb.assumption_changes
-    return LiabilityChange(
-        opening=last.tpl,
-        service_cost=cost,
-        interest=interest,
-        benefit_changes=amended - before + gasb.benefit_changes,
-        experience=before - stated - (last.tpl + cost + interest - paid),
-        assumption_changes=closing - amended + gasb.assumption_changes,
-        benefit_payments=paid,
-    )
+def _this_year(
+    plan: Plan,
+    funding: FundingValuation,
+    flows: AssetYear | None,
+    year: AccountingYear | None,
+    **figures: Any,
+) -> GasbYear:
+    day = figures["measurement_date"]
+    if flows:
+        figures |= {
+            key: getattr(flows, key) for key in GasbYear.model_fields if key in AssetYear.model_fields
+        }
+        figures["money_weighted_return"] = years_money_weighted_return(
+            flows, figures["fiduciary_net_position"], day
+        )
+        if flows.determined_contribution is None:
+            figures["determined_contribution"] = determined_for(plan, day, funding.today)
+    if year:
+        figures |= {key: amount for key, amount in asdict(year.change).items() if key != "opening"}
+        figures["pension_expense"] = year.entry.pension_expense
+    return GasbYear(**figures)
 
 
-def _account(
-    gasb: Gasb,
-    last: CarriedGasb,
-    flows: AssetYear,
-    change: LiabilityChange,
-    changes: Changes,
-    expected_return: float,
-    service_life: float,
-    npl: float,
-) -> AccountingYear:
-    ending = last.measurement_date.year + 1
-    earnings = projected_earnings(flows.opening_market_value, flows.net_cash_flow, expected_return)
-    shortfall = earnings - flows.investment_income
-    new = (
-        Deferral(source="experience", year=ending, amount=change.experience, years=service_life),
-        Deferral(source="assumptions", year=ending, amount=change.assumption_changes, years=service_life),
-        Deferral(source="investment", year=ending, amount=shortfall, years=deferred.INVESTMENT_YEARS),
-    )
-    layers = deferred.still_running((*last.deferrals, *new), ending - 1)
-    expense = pension_expense(change, flows, earnings, layers, ending)
-    before, after = deferred.balances(last.deferrals, ending - 1), deferred.balances(layers, ending)
-    entry = Entry(
-        Position(last.npl, before.outflow, before.inflow),
-        Position(npl, after.outflow, after.inflow),
-        sum(expense.values()),
-        flows.sponsor_contributions,
-        last.contributions_after_measurement,
-        gasb.paid_after_measurement,
-    )
-    return AccountingYear(
-        last, flows, change, changes.measured, expected_return, earnings, service_life, layers, expense, entry
-    )
+def _earlier_years(last: CarriedGasb | None) -> tuple[GasbYear, ...]:
+    if last is None:
+        return ()
+    latest = GasbYear(**{key: getattr(last, key) for key in GasbYear.model_fields})
+    return (*sorted(last.history, key=lambda year: year.measurement_date), latest)[1 - YEARS_SHOWN :]

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
 from os.path import relpath
 from pathlib import Path
 from typing import Any
@@ -44,9 +45,14 @@ def load_carried(entry: str | Carried, source: Source) -> Carried:
         raise InputError(Problem("", "", fault, "Name the valuation of exactly a year before."))
     if carried.valued:
         carried._plan = _last_plan(carried.valued, file)
-        if carried._plan.valuation_date != carried.valuation_date:
-            fault = f"That plan is valued at {carried._plan.valuation_date}, not at {carried.valuation_date}."
-            raise InputError(Problem(str(file), "valued.plan", fault, "Name last year's plan file."))
+        found = carried._plan.valuation_date, carried._plan.economy.investment_return
+        if found != (stated := (carried.valuation_date, carried.investment_return)):
+            fault = "That plan is valued at {} and {:g}, but these figures at {} and {:g}.".format(
+                *found, *stated
+            )
+            raise InputError(
+                Problem(str(file), "valued.plan", fault, f"Name last year's plan file. {_WITHOUT}")
+            )
     return carried
 
 
@@ -116,7 +122,9 @@ def carried_text(carried: Carried, plan: Plan, folder: Path) -> str:
     document = carried.model_dump(exclude_none=True)
     document = {key: document.pop(key) for key in ("format", "name")} | _tidy(document)
     if plan.origin.hashes:
-        document["valued"] = _valued(plan, folder)
+        # Overrides given from Python may be objects that TOML cannot hold.
+        with suppress(TypeError):
+            return _HEADER + tomli_w.dumps(document | {"valued": _valued(plan, folder)})
     return _HEADER + tomli_w.dumps(document)
 
 

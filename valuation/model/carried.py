@@ -96,12 +96,39 @@ class Determined(Section):
     first_year_above_interest: Count | Literal["never"] | None = None
 
 
+class UnfundedChange(Section):
+    """On the actuarial value of assets. A loss adds to the unfunded liability, and is positive."""
+
+    opening: SignedMoney
+    normal_cost: SignedMoney
+    interest: SignedMoney
+    """On the opening amount and the normal cost."""
+    scheduled_contributions: SignedMoney
+    """Normal cost and amortization payments, with interest."""
+    contribution_loss: SignedMoney
+    """Those, less what was paid net of expenses."""
+    investment_loss: SignedMoney
+    liability_loss: SignedMoney
+    """The liability on last year's terms, less last year's rolled forward with the benefits actually paid."""
+    provisions: SignedMoney
+    assumptions: SignedMoney
+
+    @property
+    def expected(self) -> float:
+        return self.opening + self.normal_cost + self.interest - self.scheduled_contributions
+
+    @property
+    def closing(self) -> float:
+        losses = self.contribution_loss + self.investment_loss + self.liability_loss
+        return self.expected + losses + self.provisions + self.assumptions
+
+
 class GasbYear(Section):
     """One measurement date's figures. Flows are for the year that ends on it."""
 
     measurement_date: Date
     discount_rate: YearlyRate | None = None
-    tpl: Money
+    tpl: SignedMoney
     fiduciary_net_position: Money
     service_cost: SignedMoney | None = None
     interest: SignedMoney | None = None
@@ -146,8 +173,8 @@ class CarriedGasb(GasbYear):
     discount_rate: YearlyRate
     next_service_cost: SignedMoney
     """For the year after the measurement date."""
-    tpl_at_lower_rate: Money | None = None
-    tpl_at_higher_rate: Money | None = None
+    tpl_at_lower_rate: SignedMoney | None = None
+    tpl_at_higher_rate: SignedMoney | None = None
     service_life: RecognitionPeriod | None = None
     """The average remaining service of all members, over which that year's changes are recognized."""
     contributions_after_measurement: Money = 0.0
@@ -200,6 +227,7 @@ class Carried(FundingYear):
     benefit_interest: Share | None = None
     """The part of a year's interest that the coming year's benefit payments were expected to forgo."""
     contribution: Determined | None = None
+    unfunded_change: UnfundedChange | None = None
     frozen: Frozen | None = None
     bases: tuple[Base, ...] = ()
     deferred_gains: tuple[DeferredGain, ...] = ()

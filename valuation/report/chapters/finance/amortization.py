@@ -4,7 +4,6 @@ from valuation.funding.amortization import payment_growth
 from valuation.funding.cost_methods import MethodCost
 from valuation.funding.outlook import Outlook
 from valuation.funding.policy import Determination
-from valuation.funding.unfunded import UnfundedChange
 from valuation.funding.valuation import FundingValuation
 from valuation.model.funding import SPREAD_GAIN_METHODS, YEARS_INTO_THE_YEAR
 from valuation.model.plan import Plan
@@ -12,7 +11,7 @@ from valuation.report.cells import Cell, choose, given
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.charts import Lines
 from valuation.report.document import Block
-from valuation.report.exhibits import Column, Exhibit, heading, row, total_row
+from valuation.report.exhibits import Column, Exhibit, Row, Style, heading, row, total_row
 from valuation.report.formats import COUNT, FACTOR, MONEY, NUMBER, RATE, YEAR
 
 YEARS_DRAWN = 40
@@ -111,47 +110,53 @@ def _schedule(title: str, plan: Plan, policy: Determination, outlook: Outlook) -
     )
 
 
-def change_exhibit(
-    funding: FundingValuation, change: UnfundedChange, measured: bool, checks: Checks
-) -> list[Block]:
+def change_exhibit(plan: Plan, funding: FundingValuation, checks: Checks) -> list[Block]:
+    change, ending = funding.unfunded_change, plan.valuation_date.year
+    assert change and funding.changes and plan.prior
+    years = [change, plan.prior.unfunded_change] if plan.prior.unfunded_change else [change]
+
+    def line(label: str, key: str, sign: int = 1, style: Style = "detail") -> Row:
+        return row(label, *(sign * getattr(year, key) for year in years), style=style)
+
     start = [
-        row("Unfunded liability a year ago", change.opening),
-        row("Normal cost", change.normal_cost, style="detail"),
-        row("Interest", change.interest, style="detail"),
-        row("Contributions scheduled, with interest", -change.scheduled_contributions, style="detail"),
+        line("Unfunded liability at the start", "opening", style="plain"),
+        line("Normal cost", "normal_cost"),
+        line("Interest", "interest"),
+        line("Contributions scheduled, with interest", "scheduled_contributions", -1),
     ]
     expected = total_row("Expected unfunded liability", start, style="subtotal")
     sources = [
-        row("Contributions below (above) those scheduled", change.contribution_loss, style="detail"),
-        row("Investment loss (gain), on actuarial value", change.investment_loss, style="detail"),
-        row("Loss (gain) from members’ experience", change.liability_loss, style="detail"),
-        row("Benefit changes", change.provisions, style="detail"),
-        row("Changes of assumptions and methods", change.assumptions, style="detail"),
+        line("Contributions below (above) those scheduled", "contribution_loss"),
+        line("Investment loss (gain), on actuarial value", "investment_loss"),
+        line("Loss (gain) from members’ experience", "liability_loss"),
+        line("Benefit changes", "provisions"),
+        line("Changes of assumptions and methods", "assumptions"),
     ]
-    closing = total_row("Unfunded liability now", [expected, *sources])
+    closing = total_row("Unfunded liability at the end", [expected, *sources])
     unfunded = funding.today.aal - funding.assets.actuarial_value
     checks.add("Last year’s unfunded liability leads to this year’s", closing[1], unfunded)
     notes = [
-        "Contributions are net of expenses. Those scheduled are the normal cost and the payments on the bases."
+        "Contributions are net of expenses. Those scheduled are the normal cost and the payments on the "
+        "bases."
     ]
-    if not measured:
+    if not funding.changes.measured:
         notes.append(UNMEASURED)
     if funding.cost_method in SPREAD_GAIN_METHODS:
         notes.append(
             "This is the unfunded liability that the plan reports, not the frozen one that it amortizes."
         )
     text = (
-        f"The unfunded liability {'rose' if unfunded > change.opening else 'fell'} from {MONEY(change.opening)} "
-        f"to {MONEY(unfunded)}. Had the year gone as assumed, it would have been {MONEY(change.expected)}."
+        f"The unfunded liability {'rose' if unfunded > change.opening else 'fell'} from "
+        f"{MONEY(change.opening)} to {MONEY(unfunded)}. Had the year gone as assumed, it would have been "
+        f"{MONEY(change.expected)}."
     )
+    heads = ["", *(str(ending - back) for back in range(len(years)))]
     rows = [*start, expected, *sources, closing]
-    return [
-        text,
-        Exhibit("Change in the unfunded liability", ["", "Amount"], rows, notes, sheet="Unfunded change"),
-    ]
+    return [text, Exhibit("Change in the unfunded liability", heads, rows, notes, sheet="Unfunded change")]
 
 
 UNMEASURED = (
     "Last year’s plan file was not at hand. The effect of a new discount rate is measured; other changes of "
-    "assumptions or benefits are as this year’s plan file states them, and any not stated count as experience."
+    "assumptions or benefits are as this year’s plan file states them, and any not stated count as "
+    "experience."
 )

@@ -60,8 +60,8 @@ def assets_chapter(plan: Plan, funding: FundingValuation | None, checks: Checks)
         assumed = plan.economy.investment_return
         place = "above" if assumed > high else "below" if assumed < low else "within"
         blocks.append(
-            f"The portfolio is expected to earn {percent(portfolio.expected_return)} in an average year, with "
-            f"a standard deviation of {percent(portfolio.standard_deviation)}. After the drag of that "
+            f"The portfolio is expected to earn {percent(portfolio.expected_return)} in an average year, "
+            f"with a standard deviation of {percent(portfolio.standard_deviation)}. After the drag of that "
             f"volatility, and expenses, its compound return over 50 years is as likely as not to fall "
             f"between {PERCENT(low)} and {PERCENT(high)}, with a best estimate of {PERCENT(middle)} "
             f"(McCaulay’s rule). The assumed return of {percent(assumed)} is {place} that range."
@@ -102,7 +102,8 @@ def _method(smoothing: Smoothing) -> str:
     text = {
         "market": "The actuarial value is the market value.",
         "layers": f"Each year’s investment gain or loss, measured against the assumed return on "
-        f"{smoothing.expected_on} value, enters the actuarial value in equal parts over {smoothing.years} years.",
+        f"{smoothing.expected_on} value, enters the actuarial value in equal parts over {smoothing.years} "
+        "years.",
         "offsetting": "Each year’s investment gain or loss first cancels earlier ones of the opposite sign, "
         f"oldest first. What remains enters the actuarial value in equal parts over {smoothing.years} years.",
         "share_of_gap": "Last year’s actuarial value is carried forward at the assumed return, then moved "

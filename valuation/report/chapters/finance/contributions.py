@@ -11,15 +11,16 @@ from valuation.report.chapters.finance.amortization import bases_exhibit, change
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.document import Block, Callout, Chapter, Heading, KeyFigures
 from valuation.report.exhibits import Column, Exhibit, Row, Style, heading, row
-from valuation.report.formats import MONEY, PERCENT, RATE, YEAR, YEARS, long_date, percent
+from valuation.report.formats import MONEY, PERCENT, RATE, YEAR, YEARS, listed, long_date, percent
+from valuation.report.wording.assumptions import COST_METHODS
 
-METHOD_NAMES = {
-    "entry_age_normal": "Entry age normal",
-    "projected_unit_credit": "Projected unit credit",
-    "unit_credit": "Unit credit",
-    "aggregate": "Aggregate",
-    "frozen_initial_liability": "Frozen initial liability",
-    "attained_age": "Attained age",
+_SOURCES = {
+    "initial": "the first base",
+    "experience": "experience",
+    "investment": "investment gains and losses",
+    "contributions": "contributions not as scheduled",
+    "assumptions": "changes of assumptions",
+    "provisions": "benefit changes",
 }
 _PAID = {"beginning": "at the year’s start", "middle": "through the year", "end": "at the year’s end"}
 
@@ -38,9 +39,9 @@ def contributions_chapter(valuation: Valuation, funding: FundingValuation | None
         blocks += [Heading("Paying off the unfunded liability"), _policy(plan, funding, policy), *bases]
         blocks += outlook_blocks(plan, policy)
         blocks.append(_implications(plan, policy))
-    if funding.unfunded_change and funding.changes:
+    if funding.unfunded_change:
         blocks += [Heading("The year’s change in the unfunded liability")]
-        blocks += change_exhibit(funding, funding.unfunded_change, funding.changes.measured, checks)
+        blocks += change_exhibit(plan, funding, checks)
     blocks += [
         Heading("Six cost methods"),
         "A cost method decides how much of the same benefits is charged to the past and how much to the "
@@ -157,12 +158,13 @@ def _policy(plan: Plan, funding: FundingValuation, policy: Determination) -> str
     shape = "level dollar amounts"
     if settings.method == "level_percent":
         shape = f"payments that grow by {percent(growth or 0.0)} a year"
-    others = ", ".join(f"{source} {years}" for source, years in settings.years_by_source.items())
+    others = listed([f"{years} for {_SOURCES[source]}" for source, years in settings.years_by_source.items()])
     text = {
         "layered": f"Each year’s change in the unfunded liability becomes a base, paid off in {shape} over "
-        f"{settings.years} years{f' (by source: {others})' if others else ''}.",
+        f"{settings.years} years{f' ({others})' if others else ''}.",
         "closed": f"The unfunded liability is paid off in {shape} over a closed period, which shortens by a "
-        f"year at each valuation{f' until it is {settings.minimum_years} years' * (settings.minimum_years > 1)}.",
+        "year at each "
+        f"valuation{f' until it is {settings.minimum_years} years' * (settings.minimum_years > 1)}.",
         "open": f"The unfunded liability is spread in {shape} over {settings.years} years, a period that "
         "starts anew at each valuation.",
     }[settings.period]
@@ -233,20 +235,20 @@ def _methods(valuation: Valuation, funding: FundingValuation) -> Exhibit:
             spread = name in SPREAD_GAIN_METHODS
             rows.append(heading(f"Gains and losses {'spread over future pay' if spread else 'amortized'}"))
         aal, normal_cost = Cell(method.aal), Cell(method.normal_cost)
-        label = METHOD_NAMES[name] + " (the plan’s method)" * (name == funding.cost_method)
+        label = COST_METHODS[name].capitalize() + " (the plan’s method)" * (name == funding.cost_method)
         figures = (aal, aal - assets[1], assets[1] / aal, normal_cost, normal_cost / payroll[1])
         rows.append(row(label, *figures, style="detail"))
     notes = ["Normal cost includes the members’ share and is valued at the valuation date."]
     if "aggregate" in funding.methods:
         notes.append(
-            "Under the last three the accrued liability is the assets plus a frozen unfunded amount: none for "
-            "aggregate, and at adoption that of entry age normal or of projected unit credit. Unless it is the "
-            "plan’s own, each is shown as if adopted today."
+            "Under the last three the accrued liability is the assets plus a frozen unfunded amount: none "
+            "for aggregate, and at adoption that of entry age normal or of projected unit credit. Unless it "
+            "is the plan’s own, each is shown as if adopted today."
         )
     else:
         notes.append("The aggregate, frozen initial liability and attained age methods need active members.")
     if reported := SPREAD_GAIN_METHODS.get(funding.cost_method):
-        notes.append(f"Elsewhere this report gives the liability by {METHOD_NAMES[reported].lower()}.")
+        notes.append(f"Elsewhere this report gives the liability by {COST_METHODS[reported]}.")
     return Exhibit(
         "The plan under each cost method",
         [

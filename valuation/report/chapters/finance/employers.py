@@ -1,12 +1,15 @@
 """The journal entry, and each employer's share of a cost-sharing plan."""
 
+from collections.abc import Sequence
+
+from valuation.gasb.accounting_year import AccountingYear
 from valuation.gasb.deferrals import YEARS_LISTED, run_off
-from valuation.gasb.valuation import AccountingYear, GasbValuation
-from valuation.report.cells import Cell, largest, total
+from valuation.gasb.valuation import GasbValuation
+from valuation.report.cells import Cell, choose, largest, total
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.chapters.finance.expense import Books
 from valuation.report.document import Block, Heading
-from valuation.report.exhibits import Column, Exhibit, Medium, Row, row, total_row
+from valuation.report.exhibits import Column, Exhibit, Medium, Row, column, row, total_row
 from valuation.report.formats import Format
 
 SHARE = Format("percent", 4)
@@ -35,11 +38,11 @@ def journal_entry(gasb: GasbValuation, year: AccountingYear, books: Books, check
         "contributions": -(books.contributions + newly_deferred),
     }
     rows = [
-        row(ACCOUNTS[key], largest(amount, 0), largest(-amount, 0))
+        row(ACCOUNTS[key], choose(amount, ">=", 0, amount, ""), choose(amount, "<", 0, -amount, ""))
         for key, amount in amounts.items()
-        if amount.value or amount.operation
+        if amount.value or key in list(ACCOUNTS)[:4]
     ]
-    whole = total_row("Total", rows)
+    whole = row("Total", total(column(rows, 1)), total(column(rows, 2)), style="total")
     checks.add("The journal entry’s debits equal its credits", whole[1], whole[2])
     notes = [
         "The last line is a credit to cash, or to the account that contributions were charged to when paid."
@@ -76,10 +79,9 @@ def employer_blocks(gasb: GasbValuation, npl: Cell, books: Books | None, checks:
     blocks: list[Block] = [
         Heading("Employers’ shares"),
         f"Each employer takes a share of the plan’s figures, in proportion to "
-        f"{'the contributions it paid in the year' if by_contributions else 'the basis shown'}. A change in its "
-        "share, and any difference between what it paid and its share of all contributions, are deferred too."
-        + " The workbook has a row for each."
-        * bool(only),
+        f"{'the contributions it paid in the year' if by_contributions else 'the basis shown'}. A change in "
+        "its share, and any difference between what it paid and its share of all contributions, are "
+        "deferred too." + " The workbook has a row for each." * bool(only),
         Exhibit(
             "Employers’ shares of the net pension liability",
             [
@@ -134,8 +136,8 @@ def _expense(gasb: GasbValuation, books: Books, shares: list[Row], only: Medium 
         ],
         [*rows, total_row("Total", rows)],
         notes=[
-            "An employer’s own amounts come from changes in its share and from contributions that differ from "
-            "it. Contributions after the measurement date are a further deferred outflow."
+            "An employer’s own amounts come from changes in its share and from contributions that differ "
+            "from it. Contributions after the measurement date are a further deferred outflow."
         ],
         sheet="Employer expense",
         only=only,
@@ -163,7 +165,7 @@ def _run_off(gasb: GasbValuation, books: Books, shares: list[Row]) -> Exhibit:
     )
 
 
-def _entries(gasb: GasbValuation, books: Books, shares: list[Row], expense: list[Row]) -> Exhibit:
+def _entries(gasb: GasbValuation, books: Books, shares: list[Row], expense: Sequence[Row]) -> Exhibit:
     rows = []
     for each, share, line in zip(gasb.employers, shares, expense, strict=True):
         assert each.entry

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from valuation.gasb.accounting_year import AccountingYear
 from valuation.gasb.deferrals import YEARS_LISTED
 from valuation.gasb.expense import SERVICE_COST_INTEREST
-from valuation.gasb.valuation import AccountingYear, GasbValuation
+from valuation.gasb.valuation import GasbValuation
 from valuation.report.cells import Cell, largest, total
 from valuation.report.chapters.finance.amortization import UNMEASURED
 from valuation.report.chapters.finance.assets import flow_rows
@@ -72,9 +73,10 @@ def year_blocks(
         Heading("The year’s changes and the pension expense"),
         changes,
         "Pension expense takes in benefit changes at once. Experience and changes of assumptions are spread "
-        f"over the members’ average remaining service of {NUMBER(year.service_life)} years, in which those no "
-        "longer working count as 0, and investment gains and losses over five. What has yet to be recognized "
-        "is a deferred outflow of resources if it is a loss, and a deferred inflow if it is a gain.",
+        f"over the members’ average remaining service of {NUMBER(year.service_life)} years, in which those "
+        "no longer working count as 0, and investment gains and losses over five. What has yet to be "
+        "recognized is a deferred outflow of resources if it is a loss, and a deferred inflow if it is a "
+        "gain.",
         expense,
         balances,
         run_off,

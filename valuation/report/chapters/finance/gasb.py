@@ -2,7 +2,7 @@
 
 from valuation.gasb.valuation import ONE_POINT, GasbValuation
 from valuation.model.plan import Plan
-from valuation.report.cells import Cell, choose, given, largest, smallest, sum_product
+from valuation.report.cells import Cell, given, largest, smallest, sum_product
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.chapters.finance.employers import employer_blocks, journal_entry
 from valuation.report.chapters.finance.expense import year_blocks
@@ -51,8 +51,8 @@ def gasb_chapter(plan: Plan, gasb: GasbValuation | None, checks: Checks) -> Chap
         blocks += [*more, *journal_entry(gasb, gasb.year, books, checks)]
     else:
         blocks.append(
-            "The changes in the liability, the pension expense, the deferrals and the journal entry need last "
-            "year’s GASB figures, which the plan file names as its prior year."
+            "The changes in the liability, the pension expense, the deferrals and the journal entry need "
+            "last year’s GASB figures, which the plan file names as its prior year."
         )
     blocks += employer_blocks(gasb, npl, books, checks)
     return Chapter("gasb", TITLE, blocks + ten_year_schedules(gasb.history))
@@ -93,7 +93,8 @@ def _roll_forward(plan: Plan, gasb: GasbValuation) -> list[Block]:
     ]
     rows.append(total_row(f"Total pension liability at {long_date(gasb.today.measurement_date)}", rows))
     notes = [
-        "Benefits are those paid in the measurement year (pro rata for part of one), and as expected before it."
+        "Benefits are those paid in the measurement year (pro rata for part of one), and as expected before "
+        "it."
     ]
     return [
         Exhibit("Roll-forward to the measurement date", ["", "Amount"], rows, notes, sheet="Roll-forward")
@@ -126,8 +127,8 @@ def _discount_rate(gasb: GasbValuation, assets: Cell, checks: Checks) -> list[Bl
     paying = "the statutory rate" if gasb.cash_flows.statutory else "the determined contribution"
     paying = paying if settings.share_paid == 1 else f"{percent(settings.share_paid)} of {paying}"
     blocks: list[Block] = [
-        f"The assets are projected for today’s members alone, earning {percent(test.expected_return)} a year, "
-        f"with employers paying {paying}. "
+        f"The assets are projected for today’s members alone, earning {percent(test.expected_return)} a "
+        f"year, with employers paying {paying}. "
         + (
             "Of what they pay on future hires’ payroll, only the part beyond those members’ own cost counts."
             if settings.new_hires
@@ -136,16 +137,17 @@ def _discount_rate(gasb: GasbValuation, assets: Cell, checks: Checks) -> list[Bl
     ]
     if test.year:
         text = (
-            f"The assets are projected to fall short of the payments in the year ending in {first + test.year}. "
-            f"Payments that they cover are discounted at {percent(test.expected_return)}, and the rest at the "
-            f"municipal bond rate of {percent(test.municipal_rate)}. The single rate that gives the same "
-            f"present value is {RATE(test.single_rate)}."
+            "The assets are projected to fall short of the payments in the year ending in "
+            f"{first + test.year}. Payments that they cover are discounted at "
+            f"{percent(test.expected_return)}, and the rest at the municipal bond rate of "
+            f"{percent(test.municipal_rate)}. The single rate that gives the same present value is "
+            f"{RATE(test.single_rate)}."
         )
         blocks.append(Callout("The assets run out", text, warning=True))
     else:
         blocks.append(
-            f"They cover every year’s payments, so the discount rate is the expected return, and the municipal "
-            f"bond rate of {percent(test.municipal_rate)} plays no part."
+            "They cover every year’s payments, so the discount rate is the expected return, and the "
+            f"municipal bond rate of {percent(test.municipal_rate)} plays no part."
         )
     if gasb.years_sustained is not None:
         blocks += [
@@ -154,7 +156,7 @@ def _discount_rate(gasb: GasbValuation, assets: Cell, checks: Checks) -> list[Bl
         ]
     drawn = min(len(test.benefit_payments), YEARS_DRAWN)
     series = {
-        "Assets at the start of the year": test.opening_assets[:drawn],
+        "Assets at the start of the year": test.opening_assets[:drawn].clip(0),
         "Benefit payments": test.benefit_payments[:drawn],
     }
     title = "Projected assets and payments for today’s members"
@@ -174,8 +176,8 @@ def _projection(title: str, gasb: GasbValuation, opening: Cell, checks: Checks) 
         members, employers = Cell(flows.member_contributions[t]), Cell(flows.employer_contributions[t])
         net = members + employers - paid - expenses
         earned = opening * expected + net * ((1 + expected) ** 0.5 - 1)
-        solvent = choose(opening, ">=", paid, largest(opening + net + earned, 0), 0)
-        covered, time = smallest(opening, paid), first + 0.5 - year
+        closing = opening + net + earned
+        covered, time = smallest(largest(opening, 0), paid), first + 0.5 - year
         value = covered * (1 + expected) ** time + (paid - covered) * (1 + municipal) ** time
         pay = (flows.payroll[t], flows.future_payroll[t])
         figures = (
@@ -185,13 +187,13 @@ def _projection(title: str, gasb: GasbValuation, opening: Cell, checks: Checks) 
             paid,
             expenses,
             earned,
-            solvent,
+            closing,
             covered,
             value,
             (1 + single) ** time,
         )
         rows.append(row(year, *pay, *figures))
-        opening = solvent
+        opening = closing
     whole = total_row("Present value", rows, skip=[*range(1, 11), 12])
     at_single_rate = sum_product(column(rows, 6), column(rows, 12))
     # A negligible shortfall in the last survivors' years leaves the rate at the expected return.
@@ -219,9 +221,7 @@ def _projection(title: str, gasb: GasbValuation, opening: Cell, checks: Checks) 
             Column("Discount at the single rate", FACTOR),
         ],
         [*terms, heading("By year"), *rows, whole],
-        notes=[
-            "Cash flows fall at mid-year. Once the opening assets fall short, no later payment is covered."
-        ],
+        notes=["Cash flows fall at mid-year. Negative assets are a shortfall, carried with interest."],
         sheet="Depletion test",
         only="workbook",
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from valuation.funding.progress import PensionCost
+from valuation.funding.pension_cost import PensionCost
 from valuation.funding.valuation import FundingValuation
 from valuation.model.carried import FundingYear
 from valuation.report.cells import Cell, largest, smallest
@@ -17,7 +17,7 @@ def progress_chapter(funding: FundingValuation | None) -> Chapter:
     if funding is None:
         return Chapter("progress", "Funding progress", needs="It needs an [assets] section in the plan file.")
     years = funding.history[::-1]
-    progress = _progress(years)
+    progress = progress_exhibit(years)
     blocks: list[Block] = [
         "The funded ratio says how far the assets go toward the cost of past service, at the assumed return. "
         "Its trend tells more than its level, and it does not say whether the assets could settle the "
@@ -26,7 +26,7 @@ def progress_chapter(funding: FundingValuation | None) -> Chapter:
         Heading("Solvency test"),
         "The test sets the assets against three claims in turn: active members’ own contributions, the "
         "benefits of those who have retired or left, and the rest of the active members’ liability.",
-        _solvency(years, progress.rows),
+        solvency_exhibit(years, progress.rows),
         Heading("Maturity"),
         "As a plan matures, its assets and liability grow beside the payroll that supports them. A loss then "
         "costs more as a share of pay, and with more paid out than paid in there is less time to recover it.",
@@ -45,7 +45,7 @@ def progress_chapter(funding: FundingValuation | None) -> Chapter:
     return Chapter("progress", "Funding progress", blocks)
 
 
-def _progress(years: Sequence[FundingYear]) -> Exhibit:
+def progress_exhibit(years: Sequence[FundingYear]) -> Exhibit:
     rows = []
     for year in years:
         assets, aal, payroll = Cell(year.actuarial_value_of_assets), Cell(year.aal), Cell(year.payroll)
@@ -69,7 +69,7 @@ def _progress(years: Sequence[FundingYear]) -> Exhibit:
     )
 
 
-def _solvency(years: Sequence[FundingYear], progress: Sequence[Row]) -> Exhibit:
+def solvency_exhibit(years: Sequence[FundingYear], progress: Sequence[Row]) -> Exhibit:
     rows, notes = [], []
     for year, line in zip(years, progress, strict=True):
         if year.inactive_liability is None or year.actuarial_value_of_assets is None:
@@ -84,7 +84,7 @@ def _solvency(years: Sequence[FundingYear], progress: Sequence[Row]) -> Exhibit:
         ]
         rows.append(row(line[0].value, *claims, line[1], *covered))
         if year.member_balances is None:
-            notes = ["Where the census lacks active members’ balances, claim (1) is counted in claim (3)."]
+            notes = ["For a year without active members’ balances, claim (1) is counted in claim (3)."]
     liability, covered_by = "Accrued liability", "Covered by assets"
     return Exhibit(
         "Solvency test",

@@ -1,0 +1,82 @@
+"""Each valuation's line in the schedules of several years, and what earlier lines say of this year."""
+
+from datetime import date
+from typing import Any
+
+from valuation.engine.valuation import Valuation
+from valuation.funding.amortization import annuity, payment_growth
+from valuation.funding.assets import AssetValues
+from valuation.funding.pension_cost import PensionCost
+from valuation.funding.policy import Determination
+from valuation.model.carried import YEARS_SHOWN, Carried, FundingYear
+from valuation.model.plan import Plan
+
+
+def earlier_years(prior: Carried | None) -> tuple[FundingYear, ...]:
+    """In order, and as many as are shown beside this year's."""
+    if prior is None:
+        return ()
+    figures: dict[str, Any] = {key: getattr(prior, key) for key in FundingYear.model_fields}
+    last = FundingYear(**figures | {"actuarial_value_of_assets": prior.assets_for_funding})
+    return (*sorted(prior.history, key=lambda year: year.valuation_date), last)[1 - YEARS_SHOWN :]
+
+
+def determined_for(plan: Plan, year_end: date, today: FundingYear | None = None) -> float | None:
+    """The contribution that the latest valuation to do so set for the year that ends then."""
+    years = [*plan.prior.history, plan.prior] if plan.prior else []
+    years_ahead = 1 + (plan.funding.amortization.lag if plan.funding else 0)
+    for year in sorted(
+        [*years, today] if today else years, key=lambda year: year.valuation_date, reverse=True
+    ):
+        ends = year.determined_for or year.valuation_date
+        ends_in = ends.year + (0 if year.determined_for else years_ahead)
+        if (ends_in, ends.month) == (
+            year_end.year,
+            year_end.month,
+        ) and year.determined_contribution is not None:
+            return year.determined_contribution
+    return None
+
+
+def pension_cost(plan: Plan, assets: AssetValues) -> PensionCost | None:
+    if not (assets.year and plan.funding):
+        return None
+    required = assets.year.determined_contribution
+    if required is None and (required := determined_for(plan, plan.valuation_date)) is None:
+        return None
+    policy, prior = plan.funding.amortization, plan.prior
+    rate = (prior or plan.economy).investment_return
+    growth = payment_growth(policy, policy.method == "level_percent", plan.economy.payroll_growth or 0.0)
+    factor = float(annuity(policy.years, rate, growth, policy.timing))
+    opening = (prior.net_pension_obligation if prior else None) or 0.0
+    return PensionCost(required, opening, rate, factor, assets.year.sponsor_contributions)
+
+
+def this_year(
+    valuation: Valuation, assets: AssetValues, determination: Determination | None, cost: PensionCost | None
+) -> FundingYear:
+    plan, census = valuation.plan, valuation.plan.census
+    weights, active = census.numbers("weight"), census.has_status("active")
+    return FundingYear(
+        valuation_date=plan.valuation_date,
+        investment_return=plan.economy.investment_return,
+        aal=float(valuation.aal),
+        normal_cost=float(valuation.normal_cost),
+        market_value_of_assets=assets.market_value,
+        actuarial_value_of_assets=assets.actuarial_value,
+        payroll=float(valuation.totals["payroll"]),
+        active_members=float(weights[active].sum()),
+        pensioners=float(weights[census.has_status("retired", "disabled", "survivor", "drop")].sum()),
+        member_balances=float(valuation.assumed.contribution_balance[active].sum()),
+        inactive_liability=float(valuation.members["pvfb"].to_numpy()[~active].sum()),
+        determined_contribution=float(determination.contribution.employer) if determination else None,
+        determined_rate=determination.employer_rate if determination else None,
+        determined_for=determination.year_end if determination else None,
+        net_cash_flow=assets.year.net_cash_flow if assets.year else None,
+        market_return=assets.market_return,
+        actuarial_return=assets.actuarial_return,
+        required_contribution=cost.required_contribution if cost else None,
+        employer_contributions=assets.year.sponsor_contributions if assets.year else None,
+        annual_pension_cost=cost.annual_pension_cost if cost else None,
+        net_pension_obligation=cost.net_pension_obligation if cost else None,
+    )

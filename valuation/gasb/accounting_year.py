@@ -1,0 +1,78 @@
+"""The year between two measurement dates: what changed, what is deferred, and what is expensed."""
+
+from dataclasses import dataclass
+
+from valuation.funding.changes import Changes
+from valuation.gasb import deferrals as deferred
+from valuation.gasb.employers import Entry, Position
+from valuation.gasb.expense import LiabilityChange, interest_on_liability, pension_expense, projected_earnings
+from valuation.model.assets import AssetYear
+from valuation.model.carried import CarriedGasb, Deferral
+from valuation.model.gasb import Gasb
+
+
+@dataclass(frozen=True)
+class AccountingYear:
+    last: CarriedGasb
+    flows: AssetYear
+    change: LiabilityChange
+    changes_measured: bool
+    expected_return: float
+    projected_earnings: float
+    service_life: float
+    deferrals: tuple[Deferral, ...]
+    """Every layer that entered this year's expense."""
+    expense: dict[str, float]
+    entry: Entry
+
+
+def liability_change(
+    gasb: Gasb, last: CarriedGasb, flows: AssetYear, before: float, amended: float, closing: float
+) -> LiabilityChange:
+    """`before` and `amended` are today's liability at last year's rate, on its provisions and on today's."""
+    cost, paid = last.next_service_cost, flows.benefit_payments
+    interest = interest_on_liability(last.tpl, cost, paid, last.discount_rate, gasb.service_cost_interest)
+    stated = gasb.benefit_changes + gasb.assumption_changes
+    return LiabilityChange(
+        opening=last.tpl,
+        service_cost=cost,
+        interest=interest,
+        benefit_changes=amended - before + gasb.benefit_changes,
+        experience=before - stated - (last.tpl + cost + interest - paid),
+        assumption_changes=closing - amended + gasb.assumption_changes,
+        benefit_payments=paid,
+    )
+
+
+def account(
+    gasb: Gasb,
+    last: CarriedGasb,
+    flows: AssetYear,
+    change: LiabilityChange,
+    changes: Changes,
+    expected_return: float,
+    service_life: float,
+    npl: float,
+) -> AccountingYear:
+    ending = last.measurement_date.year + 1
+    earnings = projected_earnings(flows.opening_market_value, flows.net_cash_flow, expected_return)
+    shortfall = earnings - flows.investment_income
+    new = (
+        Deferral(source="experience", year=ending, amount=change.experience, years=service_life),
+        Deferral(source="assumptions", year=ending, amount=change.assumption_changes, years=service_life),
+        Deferral(source="investment", year=ending, amount=shortfall, years=deferred.INVESTMENT_YEARS),
+    )
+    layers = deferred.still_running((*last.deferrals, *new), ending - 1)
+    expense = pension_expense(change, flows, earnings, layers, ending)
+    before, after = deferred.balances(last.deferrals, ending - 1), deferred.balances(layers, ending)
+    entry = Entry(
+        Position(last.npl, before.outflow, before.inflow),
+        Position(npl, after.outflow, after.inflow),
+        sum(expense.values()),
+        flows.sponsor_contributions,
+        last.contributions_after_measurement,
+        gasb.paid_after_measurement,
+    )
+    return AccountingYear(
+        last, flows, change, changes.measured, expected_return, earnings, service_life, layers, expense, entry
+    )
