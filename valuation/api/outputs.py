@@ -82,7 +82,7 @@ def write_outputs(
         at = folder
         _move_in(wanted, staging, folder)
     except OSError as error:
-        raise InputError(_unwritable(at, error)) from error
+        raise InputError(unwritable(at, error)) from error
     finally:
         if staging:
             shutil.rmtree(staging, ignore_errors=True)
@@ -145,7 +145,7 @@ def _move_in(names: list[str], staging: Path, folder: Path) -> None:
                     target.replace(staging / str(index))
                 (staging / "new" / name).replace(target)
             except OSError as error:
-                raise InputError(_unwritable(target, error)) from error
+                raise InputError(unwritable(target, error)) from error
     except BaseException:
         for index, name in enumerate(names):
             if os.path.lexists(staging / str(index)):
@@ -155,7 +155,7 @@ def _move_in(names: list[str], staging: Path, folder: Path) -> None:
         raise
 
 
-def _unwritable(path: Path, error: OSError) -> Problem:
+def unwritable(path: Path, error: OSError) -> Problem:
     if error.errno in (ENOSPC, EDQUOT):
         fault, cure = "The disk is full.", "Free some space"
     elif isinstance(error, FileExistsError | NotADirectoryError):

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from valuation.inputs.documents import _repointed
+from valuation.inputs.documents import repointed
 from valuation.inputs.mortality.load import SEX_KEYS, stated_multiplier
 from valuation.model.mortality import MortalityChoice
 from valuation.model.plan import FORMAT, Plan
@@ -47,7 +47,7 @@ def proposed_files(
             mortality[role] = {"table": stated[role]}
         multiplier = stated_multiplier(MortalityChoice.model_validate(stated), role, sex) * factor
         _table_at(mortality, (role, SEX_KEYS[sex]))["multiplier"] = round(multiplier, 10)
-    document = _repointed(document, origin.file.parent, folder)
+    document = repointed(document, origin.file.parent, folder)
     files: dict[str, str] = {}
     for path, table in tables.items():
         stem = "_".join(re.sub(r"\W", "_", key.casefold()) for key in path if key not in ("tiers", "rates"))
