@@ -11,7 +11,7 @@ import pandas as pd
 
 from valuation import __version__
 from valuation.api.outputs import Written, chosen_kinds, write_outputs
-from valuation.api.plans import load_plan
+from valuation.api.plans import as_plan, load_plan
 from valuation.engine.valuation import MEASURES, Totals, Valuation, value_plan
 from valuation.funding.valuation import FundingValuation, value_funding
 from valuation.gasb.next_year import carry_forward
@@ -117,7 +117,7 @@ class ValuationResult:
             }
         )
 
-    def write(self, out: str | Path | None = None, write: str | Iterable[str] | None = None) -> Written:
+    def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write the kinds of file named, or all, and next_year.toml, to `out` or else output/<plan>."""
         folder, document = _folder(self.plan, out), self._document
         contents: dict[str, Callable[[], Any]] = {
@@ -129,7 +129,7 @@ class ValuationResult:
                 carry_forward(self._valuation, self._funding, self._gasb), self.plan, folder
             ),
         }
-        self.written = write_outputs(folder, contents, write)
+        self.written = write_outputs(folder, contents, kinds)
         return self.written
 
     def __repr__(self) -> str:
@@ -173,7 +173,7 @@ class ValuationResult:
 
 def value(plan: Plan | str | Path) -> ValuationResult:
     """Value a plan by every cost method at its assumed return, and at market. Nothing is written."""
-    return ValuationResult(value_plan(plan if isinstance(plan, Plan) else load_plan(plan)))
+    return ValuationResult(value_plan(as_plan(plan)))
 
 
 def run(

@@ -16,7 +16,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-BLOCK = 65_536
+BLOCK = 16_384
 
 
 def plain(value: Any) -> Any:
@@ -42,7 +42,7 @@ def write_json(content: Mapping[str, Any], path: Path) -> None:
 
 @dataclass(frozen=True)
 class Ledger:
-    """A long table whose `amounts` are written to four decimals, which is four times as fast as in full."""
+    """A long table whose `amounts` are written to four decimals, which is much faster than in full."""
 
     frame: pd.DataFrame
     amounts: Collection[str]

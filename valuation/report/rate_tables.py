@@ -102,8 +102,8 @@ def _points(tables: Sequence[RateTable], axis: str, most: int | None) -> tuple[l
         return every, ""
     if len(changes) <= most:
         return sorted(changes), f"Each figure holds until the next {words} shown."
-    # Rates move fastest in the first years of service, and at 62.
-    telling = (62,) if axis == "age" else (1, 2, 3)
+    # Rates move fastest in the first years of service, and retirement rates at 62.
+    telling = (1, 2, 3) if axis != "age" else (62,) if every[0] >= 40 else ()
     for step, extra in product((2, 5, 10, 20, 50), (telling, ())):
         if len(sample := [at for at in every if at % step == 0 or at in (every[0], *extra)]) <= most:
             break

@@ -30,7 +30,7 @@ def assumptions_chapter(plan: Plan) -> Chapter:
         "These are the methods and assumptions as they were run. Beyond the ends of a table of rates, its "
         "end values hold."
     ]
-    if overrides := plan.origin.overrides:
+    if overrides := {key: to for key, to in plan.origin.overrides.items() if key.split(".")[0] != "report"}:
         changes = "; ".join(f"{key} = {json.dumps(to, default=str)}" for key, to in overrides.items())
         blocks.append(Callout("This run departs from the plan file", f"{changes}.", warning=True))
     blocks += [

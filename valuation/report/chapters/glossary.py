@@ -74,7 +74,7 @@ BY_SECTION = {
     },
     "progress": {
         "Annual required contribution (ARC)": "The yearly cost under the former GASB Statements 25 and 27.",
-        "Net pension obligation": "The accumulated shortfall of contributions under those statements.",
+        "Net pension obligation": "The accumulated shortfall of contributions under GASB Statement 27.",
     },
 }
 

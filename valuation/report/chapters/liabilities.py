@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from valuation.engine.valuation import Totals, Valuation
 from valuation.report.cells import Cell
+from valuation.report.charts import Bars
 from valuation.report.document import Block, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row, total_row
 from valuation.report.figures import MEASURES, STATUS_NAMES, TOTALS, Figures
@@ -28,6 +29,8 @@ def liabilities_chapter(valuation: Valuation, figures: Figures) -> Chapter:
         ]
     if len(plan.groups) > 1 or len(plan.tiers) > 1:
         blocks += _by_group_and_tier(valuation, figures)
+    if "active" in figures.by_status:
+        blocks.append(_chart(figures))
     if valuation.ad_hoc_cola:
         blocks += [
             Heading("Increases granted ad hoc"),
@@ -86,6 +89,13 @@ def _by_status(valuation: Valuation, figures: Figures) -> Exhibit:
         notes=["The VBO takes every member to retire or leave today, so it can exceed the ABO."],
         sheet="Liabilities",
     )
+
+
+def _chart(figures: Figures) -> Bars:
+    labels = ["All future benefits (PVFB)", *METHODS.values(), "Vested benefits (VBO)"]
+    parts = {"Pensioners and other members": figures.inactive, "Active members": figures.active}
+    series = {who: [part(key).value for key in BY_METHOD] for who, part in parts.items()}
+    return Bars("The liability by each measure", labels, series, stacked=True, horizontal=True, height=2.5)
 
 
 def _normal_costs(valuation: Valuation, figures: Figures) -> Exhibit:

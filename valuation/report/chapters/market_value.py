@@ -38,7 +38,7 @@ def market_value_chapter(valuation: Valuation, figures: Figures) -> Chapter:
     }
     blocks += [
         _conversion(valuation, figures),
-        Bridge("From the actuarial liability to its market value", steps, ["AAL", "ABO", "MVL"], height=2.6),
+        Bridge("From the actuarial liability to its market value", steps, ["AAL", "ABO", "MVL"], height=1.95),
         *_curves(valuation),
         Heading("Funded ratios"),
     ]
@@ -112,7 +112,7 @@ def _curves(valuation: Valuation) -> list[Block]:
             x_label="Years to payment",
             y_label="Zero-coupon rate",
             notes=sources,
-            height=2.8,
+            height=2.45,
         ),
         Exhibit(
             "Zero-coupon rates",

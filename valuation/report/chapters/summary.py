@@ -10,7 +10,7 @@ from valuation.market.measures import MarketMeasures
 from valuation.model.carried import Carried
 from valuation.report.cells import Cell
 from valuation.report.document import Block, Chapter, KeyFigures
-from valuation.report.exhibits import Column, Exhibit, Row, heading, row
+from valuation.report.exhibits import Column, Exhibit, Style, row
 from valuation.report.figures import Figures
 from valuation.report.formats import COUNT, MONEY, PERCENT, RATE, YEARS, Format, Value, long_date, percent
 from valuation.report.wording.assumptions import METHODS
@@ -41,7 +41,7 @@ def headline(valuation: Valuation, funding: FundingValuation | None) -> str:
     words += f". At Treasury and TIPS rates, the benefits earned so far are worth {MONEY(totals['mvl'])}"
     if funding:
         words += f", and the assets {_against(funding.assets.market_value, totals['mvl'])}"
-    return f"{words}. The first view sets the budget; the second prices the promise without investment risk."
+    return f"{words}. The first view is a budget; the second is a price."
 
 
 def _against(assets: float, liability: float) -> str:
@@ -126,69 +126,52 @@ def _other_results(
     valuation: Valuation, figures: Figures, funding: FundingValuation | None, gasb: GasbValuation | None
 ) -> Exhibit:
     plan, prior = valuation.plan, valuation.plan.prior
+    rows, notes = [], []
 
-    def line(label: str, now: Cell | Value, then: Cell | Value, format: Format = MONEY) -> Row:
-        return row(label, now, *([then] if prior else []), format=format)
+    def add(
+        label: str, now: Cell | Value, then: Cell | Value, format: Format = MONEY, style: Style = "plain"
+    ) -> None:
+        rows.append(row(label, now, *([then] if prior else []), format=format, style=style))
 
-    def earlier(name: str, year: object = prior) -> float | None:
-        return getattr(year, name, None)
+    def both(name: str, now: object, then: object = prior) -> tuple[Value, Value]:
+        return getattr(now, name), getattr(then, name, None)
 
-    rows = []
     if funding and (policy := funding.determination):
-        outlook = (policy.statutory or policy).outlook
-        years = outlook.years_to_full_funding
-        whose = "the statutory rate" if policy.statutory else "that contribution"
-        rows += [
-            heading("Employer contributions"),
-            line(
-                "Actuarially determined contribution",
-                funding.today.determined_contribution,
-                earlier("determined_contribution"),
-            ),
-            line("Percent of payroll", funding.today.determined_rate, earlier("determined_rate"), RATE),
-            line("For the year ending", policy.year_end, earlier("determined_for")),
-            line(f"Years to full funding at {whose}", "Never" if years is None else years, "", YEARS),
-        ]
+        today, outlook = funding.today, (policy.statutory or policy).outlook
+        years = "Never" if outlook.years_to_full_funding is None else outlook.years_to_full_funding
+        add(
+            "Actuarially determined employer contribution",
+            *both("determined_contribution", today),
+            style="total",
+        )
+        add("Percent of payroll", *both("determined_rate", today), RATE, "detail")
+        add("For the year ending", *both("determined_for", today), style="detail")
+        add("Years to full funding" + " at the statutory rate" * bool(policy.statutory), years, "", YEARS)
+        if outlook.negative_amortization:
+            notes.append(
+                "The coming year’s contributions do not cover the interest on the unfunded liability."
+            )
+    if funding and funding.today.market_return is not None:
+        add("Return on the market value of assets", *both("market_return", funding.today), RATE)
     if gasb:
         last = prior.gasb if prior else None
-        rows += [
-            heading("Financial reporting (GASB 67 and 68)"),
-            line("Net pension liability", gasb.today.npl, earlier("npl", last)),
-            line("Pension expense", gasb.today.pension_expense, earlier("pension_expense", last)),
-        ]
-    before = prior.totals if prior else {}
-    active = figures.active("members")
-    others = (
-        Cell(before.get("members")) - earlier("active_members")
-        if earlier("active_members") is not None
-        else None
+        add("Net pension liability (GASB 67 and 68)", *both("npl", gasb.today, last))
+        add("Pension expense (GASB 68)", *both("pension_expense", gasb.today, last))
+    before, active = prior.totals if prior else {}, figures.active("members")
+    was_active = Cell(prior and prior.by_status.get("active", {}).get("members", prior.active_members))
+    add("Active members", active, was_active, COUNT)
+    add(
+        "Pensioners and other members",
+        figures.totals["members"] - active,
+        Cell(before.get("members")) - was_active,
+        COUNT,
     )
-    rows += [
-        *([heading("Members and assets" if funding else "Members")] if rows else []),
-        line("Active members", active, earlier("active_members"), COUNT),
-        line("Pensioners and other members", figures.totals["members"] - active, others, COUNT),
-    ]
     if "active" in figures.by_status:
-        rows += [
-            line("Payroll", figures.totals["payroll"], earlier("payroll")),
-            line(
-                "Entry age normal cost rate, on expected pay",
-                valuation.totals["normal_cost_rate"],
-                before.get("normal_cost_rate"),
-                RATE,
-            ),
-        ]
-    if funding and funding.assets.market_return is not None:
-        rows.append(
-            line(
-                "Return on the market value of assets",
-                funding.assets.market_return,
-                earlier("market_return"),
-                RATE,
-            )
-        )
+        add("Payroll", figures.totals["payroll"], prior.payroll if prior else None)
+        rates = valuation.totals["normal_cost_rate"], before.get("normal_cost_rate")
+        add("Entry age normal cost rate, on expected pay", *rates, RATE)
     heads = _years(plan.valuation_date, prior) if prior else [long_date(plan.valuation_date)]
-    return Exhibit("Other results", ["", *heads], rows)
+    return Exhibit("Other results", ["", *heads], rows, notes)
 
 
 def _years(day: date, prior: Carried) -> list[str]:

@@ -80,10 +80,9 @@ def _finish_axes(chart: Chart, axes: Axes) -> None:
     values, other = (axes.xaxis, axes.yaxis) if sideways else (axes.yaxis, axes.xaxis)
     for label, level in chart.marks.items():
         (axes.axvline if sideways else axes.axhline)(level, color=GREY, linewidth=0.8, linestyle=(0, (4, 2)))
-        place, system = (
-            ((level, 1), ("data", "axes fraction")) if sideways else ((1, level), ("axes fraction", "data"))
-        )
-        axes.annotate(label, place, (-2, 2), system, "offset points", ha="right", va="bottom", color=GREY)
+        place = (level, 1) if sideways else (0, level)
+        system = ("data", "axes fraction") if sideways else ("axes fraction", "data")
+        axes.annotate(label, place, (3, 2), system, "offset points", va="bottom", color=GREY, size=8)
     values.grid(True)
     _scale(values, chart.format, chart.y_label)
     # These print each value beside its mark.

@@ -23,8 +23,7 @@ class Entry:
 @dataclass(frozen=True)
 class Table:
     subtitle: str
-    spans: list[tuple[str, int]]
-    """The headings above the columns' own, each with its width in columns; empty if there are none."""
+    spans: dict[int, int]
     text_columns: list[bool]
     rows: list[tuple[str, list[Entry]]]
     size: str = "regular"
@@ -66,9 +65,10 @@ def text_columns(exhibit: Exhibit) -> list[bool]:
     ]
 
 
-def spans(heads: Iterable[Column]) -> list[tuple[str, int]]:
-    overs = [head.over for head in heads]
-    return [(over, len(list(run))) for over, run in groupby(overs)] if any(overs) else []
+def spans(heads: Iterable[Column]) -> dict[int, int]:
+    """The width in columns of each shared heading, by the column where it starts."""
+    runs = (list(run) for _, run in groupby(enumerate(heads), lambda each: each[1].over))
+    return {run[0][0]: len(run) for run in runs if run[0][1].over}
 
 
 def _in_unit(exhibit: Exhibit, unit: int) -> Table:
@@ -107,7 +107,7 @@ def _needs(exhibit: Exhibit, table: Table) -> list[tuple[float, float]]:
             _length(entry.text) + 1.4 * entry.dollar + 2.3 * (style == "detail" and not index)
             for style, entry in cells
         ]
-        body = max(lengths, default=0)
+        body = max(lengths, default=0) + table.text_columns[index]
         least = max(*words, min(body, WRAPS_AT), 1)
         whole = max(least, body, _length(head.title) / (1 if table.text_columns[index] else 2.5))
         needs.append((least + GUTTER, whole + GUTTER))

@@ -20,6 +20,7 @@ from jinja2 import (
 from jinja2.sandbox import SandboxedEnvironment
 
 from valuation import __version__, bundled
+from valuation.model import progress
 from valuation.model.problems import InputError, Problem
 from valuation.report.charts import Chart
 from valuation.report.document import Document
@@ -48,11 +49,17 @@ def missing_library() -> str | None:
 
 def write_pdf(document: Document, path: Path) -> None:
     from weasyprint import HTML
+    from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import URLFetcher
 
     # Fonts, charts and the logo are all in the page as data, so no file or address is ever opened.
-    page = HTML(string=as_page(document), url_fetcher=URLFetcher(allowed_protocols={"data"}))
-    path.write_bytes(page.write_pdf())
+    fetcher = URLFetcher(allowed_protocols={"data"})
+    with progress.task(f"Making {path.name}", 4) as advance:
+        page = HTML(string=as_page(document), url_fetcher=fetcher)
+        advance(1)
+        laid_out = page.render(font_config=FontConfiguration())
+        advance(2)
+        path.write_bytes(laid_out.write_pdf())
 
 
 def as_page(document: Document) -> str:

@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from valuation.report.cells import Cell
+from valuation.model import progress
+from valuation.report.cells import Cell, is_number
 from valuation.report.exhibits import Column, Exhibit, Listing
 from valuation.report.formats import Format, Value
 from valuation.report.render.formulas import Address, formula
@@ -36,7 +37,7 @@ class Styles:
     def __call__(self, **look: Any) -> Any:
         key = frozenset(look.items())
         if key not in self.made:
-            self.made[key] = self.book.add_format({"font_name": "Calibri", "font_size": 10, **look})
+            self.made[key] = self.book.add_format({"font_name": "Arial", "font_size": 9, **look})
         return self.made[key]
 
 
@@ -60,19 +61,26 @@ class Sheet:
         if sum(widths) > 125:
             self.page.set_landscape()
         self.page.set_row(0, 24)
-        self.text(0, 0, title, bold=True, font_size=15, font_color=NAVY)
+        self.text(0, 0, title, bold=True, font_size=14, font_color=NAVY)
         self.text(1, 0, caption, font_color=GREY)
         self.text(2, 0, subtitle, font_color=GREY, italic=True)
 
     def heads(self, heads: Sequence[Column], is_text: Sequence[bool]) -> None:
-        start = 0
-        for over, width in spans(heads):
-            look = {**HEAD, "align": "center", "text_wrap": False, "bottom": int(bool(over))}
-            look |= {"bottom_color": RULE, "shrink": True}
+        if shared := spans(heads):
+            for column in range(len(heads)):
+                self.text(HEAD_ROW, column, "", **HEAD)
+        look = {
+            **HEAD,
+            "align": "center",
+            "text_wrap": False,
+            "shrink": True,
+            "bottom": 1,
+            "bottom_color": RULE,
+        }
+        for start, width in shared.items():
             if width > 1:
                 self.page.merge_range(HEAD_ROW, start, HEAD_ROW, start + width - 1, "", self.styles(**look))
-            self.text(HEAD_ROW, start, over, **look)
-            start += width
+            self.text(HEAD_ROW, start, heads[start].over, **look)
         at = first_row(heads) - 1
         self.page.set_row(at, 5 + self.height([head.title for head in heads]))
         for column, head in enumerate(heads):
@@ -86,7 +94,7 @@ class Sheet:
 
     def notes(self, at: int, notes: Sequence[str]) -> None:
         last = next((n for n in range(len(self.widths)) if sum(self.widths[:n]) > 100), len(self.widths)) - 1
-        look = {"font_color": GREY, "font_size": 9, "text_wrap": True, "valign": "top"}
+        look = {"font_color": GREY, "font_size": 8, "text_wrap": True, "valign": "top"}
         for line, note in enumerate(notes, at):
             self.page.set_row(line, 12.5 * math.ceil(len(note) / 1.15 / sum(self.widths[: last + 1])) + 2)
             if last:
@@ -123,7 +131,13 @@ def write_exhibit(sheet: Sheet, exhibit: Exhibit, caption: str, homes: Mapping[C
         for index, head in enumerate(exhibit.heads)
     ]
     widths[0] += max(0, 70 - sum(widths))
-    sheet.open(exhibit.title, caption, exhibit.subtitle, widths)
+    has_money = any(
+        format.kind in ("money", "dollars") and is_number(figure)
+        for _, cells in lines
+        for figure, format in cells
+    )
+    subtitle = [exhibit.subtitle.rstrip("."), "In dollars" * has_money]
+    sheet.open(exhibit.title, caption, ". ".join(filter(None, subtitle)), widths)
     sheet.heads(exhibit.heads, is_text)
     top = first_row(exhibit.heads)
     for at, (style, cells) in enumerate(lines, top):
@@ -177,11 +191,13 @@ def write_listing(sheet: Sheet, listing: Listing, caption: str) -> None:
     ]
     dates = sheet.styles(num_format=_number_format(heads[0].format, date.min))
     top, block = first_row(heads), 2_000
-    for start in range(0, len(frame), block):
-        columns = [frame[name].iloc[start : start + block].tolist() for name in listing.columns]
-        for at, values in enumerate(zip(*columns, strict=True), top + start):
-            for column, value in enumerate(values):
-                sheet.put(at, column, value, dates if isinstance(value, date) else styles[column])
+    with progress.task(f"Writing the sheet {sheet.page.name}", len(frame)) as advance:
+        for start in range(0, len(frame), block):
+            columns = [frame[name].iloc[start : start + block].tolist() for name in listing.columns]
+            for at, values in enumerate(zip(*columns, strict=True), top + start):
+                for column, value in enumerate(values):
+                    sheet.put(at, column, value, dates if isinstance(value, date) else styles[column])
+            advance(len(columns[0]))
     sheet.page.autofilter(top - 1, 0, top - 1 + len(frame), len(heads) - 1)
 
 
