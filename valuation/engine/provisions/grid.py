@@ -76,7 +76,7 @@ class Grid:
     @cached_property
     def years_to_retirement(self) -> NDArray[np.int64]:
         """Whole years until a normal rule is met, for a member who stays."""
-        service = self.service
+        service = _YEARS + self.fraction
         years = [
             np.maximum(np.maximum(rule.age - AGE, rule.service - service), (rule.points - AGE - service) / 2)
             for rule in self.setting.tier.normal_retirement

@@ -7,7 +7,7 @@ import numpy as np
 
 from valuation.engine.loops import arrays as a
 from valuation.engine.provisions import formulas
-from valuation.engine.provisions.amounts import ACCOUNT, BALANCE, EARNED, LAST_PAY, SERVICE
+from valuation.engine.provisions.amounts import ACCOUNT, BALANCE, EARNED, LAST_PAY, SERVICE, Price
 from valuation.engine.provisions.benefit import Benefit, Payout, Stream, most_valuable, taken_by
 from valuation.engine.provisions.forms import (
     Pension,
@@ -112,9 +112,12 @@ def _refund(grid: Grid) -> list[Benefit]:
 
 def _withdrawal(grid: Grid) -> list[Benefit]:
     setting, share, start_age = grid.setting, _vested_share(grid), grid.unreduced_age
-    indexed = bool(setting.tier.deferral and setting.tier.deferral.increase)
-    payout = Payout(for_life(setting, "retiree"), deferred=True, indexed=indexed)
-    amount = formulas.pension(grid, start_age) * (share if setting.tier.graded_vesting else 1.0)
+    payout = Payout(for_life(setting, "retiree"), deferred=True)
+    raised: Any = 1.0
+    if setting.tier.deferral and setting.tier.deferral.increase:
+        # Only the formulas are raised: accounts earn interest instead, and dollar limits stay as they are.
+        raised = Price(replace(payout, indexed=True)) / Price(payout)
+    amount = formulas.pension(grid, start_age, raised) * (share if setting.tier.graded_vesting else 1.0)
     pension = _pension(grid, "Deferred pension", amount, payout)
     deferred = _with_death_benefit(grid, pension, setting.group.elections, start_age)
     deferred += deferral_death_benefits(pension, setting, BALANCE, start_age - AGE)

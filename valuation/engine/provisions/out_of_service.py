@@ -43,7 +43,9 @@ def benefits_out_of_service(setting: Setting, pensioners: Pensioners) -> list[Be
         return [Benefit("Refund", dollars["contribution_balance"])]
     tier, benefit = setting.tier, dollars["benefit"]
     stream = for_life(setting, ROLE[status])
-    stream = replace(stream, rises=_own_rises(stream.rises, terms))
+    waits_for_drop = status == "drop" and tier.drop is not None and not tier.drop.include_cola
+    years_waited = 0 if waits_for_drop else terms["years_retired"]
+    stream = replace(stream, rises=_own_rises(stream.rises, terms["cola_rate"], years_waited))
     if status == "drop" and tier.drop:
         stream = in_drop(stream, tier.drop, terms["drop_years"])
     original = (
@@ -73,14 +75,14 @@ def benefits_out_of_service(setting: Setting, pensioners: Pensioners) -> list[Be
     return benefits
 
 
-def _own_rises(rises: Rises, terms: dict[str, Any]) -> Rises:
-    """A member's own rate takes the place of the tier's, and the wait has run since retirement."""
-    own = ~np.isnan(terms["cola_rate"])
+def _own_rises(rises: Rises, cola_rate: Floats, years_waited: Any) -> Rises:
+    """A member's own rate takes the place of the tier's, and part of the wait has run."""
+    own = ~np.isnan(cola_rate)
     return replace(
         rises,
         share=np.where(own, 0.0, rises.share),
-        own_rate=np.where(own, terms["cola_rate"], 0.0),
-        wait_years=np.maximum(rises.wait_years - terms["years_retired"], 1),
+        own_rate=np.where(own, cola_rate, 0.0),
+        wait_years=np.maximum(rises.wait_years - years_waited, 1),
     )
 
 
