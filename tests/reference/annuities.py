@@ -15,18 +15,12 @@ def while_alive(alive):
 
 
 def stream(member, spouse, survivor_share=0.0, certain_years=0, payment_years=None):
-    """`member` and `spouse` are chances of being alive, year by year from the start.
-
-    The years certain are owed only if the member lives to the start.
-    """
-    if payment_years:
-        return [(member[0], member[0])] * payment_years
-
-    def share(alive, k):
-        return alive + survivor_share * spouse[k] * (1 - alive)
-
-    certain = [(share(member[0], k), share(member[0], k + 1)) for k in range(certain_years)]
-    return certain + while_alive([share(alive, k) for k, alive in enumerate(member)])[certain_years:]
+    """`member` and `spouse` are chances of being alive, year by year from the start."""
+    shares = [
+        alive + survivor_share * other * (1 - alive) for alive, other in zip(member, spouse, strict=True)
+    ]
+    certain = [(shares[0], shares[0])] * (payment_years or certain_years)
+    return certain if payment_years else certain + while_alive(shares)[certain_years:]
 
 
 def outliving(member, spouse):

@@ -95,10 +95,7 @@ def years_to(day, valuation_date):
 
 def meets(rules, age, service):
     service += TOLERANCE
-    for rule in rules:
-        if age >= rule.age and service >= rule.service and age + service >= rule.points:
-            return True
-    return False
+    return any(age >= rule.age and service >= rule.service and age + service >= rule.points for rule in rules)
 
 
 def unreduced_age(tier, age, service):

@@ -26,7 +26,7 @@ class Exit:
         self.cola_share = 1.0
         if self.tier.cola and self.tier.cola.service_before:
             before = self.service_before(self.tier.cola.service_before)
-            self.cola_share = min(1.0, before / max(self.accrued_service, TOLERANCE))
+            self.cola_share = min(1.0, before / self.accrued_service) if self.accrued_service else 0.0
 
     # The amount of the pension
 
@@ -58,7 +58,7 @@ class Exit:
             fraction = min(fraction, formula.max_fraction_of_pay)
         return fraction * self.average_pay + dollars
 
-    def pension(self, start, adjustment=1.0, vested=1.0, with_account=True):
+    def pension(self, start, adjustment=1.0, with_account=True):
         """The best formula times `adjustment` (a reduction, or increases in deferment), then the accounts."""
         tier, age, wait = self.tier, self.career.age(start), start - self.t
         pension = adjustment * max(
@@ -73,7 +73,7 @@ class Exit:
             account = self.account * (1 + self.account_interest) ** wait
             bought = account / self.member.factors.for_account(tier.cash_balance.annuity_factors, age)
             pension = pension + bought if tier.cash_balance.with_formula == "sum" else max(pension, bought)
-        return max(vested * pension, tier.minimum_pension * self.earned)
+        return max(pension, tier.minimum_pension * self.earned)
 
     def kept_if_early(self):
         """The share of the pension that is left after the reduction for early retirement."""
@@ -128,7 +128,7 @@ class Exit:
         increase = self.tier.deferral.increase if self.tier.deferral else None
         inflation = self.pensions.basis.inflation
         raised = prod(1 + yearly_increase(increase, inflation[year]) for year in range(self.t, start))
-        pension = self.pension(start, raised, vested)
+        pension = vested * self.pension(start, raised)
         deferred = self.pensions.deferred(
             pension, self.t, start, self.cola_share, self.balance, self.death_benefit
         )
@@ -142,33 +142,32 @@ class Exit:
     def drop(self):
         return self.retirement(drop=True)
 
-    def disability(self):
-        def on(terms):
-            if terms is None or not self.has(terms.service):
-                return self.leaving()
-            least = terms.minimum * self.average_pay * self.earned
-            return self.in_payment(max(self.pension(self.t), least), "disabled")
+    def disability(self, terms=None):
+        terms = terms or self.tier.disability
+        if terms is None or not self.has(terms.service):
+            return self.leaving()
+        least = terms.minimum * self.average_pay * self.earned
+        return self.in_payment(max(self.pension(self.t), least), "disabled")
 
-        terms = self.tier.disability
-        if terms is None or terms.duty is None:
-            return on(terms)
-        duty = self.career.rate(self.group.duty_disability_share, self.t)
-        return duty * on(terms.duty) + (1 - duty) * on(terms)
+    def duty_disability(self):
+        return self.disability(self.tier.disability and self.tier.disability.duty)
 
-    def death(self):
-        duty = self.career.rate(self.group.duty_death_share, self.t)
+    def death(self, cause="ordinary"):
         married, value = self.group.married_share or 0.0, 0.0
-        for cause, of_deaths in (("duty", duty), ("ordinary", 1 - duty)):
-            for has_spouse, of_members in ((True, married), (False, 1 - married)):
-                choices, additional = [self.refund()], 0.0
-                for benefit in self.tier.death:
-                    if self.applies(benefit, cause, has_spouse):
-                        if benefit.additional:
-                            additional += self.on_death(benefit)
-                        else:
-                            choices.append(self.on_death(benefit))
-                value += of_deaths * of_members * (max(choices) + additional)
+        for has_spouse, share in ((True, married), (False, 1 - married)):
+            choices, additional = [self.refund()], 0.0
+            for benefit in self.tier.death:
+                if not self.applies(benefit, cause, has_spouse):
+                    continue
+                if benefit.additional:
+                    additional += self.on_death(benefit)
+                else:
+                    choices.append(self.on_death(benefit))
+            value += share * (max(choices) + additional)
         return value
+
+    def duty_death(self):
+        return self.death("duty")
 
     def applies(self, benefit, cause, has_spouse):
         return (

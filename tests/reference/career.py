@@ -118,15 +118,18 @@ class Career:
         everyone = abs(sum(rates.values()) - 1) < 1e-12
         at_start = {"beginning": 1.0, "middle": 1.0 if everyone else 0.5, "end": 1.0 if is_last else 0.0}
         into_drop = drop / (leaving + drop) if drop else 0.0
-        return [
-            ("death", rates["death"], at_start[timings["death"]]),
-            ("disability", rates["disability"], at_start[timings["disability"]]),
-            ("leaving", rates["leaving"] * (1 - into_drop), at_start[timings["leaving"]]),
-            ("drop", rates["leaving"] * into_drop, at_start[timings["leaving"]]),
-        ]
+        exits = []
+        for cause, special, share in (
+            ("death", "duty_death", self.rate(self.group.duty_death_share, t)),
+            ("disability", "duty_disability", self.rate(self.group.duty_disability_share, t)),
+            ("leaving", "drop", into_drop),
+        ):
+            exits.append((cause, rates[cause] * (1 - share), at_start[timings[cause]]))
+            exits.append((special, rates[cause] * share, at_start[timings[cause]]))
+        return exits
 
     def walk(self):
-        """Per member in service in the first year: {(time, cause): chance}, and {year: chance of earning its pay}."""
+        """From the first year on: {(time, cause): chance of that exit}, {year: chance of earning its pay}."""
         leavers, earners, active, t = {}, {}, 1.0, self.first_year
         while active > 1e-14:
             exits = self.exits(t)

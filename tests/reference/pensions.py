@@ -84,6 +84,7 @@ class Pensions:
             refunds = [balance * (1 + self.tier.credited_interest) ** (k + 1) for k in range(wait)]
             value += paid_at_death(self.basis, left, alive, refunds)
         if terms and terms.survivor_share:
-            widowed = (1 - alive[wait]) * self.member.group.married_share
-            value += widowed * self.value(terms.survivor_share * amount, start, "spouse", cola_share)
+            spouse_alive = self.member.spouse.survival("survivor", left)[wait]
+            widowed = self.member.group.married_share * (1 - alive[wait]) * spouse_alive
+            value += widowed * terms.survivor_share * self.value(amount, start, "spouse", cola_share)
         return value

@@ -184,7 +184,7 @@ class Draw(random.Random):
         return {
             "mortality": mortality,
             "salary_increase": self.table(0.02, 0.07, "age", "service"),
-            "retirement": self.table(0.1, 0.5, "age", "service", "sex"),
+            "retirement": self.table(0.1, 0.5, "age", "service", "sex", "entry_age"),
             "married_share": self.between(0.5, 0.9),
             **self.assumptions(),
             **self.some(husband_older_by=self.randint(-2, 4), tiers={"new": self.assumptions()}),
