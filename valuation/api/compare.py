@@ -1,0 +1,131 @@
+"""Comparing plans, or one plan under several sets of changes."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from valuation import __version__
+from valuation.api.convert import convert_plan
+from valuation.api.outputs import Written, write_outputs
+from valuation.engine.valuation import value_plan
+from valuation.funding.valuation import value_funding
+from valuation.inputs.lineup import Contender, line_up
+from valuation.inputs.mortality.catalogue import named_table
+from valuation.inputs.plan_file import validate
+from valuation.inputs.source import Source
+from valuation.inputs.toml_file import read_toml
+from valuation.market.comparison.amendments import PRICED
+from valuation.market.comparison.entry import Entry, estimates_of, replacement_rates, totals_of
+from valuation.market.comparison.replacement import alternative_replacement
+from valuation.market.comparison.result import Comparison
+from valuation.model.alternatives import Alternatives
+from valuation.model.curves import Floats
+from valuation.model.plan import FORMAT, Plan
+from valuation.model.problems import Problems
+from valuation.report.compare.document import comparison_document, on_screen
+from valuation.report.data_files import plain
+from valuation.report.document import Document
+from valuation.report.render.text import as_html, as_text
+
+KINDS = ("pdf", "xlsx", "json")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ComparisonResult:
+    """What `compare` found. A figure whose inputs a plan lacks is NaN."""
+
+    _comparison: Comparison
+
+    @property
+    def plans(self) -> pd.DataFrame:
+        """A row for each plan, by name."""
+        figures = {entry.name: self._comparison.figures(entry) for entry in self._comparison.entries}
+        return pd.DataFrame.from_dict(figures, orient="index").astype(float).rename_axis("name")
+
+    @property
+    def amendments(self) -> pd.DataFrame:
+        """A row for each variant, or plan that extends another here: its figures less its base's."""
+        changes = {each.amended.name: list(each.change.values()) for each in self._comparison.amendments}
+        return pd.DataFrame(list(changes.values()), list(changes), PRICED, dtype=float).rename_axis("name")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._comparison.warnings
+
+    def as_json(self) -> dict[str, Any]:
+        """The content of comparison.json."""
+        return plain({"format": FORMAT, **self._comparison.as_json(), "run": {"version": __version__}})
+
+    def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
+        """Write comparison.pdf, .xlsx and .json, or the kinds named, to `out` or else output/comparison."""
+
+        def document() -> Document:
+            return comparison_document(self._comparison)
+
+        contents = {"comparison.pdf": document, "comparison.xlsx": document, "comparison.json": self.as_json}
+        return write_outputs(Path("output", "comparison") if out is None else out, contents, kinds)
+
+    def __repr__(self) -> str:
+        return as_text(*on_screen(self._comparison))
+
+    def _repr_html_(self) -> str:
+        return as_html(*on_screen(self._comparison))
+
+
+def compare(
+    *plans: Plan | str | Path,
+    variants: Mapping[str, Mapping[str, Any]] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    alternatives: str | Path | None = None,
+) -> ComparisonResult:
+    """Value plans and set them side by side. Nothing is written.
+
+    `variants` names sets of changes, as in `{"Lower return": {"economy.investment_return": 0.065}}`: each
+    plan is also valued under each. `overrides` hold for all. `alternatives` is a TOML file of defined
+    contribution and hybrid plans. Raises InputError with every problem found.
+    """
+    problems = Problems()
+    with problems.gathering():
+        contenders = line_up(plans, variants or {}, overrides or {})
+    with problems.gathering():
+        file = None if alternatives is None else Path(alternatives)
+        career = validate(Alternatives, read_toml(file), Source(file)) if file else Alternatives()
+    problems.refuse_if_any()
+
+    entries = []
+    by_name = {each.name: each.plan for each in contenders}
+    for each in contenders:
+        with problems.gathering():
+            entries.append(_entry(each, by_name.get(each.base or ""), career))
+    problems.refuse_if_any()
+    death_rates = annuitant_death_rates()
+    found = {name: alternative_replacement(career, plan, death_rates) for name, plan in career.plans.items()}
+    return ComparisonResult(Comparison(tuple(entries), career, found))
+
+
+def _entry(contender: Contender, base: Plan | None, career: Alternatives) -> Entry:
+    plan = contender.plan
+    valuation = value_plan(plan)
+    funding = value_funding(valuation)
+    assets, rate = (
+        (funding.assets.actuarial_value, funding.today.determined_rate) if funding else (None, None)
+    )
+    # Published figures that an amendment inherits describe its base.
+    conversion = None if base and base.published == plan.published else convert_plan(plan)
+    return Entry(
+        contender.name,
+        plan,
+        totals_of(valuation, assets, rate),
+        replacement_rates(plan, career),
+        estimates_of(valuation, conversion) if conversion else None,
+        contender.base,
+    )
+
+
+def annuitant_death_rates() -> Floats:
+    """Crane, Heller and Yakoboski's table, by age from 0, with the sexes blended equally."""
+    return np.mean([named_table("Annuity 2000", sex).at(np.arange(121)) for sex in (0, 1)], axis=0)

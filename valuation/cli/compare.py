@@ -1,0 +1,56 @@
+"""`valuation compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from valuation.cli.options import Overrides, Write, show
+from valuation.model.problems import Problems
+
+Plans = Annotated[
+    list[str],
+    typer.Argument(metavar="PLAN...", help="Plan files, folders with a plan.toml, or samples' names."),
+]
+Variants = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--variant",
+        metavar='"NAME: KEY=VALUE; ..."',
+        help="Also value each plan with these changes, and price them. May be repeated.",
+    ),
+]
+AlternativesFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Defined contribution and hybrid plans to set beside the pensions."),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="The folder to write to.", show_default="output/comparison"),
+]
+
+
+def command(
+    plans: Plans,
+    variant: Variants = None,
+    overrides: Overrides = None,
+    alternatives: AlternativesFile = None,
+    out: Out = None,
+    write: Write = None,
+) -> None:
+    """Compare plans on the funding and the market basis, or price changes to one."""
+    from valuation.api.compare import KINDS, compare
+    from valuation.api.outputs import chosen_kinds
+    from valuation.inputs.documents import parse_overrides
+    from valuation.inputs.lineup import parse_variants
+
+    problems = Problems()
+    with problems.gathering():
+        kinds = chosen_kinds(write, KINDS)
+    with problems.gathering():
+        variants = parse_variants(variant or [])
+    with problems.gathering():
+        changes = parse_overrides(overrides or [])
+    problems.refuse_if_any()
+    result = compare(*plans, variants=variants, overrides=changes, alternatives=alternatives)
+    show(result, result.write(out, kinds))

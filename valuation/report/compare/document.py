@@ -1,0 +1,62 @@
+"""The comparison's PDF and workbook, and what a terminal shows of it."""
+
+from dataclasses import replace
+
+from valuation.market.comparison.result import Comparison
+from valuation.model.report import ReportSettings
+from valuation.report.chapters.glossary import glossary_chapter
+from valuation.report.compare.amendments import amendment_exhibit, amendments_chapter
+from valuation.report.compare.benefits import benefits_chapter
+from valuation.report.compare.estimates import estimates_chapter, three_mvls
+from valuation.report.compare.figures import figures_of, plans_chapter
+from valuation.report.compare.liabilities import cost_chapter, deficit_exhibit, liabilities_chapter
+from valuation.report.compare.ranking import ranking_chapter, ratios_exhibit
+from valuation.report.document import Block, Callout, Document
+from valuation.report.exhibits import Exhibit, row
+from valuation.report.formats import listed, long_date
+
+MOST_NAMED = 4
+
+
+def comparison_document(comparison: Comparison) -> Document:
+    figures = figures_of(comparison)
+    chapters = [
+        amendments_chapter(comparison, figures),
+        ranking_chapter(comparison, figures),
+        liabilities_chapter(figures),
+        cost_chapter(figures),
+        benefits_chapter(comparison),
+        estimates_chapter(comparison, figures),
+        plans_chapter(comparison, figures),
+        glossary_chapter(()),
+    ]
+    first, *rest = (chapter for chapter in chapters if chapter)
+    entries = comparison.entries
+    names = [entry.name for entry in entries if entry.base is None]
+    dates = sorted({entry.plan.valuation_date for entry in entries})
+    notices = {entry.plan.report.notice for entry in entries}
+    return Document(
+        "Comparison of plans",
+        listed(names) if len(names) <= MOST_NAMED else f"{len(names)} plans",
+        f"As of {long_date(dates[0])}"
+        if len(dates) == 1
+        else f"{long_date(dates[0])} to {long_date(dates[-1])}",
+        [replace(first, blocks=[*_warnings(comparison.warnings), *first.blocks]), *rest],
+        notice=notices.pop() if len(notices) == 1 else ReportSettings().notice,
+    )
+
+
+def _warnings(warnings: tuple[str, ...]) -> list[Block]:
+    if not warnings:
+        return []
+    sheet = Exhibit("Read with care", ["Warning"], [row(text) for text in warnings], only="workbook")
+    return [*(Callout("Read with care", text, warning=True) for text in warnings), sheet]
+
+
+def on_screen(comparison: Comparison) -> list[Exhibit | str]:
+    figures = figures_of(comparison)
+    blocks: list[Exhibit | str] = [ratios_exhibit(comparison, figures), deficit_exhibit(figures)]
+    blocks += [amendment_exhibit(each, figures) for each in comparison.amendments]
+    if any(entry.estimates for entry in comparison.entries):
+        blocks.append(three_mvls(comparison, figures))
+    return blocks + [f"Warning: {warning}" for warning in comparison.warnings]
