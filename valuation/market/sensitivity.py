@@ -7,11 +7,10 @@ the new break-even, so every figure is an effective one. Members' choices by val
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from valuation.engine.basis import Basis, Payments
 from valuation.engine.projection import ACCRUED, Projection
-from valuation.model.curves import Curve, Points
+from valuation.model.curves import Curve, Floats, Points
 from valuation.model.market import Market
 from valuation.model.roots import solve
 
@@ -57,14 +56,12 @@ def measure_sensitivity(projection: Projection, market: Market, mvl: float) -> S
     """`projection` is the one on the curves, and `mvl` must be above 0."""
     nominal, real = market.zero_rate(_TIMES), market.real_zero_rate(_TIMES)
 
-    def moved(treasury: ArrayLike, tips: ArrayLike) -> float:
+    def moved(treasury: Floats | float, tips: Floats | float) -> float:
         curves = Market(_curve(nominal + treasury), _curve(real + tips))
         return accrued_value(projection, Basis.on_curves(curves))
 
-    def duration(treasury: ArrayLike, tips: ArrayLike) -> float:
-        down, up = (
-            moved(np.multiply(treasury, by), np.multiply(tips, by)) for by in (-BASIS_POINT, BASIS_POINT)
-        )
+    def duration(treasury: Floats | float, tips: Floats | float) -> float:
+        down, up = (moved(treasury * by, tips * by) for by in (-BASIS_POINT, BASIS_POINT))
         return (down - up) / (2 * BASIS_POINT * mvl)
 
     # Each key rate's move fades to nothing at its neighbours, so that together they make a parallel one.
@@ -87,5 +84,5 @@ def measure_sensitivity(projection: Projection, market: Market, mvl: float) -> S
     )
 
 
-def _curve(annual_rates: ArrayLike) -> Curve:
+def _curve(annual_rates: Floats) -> Curve:
     return Curve(Points(tuple(_TIMES.tolist()), tuple(np.log1p(annual_rates).tolist())), "Moved")
