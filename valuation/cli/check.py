@@ -27,7 +27,7 @@ def command(
 ) -> None:
     """Check a plan's files, screen its census, and write a workbook of questions."""
     from valuation import InputError, check
-    from valuation.inputs.plan_file import parse_overrides
+    from valuation.inputs.documents import parse_overrides
 
     result = check(plan, out=out, census=census, overrides=parse_overrides(overrides or ()), prior=prior)
     show(result, result.written)
