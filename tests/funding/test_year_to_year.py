@@ -1,6 +1,8 @@
 """One valuation carrying on from another."""
 
+import re
 import tomllib
+from pathlib import Path
 
 import pytest
 import tomli_w
@@ -9,6 +11,7 @@ from pytest import approx
 import valuation
 from tests.funding.years import FIRST, a_year_on, first_census, run_year, write_year
 
+PAGES = ("funding.md", "gasb.md", "year-to-year.md")
 SMOOTHED = {"assets": {"smoothing": {"years": 5}}}
 
 
@@ -43,6 +46,11 @@ def test_a_year_as_assumed_makes_no_gain_and_no_new_base(tmp_path, settings):
     assert losses(second) == {}
     (old,), (new,) = first.funding["bases"], second.funding["bases"]
     assert (new["name"], new["years"], new["payment"]) == (old["name"], 19, approx(old["payment"] * 1.03))
+
+
+def test_last_year_is_rolled_forward_on_its_own_timing(tmp_path):
+    _, second = two_years(tmp_path, changes={"funding": {"amortization": {"timing": "beginning"}}})
+    assert (losses(second), len(bases(second))) == ({}, 1)
 
 
 def test_the_contribution_by_hand(tmp_path):
@@ -276,3 +284,17 @@ def test_metros_carried_file_is_what_its_prior_year_gives():
     assert prior.totals == approx(dict(fresh.totals), abs=0.01)
     assert prior.determined_contribution == approx(fresh.funding["determined_contribution"], abs=0.01)
     assert prior.gasb.pension_expense == approx(fresh.gasb["pension_expense"], abs=0.01)
+
+
+def test_the_manuals_examples_run_together(tmp_path):
+    docs = Path(__file__).parents[2] / "docs"
+    blocks = [
+        re.findall(r"```toml\n(.*?)```", (docs / page).read_text("utf-8"), re.DOTALL)[-1] for page in PAGES
+    ]
+    (tmp_path / "2025").mkdir()
+    (tmp_path / "2025/employers.csv").write_text("name,contributions\nTown,450000\nLibrary,150000\n")
+    result = run_year(tmp_path, 2025, first_census(), *map(tomllib.loads, blocks))
+    year_of_interest = 0.07 * (18e6 + 150_000 - 1_320_000 / 2)
+    assert result.gasb["changes_in_tpl"]["interest"] == approx(year_of_interest)
+    assert [base["years"] for base in result.funding["bases"]] == [12, 18, 20]
+    assert result.funding["net_pension_obligation"] == 20_000

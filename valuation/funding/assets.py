@@ -99,7 +99,9 @@ def interest_on_flows(plan: Plan, prior: Carried, year: AssetYear) -> InterestOn
     Employers pay when the funding policy says. Members' contributions and expenses fall at mid-year.
     """
     rate = prior.investment_return
-    paid_at = YEARS_INTO_THE_YEAR[plan.funding.amortization.timing] if plan.funding else 0.5
+    paid_at = YEARS_INTO_THE_YEAR[
+        prior.timing or (plan.funding.amortization.timing if plan.funding else "middle")
+    ]
     through_the_year = year.member_contributions - year.administrative_expenses + year.other
     forgone = (
         _PAID_AT_START[plan.method.payments] if prior.benefit_interest is None else prior.benefit_interest

@@ -17,7 +17,8 @@ def earlier_years(prior: Carried | None) -> tuple[FundingYear, ...]:
     if prior is None:
         return ()
     figures: dict[str, Any] = {key: getattr(prior, key) for key in FundingYear.model_fields}
-    last = FundingYear(**figures | {"actuarial_value_of_assets": prior.assets_for_funding})
+    figures["actuarial_value_of_assets"] = prior.assets_for_funding
+    last = FundingYear(**figures)
     return (*sorted(prior.history, key=lambda year: year.valuation_date), last)[1 - YEARS_SHOWN :]
 
 

@@ -17,6 +17,7 @@ def roll_bases(settings: Amortization, prior: Carried, payroll_growth: float) ->
     A payment that is not given is the level one.
     """
     rate, bases = prior.investment_return, prior.bases
+    settings = settings.model_copy(update={"timing": prior.timing or settings.timing})
     growth = payroll_growth if prior.payroll_growth is None else prior.payroll_growth
     balances = np.array([base.balance for base in bases], dtype=float)
     years = np.array([base.years for base in bases], dtype=int)

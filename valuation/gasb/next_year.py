@@ -33,6 +33,7 @@ def carry_forward(
         "investment_return": plan.economy.investment_return,
         "payroll_growth": plan.economy.payroll_growth,
         "cost_method": plan.method.cost_method,
+        "timing": plan.funding and plan.funding.amortization.timing,
         "aal": float(valuation.aal),
         "normal_cost": float(valuation.normal_cost),
         "payroll": float(valuation.totals["payroll"]),

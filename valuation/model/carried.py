@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from valuation.model.assets import Period, SignedMoney, rounding
-from valuation.model.funding import SPREAD_GAIN_METHODS, CostMethod
+from valuation.model.funding import SPREAD_GAIN_METHODS, CostMethod, Timing
 from valuation.model.gasb import Name
 from valuation.model.problems import Problems
 from valuation.model.section import Count, Date, Money, Number, Section, Share, YearlyRate
@@ -224,6 +224,8 @@ class Carried(FundingYear):
     payroll_growth: YearlyRate | None = None
     cost_method: CostMethod | None = None
     normal_cost: SignedMoney
+    timing: Timing | None = None
+    """When in the year employers were to pay, if not as they are now."""
     benefit_interest: Share | None = None
     """The part of a year's interest that the coming year's benefit payments were expected to forgo."""
     contribution: Determined | None = None
