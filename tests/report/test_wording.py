@@ -93,7 +93,7 @@ def test_provisions_read_as_the_plan_states_them():
 
 def test_what_a_plan_leaves_out_is_said():
     plain = valuation.load_plan(CASES / "plain")
-    left_out = provisions(plain.tiers["classic"])["Not provided"]
+    left_out = provisions(plain.tiers["classic"])["Not provided"].lower()
     for words in (
         "member contributions",
         "early retirement",

@@ -116,7 +116,7 @@ def _normal_costs(valuation: Valuation, figures: Figures) -> Exhibit:
         notes=[
             f"Payroll is {MONEY(totals['payroll'].value)}, a full year’s pay for every active member. Normal "
             "costs allow for those who leave during the year and are valued at its start, so the entry age "
-            "cost is a smaller share of payroll than its rate."
+            "cost over payroll need not equal its rate."
         ],
         sheet="Normal cost",
     )
@@ -153,7 +153,7 @@ def _by_decrement(valuation: Valuation, figures: Figures) -> list[Exhibit]:
 
 def _by_group_and_tier(valuation: Valuation, figures: Figures) -> list[Exhibit]:
     parts = {"By group": valuation.by_group, "By tier": valuation.by_tier}
-    rate = {"normal_cost_rate": Column("Entry age normal cost rate", RATE)}
+    rate = {"normal_cost_rate": Column("Entry age cost rate", RATE)}
 
     def rows(measures: list[str]) -> list[Row]:
         lines: list[Row] = []

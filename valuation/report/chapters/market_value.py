@@ -20,25 +20,24 @@ def market_value_chapter(valuation: Valuation, figures: Figures) -> Chapter:
     plan, totals = valuation.plan, valuation.totals
     aal, abo, mvl = valuation.aal, totals["tuc_aal"], totals["mvl"]
     blocks: list[Block] = [
-        "The market value of liabilities (MVL) is the price of Treasury bonds and TIPS that would make the "
-        "payments which members have earned so far. Two steps lead to it from the actuarial accrued "
-        "liability (AAL). The first counts only service and pay to date, which gives the accumulated benefit "
-        f"obligation (ABO) of {MONEY(abo)}. The second prices those same benefits on the Treasury and TIPS "
-        f"curves in place of the {percent(plan.economy.investment_return)} assumed return, which gives "
+        "The market value of liabilities (MVL) is the price of Treasury bonds and TIPS that would pay the "
+        "benefits earned so far. Two steps lead to it from the actuarial accrued liability (AAL). Counting "
+        f"only service and pay to date gives the accumulated benefit obligation (ABO), {MONEY(abo)}. Pricing "
+        f"those benefits at market rates, not the assumed {percent(plan.economy.investment_return)}, gives "
         f"{MONEY(mvl)}."
     ]
     if plan.market.notes:
         blocks.append(Callout("About the curves", " ".join(plan.market.notes), warning=True))
     steps = {
         "AAL": aal,
-        "Only benefits earned so far": abo - aal,
+        "Change of method": abo - aal,
         "ABO": abo,
-        "Market rates": mvl - abo,
+        "Change of rates": mvl - abo,
         "MVL": mvl,
     }
     blocks += [
         _conversion(valuation, figures),
-        Bridge("From the actuarial liability to its market value", steps, ["AAL", "ABO", "MVL"], height=1.95),
+        Bridge("From the actuarial liability to its market value", steps, ["AAL", "ABO", "MVL"], height=1.85),
         *_curves(valuation),
         Heading("Funded ratios"),
     ]
@@ -82,7 +81,7 @@ def _conversion(valuation: Valuation, figures: Figures) -> Exhibit:
         mvl,
         row("MVL as a multiple of the AAL", *factors("", mvl, aal).figures, format=FACTOR),
     ]
-    columns = ["", "Active members", "All other members", "Total"]
+    columns = ["", "Active members", "Other members", "Total"]
     return Exhibit("From AAL to ABO to MVL", columns, rows, sheet="AAL to MVL")
 
 
@@ -112,7 +111,7 @@ def _curves(valuation: Valuation) -> list[Block]:
             x_label="Years to payment",
             y_label="Zero-coupon rate",
             notes=sources,
-            height=2.45,
+            height=2.4,
         ),
         Exhibit(
             "Zero-coupon rates",

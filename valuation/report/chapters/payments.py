@@ -25,7 +25,7 @@ def payments_chapter(valuation: Valuation, figures: Figures) -> Chapter:
     ending = day.year + 1 - ((day.month, day.day) == (1, 1)) + np.arange(len(flows))
     paid = flows["projected"].to_numpy()
     peak = int(paid.argmax())
-    course = f"rise to {MONEY(paid[peak])} in {ending[peak]}" if peak else "are never higher after that"
+    course = f"to peak at {MONEY(paid[peak])} in {ending[peak]}" if peak else "never more after that"
     return Chapter(
         "payments",
         "Expected benefit payments",

@@ -42,17 +42,19 @@ def _left_out(tier: Tier) -> str:
     present = {
         "member contributions": tier.member_contribution,
         "interest on contributions": tier.credited_interest or not tier.member_contribution,
-        "limit on the pension’s share of pay": not tier.formulas
+        "a limit on the pension’s share of pay": not tier.formulas
         or any(each.max_fraction_of_pay is not None for each in tier.formulas),
         "early retirement": tier.early_retirements,
-        "disability pension (a disabled member is treated as retiring or leaving)": tier.disability,
-        "minimum disability pension": not tier.disability or tier.disability.minimum or tier.disability.duty,
-        "death benefit beyond the refund": tier.death,
+        "a disability pension (a disabled member is treated as retiring or leaving)": tier.disability,
+        "a minimum disability pension": not tier.disability
+        or tier.disability.minimum
+        or tier.disability.duty,
+        "a death benefit beyond the refund": tier.death,
         "optional forms of payment": tier.forms,
         "cost-of-living increases": tier.cola,
     }
     absent = [words for words, there in present.items() if not there]
-    return sentences(absent and f"valued with no {listed(absent, 'or')}")
+    return sentences("; ".join(absent))
 
 
 def _belonging(tier: Tier) -> str:
