@@ -10,7 +10,6 @@ from valuation.api.outputs import write_outputs
 from valuation.engine.valuation import value_plan
 from valuation.market.low_default_risk import measure_low_default_risk
 from valuation.market.measures import measure_market
-from valuation.market.sensitivity import measure_sensitivity
 from valuation.market.surplus import surplus_risk
 from valuation.model.market import MarketSettings
 from valuation.report.chapters.market_measures import market_measures_chapter
@@ -120,8 +119,12 @@ def test_repricing_equals_a_whole_valuation_at_the_moved_rates(deferral):
         return two_tiers({"market": {"treasury": treasury, "tips": tips}, "tiers.classic.deferral": deferral})
 
     today = at(0.045, 0.02)
-    found = measure_sensitivity(today.market, today.plan.market, today.totals["mvl"])
+    found, mvl = measure_market(today).sensitivity, today.totals["mvl"]
     assert found.mvl_one_point_higher == pytest.approx(at(0.055, 0.03).totals["mvl"], rel=1e-9)
+    durations = [
+        1e7 * (1 - at(*rates).totals["mvl"] / mvl) for rates in ((0.045 + 1e-7, 0.02), (0.045, 0.02 + 1e-7))
+    ]
+    assert [found.treasury_duration, found.tips_duration] == pytest.approx(durations, rel=1e-5)
 
 
 @pytest.mark.parametrize("method", ["entry_age_normal", "projected_unit_credit", "unit_credit"])

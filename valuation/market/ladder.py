@@ -5,16 +5,15 @@ the rest of what is due then. A pension that is indexed only from a future start
 payment less the index at its start, so a rung can be short.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from valuation.engine.projection import ACCRUED, Projection
-from valuation.market.sensitivity import accrued_value
+from valuation.engine.projection import Projection
+from valuation.market.repricing import accrued_value, amounts_due, index_exposure
 from valuation.model.market import Market
 
 LONGEST_BOND = 30
-_BUMP = 1e-5
 
 
 @dataclass(frozen=True)
@@ -46,21 +45,14 @@ class Ladder:
 
 def build_ladder(projection: Projection, market: Market) -> Ladder:
     """`projection` is the one on the curves. The whole ladder costs the MVL."""
-    basis, payments = projection.basis, projection.payments(ACCRUED)
-    due = np.append(payments.total - payments.at_end, 0.0) + np.append(0.0, payments.at_end)
-    years = np.arange(len(due))
+    due = amounts_due(projection)
+    years = np.arange(len(due), dtype=float)
     discount, real_discount = market.discount(years), market.real_discount(years)
-    costs, value = due * discount, accrued_value(projection, basis)
-
-    def exposure(years: int | slice) -> float:
-        """To the price index at every date after that year's inflation."""
-        inflation = basis.inflation.copy()
-        inflation[years] += _BUMP * (1 + inflation[years])
-        return (accrued_value(projection, replace(basis, inflation=inflation)) - value) / _BUMP
-
+    costs, value = due * discount, accrued_value(projection, projection.basis)
+    # The exposure to the index at all dates after each year.
     after = np.zeros(LONGEST_BOND + 1)
-    if exposure(slice(None)):
-        after[:] = [exposure(year) for year in range(LONGEST_BOND + 1)]
+    if index_exposure(projection, value, years):
+        after[:] = [index_exposure(projection, value, 1.0 * (years > year)) for year in range(len(after))]
     tips = np.append(0.0, -np.diff(after)) + 0.0
     rungs = tuple(
         Rung(

@@ -7,7 +7,8 @@ from valuation.engine.valuation import Valuation
 from valuation.market.ladder import Ladder, build_ladder
 from valuation.market.low_default_risk import LowDefaultRisk, measure_low_default_risk
 from valuation.market.position import Position, position_of
-from valuation.market.sensitivity import Sensitivity, accrued_value, measure_sensitivity
+from valuation.market.repricing import accrued_value
+from valuation.market.sensitivity import Sensitivity, measure_sensitivity
 from valuation.market.surplus import SurplusRisk, surplus_risk
 from valuation.model.plan import Plan
 
@@ -32,7 +33,8 @@ def measure_market(valuation: Valuation) -> MarketMeasures | None:
     plan, mvl = valuation.plan, valuation.totals["mvl"]
     if mvl <= 0:
         return None
-    sensitivity = measure_sensitivity(valuation.market, plan.market, mvl)
+    ladder = build_ladder(valuation.market, plan.market)
+    sensitivity = measure_sensitivity(valuation.market, plan.market, ladder)
     risk = None
     if plan.assets and plan.market.settings.asset_mix:
         durations = sensitivity.treasury_duration, sensitivity.tips_duration
@@ -41,7 +43,7 @@ def measure_market(valuation: Valuation) -> MarketMeasures | None:
         position_of(valuation),
         sensitivity,
         measure_low_default_risk(valuation, sensitivity.single_equivalent_rate),
-        build_ladder(valuation.market, plan.market),
+        ladder,
         risk,
         cola_option_value(valuation),
     )

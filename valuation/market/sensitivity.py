@@ -1,22 +1,22 @@
 """How the MVL moves with the curves.
 
 A move is added to annually compounded zero rates, after the curves have been extended. CPI increases follow
-the new break-even, so every figure is an effective one. Members' choices by value are held as they are.
+the new break-even, so every figure is an effective one.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from valuation.engine.basis import Basis, Payments
+from valuation.engine.basis import Basis
 from valuation.engine.projection import ACCRUED, Projection
+from valuation.market.ladder import LONGEST_BOND, Ladder
+from valuation.market.repricing import accrued_value, amounts_due, index_exposure, single_equivalent_rate
 from valuation.model.curves import Curve, Floats, Points
 from valuation.model.market import Market
-from valuation.model.roots import solve
 
 KEY_MATURITIES = (2, 5, 10, 20, 30)
 POINT = 0.01
-BASIS_POINT = 0.0001
 _TIMES = np.arange(1, 324) / 2
 
 
@@ -42,36 +42,16 @@ class Sensitivity:
     key_rates: tuple[KeyRate, ...]
 
 
-def accrued_value(projection: Projection, basis: Basis) -> float:
-    """The accrued benefits on another basis, without walking the members again."""
-    return float(basis.present_value(projection.payments(ACCRUED, basis=basis)))
-
-
-def single_equivalent_rate(payments: Payments, value: float) -> float:
-    """The one rate at which these payments, as they stand, have this value."""
-    return solve(lambda rate: Basis.flat(rate, 0.0).present_value(payments) - value, -0.2, 0.5)
-
-
-def measure_sensitivity(projection: Projection, market: Market, mvl: float) -> Sensitivity:
-    """`projection` is the one on the curves, and `mvl` must be above 0."""
+def measure_sensitivity(projection: Projection, market: Market, ladder: Ladder) -> Sensitivity:
+    """`projection` is the one on the curves, and its MVL must be above 0."""
+    mvl = accrued_value(projection, projection.basis)
     nominal, real = market.zero_rate(_TIMES), market.real_zero_rate(_TIMES)
-
-    def moved(treasury: Floats | float, tips: Floats | float) -> float:
-        curves = Market(_curve(nominal + treasury), _curve(real + tips))
-        return accrued_value(projection, Basis.on_curves(curves))
-
-    def duration(treasury: Floats | float, tips: Floats | float) -> float:
-        down, up = (moved(treasury * by, tips * by) for by in (-BASIS_POINT, BASIS_POINT))
-        return (down - up) / (2 * BASIS_POINT * mvl)
-
-    # Each key rate's move fades to nothing at its neighbours, so that together they make a parallel one.
-    tents = [np.interp(_TIMES, KEY_MATURITIES, peak) for peak in np.eye(len(KEY_MATURITIES))]
-    key_rates = tuple(
-        KeyRate(maturity, duration(tent, 0), duration(0, tent))
-        for maturity, tent in zip(KEY_MATURITIES, tents, strict=True)
+    lower, higher = (
+        accrued_value(projection, Basis.on_curves(Market(_curve(nominal + move), _curve(real + move))))
+        for move in (-POINT, POINT)
     )
+    key_rates = _key_rates(projection, market, ladder, mvl)
     treasury, tips = sum(key.treasury for key in key_rates), sum(key.tips for key in key_rates)
-    lower, higher = moved(-POINT, -POINT), moved(POINT, POINT)
     return Sensitivity(
         single_equivalent_rate=single_equivalent_rate(projection.payments(ACCRUED), mvl),
         duration=treasury + tips,
@@ -81,6 +61,28 @@ def measure_sensitivity(projection: Projection, market: Market, mvl: float) -> S
         mvl_one_point_lower=lower,
         mvl_one_point_higher=higher,
         key_rates=key_rates,
+    )
+
+
+def _key_rates(projection: Projection, market: Market, ladder: Ladder, mvl: float) -> tuple[KeyRate, ...]:
+    """Those of the matching ladder, in which a bond of t years has a duration of t / (1 + its zero rate)."""
+    due = amounts_due(projection)
+    years = np.arange(len(due), dtype=float)
+    nominal, real = years / (1 + market.zero_rate(years)), years / (1 + market.real_zero_rate(years))
+    rungs = years <= LONGEST_BOND
+    treasury = np.array([rung.treasury_cost for rung in ladder.rungs]) * nominal[rungs]
+    tips = np.array([rung.tips_cost for rung in ladder.rungs]) * real[rungs]
+
+    # All that falls due later belongs to the last key rate.
+    nominal[rungs] = real[rungs] = 0.0
+    treasury[-1] += (due * market.discount(years)) @ nominal - index_exposure(projection, mvl, nominal)
+    tips[-1] += index_exposure(projection, mvl, real)
+
+    # Each key rate's move fades to nothing at its neighbors, so that together they make a parallel one.
+    tents = (np.interp(years[rungs], KEY_MATURITIES, peak) for peak in np.eye(len(KEY_MATURITIES)))
+    return tuple(
+        KeyRate(maturity, float(tent @ treasury / mvl), float(tent @ tips / mvl))
+        for maturity, tent in zip(KEY_MATURITIES, tents, strict=True)
     )
 
 

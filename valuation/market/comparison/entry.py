@@ -11,7 +11,7 @@ from valuation.market.conversion.gaps import Gap, published_to_shortcut, shortcu
 from valuation.market.conversion.result import Conversion
 from valuation.market.measures import cola_option_value
 from valuation.market.position import position_of, ratio
-from valuation.market.sensitivity import single_equivalent_rate
+from valuation.market.repricing import single_equivalent_rate
 from valuation.model.alternatives import Alternatives
 from valuation.model.plan import Plan
 
