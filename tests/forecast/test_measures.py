@@ -44,7 +44,7 @@ TRIGGERS = {
     ],
 )
 def test_biggs_simulations(sample, insolvent, mean_rate, ratio):
-    """Against a separate calculation of the paper's model on 20,000 paths: three standard errors and rounding."""
+    """Against a separate calculation on 20,000 paths, within three standard errors and its rounding."""
     paths = 5_000
     overrides = {"forecast.paths": paths, "forecast.stress_tests": [], "forecast.grid.employer_rates": [0.05]}
     measures = valuation.forecast_plan(sample, overrides=overrides).measures
@@ -98,7 +98,7 @@ def test_the_chance_of_pay_as_you_go_and_the_expected_rate_against_closed_forms(
 
 def test_years_to_full_funding_over_a_grid():
     grid = {"returns": [0.05, 0.07, 0.09], "employer_rates": [0.1, 0.15, 0.25]}
-    found = forecast_of(ratio_plan(years=40, grid=grid)).first.grid
+    found = forecast_of(ratio_plan(years=40, grid=grid)).grid
 
     def years(rate, earned):
         assets = 4.5

@@ -25,7 +25,7 @@ from valuation.model.forecast import Forecast
 from valuation.model.forecast_draws import Draws
 from valuation.model.forecast_ratios import RatioPlan
 from valuation.model.plan import FORMAT, Plan
-from valuation.model.problems import InputError, Problem, suggest
+from valuation.model.problems import InputError, suggest
 from valuation.model.section import refuse
 from valuation.report.data_files import plain
 from valuation.report.document import Document
@@ -49,7 +49,7 @@ class ForecastResult:
     @property
     def measures(self) -> dict[str, Any]:
         """The first policy's, as `measures` in forecast.json."""
-        return plain(as_data.measures(self._prospects.first, self._prospects.best_mix))
+        return plain(as_data.measures(self._prospects))
 
     def projection(self, policy: str | None = None) -> pd.DataFrame:
         """With experience as assumed: a row for each valuation, with the flows of the year after it."""
@@ -57,11 +57,15 @@ class ForecastResult:
 
     def as_json(self) -> dict[str, Any]:
         origin = self._plan.origin
-        record = {"version": __version__, "overrides": origin.overrides, "hashes": origin.hashes}
-        record["settings"] = origin.document.get("forecast", {})
+        record = {
+            "version": __version__,
+            "settings": origin.document,
+            "overrides": origin.overrides,
+            "hashes": origin.hashes,
+        }
         return plain({"format": FORMAT, **as_data.as_json(self._prospects), "run": record})
 
-    def write(self, out: str | Path | None = None, write: str | Iterable[str] | None = None) -> Written:
+    def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write forecast.pdf, .xlsx and .json, or the kinds named, to `out` or else output/<plan>."""
         plan = self._plan
 
@@ -71,7 +75,7 @@ class ForecastResult:
             )
 
         contents = {"forecast.pdf": document, "forecast.xlsx": document, "forecast.json": self.as_json}
-        return write_outputs(Path("output", plan.origin.slug) if out is None else out, contents, write)
+        return write_outputs(Path("output", plan.origin.slug) if out is None else out, contents, kinds)
 
     def __repr__(self) -> str:
         return as_text(*on_screen(self._prospects))
@@ -85,17 +89,15 @@ class ForecastResult:
         return self._prospects.outcomes[self.policies[0] if policy is None else policy]
 
 
-def forecast_plan(
-    plan: Plan | str | Path, *, census: str | Path | None = None, overrides: Mapping[str, Any] | None = None
-) -> ForecastResult:
+def forecast_plan(plan: Plan | str | Path, *, overrides: Mapping[str, Any] | None = None) -> ForecastResult:
     """Project a plan's liabilities, and try each policy of its `[forecast]` section on the same futures.
 
-    `plan` is a loaded plan, or names a plan file, a file of ratios or a sample. `census` and `overrides` are
-    as for `load_plan`. Raises InputError with every problem found.
+    `plan` is a loaded plan, or names a plan file, a file of ratios or a sample. `overrides` sets keys of a
+    named one, as for `load_plan`. Raises InputError with every problem found.
     """
-    if isinstance(plan, Plan) and (census or overrides):
-        raise TypeError("Give census and overrides to load_plan, or name the plan's file here.")
-    loaded = plan if isinstance(plan, Plan) else _load(plan, census, overrides)
+    if isinstance(plan, Plan) and overrides:
+        raise TypeError("Give the overrides to load_plan, or name the plan's file here.")
+    loaded = plan if isinstance(plan, Plan) else _load(plan, overrides)
     with _blaming(loaded):
         if (forecast := loaded.forecast) is None:
             cure = 'Add one, as in [forecast] and returns = { volatility = 0.12, mean_is = "geometric" }.'
@@ -116,22 +118,15 @@ def first_policy(valuation: Valuation) -> Prospects | None:
         return project_policies(_open(valuation, brief), brief, _scenarios(plan, brief))
 
 
-def _load(
-    name: str | Path, census: str | Path | None, overrides: Mapping[str, Any] | None
-) -> Plan | RatioPlan:
-    sample = bundled.folder("sample_plans") / "forecasts" / f"{name}.toml"
+def _load(name: str | Path, overrides: Mapping[str, Any] | None) -> Plan | RatioPlan:
     try:
         file = find_plan(name)
     except InputError:
-        if sample.stem != str(name) or not sample.is_file():
+        samples = {each.stem: each for each in (bundled.folder("sample_plans") / "forecasts").glob("*.toml")}
+        if str(name) not in samples:
             raise
-        file = sample
-    ratios = read_ratio_plan(file, overrides)
-    if ratios and census:
-        raise InputError(
-            Problem(str(file), "--census", "A plan of ratios has no census.", "Leave the option out.")
-        )
-    return ratios or read_plan(file, None if census is None else Path(census), overrides)
+        file = samples[str(name)]
+    return read_ratio_plan(file, overrides) or read_plan(file, None, overrides)
 
 
 def _open(valuation: Valuation, forecast: Forecast) -> Opening:

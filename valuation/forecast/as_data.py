@@ -58,9 +58,18 @@ def projection(prospects: Prospects, outcome: Outcome) -> pd.DataFrame:
     )
 
 
-def measures(outcome: Outcome, best_mix: BestMix | None) -> dict[str, Any]:
+def measures(prospects: Prospects) -> dict[str, Any]:
+    """The first policy's, with those that are taken for it alone."""
+    best_mix = prospects.best_mix and _best_mix(prospects.best_mix)
+    return _measures(prospects.first) | {
+        "years_to_full_funding_grid": vars(prospects.grid),
+        "best_mix": best_mix,
+    }
+
+
+def _measures(outcome: Outcome) -> dict[str, Any]:
     """Each measure's value; beside them, their `standard_errors`, and Biggs's `goals`."""
-    simulated, grid = outcome.simulated, outcome.grid
+    simulated = outcome.simulated
     pairs: dict[str, Any] = {
         **outcome.measures,
         "pay_as_you_go_probability_by_year": outcome.pay_as_you_go_probability,
@@ -68,13 +77,6 @@ def measures(outcome: Outcome, best_mix: BestMix | None) -> dict[str, Any]:
         **{f"expected_{name}": (simulated.means[name], simulated.standard_errors[name]) for name in AVERAGED},
     }
     return {name: value for name, (value, _) in pairs.items()} | {
-        "years_to_full_funding_grid": {
-            "returns": grid.returns,
-            "employer_rates": grid.employer_rates,
-            "under_the_policy": grid.under_the_policy,
-            "at_fixed_rates": grid.at_fixed_rates,
-        },
-        "best_mix": best_mix and _best_mix(best_mix),
         "standard_errors": {name: error for name, (_, error) in pairs.items()},
         "goals": dict(outcome.goals),
         "goals_met": {name: outcome.meets(name) for name in outcome.goals},
@@ -84,7 +86,7 @@ def measures(outcome: Outcome, best_mix: BestMix | None) -> dict[str, Any]:
 def as_json(prospects: Prospects) -> dict[str, Any]:
     policies = {
         name: {
-            "measures": measures(outcome, prospects.best_mix if outcome is prospects.first else None),
+            "measures": _measures(outcome),
             "projection": projection(prospects, outcome),
             "percentiles": {
                 series: dict(zip(map(str, PERCENTILES), values, strict=True))
@@ -94,15 +96,14 @@ def as_json(prospects: Prospects) -> dict[str, Any]:
         }
         for name, outcome in prospects.outcomes.items()
     }
-    first = next(iter(policies))
     return {
         "name": prospects.opening.name,
         "valuation_date": prospects.opening.valuation_date,
         "years": prospects.settings.years,
         "paths": prospects.paths,
         "seed": prospects.settings.seed if prospects.settings.simulated else None,
-        "policy": first,
-        "measures": policies[first]["measures"],
+        "policy": next(iter(policies)),
+        "measures": measures(prospects),
         "policies": policies,
         "notes": prospects.opening.notes,
     }

@@ -37,8 +37,9 @@ def entrant_profile(valuation: Valuation, hires: NewHires) -> pd.DataFrame:
     kinds = _stated(hires.profile, actives) if hires.profile else _recent(plan, hires, actives)
     sums = kinds.assign(pay=kinds["salary"] * kinds["weight"]).groupby(_KIND)[["pay", "weight"]].sum()
     profile = sums.reset_index()
+    tiers = {group: hires.tier or _latest_tier(actives, group) for group in profile["group"].unique()}
     return profile[_KIND].assign(
-        tier=[hires.tier or _latest_tier(actives, group) for group in profile["group"]],
+        tier=profile["group"].map(tiers),
         salary=profile["pay"] / profile["weight"],
         weight=profile["weight"] / profile["weight"].sum(),
     )

@@ -14,6 +14,7 @@ from valuation.forecast.opening import Opening, discount_rates
 from valuation.forecast.paths import ratio
 from valuation.forecast.runoff import Runoff, run_off
 from valuation.funding.valuation import value_funding
+from valuation.model import progress
 from valuation.model.assets import Smoothing
 from valuation.model.forecast import Forecast
 from valuation.model.funding import SPREAD_GAIN_METHODS, Funding
@@ -51,35 +52,41 @@ def open_plan(valuation: Valuation, forecast: Forecast, profile: pd.DataFrame | 
 def project_liabilities(
     plan: Plan, forecast: Forecast, profile: pd.DataFrame | None, rate: float
 ) -> Liabilities:
-    years, market = forecast.years, Basis.on_curves(plan.market)
-    total = run_off(plan, rate, market, years)
-    at_hire = np.zeros(years + 1)
+    market = Basis.on_curves(plan.market)
+    total = run_off(plan, rate, market, forecast.years)
     if profile is not None:
         growth = pay_growth(plan, forecast.new_hires)
-        wanted = total["actives"][0] * (1 + forecast.new_hires.growth) ** np.arange(years + 1)
-        valued = np.unique(
-            np.linspace(1, years, math.ceil((years - 1) / GENERATION_GAP) + 1).round().astype(int)
-        )
-        generations = [
-            run_off(hired_in(plan, profile, t, growth), rate, _from(market, t), years - earliest)
-            for t, earliest in zip(valued.tolist(), [1, *valued.tolist()], strict=False)
-        ]
-        for t in range(1, years + 1):
-            count = max(wanted[t] - total["actives"][t], 0.0)
-            for hired, generation in zip(valued, generations, strict=True):
-                if share := np.interp(t, valued, valued == hired):
-                    at_hire[t] += count * share * (1 + growth) ** (t - hired) * generation["aal"][0]
-                    _add(total, generation, t, count * share, (1 + growth) ** (t - hired))
-    # A unit credit liability can exist on the day of hire. It is left to that year's normal cost.
-    total["aal"] -= at_hire
+        generations = _generations(plan, profile, growth, rate, market, forecast.years)
+        _hire(total, generations, forecast.new_hires.growth, growth)
     return _liabilities(plan, total, rate, market, replaces=profile is not None)
 
 
-def _add(total: Runoff, generation: Runoff, t: int, count: float, pay_level: float) -> None:
-    for name, amounts in total.items():
-        amounts[t:] += (
-            count * (1.0 if name == "actives" else pay_level) * generation[name][: len(amounts) - t]
-        )
+def _generations(
+    plan: Plan, profile: pd.DataFrame, growth: float, rate: float, market: Basis, years: int
+) -> dict[int, Runoff]:
+    """One new hire, by the time of hire."""
+    times = np.linspace(1, years, math.ceil((years - 1) / GENERATION_GAP) + 1).round().astype(int).tolist()
+    generations = {}
+    with progress.task("Valuing new hires", len(times)) as advance:
+        for t, first_blended in zip(times, [1, *times], strict=False):
+            hired = hired_in(plan, profile, t, growth)
+            generations[t] = run_off(hired, rate, _from(market, t), years - first_blended)
+            # A unit credit liability can exist on the day of hire. It is left to that year's normal cost.
+            generations[t]["aal"][0] = 0.0
+            advance(1)
+    return generations
+
+
+def _hire(total: Runoff, generations: dict[int, Runoff], growth: float, pay_growth: float) -> None:
+    """Add to `total`, each year, enough new hires to bring the actives up to their number."""
+    times = np.array(list(generations))
+    for t in range(1, len(total["actives"])):
+        count = max(total["actives"][0] * (1 + growth) ** t - total["actives"][t], 0.0)
+        for hired, generation in generations.items():
+            if share := np.interp(t, times, times == hired):
+                for name, amounts in total.items():
+                    level = 1.0 if name == "actives" else (1 + pay_growth) ** (t - hired)
+                    amounts[t:] += count * share * level * generation[name][: len(amounts) - t]
 
 
 def _from(market: Basis, t: int) -> Basis:

@@ -42,7 +42,6 @@ class Outcome:
     measures: Mapping[str, Estimate]
     goals: Mapping[str, float]
     stress_tests: Mapping[str, StressTest]
-    grid: FundingGrid
 
     def meets(self, measure: str) -> bool | None:
         """None if the measure cannot be taken, as with too few years for a generation."""
@@ -71,8 +70,9 @@ class Prospects:
     settings: Forecast
     paths: int
     outcomes: Mapping[str, Outcome]
+    grid: FundingGrid
+    """For the first policy, as is `best_mix`."""
     best_mix: BestMix | None
-    """For the first policy."""
 
     @property
     def first(self) -> Outcome:
@@ -98,8 +98,9 @@ def project_policies(opening: Opening, forecast: Forecast, file: Draws | None = 
             name: _outcome(opening, policy, forecast, drawn, baseline, advance)
             for name, policy in policies.items()
         }
+    grid = funding_grid(opening, first, forecast, float(np.nan_to_num(baseline.employer_rate[0, 0])))
     mix = best_mix(opening, first, forecast, drawn) if forecast.cost.optimize else None
-    return Prospects(opening, forecast, drawn.paths, outcomes, mix)
+    return Prospects(opening, forecast, drawn.paths, outcomes, grid, mix)
 
 
 def _outcome(
@@ -118,7 +119,6 @@ def _outcome(
         measures=estimates(simulated.figures, mean_rates(baseline)[0], forecast.cost.tail),
         goals=goal_values(forecast.goals, baseline),
         stress_tests=stress_tests(opening, policy, forecast),
-        grid=funding_grid(opening, policy, forecast, float(np.nan_to_num(baseline.employer_rate[0, 0]))),
     )
 
 

@@ -7,6 +7,7 @@ from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, row
 from valuation.report.forecast.by_year import expected_exhibits
 from valuation.report.formats import MONEY, PERCENT, listed, percent
+from valuation.report.wording import phrases
 
 
 def cost_blocks(prospects: Prospects) -> list[Block]:
@@ -43,8 +44,9 @@ def _present_value(prospects: Prospects) -> str:
     cost, measures = prospects.settings.cost, prospects.first.measures
     rate = prospects.opening.investment_return if cost.discount_rate is None else cost.discount_rate
     text = (
-        f"Discounted at {percent(rate)}, the employer’s contributions over {prospects.settings.years} years "
-        f"are worth {MONEY(measures['present_value_of_contributions'].value)} on average, and "
+        f"Discounted at {percent(rate)}, the employer’s contributions over "
+        f"{phrases.years(prospects.settings.years)} are worth "
+        f"{MONEY(measures['present_value_of_contributions'].value)} on average, and "
         f"{MONEY(measures['cvar_of_contributions'].value)} in the costliest {percent(cost.tail)} of paths."
     )
     if cost.final_deficit:

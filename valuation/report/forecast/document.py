@@ -20,8 +20,9 @@ from valuation.report.forecast.summary import (
     policies_exhibit,
     policy_terms,
 )
-from valuation.report.forecast.words import counted, describe_futures
+from valuation.report.forecast.words import describe_futures
 from valuation.report.formats import NUMBER, PERCENT, RATE, TEXT, YEARS, long_date, percent
+from valuation.report.wording import phrases
 
 LIMITS = (
     "A forecast shows what follows from its inputs. It is not a prediction, and its percentiles do not "
@@ -65,9 +66,7 @@ def forecast_document(prospects: Prospects, origin: Origin, settings: ReportSett
     return Document(
         title="Funding forecast",
         subject=opening.name,
-        dated=f"{counted(years, 'year')} from {long_date(date)}"
-        if date
-        else f"Over {counted(years, 'year')}",
+        dated=f"{phrases.years(years)} from {long_date(date)}" if date else f"Over {phrases.years(years)}",
         chapters=[chapter for chapter in chapters if chapter.blocks],
         notice=settings.notice if settings else "A forecast from ratios, not an actuarial valuation",
         logo=settings.logo if settings else None,
@@ -77,7 +76,7 @@ def forecast_document(prospects: Prospects, origin: Origin, settings: ReportSett
 def on_screen(prospects: Prospects) -> list[Exhibit | str]:
     paths = f", {prospects.paths:,} paths" * (prospects.paths > 1)
     blocks: list[Exhibit | str] = [
-        f"{prospects.opening.name}: {counted(prospects.settings.years, 'year')}{paths}"
+        f"{prospects.opening.name}: {phrases.years(prospects.settings.years)}{paths}"
     ]
     blocks += [fill(findings(prospects), 100), measures_exhibit(prospects)]
     return blocks + [policies_exhibit(prospects)] * (len(prospects.outcomes) > 1)

@@ -10,6 +10,7 @@ from valuation.report.forecast.by_year import in_both
 from valuation.report.forecast.summary import has_mvl
 from valuation.report.forecast.words import chance, describe_scenario, when, year_label
 from valuation.report.formats import COUNT, MONEY, PERCENT, YEAR, percent
+from valuation.report.wording import phrases
 
 _MOST_LINES = 8
 
@@ -42,7 +43,12 @@ def stress_exhibit(prospects: Prospects, every_policy: bool) -> Exhibit:
         Column("Fund runs out", YEAR),
         Column("Present value of contributions", MONEY),
     ]
-    return Exhibit("Stress tests", columns, rows, sheet="Stress tests")
+    moved = any(each.scenario.rate_shift for each in prospects.first.stress_tests.values())
+    bonds = any(each.duration for each in prospects.settings.returns.classes.values())
+    notes = ["A move in interest rates also changes the price and the yield of the fund’s bonds."] * (
+        moved and bonds
+    )
+    return Exhibit("Stress tests", columns, rows, notes, sheet="Stress tests")
 
 
 def scenario_terms(prospects: Prospects) -> Terms:
@@ -59,8 +65,8 @@ def stress_blocks(prospects: Prospects) -> list[Block]:
     blocks: list[Block] = [
         "Each scenario is one stated future, with no chance attached to it. The charts are for the policy "
         f"“{next(iter(prospects.outcomes))}”.",
-        scenario_terms(prospects),
         stress_exhibit(prospects, every_policy=True),
+        scenario_terms(prospects),
     ]
     funded = _distinct({name: each.funded_ratio for name, each in tests.items()})
     blocks.append(
@@ -97,7 +103,7 @@ def full_funding_blocks(prospects: Prospects) -> list[Block]:
     outcome, years = prospects.first, prospects.settings.years
     if outcome.assumed.years_to_full_funding[0] == 0:
         return []
-    grid, never = outcome.grid, f"Over {years}"
+    grid, never = prospects.grid, f"Over {years}"
     returns = [percent(each) for each in grid.returns]
     labels = ["The policy", *(f"Fixed at {percent(rate)}" for rate in grid.employer_rates)]
     values = np.vstack([grid.under_the_policy, grid.at_fixed_rates])
@@ -130,7 +136,7 @@ def full_funding_blocks(prospects: Prospects) -> list[Block]:
     if prospects.paths > 1:
         reached = outcome.measures["full_funding_probability"].value
         blocks += [
-            f"The plan reaches full funding within {years} years on {chance(reached)} of paths.",
+            f"The plan reaches full funding within {phrases.years(years)} on {chance(reached)} of paths.",
             _distribution(outcome, years),
         ]
     return blocks

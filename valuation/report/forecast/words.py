@@ -8,6 +8,7 @@ from valuation.model.forecast_policy import ColaRule, CostSharing, Holiday, Lump
 from valuation.model.forecast_returns import Scenario
 from valuation.model.funding import Amortization
 from valuation.report.formats import MONEY, PERCENT, listed, percent
+from valuation.report.wording import phrases
 
 
 def when(prospects: Prospects, t: float) -> str:
@@ -17,10 +18,6 @@ def when(prospects: Prospects, t: float) -> str:
 
 def year_label(prospects: Prospects, t: float, otherwise: str) -> float | str:
     return float(prospects.times[int(t)]) if math.isfinite(t) else otherwise
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def chance(probability: float) -> str:
@@ -42,7 +39,9 @@ def describe_policy(policy: Policy) -> str:
             f"{percent(trigger.restore_to)}."
         )
     if account := policy.side_account:
-        sentences.append(f"A side account of {MONEY(account.balance)} is spent over {account.years} years.")
+        sentences.append(
+            f"A side account of {MONEY(account.balance)} is spent over {phrases.years(account.years)}."
+        )
     sentences += map(_lump_sum, policy.lump_sums)
     if policy.weights:
         mix = listed([f"{percent(weight)} {name}" for name, weight in policy.weights.items()])
@@ -138,9 +137,8 @@ def _amortization(settings: Amortization) -> str:
         "closed": "over a closed period of",
         "open": "over an open period of",
     }
-    return (
-        f"{settings.method.replace('_', ' ')} amortization {period[settings.period]} {settings.years} years"
-    )
+    method = settings.method.replace("_", " ")
+    return f"{method} amortization {period[settings.period]} {phrases.years(settings.years)}"
 
 
 def _smoothing(settings: Smoothing) -> str:
@@ -148,7 +146,7 @@ def _smoothing(settings: Smoothing) -> str:
         return "assets at market value"
     if settings.method == "share_of_gap":
         return f"assets move {percent(settings.share)} of the way to market value each year"
-    return f"investment gains and losses are smoothed over {settings.years} years"
+    return f"investment gains and losses are smoothed over {phrases.years(settings.years)}"
 
 
 def _limits(policy: Policy) -> list[str]:
@@ -195,5 +193,5 @@ def _cola(rule: ColaRule) -> str:
 
 def _lump_sum(lump_sum: LumpSum) -> str:
     years = lump_sum.side_account_years
-    into = f"a side account, to be spent over {years} years" if years else "the fund"
+    into = f"a side account, to be spent over {phrases.years(years)}" if years else "the fund"
     return f"In year {lump_sum.year} the employer pays {MONEY(lump_sum.amount)} into {into}."
