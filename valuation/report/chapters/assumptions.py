@@ -31,7 +31,9 @@ def assumptions_chapter(plan: Plan) -> Chapter:
         "end values hold."
     ]
     if overrides := {key: to for key, to in plan.origin.overrides.items() if key.split(".")[0] != "report"}:
-        changes = "; ".join(f"{key} = {json.dumps(to, default=str)}" for key, to in overrides.items())
+        changes = "; ".join(
+            f"{key} = {json.dumps(to, default=str, ensure_ascii=False)}" for key, to in overrides.items()
+        )
         blocks.append(Callout("This run departs from the plan file", f"{changes}.", warning=True))
     blocks += [
         Terms(economy(plan), "Economic assumptions", sheet="Economic assumptions"),

@@ -41,7 +41,9 @@ def market_value_chapter(valuation: Valuation, figures: Figures) -> Chapter:
         *_curves(valuation),
         Heading("Funded ratios"),
     ]
-    if plan.assets:
+    if not mvl:
+        blocks.append("No benefit has been earned yet, so there is nothing to set the assets against.")
+    elif plan.assets:
         blocks += [
             f"Assets at market value cover {PERCENT(totals['north_ratio'])} of the MVL. This is the North "
             "ratio. Unlike the funded ratio, it does not depend on the assumed return, the cost method or "

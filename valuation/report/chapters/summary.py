@@ -13,7 +13,7 @@ from valuation.report.document import Block, Chapter, KeyFigures
 from valuation.report.exhibits import Column, Exhibit, Style, row
 from valuation.report.figures import Figures
 from valuation.report.formats import COUNT, MONEY, PERCENT, RATE, YEARS, Format, Value, long_date, percent
-from valuation.report.wording.assumptions import METHODS
+from valuation.report.wording.assumptions import COST_METHODS, METHODS
 from valuation.report.wording.phrases import sentences
 
 
@@ -110,6 +110,9 @@ def _two_views(valuation: Valuation, figures: Figures, measures: MarketMeasures 
     notes = [
         sentences(
             f"the actuarial view is by the {method} method",
+            prior
+            and prior.cost_method not in (None, plan.method.cost_method)
+            and f"last year the plan funded on the {COST_METHODS[str(prior.cost_method)]} method",
             measures
             and f"the Treasury curve is equivalent to {RATE(measures.sensitivity.single_equivalent_rate)}",
             measures
@@ -138,7 +141,8 @@ def _other_results(
 
     if funding and (policy := funding.determination):
         today, outlook = funding.today, (policy.statutory or policy).outlook
-        years = "Never" if outlook.years_to_full_funding is None else outlook.years_to_full_funding
+        years = "never" if outlook.years_to_full_funding is None else outlook.years_to_full_funding
+        earlier = prior.years_to_full_funding if prior else None
         add(
             "Actuarially determined employer contribution",
             *both("determined_contribution", today),
@@ -146,7 +150,9 @@ def _other_results(
         )
         add("Percent of payroll", *both("determined_rate", today), RATE, "detail")
         add("For the year ending", *both("determined_for", today), style="detail")
-        add("Years to full funding" + " at the statutory rate" * bool(policy.statutory), years, "", YEARS)
+        add(
+            "Years to full funding" + " at the statutory rate" * bool(policy.statutory), years, earlier, YEARS
+        )
         if outlook.negative_amortization:
             notes.append(
                 "The coming year’s contributions do not cover the interest on the unfunded liability."

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 import sys
 from base64 import b64encode
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
@@ -35,6 +36,7 @@ PANGO = {
     "linux": "On Debian or Ubuntu: sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0. "
     "On Fedora: sudo dnf install pango",
 }
+_AMOUNT_AND_UNIT = re.compile(r"(?<=\d) (?=(?:m|b|tr)illion\b)")
 
 
 def missing_library() -> str | None:
@@ -55,7 +57,7 @@ def write_pdf(document: Document, path: Path) -> None:
     # Fonts, charts and the logo are all in the page as data, so no file or address is ever opened.
     fetcher = URLFetcher(allowed_protocols={"data"})
     with progress.task(f"Making {path.name}", 4) as advance:
-        page = HTML(string=as_page(document), url_fetcher=fetcher)
+        page = HTML(string=_AMOUNT_AND_UNIT.sub("\N{NO-BREAK SPACE}", as_page(document)), url_fetcher=fetcher)
         advance(1)
         laid_out = page.render(font_config=FontConfiguration())
         advance(2)
