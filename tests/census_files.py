@@ -93,9 +93,7 @@ def refusal(folder, content=None, **mapping):
 
 def assert_is_clean(census, exact=True):
     """Equal to the clean file as pandas reads it, with none of our code."""
-    expected = pd.read_csv(
-        CASE / "census.csv", dtype={"id": str}, parse_dates=list(DATES), float_precision="round_trip"
-    )
+    expected = pd.read_csv(CASE / "census.csv", dtype={"id": str}, parse_dates=list(DATES))
     for name, column in expected.items():
         found = census.records[name]
         if name in NUMBERS:

@@ -149,6 +149,20 @@ def test_last_years_plan_in_place_of_its_census(plan, tmp_path):
     assert "This is not an earlier valuation." in str(checked(plan, [], prior=plan).errors[0])
 
 
+def test_last_year_is_found_through_the_plans_prior(plan, tmp_path):
+    checked(plan, [member("x")])
+    last = shutil.copytree(plan, tmp_path / "last")
+    (last / "plan.toml").write_text((plan / "plan.toml").read_text().replace("2025-06-30", "2024-06-30"))
+    valuation.run(last, out=tmp_path / "2024", write="json")
+    prior = {"prior": "../2024/next_year.toml"}
+    rows = [member("x", birth_date="1970-01-15")]
+    assert checked(plan, rows, overrides=prior).warnings == {"A changed birth date": 1}
+    assert str(screen_plan(valuation.load_plan(plan, overrides=prior))).startswith(
+        "The census raises 1 warning."
+    )
+    assert checked(plan, [*rows, member("y", sex="?")], overrides=prior).warnings["A changed birth date"] == 1
+
+
 def test_answers_read_back_and_the_census_file_is_untouched(plan):
     rows = [
         member("007", birth_date="1900-01-01"),

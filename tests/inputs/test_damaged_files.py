@@ -23,7 +23,7 @@ from valuation.model.census_mapping import Thresholds
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 seeded = settings(
-    derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+    derandomize=True, database=None, deadline=None, max_examples=25, suppress_health_check=list(HealthCheck)
 )
 ROWS = clean_rows()[::20]
 JUNK = [

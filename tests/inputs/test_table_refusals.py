@@ -90,6 +90,7 @@ def actives(*cells):
         (HEAD + GOOD + "x" * 200_000, "row 3: A cell is longer than 10,000 characters"),
         ("x" * 2_000_000, "row 1: A cell is longer than 10,000 characters"),
         (HEAD.replace("\n", ",x" * 1_000 + "\n") + GOOD, "more than 1,000 columns"),
+        (HEAD.replace("\n", ",x" * 900) + "\n" * 400_000, "more than 300,000,000 cells"),
         (HEAD + "\n" * 10_000_001, "more than 10,000,000 rows"),
     ],
     ids=lambda value: f"{value[:40]!r}",

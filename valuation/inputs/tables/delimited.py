@@ -45,10 +45,11 @@ class _Head:
 
 
 def read_delimited(file: str, data: bytes, wanted: Wanted, *, others: bool) -> Body:
-    if len(data) > limits.ROWS:
-        limits.check_rows(file, data.count(b"\n") or data.count(b"\r"))
+    lines = data.count(b"\n") or data.count(b"\r")
+    limits.check_rows(file, lines)
     head = _find_head(file, data, wanted)
     limits.check_columns(file, len(head.cells))
+    limits.check_cells(file, lines * len(head.cells))
     check_titles(file, head.rows, head.row - 1)
     headers = [cell.strip(SPACES) for cell in head.cells]
     data = _with_notes_padded(data, head)

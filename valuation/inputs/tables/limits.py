@@ -4,6 +4,9 @@ from valuation.model.problems import InputError, Problem
 
 ROWS = 10_000_000
 COLUMNS = 1_000
+CELLS = 300_000_000
+SHEET_CELLS = 50_000_000
+"""Each row counts to its last cell that has a value or a format."""
 CELL_CHARACTERS = 10_000
 FILE_BYTES = 2_000_000_000
 UNPACKED_BYTES = 1_000_000_000
@@ -24,6 +27,12 @@ def check_columns(file: str, columns: int) -> None:
     if columns > COLUMNS:
         fault = f"The file has more than {COLUMNS:,} columns, which is the limit."
         raise InputError(Problem(file, "", fault, "Remove the columns that the valuation does not use."))
+
+
+def check_cells(file: str, cells: int, limit: int = CELLS) -> None:
+    if cells > limit:
+        fault = f"The table has more than {limit:,} cells, empty ones included, which is the limit."
+        raise InputError(Problem(file, "", fault, "Delete the rows and columns that are not in use."))
 
 
 def long_cell(file: str, row: int) -> InputError:

@@ -19,6 +19,7 @@ def read_parquet(file: str, data: bytes, wanted: Wanted, *, others: bool) -> Bod
         shape = pyarrow.parquet.read_metadata(pa.BufferReader(data))
         limits.check_rows(file, shape.num_rows)
         limits.check_columns(file, shape.num_columns)
+        limits.check_cells(file, shape.num_rows * shape.num_columns)
         unpacked = sum(shape.row_group(group).total_byte_size for group in range(shape.num_row_groups))
         limits.check_unpacked(file, len(data), unpacked)
         # Text stays packed as a dictionary until it is known to fit.

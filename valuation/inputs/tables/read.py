@@ -131,14 +131,15 @@ def _sheet_body(file: str, grids: list[Grid], wanted: Wanted, *, named: bool) ->
         fault = f"Several sheets could hold the table: {', '.join(grid.name for grid, _ in likely)}."
         raise InputError(Problem(file, "", fault, 'Name the one to read with sheet = "…" in the plan file.'))
     grid, at = likely[0] if likely else max(headed, key=lambda pair: len(found[pair[0].name]))
-    below = grid.cells[at + 1 :]
+    below = [row for row in grid.cells[at + 1 :] if row]
     headers = list(grid.cells[at])
     headers += [""] * (max(map(len, below), default=0) - len(headers))
     label = f"{file}, sheet {grid.name}" if named or len(grids) > 1 else file
     check_titles(label, grid.cells, at)
     unread = [] if named else [other.name for other in grids if other is not grid and other.cells]
     notes = (f"Only sheet {grid.name} was read, not {listed(unread)}.",) if unread else ()
-    rows = np.arange(at + 2, len(grid.cells) + 1, dtype=np.int32)
+    limits.check_cells(file, len(below) * len(headers), limits.SHEET_CELLS)
+    rows = np.array([number for number, row in enumerate(grid.cells[at + 1 :], at + 2) if row], np.int32)
     return Body(
         label,
         headers,

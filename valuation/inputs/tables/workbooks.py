@@ -43,6 +43,7 @@ def _chosen(file: str, names: list[str], sheet: str | None) -> list[str]:
 
 def _read_xlsx(file: str, data: bytes, sheet: str | None) -> Iterator[Grid]:
     import openpyxl
+    from openpyxl.cell.read_only import EMPTY_CELL
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         limits.check_unpacked(file, len(data), sum(part.file_size for part in archive.infolist()))
@@ -77,7 +78,16 @@ def _read_xlsx(file: str, data: bytes, sheet: str | None) -> Iterator[Grid]:
             pairs: Iterable[Any] = zip(rows(values, name), rows(formulas, name), strict=True)
         else:
             pairs = ((row, row) for row in rows(values, name))
-        cells = _gathered(file, (list(map(text, *pair)) for pair in pairs))
+        cells = _gathered(
+            file,
+            (
+                [
+                    "" if cell is EMPTY_CELL else text(cell, written)
+                    for cell, written in zip(*pair, strict=True)
+                ]
+                for pair in pairs
+            ),
+        )
         yield Grid(
             name, cells, 1904 if values.epoch.year == 1904 else 1900, values[name].sheet_state != "visible"
         )
@@ -107,10 +117,14 @@ def _read_xls(file: str, data: bytes, sheet: str | None) -> Iterator[Grid]:
 
 
 def _gathered(file: str, rows: Iterable[list[str]]) -> list[list[str]]:
-    cells = []
+    cells, count = [], 0
     for number, row in enumerate(rows, 1):
         if number > _EXCEL_ROWS:
             raise ValueError("more rows than a sheet can have")
+        count += len(row)
+        limits.check_cells(file, count, limits.SHEET_CELLS)
+        if not any(row):
+            row = []
         while row and not row[-1]:
             row.pop()
         limits.check_columns(file, len(row))
