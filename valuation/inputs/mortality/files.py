@@ -10,7 +10,7 @@ from valuation.inputs.mortality.xtbml import XtbmlTable, read_xtbml
 from valuation.inputs.source import Source
 from valuation.model.life_tables import BaseTable, Scale
 from valuation.model.mortality import MortalityFile
-from valuation.model.problems import suggest
+from valuation.model.problems import InputError, suggest
 from valuation.model.section import refuse
 
 PEOPLE = ("women", "men")
@@ -18,10 +18,10 @@ PEOPLE = ("women", "men")
 
 @dataclass(frozen=True)
 class MortalityFiles:
-    """Reads each file once, however many roles and sexes use it."""
+    """Reads, or refuses, each file once, however many roles and sexes use it."""
 
     source: Source
-    _read: dict[MortalityFile, list[Series]] = field(default_factory=dict)
+    _read: dict[MortalityFile, list[Series] | InputError] = field(default_factory=dict)
 
     def table(self, entry: MortalityFile, sex: int, role: str) -> BaseTable:
         found = self._for_sex(entry, sex, scale=False)
@@ -58,12 +58,19 @@ class MortalityFiles:
 
     def _series(self, entry: MortalityFile) -> list[Series]:
         if entry not in self._read:
-            path = self.source.path(entry.file)
-            if path.suffix.casefold() in (".xml", ".xtbml"):
-                self._read[entry] = [_xtbml_series(path, table) for table in read_xtbml(path)]
-            else:
-                self._read[entry] = read_series(path, entry.sheet, entry.column)
-        return self._read[entry]
+            try:
+                self._read[entry] = _read_file(self.source.path(entry.file), entry)
+            except InputError as error:
+                self._read[entry] = error
+        if isinstance(found := self._read[entry], InputError):
+            raise found
+        return found
+
+
+def _read_file(path: Path, entry: MortalityFile) -> list[Series]:
+    if path.suffix.casefold() in (".xml", ".xtbml"):
+        return [_xtbml_series(path, table) for table in read_xtbml(path)]
+    return read_series(path, entry.sheet, entry.column)
 
 
 def _xtbml_series(path: Path, table: XtbmlTable) -> Series:

@@ -3,10 +3,9 @@
 pymort's own parser builds a DataFrame for each age of a scale, which costs more than a whole valuation.
 """
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
-from xml.etree import ElementTree
+from xml.parsers import expat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,34 +34,62 @@ def read_xtbml(path: Path) -> list[XtbmlTable]:
     try:
         if path.stat().st_size > LARGEST_FILE:
             raise refusal("The file is far larger than any mortality table.")
-        content = path.read_bytes()
-        if re.search(rb"<!ENTITY", content.replace(b"\0", b"")):
-            raise refusal("The file declares XML entities, which XTbML does not use.")
-        root = ElementTree.fromstring(content.lstrip(b" \t\r\n"))
-        tables = [_table(element) for element in root.iterfind("{*}Table")]
+        tables = _Reader().read(path.read_bytes().lstrip(b" \t\r\n"))
     except InputError:
         raise
-    except (OSError, ElementTree.ParseError, LookupError, OverflowError, ValueError) as error:
+    except (OSError, expat.ExpatError, LookupError, OverflowError, ValueError) as error:
         raise refusal(f"The file cannot be read as XTbML ({error}).") from None
     if not tables or not all(len(table.rates) for table in tables):
         raise refusal("The file holds no table of rates.")
     return tables
 
 
-def _table(element: ElementTree.Element) -> XtbmlTable:
-    if float(element.findtext("{*}MetaData/{*}ScalingFactor") or 0):
-        raise ValueError("its ScalingFactor is not 0")
-    outer: list[int] = []
-    inner: list[int] = []
-    rates: list[float] = []
-    for axis in element.iterfind("{*}Values/{*}Axis"):
-        points = [point for point in axis.iterfind(".//{*}Y") if point.text and point.text.strip()]
-        inner += [int(point.attrib["t"]) for point in points]
-        rates += [float(point.text or "") for point in points]
-        if "t" in axis.attrib:
-            outer += [int(axis.attrib["t"])] * len(points)
-    if outer and len(outer) != len(inner):
-        raise ValueError("it mixes one axis and two")
-    description = element.findtext("{*}MetaData/{*}TableDescription") or ""
-    ages, years = (outer, np.array(inner, np.int64)) if outer else (inner, None)
-    return XtbmlTable(description, np.array(ages, np.int64), years, np.array(rates))
+class _Reader:
+    """Takes the points as they pass. A tree of a scale's 9,000 would set off the garbage collector."""
+
+    def __init__(self) -> None:
+        self.tables: list[XtbmlTable] = []
+        self.text: list[str] = []
+        self._begin_table()
+
+    def read(self, content: bytes) -> list[XtbmlTable]:
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self.text.append
+        parser.EntityDeclHandler = self._refuse_entities
+        parser.Parse(content, True)
+        return self.tables
+
+    def _begin_table(self) -> None:
+        self.description = self.row = self.at = ""
+        self.rows: list[str] = []
+        self.points: list[str] = []
+        self.rates: list[str] = []
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.text.clear()
+        if tag == "Y":
+            self.at = attributes["t"]
+        elif tag == "Axis":
+            self.row = attributes.get("t", self.row)
+        elif tag == "Table":
+            self._begin_table()
+
+    def _end(self, tag: str) -> None:
+        text = "".join(self.text).strip()
+        if tag == "Y" and text:
+            self.rows.append(self.row)
+            self.points.append(self.at)
+            self.rates.append(text)
+        elif tag == "TableDescription":
+            self.description = text
+        elif tag == "ScalingFactor" and float(text or 0):
+            raise ValueError("its ScalingFactor is not 0")
+        elif tag == "Table":
+            points = np.array(self.points, np.int64)
+            ages, years = (np.array(self.rows, np.int64), points) if self.row else (points, None)
+            self.tables.append(XtbmlTable(self.description, ages, years, np.array(self.rates, np.float64)))
+
+    def _refuse_entities(self, *declaration: object) -> None:
+        raise ValueError("it declares XML entities, which XTbML does not use")
