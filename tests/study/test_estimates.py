@@ -89,13 +89,16 @@ def test_known_rates_are_recovered_within_the_intervals(tmp_path):
         assert cell.high / cell.low < 2
 
 
-def test_metros_study_has_every_chapter():
+def test_metros_study_has_every_chapter_and_its_proposals_load(tmp_path):
     result = valuation.study_experience("metro")
     events = pd.read_csv(bundled.folder("sample_plans") / "metro/history/events.csv").event.value_counts()
     actual = result.ratios().set_index("decrement").actual
     assert all(actual[exit] == events[exit] for exit in EXITS if exit != "death")
     keys = [chapter.key for chapter in study_document(result._experience).chapters]
     assert keys == ["summary", "mortality", *EXITS[1:], "pay", "careers", "proposals", "method"]
+    result.write(tmp_path, "csv")
+    proposed = value_plan(valuation.load_plan(tmp_path / "proposed.toml"))
+    assert proposed.aal == pytest.approx(result.effects.aal.iloc[-1], rel=1e-9)
 
 
 def test_metro_has_every_status_and_its_script_still_runs(simulation):

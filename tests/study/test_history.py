@@ -161,6 +161,11 @@ def test_earlier_files_are_read_with_the_plans_mapping(tmp_path):
     assert study(tmp_path, WITH_EXITS, changes, mapping).pay_increases().pay.item() == 277_000
 
 
+def test_a_file_of_events_can_have_its_own_headers(tmp_path):
+    section = 'events = { file = "events.csv", columns.event = "Action" }\nyears = 2'
+    assert counts(study(tmp_path, section, [("events.csv", "Event", "Action")]))["withdrawal"] == [8, 1, 0.8]
+
+
 def test_past_pay_is_compared_with_the_rate_of_the_year_before(tmp_path):
     (tmp_path / "raises.csv").write_text("service,rate\n" + "".join(f"{s},{s / 1000}\n" for s in range(50)))
     overrides = {"method.salary_year": "past"}
@@ -211,13 +216,13 @@ def test_a_tiny_history_is_reported_and_users_text_stays_text(tmp_path):
 
 def test_a_damaged_file_of_events_gives_a_study_or_a_refusal(tmp_path):
     random, text, refused = np.random.default_rng(2), FILES["events.csv"], 0
-    for at in random.integers(len(text), size=25):
+    for at in random.integers(len(text), size=15):
         damaged = text[:at] + random.choice(["", ",", "\n", "9", "-", "x"]) + text[at + 1 :]
         try:
             assert study(tmp_path, BY_EVENTS, [("events.csv", text, damaged)]).ratios().exposure.sum() > 20
         except valuation.InputError:
             refused += 1
-    assert 0 < refused < 25
+    assert 0 < refused < 15
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,8 @@ from valuation.model.problems import Problems
 from valuation.model.section import Count, Date, Number, Section, fraction_between
 from valuation.model.table_forms import TableForms
 
+EventColumn = Literal["id", "date", "event", "sex", "birth_date", "group", "tier", "service", "amount"]
+
 
 class EarlierCensus(Section):
     date: Date
@@ -21,6 +23,8 @@ class EventFile(TableForms):
 
     file: str
     sheet: str | None = None
+    columns: dict[EventColumn, str] = Field(default_factory=dict)
+    """The file's header for each column that it names in its own way."""
 
 
 class Study(Section):

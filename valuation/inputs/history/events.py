@@ -44,6 +44,7 @@ def read_events(entry: EventFile, source: Source, *, alone: bool) -> pd.DataFram
         COLUMNS,
         required=["id", "date", "event", *(PERSONAL[:2] if alone else ())],
         sheet=entry.sheet,
+        chosen={str(name): header for name, header in entry.columns.items()},
         forms=entry,
         settings="study.events",
     )

@@ -170,7 +170,6 @@ def careers_chapter(experience: Experience) -> Chapter | None:
                 {cause.capitalize(): curve[cause] for cause in CAUSES},
                 format=RATIO,
                 x_label=AXIS_TITLES["service"],
-                height=1.9,
             )
         )
         shown = curve[(curve.service % 5 == 0) & (curve.service > first)].drop(columns="group")

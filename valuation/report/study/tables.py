@@ -120,5 +120,5 @@ def finding(cell: Any) -> str:
         return f"{COUNT(cell.actual)}, where none are assumed."
     span = RATIO(cell.ratio)
     if cell.low > 1 or cell.high < 1:
-        return f"{seen}, or {span}, which is clearly {'more' if cell.low > 1 else 'fewer'}."
+        return f"{seen}, or {span}, which is significantly {'more' if cell.low > 1 else 'fewer'}."
     return f"{seen}, or {span}, which chance could explain."
