@@ -83,6 +83,16 @@ def test_the_ranking_moves():
     assert result.warnings == ("No assets are given for Unfunded, so there is no ratio, rank or deficit.",)
 
 
+def test_a_plan_that_owes_nothing_yet_has_no_ratio(tmp_path):
+    new_hire = tmp_path / "census.csv"
+    pd.read_csv(PLAIN / "census.csv").query("status == 'active' and service == 0").head(1).to_csv(
+        new_hire, index=False
+    )
+    result = valuation.compare(valuation.load_plan(PLAIN, census=new_hire), TWO_TIERS)
+    assert result.plans.loc["Plain Plan", ["funded_ratio", "north_ratio", "north_ratio_rank"]].isna().all()
+    assert "Plain Plan" in page(result)
+
+
 def test_a_plan_that_extends_another_is_priced_against_it(tmp_path):
     shutil.copytree(PLAIN, tmp_path / "base")
     amendment = tmp_path / "richer.toml"

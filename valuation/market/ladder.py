@@ -52,7 +52,9 @@ def build_ladder(projection: Projection, market: Market) -> Ladder:
     # The exposure to the index at all dates after each year.
     after = np.zeros(LONGEST_BOND + 1)
     if index_exposure(projection, value, years):
-        after[:] = [index_exposure(projection, value, 1.0 * (years > year)) for year in range(len(after))]
+        after[:] = [
+            index_exposure(projection, value, np.heaviside(years - year, 0.0)) for year in range(len(after))
+        ]
     tips = np.append(0.0, -np.diff(after)) + 0.0
     rungs = tuple(
         Rung(

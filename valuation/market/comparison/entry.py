@@ -57,6 +57,8 @@ def totals_of(
     if plan.assets and plan.assets.year:
         paid = plan.assets.year.contributions
     accrued = valuation.market.payments(ACCRUED)
+    # A new plan's entry age liability is 0 only to rounding, and nothing may be divided by that.
+    aal = valuation.aal if abs(valuation.aal) >= 0.005 else 0.0
     return {
         "members": sums["members"],
         "actives": valuation.by_status.get("active", {}).get("members", 0.0),
@@ -64,14 +66,14 @@ def totals_of(
         "investment_return": plan.economy.investment_return,
         "single_equivalent_rate": single_equivalent_rate(accrued, sums["mvl"]) if sums["mvl"] > 0 else None,
         "pvfb": sums["pvfb"],
-        "aal": valuation.aal,
+        "aal": aal,
         "abo": sums["tuc_aal"],
         "mvl": sums["mvl"],
         "cola_option_value": cola_option_value(valuation),
         "actuarial_value_of_assets": actuarial_value,
         "market_value_of_assets": sums["market_value_of_assets"],
-        "unfunded_liability": None if actuarial_value is None else valuation.aal - actuarial_value,
-        "funded_ratio": ratio(actuarial_value, valuation.aal),
+        "unfunded_liability": None if actuarial_value is None else aal - actuarial_value,
+        "funded_ratio": ratio(actuarial_value, aal),
         "north_ratio": sums["north_ratio"],
         "market_deficit": position.market_deficit,
         "deficit_to_payroll": position.deficit_to_payroll,
@@ -107,7 +109,7 @@ def estimates_of(valuation: Valuation, conversion: Conversion) -> Estimates:
         shortcut_mvl=conversion.mvl if steps else None,
         shortcut_mvl_low=conversion.mvl_low if steps else None,
         shortcut_mvl_high=conversion.mvl_high if steps else None,
-        conversion_factor=steps.conversion_factor if steps else None,
+        conversion_factor=ratio(steps.active.abo, steps.active.aal) if steps else None,
         census_conversion_factor=ratio(active["tuc_aal"], active[aal]),
         published_to_shortcut=published_to_shortcut(conversion),
         shortcut_to_census=gaps,
