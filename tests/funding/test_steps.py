@@ -40,6 +40,11 @@ def test_an_open_period_never_ends(method, negative):
     assert outlook.first_year_above_interest == (None if negative else 1)
 
 
+def test_a_short_open_period_dwindles_but_never_ends():
+    settings = Amortization(period="open", years=2)
+    assert as_determined(settings, establish(settings, None, 1e9), 0.07, 0.03).years_to_full_funding is None
+
+
 def test_a_closed_period_stops_shortening_at_its_minimum():
     settings, bases, periods = Amortization(period="closed", years=5, minimum_years=3), None, []
     for _ in range(5):

@@ -78,6 +78,9 @@ def test_floors_under_the_contribution(tmp_path):
 
     assert asked(40e6).funding["determined_contribution"] == 0
     assert asked(40e6, minimum_employer_rate=0.045).funding["determined_rate"] == approx(0.045)
+    # A floor that pays the debt in 8 years shortens the 20 that the bases would take.
+    floor = asked(12e6, amortization={"years": 8}).funding["determined_rate"] + 1e-6
+    assert asked(12e6, minimum_employer_rate=floor).funding["years_to_full_funding"] == 8
     poor = asked(2e6, overriding_minimum=True, amortization={"years": 40, "timing": "beginning"})
     paid, at_end = poor.cash_flows.loc[0, ["projected", "projected_at_end"]]
     least = poor.totals["ean_nc"] + paid - at_end + at_end / 1.07
@@ -158,6 +161,7 @@ def test_a_spread_gain_method_keeps_its_rate_until_a_loss_raises_it(tmp_path, me
     _, after_loss = two_years(tmp_path, settings, earned=0.0)
     lost = second.funding["market_value_of_assets"] - after_loss.funding["market_value_of_assets"]
     assert rate(after_loss) == approx(rate(first) + lost / second.totals["pvfs"])
+    assert first.funding["years_to_full_funding"] == (20 if frozen else None)
     assert bases(after_loss).keys() == bases(first).keys()
 
 

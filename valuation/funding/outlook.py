@@ -9,6 +9,7 @@ from valuation.funding.soundness import years_to_full_funding
 from valuation.model.funding import YEARS_INTO_THE_YEAR, Amortization
 
 HORIZON = 101
+_PAID_OFF = 1e-9
 
 
 @dataclass(frozen=True)
@@ -31,14 +32,19 @@ class Outlook:
         return int(falling[0]) + 1 if falling.size else None
 
 
-def as_determined(settings: Amortization, bases: Bases, rate: float, payroll_growth: float) -> Outlook:
+def as_determined(
+    settings: Amortization, bases: Bases, rate: float, payroll_growth: float, least: np.ndarray | None = None
+) -> Outlook:
+    """`least` is, for each year, what a floor under the contribution leaves for the unfunded liability."""
+    to_year_end = (1 + rate) ** (1 - YEARS_INTO_THE_YEAR[settings.timing])
     balances, payments = [float(bases.balances.sum())], []
-    for _ in range(HORIZON):
+    for t in range(HORIZON):
         year = amortize(settings, bases, rate, payroll_growth)
-        payments.append(float(year.payment))
-        balances.append(float(year.following.balances.sum()))
-        if abs(year.following.balances).sum() < 0.005:
-            balances[-1] = 0.0
+        payments.append(float(year.payment if least is None else max(year.payment, least[t])))
+        balances.append(balances[-1] * (1 + rate) - payments[-1] * to_year_end)
+        # The last payment leaves a crumb of rounding, far smaller than the balance before it.
+        if balances[-1] <= _PAID_OFF * abs(balances[-2]):
+            balances[-1] = min(balances[-1], 0.0)
             break
         bases = establish(settings, year.following, balances[-1])
     cleared = np.flatnonzero(np.array(balances) <= 0)

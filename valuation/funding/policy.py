@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from valuation.engine.valuation import Valuation
 from valuation.funding.amortization import Amortized, Bases, amortize, establish
 from valuation.funding.contribution import Contribution, YearsCost, determine, timed_minimum
 from valuation.funding.cost_methods import MethodCost
-from valuation.funding.outlook import Outlook, as_determined, at_fixed_rate
+from valuation.funding.outlook import HORIZON, Outlook, as_determined, at_fixed_rate
 from valuation.model.carried import Determined, UnfundedChange, a_year_after
 from valuation.model.funding import SPREAD_GAIN_METHODS, Amortization, BaseSource, Funding
 
@@ -37,7 +38,8 @@ class Determination:
     contribution: Contribution
     overriding_minimum: float
     """For that year: the employers' part."""
-    outlook: Outlook
+    outlook: Outlook | None
+    """None under the aggregate method, which amortizes nothing."""
     statutory: Statutory | None
 
     @property
@@ -46,23 +48,20 @@ class Determination:
         return float(self.contribution.employer / payroll) if payroll else None
 
     @property
-    def outlook_as_paid(self) -> Outlook:
+    def outlook_as_paid(self) -> Outlook | None:
         """At the statutory rate if there is one, since that is what the plan will get."""
         return self.statutory.outlook if self.statutory else self.outlook
 
     @property
     def summary(self) -> Determined:
         parts = ("payroll", "normal_cost", "expenses", "amortization", "member_contributions")
-        years, first = (
-            self.outlook_as_paid.years_to_full_funding,
-            self.outlook_as_paid.first_year_above_interest,
-        )
-        return Determined(
-            **{part: float(getattr(self.contribution, part)) for part in parts},
-            overriding_minimum=self.overriding_minimum,
-            years_to_full_funding="never" if years is None else years,
-            first_year_above_interest="never" if first is None else first,
-        )
+        figures: dict[str, Any] = {part: float(getattr(self.contribution, part)) for part in parts}
+        if self.statutory:
+            figures["statutory_contribution"] = self.statutory.rate * figures["payroll"]
+        if outlook := self.outlook_as_paid:
+            for key in ("years_to_full_funding", "first_year_above_interest"):
+                figures[key] = "never" if getattr(outlook, key) is None else getattr(outlook, key)
+        return Determined(**figures, overriding_minimum=self.overriding_minimum)
 
 
 def apply_policy(
@@ -106,6 +105,11 @@ def apply_policy(
         unfunded = valuation.aal - (method.aal - method.unfunded_liability)
         statutory = Statutory(fixed, left, at_fixed_rate(unfunded, left, rate, growth, policy.timing))
 
+    # The minimum rate holds every year. The overriding minimum is known only for the year being set.
+    costs = determine(settings, cost.grown((1 + growth) ** np.arange(HORIZON)), 0.0, rate)
+    floors = settings.minimum_employer_rate * costs.payroll - costs.employer_normal_cost
+    floors[policy.lag] = contribution.floor - contribution.employer_normal_cost
+
     year_end = a_year_after(plan.valuation_date)
     return Determination(
         settings,
@@ -116,7 +120,9 @@ def apply_policy(
         a_year_after(year_end) if policy.lag else year_end,
         contribution,
         max(float(least - contribution.member_contributions), 0.0),
-        as_determined(policy, bases, rate, growth),
+        None
+        if plan.method.cost_method == "aggregate"
+        else as_determined(policy, bases, rate, growth, floors),
         statutory,
     )
 

@@ -128,9 +128,15 @@ def _starts_afresh(prior: Carried, method: str) -> bool:
 
 def _determination_json(determination: Determination) -> dict[str, Any]:
     bases, parts = determination.bases, determination.summary.model_dump()
-    outlook = ("overriding_minimum", "years_to_full_funding", "first_year_above_interest")
+    as_paid = determination.outlook_as_paid
+    outlook = (
+        "statutory_contribution",
+        "overriding_minimum",
+        "years_to_full_funding",
+        "first_year_above_interest",
+    )
     return {key: parts.pop(key) for key in outlook} | {
-        "negative_amortization": determination.outlook_as_paid.negative_amortization,
+        "negative_amortization": bool(as_paid and as_paid.negative_amortization),
         "statutory_employer_rate": determination.settings.statutory_employer_rate,
         "determined_contribution": float(determination.contribution.employer),
         "determined_rate": determination.employer_rate,

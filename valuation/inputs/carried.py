@@ -11,6 +11,7 @@ from valuation.inputs.documents import read_extended
 from valuation.inputs.source import Source
 from valuation.inputs.toml_file import read_toml
 from valuation.model.carried import FILE_NAME, Carried, Valued, a_year_after, a_year_apart
+from valuation.model.gasb import plainly_spaced
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem, Problems
 
@@ -110,7 +111,7 @@ def protect_last_year(plan: Plan, folder: Path) -> None:
         return
     day = plan.prior.valuation_date
     named = plan.prior.file is not None and there.samefile(plan.prior.file)
-    if named or (document.get("name"), document.get("valuation_date")) == (plan.name, day):
+    if named or (document.get("name"), document.get("valuation_date")) == (plainly_spaced(plan.name), day):
         fault = f"It holds the results of the valuation at {day}, which this run would replace."
         raise InputError(Problem(str(folder), "", fault, "Give this year a folder of its own with --out."))
 

@@ -91,6 +91,7 @@ class Determined(Section):
     expenses: Money = 0.0
     amortization: SignedMoney
     member_contributions: Money = 0.0
+    statutory_contribution: Money | None = None
     overriding_minimum: Money | None = None
     years_to_full_funding: NotNegative | Literal["never"] | None = None
     first_year_above_interest: Count | Literal["never"] | None = None

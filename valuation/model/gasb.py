@@ -4,14 +4,20 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from valuation.model.assets import AssetYear
 from valuation.model.funding import StatedChanges
 from valuation.model.problems import Problems
 from valuation.model.section import Date, Flag, Loaded, Money, Number, Section, YearlyRate, fraction_between
 
-Name = Annotated[str, Field(min_length=1, max_length=200)]
+
+def plainly_spaced(name: str) -> str:
+    """Names are matched from year to year, and spreadsheets slip in other kinds of space."""
+    return " ".join(name.split()) or name
+
+
+Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(plainly_spaced)]
 
 
 class Employer(Section):

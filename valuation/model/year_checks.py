@@ -7,7 +7,7 @@ from valuation.model.assets import AssetYear, rounding
 from valuation.model.carried import Carried, a_year_after, a_year_apart
 from valuation.model.census import years_until
 from valuation.model.funding import SPREAD_GAIN_METHODS
-from valuation.model.gasb import Gasb
+from valuation.model.gasb import Gasb, plainly_spaced
 from valuation.model.problems import Problems
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def _check_flows(year: AssetYear, end: date, key: str, problems: Problems) -> No
 
 
 def _check_prior(plan: "Plan", prior: Carried, problems: Problems) -> None:
-    if prior.name is not None and prior.name != plan.name:
+    if prior.name is not None and prior.name != plainly_spaced(plan.name):
         cure = "Name this plan's own file. If the plan was renamed, change `name` in a copy of that file."
         problems.add("", "prior", f'This is from "{prior.name}", not from "{plan.name}".', cure)
         return

@@ -73,10 +73,11 @@ def bases_exhibit(
 
 
 def outlook_blocks(plan: Plan, policy: Determination) -> list[Block]:
-    outlooks = {"With the determined contribution": policy.outlook}
+    outlooks = {"With the determined contribution": policy.outlook} if policy.outlook else {}
     if policy.statutory:
         outlooks["At the statutory rate"] = policy.statutory.outlook
-    if all(outlook.balances[0] <= 0 for outlook in outlooks.values()):
+    as_paid = policy.outlook_as_paid
+    if as_paid is None or as_paid.balances[0] <= 0:
         return []
     first = plan.valuation_date.year
     drawn = min(max(len(outlook.balances) for outlook in outlooks.values()), YEARS_DRAWN + 1)
@@ -88,7 +89,7 @@ def outlook_blocks(plan: Plan, policy: Determination) -> list[Block]:
     notes = ["Investment gains and losses that the actuarial value has yet to recognize are left out."]
     notes *= bool(plan.assets and plan.assets.smoothing)
     chart = Lines(title, range(first, first + drawn), series, notes=notes, height=2.3)
-    return [chart, _schedule(title, plan, policy, policy.outlook_as_paid)]
+    return [chart, _schedule(title, plan, policy, as_paid)]
 
 
 def _schedule(title: str, plan: Plan, policy: Determination, outlook: Outlook) -> Exhibit:

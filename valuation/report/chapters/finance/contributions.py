@@ -9,10 +9,10 @@ from valuation.model.plan import Plan
 from valuation.report.cells import Cell, largest, total
 from valuation.report.chapters.finance.amortization import bases_exhibit, change_exhibit, outlook_blocks
 from valuation.report.chapters.finance.checks import Checks
+from valuation.report.chapters.finance.cost_methods import methods_exhibit
 from valuation.report.document import Block, Callout, Chapter, Heading, KeyFigures
-from valuation.report.exhibits import Column, Exhibit, Row, Style, heading, row
-from valuation.report.formats import MONEY, PERCENT, RATE, YEAR, YEARS, listed, long_date, percent
-from valuation.report.wording.assumptions import COST_METHODS
+from valuation.report.exhibits import Column, Exhibit, Row, Style, row
+from valuation.report.formats import MONEY, RATE, YEAR, YEARS, listed, long_date, percent
 
 _SOURCES = {
     "initial": "the first base",
@@ -46,24 +46,28 @@ def contributions_chapter(valuation: Valuation, funding: FundingValuation | None
         Heading("Six cost methods"),
         "A cost method decides how much of the same benefits is charged to the past and how much to the "
         "future. It changes when they are paid for, not what they cost.",
-        _methods(valuation, funding),
+        methods_exhibit(valuation, funding),
     ]
     return Chapter("contributions", "Contributions", blocks)
 
 
 def _headline(plan: Plan, policy: Determination) -> list[Block]:
     asked, outlook, statutory = float(policy.contribution.employer), policy.outlook_as_paid, policy.statutory
-    years, prior = outlook.years_to_full_funding, plan.prior
-    last_rate = prior and prior.determined_rate
+    last_rate = plan.prior and plan.prior.determined_rate
     figures = [
         ("Determined contribution", MONEY(asked), f"year ending {long_date(policy.year_end)}"),
         ("Share of payroll", RATE(policy.employer_rate), f"{RATE(last_rate)} last year" if last_rate else ""),
-        (
-            "Years to full funding",
-            "Never" if years is None else YEARS(years).removesuffix(".0"),
-            "at the statutory rate" if statutory else "if all goes as assumed",
-        ),
     ]
+    if outlook:
+        years = outlook.years_to_full_funding
+        shown = "Never" if years is None else YEARS(years).removesuffix(".0")
+        figures.append(
+            (
+                "Years to full funding",
+                shown,
+                "at the statutory rate" if statutory else "if all goes as assumed",
+            )
+        )
     text = (
         "The actuarially determined contribution is what the funding policy asks of employers: the cost of "
         "the benefits that members earn in the year, expenses, and a payment on the unfunded liability, less "
@@ -77,7 +81,7 @@ def _headline(plan: Plan, policy: Determination) -> list[Block]:
             f"{MONEY(statutory.toward_unfunded)} for the unfunded liability in the coming year."
         )
     blocks: list[Block] = [KeyFigures(figures), text]
-    if outlook.negative_amortization:
+    if outlook and outlook.negative_amortization:
         first = outlook.first_year_above_interest
         until = "It never starts to fall."
         if first:
@@ -106,7 +110,7 @@ def _contribution(plan: Plan, policy: Determination, amortization: Cell, checks:
         costs = [
             Cell(parts.normal_cost),
             Cell(parts.expenses),
-            Cell(parts.amortization) if place else amortization,
+            Cell(parts.amortization) if place else amortization.shown(MONEY),
         ]
         whole, members = total(costs), Cell(-parts.member_contributions)
         to_minimum = largest(0, (asked if place else float(policy.contribution.floor)) - (whole + members))
@@ -189,7 +193,12 @@ def _implications(plan: Plan, policy: Determination) -> Exhibit:
     minimum = row(
         "Overriding minimum, less member contributions", *(each.overriding_minimum for _, each, _ in years)
     )
-    pairs = zip(asked.figures, minimum.figures, strict=True)
+    fixed = row("Statutory contribution", *(each.statutory_contribution for _, each, _ in years))
+    paid = [
+        one if one.value is not None else other
+        for one, other in zip(fixed.figures, asked.figures, strict=True)
+    ]
+    pairs = zip(paid, minimum.figures, strict=True)
     rows: list[Row] = [
         row(
             "Years to full funding",
@@ -197,15 +206,16 @@ def _implications(plan: Plan, policy: Determination) -> Exhibit:
             format=YEARS,
         ),
         row(
-            "First year in which contributions exceed normal cost plus interest",
+            "Contributions first exceed normal cost plus interest in",
             *(worded(each.first_year_above_interest, year) for year, each, _ in years),
             format=YEAR,
         ),
         asked,
+        *[fixed] * any(each.value is not None for each in fixed.figures),
         minimum,
         row(
             "Shortfall from the minimum",
-            *(largest(0, least - amount) for amount, least in pairs),
+            *(least.value and largest(0, least - amount) for amount, least in pairs),
             style="subtotal",
         ),
     ]
@@ -222,44 +232,7 @@ def _implications(plan: Plan, policy: Determination) -> Exhibit:
         "McCaulay’s overriding minimum is the normal cost plus enough of the year’s benefit payments to keep "
         f"the funded ratio at market value from falling. {binds}",
     ]
+    if plan.method.cost_method in SPREAD_GAIN_METHODS and not policy.statutory:
+        notes.insert(1, "They concern only a frozen unfunded liability: the normal cost meets all the rest.")
     heads = [f"{year} valuation" for year, _, _ in years]
     return Exhibit("Tests of the funding policy", ["", *heads], rows, notes, sheet="Policy tests")
-
-
-def _methods(valuation: Valuation, funding: FundingValuation) -> Exhibit:
-    assets = row("Actuarial value of assets", funding.assets.actuarial_value, style="detail")
-    payroll = row("Payroll", valuation.totals["payroll"], style="detail")
-    rows = []
-    for name, method in funding.methods.items():
-        if name in ("entry_age_normal", "aggregate"):
-            spread = name in SPREAD_GAIN_METHODS
-            rows.append(heading(f"Gains and losses {'spread over future pay' if spread else 'amortized'}"))
-        aal, normal_cost = Cell(method.aal), Cell(method.normal_cost)
-        label = COST_METHODS[name].capitalize() + " (the plan’s method)" * (name == funding.cost_method)
-        figures = (aal, aal - assets[1], assets[1] / aal, normal_cost, normal_cost / payroll[1])
-        rows.append(row(label, *figures, style="detail"))
-    notes = ["Normal cost includes the members’ share and is valued at the valuation date."]
-    if "aggregate" in funding.methods:
-        notes.append(
-            "Under the last three the accrued liability is the assets plus a frozen unfunded amount: none "
-            "for aggregate, and at adoption that of entry age normal or of projected unit credit. Unless it "
-            "is the plan’s own, each is shown as if adopted today."
-        )
-    else:
-        notes.append("The aggregate, frozen initial liability and attained age methods need active members.")
-    if reported := SPREAD_GAIN_METHODS.get(funding.cost_method):
-        notes.append(f"Elsewhere this report gives the liability by {COST_METHODS[reported]}.")
-    return Exhibit(
-        "The plan under each cost method",
-        [
-            "Cost method",
-            "Accrued liability",
-            "Unfunded liability",
-            Column("Funded ratio", PERCENT),
-            Column("Amount", over="Normal cost"),
-            Column("Of payroll", RATE, over="Normal cost"),
-        ],
-        [*rows, heading("For all methods"), assets, payroll],
-        notes,
-        sheet="Cost methods",
-    )

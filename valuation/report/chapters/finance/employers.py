@@ -10,7 +10,7 @@ from valuation.report.chapters.finance.checks import Checks
 from valuation.report.chapters.finance.expense import Books
 from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, Medium, Row, column, row, total_row
-from valuation.report.formats import Format
+from valuation.report.formats import Format, listed
 
 SHARE = Format("percent", 4)
 MOST_PRINTED = 300
@@ -30,8 +30,8 @@ def journal_entry(gasb: GasbValuation, year: AccountingYear, books: Books, check
     newly_deferred = entry.deferred_contributions - entry.deferred_contributions_before
     amounts = {
         "pension_expense": books.expense,
-        "deferred_outflows": books.outflows - entry.opening.deferred_outflows,
-        "deferred_inflows": entry.opening.deferred_inflows - books.inflows,
+        "deferred_outflows": books.outflows - books.opening_outflows,
+        "deferred_inflows": books.opening_inflows - books.inflows,
         "npl": books.opening_npl - books.npl,
         "deferred_contributions_reversed": Cell(-entry.deferred_contributions_before),
         "deferred_contributions": Cell(entry.deferred_contributions),
@@ -94,7 +94,7 @@ def employer_blocks(gasb: GasbValuation, npl: Cell, books: Books | None, checks:
                 Column("One point higher", over=liability),
             ],
             [*shares, sums],
-            notes=["Shares are applied without rounding."],
+            notes=["Shares are applied without rounding.", *_comings_and_goings(gasb)],
             sheet="Employer shares",
             only=only,
         ),
@@ -112,6 +112,19 @@ def employer_blocks(gasb: GasbValuation, npl: Cell, books: Books | None, checks:
         checks.add("Each employer’s journal entry balances", out_of_balance, 0.0, 10.0 + len(shares))
         blocks += [expense, _run_off(gasb, books, shares), entries]
     return blocks
+
+
+def _comings_and_goings(gasb: GasbValuation) -> list[str]:
+    """A renamed employer looks like one that left and one that joined, so both are pointed out."""
+    moves = {
+        "New this year": [
+            each.employer.name for each in gasb.employers if each.share and not each.last_share
+        ],
+        "No longer listed": [
+            each.employer.name for each in gasb.employers if each.last_share and not each.share
+        ],
+    }
+    return [f"{move}: {listed(names)}." for move, names in moves.items() if names]
 
 
 def _expense(gasb: GasbValuation, books: Books, shares: list[Row], only: Medium | None) -> Exhibit:

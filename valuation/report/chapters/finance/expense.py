@@ -31,6 +31,8 @@ class Books:
     contributions: Cell
     outflows: Cell
     inflows: Cell
+    opening_outflows: Cell
+    opening_inflows: Cell
     run_off: list[Cell]
 
 
@@ -38,14 +40,14 @@ def year_blocks(
     gasb: GasbValuation, year: AccountingYear, tpl: Cell, assets: Cell, checks: Checks
 ) -> tuple[list[Block], Books]:
     changes, lines = _changes(gasb, year)
-    opening, closing = changes.rows[0], changes.rows[-1]
+    opening, closing, rates = changes.rows[0], changes.rows[-3], changes.rows[-1]
     checks.add("The changes lead to the total pension liability", closing[1], tpl)
     checks.add("The changes lead to the fiduciary net position", closing[2], assets)
 
     net_cash_flow = total(
         line[2] for key, line in lines.items() if key != "investment_income" and line[2].value != ""
     )
-    earnings = -(year.expected_return * (opening[2] + net_cash_flow / 2))
+    earnings = -(rates[2] * (opening[2] + net_cash_flow / 2))
     arising = {
         "experience": lines["experience"][1],
         "assumptions": lines["assumption_changes"][1],
@@ -54,19 +56,29 @@ def year_blocks(
     ending = gasb.today.measurement_date.year
     layers, by_source = _layers(year, ending, arising)
     expense = _expense(year, ending, lines, earnings, by_source)
-    balances, outflows, inflows = _balances(gasb, by_source)
+    balances, outflows, inflows = _balances(gasb, year, by_source)
+    _, opening_outflows, opening_inflows = balances.rows[-1].cells
     run_off, ahead = _run_off(ending, [line for lines in by_source.values() for line in lines])
 
     contributions = total(
         lines[key][2] for key in ("employer_contributions", "nonemployer_contributions") if key in lines
     )
-    books = Books(opening[3], closing[3], expense.rows[-1][1], contributions, outflows, inflows, ahead)
-    before = year.entry.opening.deferred_outflows - year.entry.opening.deferred_inflows
+    books = Books(
+        opening[3],
+        closing[3],
+        expense.rows[-1][1],
+        contributions,
+        outflows,
+        inflows,
+        opening_outflows,
+        opening_inflows,
+        ahead,
+    )
     checks.add("Pension expense is as valued", books.expense, year.entry.pension_expense)
     checks.add(
         "Change in net liability = expense − contributions + change in net deferred outflows",
         books.npl - books.opening_npl,
-        books.expense - contributions + (outflows - inflows - before),
+        books.expense - contributions + (outflows - inflows) - (opening_outflows - opening_inflows),
     )
     checks.add("The deferrals run off to 0", run_off.rows[-1][1], outflows - inflows)
     return [
@@ -92,9 +104,16 @@ def _changes(gasb: GasbValuation, year: AccountingYear) -> tuple[Exhibit, dict[s
         net = left if assets == "" else -right if liability == "" else left - right
         return row(label, left, right, net, style="detail")
 
+    rates = row(
+        "Discount rate and expected return",
+        last.discount_rate,
+        year.expected_return,
+        format=RATE,
+        style="detail",
+    )
     held = Cell(year.flows.opening_market_value)
     owed, cost, paid = Cell(change.opening), Cell(change.service_cost), Cell(-change.benefit_payments)
-    interest = last.discount_rate * (owed + cost * SERVICE_COST_INTEREST[convention] + paid / 2)
+    interest = rates[1] * (owed + cost * SERVICE_COST_INTEREST[convention] + paid / 2)
     opening = row(f"Balance at {long_date(last.measurement_date)}", owed, held, owed - held)
     lines = {
         "service_cost": line("Service cost", cost, ""),
@@ -108,7 +127,7 @@ def _changes(gasb: GasbValuation, year: AccountingYear) -> tuple[Exhibit, dict[s
     net = total_row("Net change", lines.values(), style="subtotal")
     closing = total_row(f"Balance at {long_date(gasb.today.measurement_date)}", [opening, net])
     notes = [
-        f"Interest is at the opening discount rate of {RATE(last.discount_rate)}, with "
+        "Interest is at the opening discount rate, with "
         f"{'a full' if convention == 'full_year' else 'half a'} year’s on service cost and half on payments."
     ]
     if abs(last.discount_rate - gasb.depletion.single_rate) >= 5e-5:
@@ -116,7 +135,7 @@ def _changes(gasb: GasbValuation, year: AccountingYear) -> tuple[Exhibit, dict[s
     return Exhibit(
         "Changes in the net pension liability",
         ["", "Total pension liability", "Fiduciary net position", "Net pension liability"],
-        [opening, *lines.values(), net, closing],
+        [opening, *lines.values(), net, closing, heading("At the start of the year"), rates],
         notes + [UNMEASURED] * (not year.changes_measured),
         sheet="Changes in NPL",
     ), lines
@@ -152,7 +171,7 @@ def _expense(
     year: AccountingYear, ending: int, lines: dict[str, Row], earnings: Cell, layers: dict[str, list[Row]]
 ) -> Exhibit:
     def taken(key: str) -> list[Row]:
-        return [row(lines[key][0].value, lines[key][3], style="detail")] if key in lines else []
+        return [row(lines[key][0].value, lines[key][3].shown(MONEY), style="detail")] if key in lines else []
 
     rows = [
         *(
@@ -172,7 +191,9 @@ def _expense(
     return Exhibit("Pension expense", ["", str(ending)], rows, notes, sheet="Pension expense")
 
 
-def _balances(gasb: GasbValuation, layers: dict[str, list[Row]]) -> tuple[Exhibit, Cell, Cell]:
+def _balances(
+    gasb: GasbValuation, year: AccountingYear, layers: dict[str, list[Row]]
+) -> tuple[Exhibit, Cell, Cell]:
     rows = []
     for source, label in SOURCES.items():
         left = column(layers[source], 4)
@@ -188,6 +209,8 @@ def _balances(gasb: GasbValuation, layers: dict[str, list[Row]]) -> tuple[Exhibi
     if later:
         rows.append(row("Contributions after the measurement date", later, "", style="detail"))
         rows.append(total_row("Total", rows[-2:]))
+    before = year.entry.opening
+    rows.append(row("To be recognized, a year ago", before.deferred_outflows, before.deferred_inflows))
     return (
         Exhibit(
             "Deferred outflows and inflows of resources",
