@@ -1,6 +1,5 @@
 """Studying a plan's experience."""
 
-import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -11,12 +10,14 @@ import pandas as pd
 
 from valuation import __version__
 from valuation.api.outputs import KINDS, Written, chosen_kinds, write_outputs
-from valuation.api.plans import load_plan
+from valuation.api.plans import as_plan
 from valuation.inputs.history.load import load_history
+from valuation.inputs.plan_file import origin_of
 from valuation.inputs.proposed_plan import PLAN_NAME, proposed_files
 from valuation.inputs.source import Source
 from valuation.model.plan import FORMAT, Plan
 from valuation.model.problems import InputError, Problem, Problems, suggest
+from valuation.report.data_files import plain
 from valuation.report.render.text import as_html, as_text
 from valuation.report.study.document import on_screen, study_document
 from valuation.study.experience import Experience, study_history
@@ -61,11 +62,11 @@ class StudyResult:
         return self._experience.notes
 
     def as_json(self) -> dict[str, Any]:
-        return {"format": FORMAT, **self._experience.as_json(), "run": dict(self._record)}
+        return plain({"format": FORMAT, **self._experience.as_json(), "run": self._record})
 
-    def write(self, out: str | Path | None = None, write: str | Iterable[str] | None = None) -> Written:
+    def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write study.pdf, .xlsx, .json and (as "csv") proposed.toml with its tables, or the kinds named."""
-        experience, kinds = self._experience, chosen_kinds(write, KINDS)
+        experience, kinds = self._experience, chosen_kinds(kinds, KINDS)
         origin = experience.plan.origin
         folder = Path("output", origin.slug) if out is None else Path(out)
         document = partial(study_document, experience)
@@ -97,13 +98,13 @@ def study_experience(plan: Plan | str | Path) -> StudyResult:
 
     Raises InputError with every problem found.
     """
-    plan = plan if isinstance(plan, Plan) else load_plan(plan)
+    plan = as_plan(plan)
     if plan.study is None:
         cure = 'Add [study], with earlier years\' censuses or events = "events.csv".'
         raise InputError(Problem(str(plan.origin.file), "study", "The plan names no history.", cure))
     source = Source(plan.origin.file, plan.valuation_date)
     history = load_history(plan, plan.study, source)
-    hashes = {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in source.named.items()}
+    hashes = origin_of(source, {}, {}).hashes
     record = {
         "version": __version__,
         "overrides": plan.origin.overrides,
