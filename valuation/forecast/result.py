@@ -79,6 +79,12 @@ class Prospects:
         return next(iter(self.outcomes.values()))
 
     @property
+    def milestone(self) -> int:
+        """The time at which funded ratios are compared: the end, or sooner if half the liability runs off."""
+        aal = self.opening.assumed.aal
+        return int(np.flatnonzero(aal >= aal.max() / 2)[-1])
+
+    @property
     def times(self) -> np.ndarray:
         """Each valuation's calendar year, or its count from 0. A flow goes by the year in which it ends."""
         date = self.opening.valuation_date

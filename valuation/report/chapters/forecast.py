@@ -2,7 +2,7 @@
 
 from valuation.forecast.result import Prospects
 from valuation.report.document import Block, Chapter
-from valuation.report.forecast.by_year import fan, shown_series
+from valuation.report.forecast.pictures import fan, shown_series
 from valuation.report.forecast.stress import scenario_terms, stress_exhibit
 from valuation.report.forecast.summary import findings
 from valuation.report.forecast.words import describe_futures, describe_policy

@@ -1,5 +1,6 @@
 """The forecast's chapters, and what the terminal shows."""
 
+import json
 from textwrap import fill
 
 from valuation import __version__
@@ -9,8 +10,9 @@ from valuation.model.plan import Origin
 from valuation.model.report import ReportSettings
 from valuation.report.document import Block, Bullets, Chapter, Document, Terms
 from valuation.report.exhibits import Column, Exhibit, row
-from valuation.report.forecast.by_year import fan, percentile_exhibits, projection_blocks, shown_series
+from valuation.report.forecast.by_year import percentile_exhibits, projection_blocks
 from valuation.report.forecast.cost import cost_blocks
+from valuation.report.forecast.pictures import fan, shown_series
 from valuation.report.forecast.stress import full_funding_blocks, stress_blocks
 from valuation.report.forecast.summary import (
     comparison_blocks,
@@ -92,7 +94,9 @@ def _assumptions(prospects: Prospects) -> str:
 
 def _basis(prospects: Prospects, origin: Origin) -> list[Block]:
     returns = prospects.settings.returns
-    changed = {key: str(value) for key, value in origin.overrides.items()}
+    changed = {
+        key: json.dumps(value, default=str, ensure_ascii=False) for key, value in origin.overrides.items()
+    }
     record = {"Returns": describe_futures(prospects), "As assumed": _assumptions(prospects), **origin.hashes}
     return [
         Bullets(LIMITS),

@@ -7,7 +7,7 @@ from valuation.report.charts import Bars, HeatGrid, Lines
 from valuation.report.document import Block, Terms
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row
 from valuation.report.forecast.by_year import in_both
-from valuation.report.forecast.summary import has_mvl
+from valuation.report.forecast.pictures import has_mvl, ratio_lines
 from valuation.report.forecast.words import chance, describe_scenario, when, year_label
 from valuation.report.formats import COUNT, MONEY, PERCENT, YEAR, percent
 from valuation.report.wording import phrases
@@ -69,19 +69,10 @@ def stress_blocks(prospects: Prospects) -> list[Block]:
         scenario_terms(prospects),
     ]
     funded = _distinct({name: each.funded_ratio for name, each in tests.items()})
-    blocks.append(
-        Lines(
-            "Funded ratio under stress",
-            times,
-            funded,
-            format=PERCENT,
-            marks={"Fully funded": 1.0},
-            height=3.4,
-        )
-    )
+    blocks.append(ratio_lines("Funded ratio under stress", prospects, funded))
     if assumed.rated_years:
         rates = {name: tests[name].employer_rate for name in funded}
-        blocks.append(Lines("Employer rate under stress", times[1:], rates, format=PERCENT, height=3.4))
+        blocks.append(Lines("Employer rate under stress", times[1:], rates, format=PERCENT))
 
     def line(t: int) -> Row:
         rates = (each.employer_rate[t - 1] if t else None for each in tests.values())

@@ -7,9 +7,10 @@ from valuation.forecast.result import Outcome, Prospects
 from valuation.report.cells import Cell, choose, given
 from valuation.report.charts import Lines
 from valuation.report.document import Block, KeyFigures, Terms
-from valuation.report.exhibits import Column, Exhibit, Row, heading, row
+from valuation.report.exhibits import Column, Exhibit, heading, row
+from valuation.report.forecast.pictures import SERIES, has_mvl, ratio_lines
 from valuation.report.forecast.words import chance, describe_policy, when
-from valuation.report.formats import COUNT, MONEY, NUMBER, PERCENT, RATE, TEXT, percent
+from valuation.report.formats import COUNT, MONEY, NUMBER, PERCENT, RATE, TEXT, Format, percent
 
 _LABELS = {
     "insolvency_probability": ("Chance that the fund runs out", PERCENT),
@@ -25,66 +26,71 @@ _LABELS = {
 
 
 def findings(prospects: Prospects) -> str:
-    outcome, years = prospects.first, prospects.settings.years
-    assumed, fans, end = outcome.assumed, outcome.simulated.percentiles, when(prospects, years)
-    funded, rate = assumed.funded_ratio[:, 0], assumed.employer_rate[:, 0]
-    text = f"The plan is {PERCENT(funded[0])} funded"
-    text += (
-        f", and the employer pays {PERCENT(rate[0])} of payroll in the coming year. "
-        if assumed.rated_years
-        else ". "
-    )
+    assumed, t = prospects.first.assumed, prospects.milestone
+    funded, end = assumed.funded_ratio[:, 0], when(prospects, t)
+    pays = f", and the employer pays {PERCENT(assumed.employer_rate[0, 0])} of payroll in the coming year"
+    today = f"The plan is {PERCENT(funded[0])} funded{pays * bool(assumed.rated_years)}."
     if math.isfinite(depletion := assumed.depletion_year[0]):
-        text += f"Even if every assumption is met, the fund runs out in {when(prospects, depletion)}."
+        if_met = f"Even if every assumption is met, the fund runs out in {when(prospects, depletion)}."
     elif 0 < (full := assumed.years_to_full_funding[0]) < math.inf:
-        text += f"If every assumption is met, it is fully funded in {when(prospects, full)}."
-    elif math.isfinite(funded[-1]):
-        text += f"If every assumption is met, it is {PERCENT(funded[-1])} funded in {end}."
-    low, _, median, _, high = fans["funded_ratio"][:, -1]
+        if_met = f"If every assumption is met, it is fully funded in {when(prospects, full)}."
+    else:
+        if_met = f"If every assumption is met, it is {PERCENT(funded[t])} funded in {end}."
+
+    low, _, median, _, high = prospects.first.simulated.percentiles["funded_ratio"][:, t]
     if prospects.paths > 1:
-        if math.isfinite(median):
-            text += f" On nine paths in ten, it is {PERCENT(low)} to {PERCENT(high)} funded in {end}."
-        ruin = outcome.measures["insolvency_probability"].value
-        return text + (
-            f" The fund runs out on {chance(ruin)} of paths."
-            if ruin
-            else " On no path does the fund run out."
+        ruin = prospects.first.measures["insolvency_probability"].value
+        risk = f"On nine paths in ten, it is {PERCENT(low)} to {PERCENT(high)} funded in {end}. "
+        risk += (
+            f"The fund runs out on {chance(ruin)} of paths." if ruin else "On no path does the fund run out."
         )
-    if math.isfinite(depletion := outcome.simulated.figures["depletion_year"][0]):
-        return text + f" With the stated returns, it runs out in {when(prospects, depletion)}."
-    return text + (
-        f" With the stated returns, it is {PERCENT(median)} funded in {end}." if math.isfinite(median) else ""
-    )
+    elif math.isfinite(depletion := prospects.first.simulated.figures["depletion_year"][0]):
+        risk = f"With the stated returns, it runs out in {when(prospects, depletion)}."
+    else:
+        risk = f"With the stated returns, it is {PERCENT(median)} funded in {end}."
+    return f"{today} {if_met} {risk}"
 
 
 def key_figures(prospects: Prospects) -> KeyFigures:
-    outcome, end = prospects.first, when(prospects, prospects.settings.years)
-    measures, median = outcome.measures, outcome.simulated.percentiles["funded_ratio"][2, -1]
-    many = prospects.paths > 1
-    return KeyFigures(
-        [
-            ("Employer rate", PERCENT(outcome.assumed.employer_rate[0, 0]), "of payroll, in the coming year"),
-            ("Mean employer rate", PERCENT(measures["mean_employer_rate"].value), f"of payroll, to {end}"),
-            ("Funded ratio", PERCENT(median), f"in {end}{', median' * many}"),
-            ("Chance of running out", PERCENT(measures["insolvency_probability"].value), f"by {end}"),
+    outcome, t = prospects.first, prospects.milestone
+    measures, rated = outcome.measures, outcome.assumed.rated_years
+    rates = [
+        ("Employer rate", PERCENT(outcome.assumed.employer_rate[0, 0]), "of payroll, in the coming year"),
+        (
+            "Mean employer rate",
+            PERCENT(measures["mean_employer_rate"].value),
+            f"of payroll, to {when(prospects, rated)}",
+        ),
+    ]
+    funded = PERCENT(outcome.simulated.percentiles["funded_ratio"][2, t])
+    ruin, by = measures["insolvency_probability"].value, f"by {when(prospects, prospects.settings.years)}"
+    if prospects.paths > 1:
+        risks = [
+            ("Funded ratio", funded, f"in {when(prospects, t)}, median"),
+            ("Chance of running out", PERCENT(ruin), by),
         ]
-    )
+    else:
+        risks = [
+            ("Funded ratio", funded, f"in {when(prospects, t)}"),
+            ("Fund runs out", "Yes" if ruin else "No", by),
+        ]
+    return KeyFigures(rates * bool(rated) + risks)
 
 
 def measures_exhibit(prospects: Prospects) -> Exhibit:
-    outcome = prospects.first
+    outcome, many = prospects.first, prospects.paths > 1
     rows = []
-    for name, (label, shown) in _LABELS.items():
+    for name, (label, shown) in _labels(prospects).items():
         value = _value(outcome, name)
         error = Cell(outcome.measures[name].standard_error, {PERCENT: RATE, COUNT: NUMBER}.get(shown))
         judged: list[Cell] = []
         if name in QUADRILEMMA:
             goal = given(outcome.goals[name])
             judged = [goal, choose(value, "<=", goal + 1e-12, "Yes", "No")]
-        rows.append(row(label, value, error, *judged, format=shown))
+        rows.append(row(label, value, *[error] * many, *judged, format=shown))
     return Exhibit(
         f"Measures: {next(iter(prospects.outcomes))}",
-        ["Measure", "Value", "Standard error", "Goal", Column("Met", TEXT)],
+        ["Measure", "Value", *["Standard error"] * many, "Goal", Column("Met", TEXT)],
         rows,
         _definitions(prospects),
         sheet="Measures",
@@ -92,41 +98,23 @@ def measures_exhibit(prospects: Prospects) -> Exhibit:
 
 
 def policies_exhibit(prospects: Prospects) -> Exhibit:
-    outcomes, end = prospects.outcomes.values(), when(prospects, prospects.settings.years)
-
-    def percentile(label: str, series: str, place: int) -> Row:
-        return row(
-            label, *(each.simulated.percentiles[series][place, -1] for each in outcomes), format=PERCENT
-        )
-
-    rows = [
-        row(
-            "Employer rate in the coming year",
-            *(each.assumed.employer_rate[0, 0] for each in outcomes),
-            format=PERCENT,
-        ),
-        *(
-            row(label, *(_value(each, name) for each in outcomes), format=shown)
-            for name, (label, shown) in _LABELS.items()
-        ),
-        row(
-            "Biggs’s goals met, of four",
-            *(sum(bool(each.meets(name)) for name in QUADRILEMMA) for each in outcomes),
-            format=COUNT,
-        ),
-        heading(f"In {end}"),
-        percentile("Funded ratio, median", "funded_ratio", 2),
-        percentile("Funded ratio, 5th percentile", "funded_ratio", 0),
-    ]
-    if has_mvl(prospects):
-        rows.append(percentile("North ratio, median", "north_ratio", 2))
+    outcomes, t = prospects.outcomes.values(), prospects.milestone
+    opening = [each.assumed.employer_rate[0, 0] for each in outcomes]
+    met = [sum(bool(each.meets(name)) for name in QUADRILEMMA) for each in outcomes]
+    rows = [row("Employer rate in the coming year", *opening, format=PERCENT)]
+    for name, (label, shown) in _labels(prospects).items():
+        rows.append(row(label, *(_value(each, name) for each in outcomes), format=shown))
+    rows += [row("Biggs’s goals met, of four", *met, format=COUNT), heading(f"In {when(prospects, t)}")]
+    for series in ("funded_ratio", *["north_ratio"] * has_mvl(prospects)):
+        for label, place in _places(prospects, series).items():
+            ratios = (each.simulated.percentiles[series][place, t] for each in outcomes)
+            rows.append(row(label, *ratios, format=PERCENT))
     return Exhibit("The policies side by side", ["", *prospects.outcomes], rows, sheet="Policies")
 
 
 def comparison_blocks(prospects: Prospects) -> list[Block]:
     if len(prospects.outcomes) == 1:
         return []
-    times = prospects.times
     simulated = {name: each.simulated for name, each in prospects.outcomes.items()}
     blocks: list[Block] = [
         "Every policy meets the same returns, path by path, so what differs is the policy and not its luck.",
@@ -134,15 +122,10 @@ def comparison_blocks(prospects: Prospects) -> list[Block]:
     ]
     if prospects.first.assumed.rated_years:
         rates = {name: each.means["employer_rate"] for name, each in simulated.items()}
-        blocks.append(Lines("Expected employer rate", times[1:], rates, format=PERCENT))
-    charts = (
-        {"Funded ratio, median": 2, "Funded ratio, 5th percentile": 0}
-        if prospects.paths > 1
-        else {"Funded ratio": 2}
-    )
-    for title, place in charts.items():
+        blocks.append(Lines("Expected employer rate", prospects.times[1:], rates, format=PERCENT))
+    for title, place in _places(prospects, "funded_ratio").items():
         ratios = {name: each.percentiles["funded_ratio"][place] for name, each in simulated.items()}
-        blocks.append(Lines(title, times, ratios, format=PERCENT, marks={"Fully funded": 1.0}))
+        blocks.append(ratio_lines(title, prospects, ratios))
     return blocks
 
 
@@ -151,8 +134,17 @@ def policy_terms(prospects: Prospects) -> Terms:
     return Terms(entries, "Policies" if len(entries) > 1 else "Policy", sheet="Policy terms")
 
 
-def has_mvl(prospects: Prospects) -> bool:
-    return math.isfinite(prospects.opening.assumed.mvl[0])
+def _labels(prospects: Prospects) -> dict[str, tuple[str, Format]]:
+    """One path has no averages over paths, and no worst cases."""
+    if prospects.paths > 1:
+        return _LABELS
+    alone = (name for name in _LABELS if name not in ("full_funding_probability", "cvar_of_contributions"))
+    return {name: (_LABELS[name][0].split(",")[0], _LABELS[name][1]) for name in alone}
+
+
+def _places(prospects: Prospects, series: str) -> dict[str, int]:
+    title = SERIES[series][0]
+    return {f"{title}, median": 2, f"{title}, 5th percentile": 0} if prospects.paths > 1 else {title: 2}
 
 
 def _value(outcome: Outcome, name: str) -> Cell:
@@ -167,8 +159,9 @@ def _definitions(prospects: Prospects) -> list[str]:
         "share of the mean rate that the first policy asks for if every assumption is met.",
         f"The generational ratio compares the employer rate over spans of {goals.generation_years} years: "
         "the 75th percentile of a path’s spans over the 25th.",
-        f"The CVaR is the mean cost of the costliest {percent(cost.tail)} of paths.",
     ]
+    if prospects.paths > 1:
+        notes.append(f"The CVaR is the mean cost of the costliest {percent(cost.tail)} of paths.")
     if not goals.count_pay_as_you_go:
         notes.append(
             "The mean rate, volatility and generational ratio leave out pay-as-you-go contributions."
