@@ -14,6 +14,10 @@ class Measurement:
     at_least: float | None = None
     detail: str = ""
 
+    @classmethod
+    def ratio(cls, work: str, top: float, bottom: float, unit: str, **goal: float) -> "Measurement":
+        return cls(work, top / bottom, unit, detail=f"{top:.3g} s and {bottom:.3g} s", **goal)
+
     @property
     def met(self) -> bool:
         return (self.at_most is None or self.figure <= self.at_most) and (

@@ -20,6 +20,7 @@ _HOMES = {
     "list_tables": "valuation.api.tables",
     "load_curves": "valuation.api.curves",
     "load_plan": "valuation.api.plans",
+    "plan_schema": "valuation.api.schema",
     "run": "valuation.api.run",
     "run_batch": "valuation.api.batch",
     "study_experience": "valuation.api.study",

@@ -15,7 +15,7 @@ from valuation.api.plans import as_plan
 from valuation.engine.explain import ActiveWorking, PensionerWorking, working_of
 from valuation.engine.valuation import value_plan
 from valuation.model.plan import Plan
-from valuation.model.problems import InputError, Problem, suggest
+from valuation.model.problems import InputError, Problem
 from valuation.report.exhibits import Exhibit
 from valuation.report.explain.document import Sheets, sheets
 from valuation.report.render.text import as_html, as_text
@@ -87,6 +87,6 @@ def _row_of(plan: Plan, member_id: str) -> int:
     if (found := (ids == member_id).to_numpy(bool)).any():
         return int(found.argmax())
     unpadded = ids[(ids.str.lstrip("0").str.lower() == member_id.lstrip("0").lower()).to_numpy(bool)]
-    cure = suggest(member_id, (unpadded if len(unpadded) else ids).head(5_000))
+    cure = f'Did you mean "{unpadded.iloc[0]}"?' if len(unpadded) else f'Give one such as "{ids.iloc[0]}".'
     file = str(plan.census.records["file"].iloc[0])
     raise InputError(Problem(file, "id", f'No record has the id "{member_id}".', cure))

@@ -27,6 +27,7 @@ COMMANDS = (
     "batch",
     "tables",
     "curves",
+    "schema",
 )
 REFUSED, INTERRUPTED = 2, 130
 

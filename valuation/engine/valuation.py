@@ -1,6 +1,7 @@
 """A plan's liabilities by every cost method at the assumed return, and at market."""
 
-from collections.abc import Callable, Iterable, Mapping
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
@@ -68,11 +69,12 @@ class Valuation:
 
     @cached_property
     def totals(self) -> Mapping[str, Any]:
-        """`market_value_of_assets` and `north_ratio` are None for a plan that gives no assets."""
-        sums = self._summed(np.full(len(self.assumed.cohorts.batches), True))
-        assets = self.plan.assets.market_value if self.plan.assets else None
-        north_ratio = assets / sums["mvl"] if assets is not None and sums["mvl"] else None
-        return {**sums, "market_value_of_assets": assets, "north_ratio": north_ratio}
+        return totals_of(self.plan, [self.sums])
+
+    @property
+    def sums(self) -> Totals:
+        """The totals that add up over any split of the census."""
+        return self._summed(np.full(len(self.assumed.cohorts.batches), True))
 
     @cached_property
     def by_status(self) -> Mapping[str, Totals]:
@@ -112,9 +114,7 @@ class Valuation:
 
     @property
     def method_prefix(self) -> str:
-        """Of the method that the plan funds on or, if that spreads gains, of the liability that it reports."""
-        method = self.plan.method.cost_method
-        return METHOD_PREFIXES[SPREAD_GAIN_METHODS.get(method, method)]
+        return method_prefix(self.plan)
 
     @property
     def aal(self) -> float:
@@ -152,18 +152,18 @@ class Valuation:
 
     def _summed(self, batches: NDArray[np.bool_]) -> dict[str, float]:
         assumed, market = (each.by_batch[:, batches].sum(axis=1) for each in (self.assumed, self.market))
-        pay, cost = assumed[a.EXPECTED_PAY], assumed[a.EXPECTED_COST]
         return {
             **{name: float(self._measure(name, assumed, market)) for name in MEASURES},
             "members": float(self._heads[batches].sum()),
             "payroll": float(assumed[a.PAY]),
-            "normal_cost_rate": float(cost / pay) if pay else 0.0,
+            "expected_pay": float(assumed[a.EXPECTED_PAY]),
+            "expected_cost": float(assumed[a.EXPECTED_COST]),
         }
 
     def _by(self, names: Iterable[str], label: Callable[[Batch], str]) -> dict[str, Totals]:
         labels = [label(batch) for batch in self.assumed.cohorts.batches]
         return {
-            name: self._summed(np.array([each == name for each in labels]))
+            name: _with_rate(self._summed(np.array([each == name for each in labels])))
             for name in names
             if name in labels
         }
@@ -175,6 +175,24 @@ def value_plan(plan: Plan, threads: int | None = None) -> Valuation:
     return Valuation(
         plan, assumed, project(plan, market, accruals, entry_age=False, threads=threads), threads
     )
+
+
+def totals_of(plan: Plan, shards: Sequence[Totals]) -> dict[str, Any]:
+    """A plan's totals from its shards' sums. With no assets, their value and the North ratio are None."""
+    sums = _with_rate({name: math.fsum(shard[name] for shard in shards) for name in shards[0]})
+    assets = plan.assets.market_value if plan.assets else None
+    north_ratio = assets / sums["mvl"] if assets is not None and sums["mvl"] else None
+    return {**sums, "market_value_of_assets": assets, "north_ratio": north_ratio}
+
+
+def _with_rate(sums: dict[str, float]) -> dict[str, float]:
+    pay, cost = sums.pop("expected_pay"), sums.pop("expected_cost")
+    return sums | {"normal_cost_rate": cost / pay if pay else 0.0}
+
+
+def method_prefix(plan: Plan) -> str:
+    """Of the method that the plan funds on or, if that spreads gains, of the liability that it reports."""
+    return METHOD_PREFIXES[SPREAD_GAIN_METHODS.get(plan.method.cost_method, plan.method.cost_method)]
 
 
 def assumed_basis(plan: Plan) -> Basis:

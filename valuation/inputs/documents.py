@@ -13,6 +13,8 @@ from valuation.model.problems import InputError, Problem, Problems
 
 Document = dict[str, Any]
 
+TAKE_FALSE = {"improvement"}
+
 
 def read_extended(source: Source, extended_by: tuple[Path, ...] = ()) -> Document:
     """The file's keys over those of the plan that it extends. Tables merge; lists and values replace."""
@@ -29,7 +31,7 @@ def read_extended(source: Source, extended_by: tuple[Path, ...] = ()) -> Documen
         raise InputError(Problem(str(file), "extends", "These plans extend each other.", "Break the circle."))
     inherited = read_extended(base, (*extended_by, file.resolve()))
     source.named.update({_seen_from(path, file.parent): path for path in base.named.values()})
-    return _merged(_repointed(inherited, base.file.parent, file.parent), document)
+    return _merged(repointed(inherited, base.file.parent, file.parent), document)
 
 
 def _merged(base: Document, changes: Document) -> Document:
@@ -40,19 +42,24 @@ def _merged(base: Document, changes: Document) -> Document:
         if isinstance(old, dict) and isinstance(value, dict):
             same_kind = value.get("kind", old.get("kind")) == old.get("kind")
             merged[key] = _merged(old, value) if same_kind else value
-        elif value is False and old is not None and not isinstance(old, bool):
+        elif _removes(key, value, base):
             del merged[key]
         else:
             merged[key] = value
     return merged
 
 
-def _repointed(value: Any, written_in: Path, read_in: Path) -> Any:
+def _removes(key: str, value: Any, table: Document) -> bool:
+    """`false` takes a key out, unless it is a value that the key can have."""
+    return value is False and key in table and not isinstance(table[key], bool) and key not in TAKE_FALSE
+
+
+def repointed(value: Any, written_in: Path, read_in: Path) -> Any:
     """The same keys with each file's name made relative to another folder."""
     if isinstance(value, dict):
-        return {key: _repointed(entry, written_in, read_in) for key, entry in value.items()}
+        return {key: repointed(entry, written_in, read_in) for key, entry in value.items()}
     if isinstance(value, list):
-        return [_repointed(entry, written_in, read_in) for entry in value]
+        return [repointed(entry, written_in, read_in) for entry in value]
     if isinstance(value, str) and _is_file(path := written_in / value.replace("\\", "/")):
         return _seen_from(path, read_in)
     return value
@@ -85,6 +92,19 @@ def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
     return overrides
 
 
+def parse_grid(settings: Iterable[str]) -> dict[str, list[Any]]:
+    """`KEY=VALUE,VALUE…` pairs. A key that stands again gains more values."""
+    grid: dict[str, list[Any]] = {}
+    for setting in settings:
+        (key,) = parse_overrides([setting])
+        text = setting.partition("=")[2]
+        values = parse_value(f"[{text}]")
+        if not isinstance(values, list):
+            values = [parse_value(part.strip()) for part in text.split(",") if part.strip()]
+        grid.setdefault(key, []).extend(values)
+    return grid
+
+
 def parse_value(text: str) -> Any:
     try:
         return tomllib.loads(f"value = {'0' if text[:1] == '.' and text[1:].isdigit() else ''}{text}")[
@@ -95,7 +115,7 @@ def parse_value(text: str) -> Any:
 
 
 def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
-    """Each dotted key set to its value. `false` removes a key that is not itself true or false."""
+    """Each dotted key set to its value."""
     document = deepcopy(document)
     problems = Problems()
     for path, value in overrides.items():
@@ -105,7 +125,7 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
             table = table.setdefault(name, {}) if isinstance(table, dict) else None
         if not isinstance(table, dict):
             problems.add("--set", path, "Part of this path is a value, not a table.", "Set the whole value.")
-        elif value is False and key in table and not isinstance(table[key], bool):
+        elif _removes(key, value, table):
             del table[key]
         else:
             table[key] = deepcopy(value)

@@ -10,16 +10,15 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from valuation import bundled
-from valuation.inputs.documents import overridden, parse_overrides, read_extended
+from valuation.inputs.documents import overridden, read_extended
 from valuation.inputs.key_problems import key_problems
 from valuation.inputs.loaders import Loaders
 from valuation.inputs.membership import check_names, place_members
 from valuation.inputs.source import Source
 from valuation.model.census import Census
-from valuation.model.plan import FORMAT, Origin, Plan
+from valuation.model.plan import FORMAT, Economy, Origin, Plan
 from valuation.model.problems import InputError, Problem, Problems, suggest
-
-__all__ = ["find_plan", "parse_overrides", "read_plan", "validate"]
+from valuation.model.year_checks import check_year
 
 Checked = TypeVar("Checked", bound=BaseModel)
 
@@ -53,9 +52,25 @@ def read_plan(file: Path, census: Path | None = None, overrides: Mapping[str, An
     return plan
 
 
+def with_economy(plan: Plan, overrides: Mapping[str, Any]) -> Plan | None:
+    """The plan under other overrides, with no file read again, if they differ in `economy` keys alone."""
+    before = plan.origin.overrides
+    changed = {key: value for key, value in overrides.items() if value != before.get(key)}
+    if overrides.keys() != before.keys() or not all(key.startswith("economy.") for key in changed):
+        return None
+    document = overridden(dict(plan.origin.document), changed)
+    try:
+        varied = plan.model_copy(update={"economy": Economy.model_validate(document["economy"])})
+        check_year(varied)
+    except (ValidationError, InputError):
+        return None  # a full reading says what is wrong
+    varied._origin = replace(plan.origin, document=document, overrides=overrides)
+    return varied
+
+
 def origin_of(source: Source, document: Mapping[str, Any], overrides: Mapping[str, Any]) -> Origin:
     files = {source.file.name: source.file, **source.named}
-    hashes = {name: _sha256(path) for name, path in files.items()}
+    hashes = {name: sha256(path) for name, path in files.items()}
     base = source.named.get(document.get("extends", ""))
     return Origin(source.file, slug_of(source.file), document, overrides, hashes, base)
 
@@ -112,6 +127,6 @@ def _blame_overrides(problem: Problem, file: Path, overrides: Mapping[str, Any])
     return problem
 
 
-def _sha256(path: Path) -> str:
+def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -80,7 +80,7 @@ class Census:
         return values if rows is None else values.take(rows)
 
     def has_status(self, *statuses: str) -> NDArray[np.bool_]:
-        return np.array([status in statuses for status in STATUSES])[self.codes("status")]
+        return np.array([status in statuses for status in (*STATUSES, None)])[self.codes("status")]
 
     def select(self, rows: NDArray[np.bool_] | NDArray[np.integer] | slice) -> "Census":
         return Census(self.records.iloc[rows].reset_index(drop=True), self.notes)

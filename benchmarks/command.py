@@ -1,0 +1,79 @@
+"""The command as a user runs it, from the start of the process to the last file."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks.timing import Measurement
+
+VALUATION = [sys.executable, "-m", "valuation"]
+TWO_TIERS = Path(__file__).parents[1] / "tests" / "cases" / "two_tiers"
+LARGEST_PLAN = 2_500_000
+
+
+def run(command: list, repeats: int = 3) -> tuple[float, float]:
+    """The best time in seconds, and the peak memory in gigabytes."""
+    times, memory = [], 0.0
+    for _ in range(repeats):
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise RuntimeError(f"{command} failed")
+        times.append(time.perf_counter() - start)
+        memory = max(memory, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9)
+    return min(times), memory
+
+
+def python(code: str) -> str:
+    """In a process of its own, since a child's peak memory starts from its parent's."""
+    return subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout
+
+
+def measure() -> list[Measurement]:
+    with tempfile.TemporaryDirectory() as folder:
+        out = ["--out", Path(folder, "out")]
+        imports, _ = run([sys.executable, "-c", "import pandas, numba"], 7)
+        metro, _ = run([*VALUATION, "run", "metro", "--write", "json", *out], 7)
+        whole_metro, _ = run([*VALUATION, "run", "metro", *out], 2)
+        helping, _ = run([*VALUATION, "--help"], 5)
+
+        def plan_of(count: int) -> list:
+            file = Path(folder, f"{count}.csv")
+            if not file.exists():
+                python(
+                    f"from benchmarks.reading import members; members({count}).to_csv({str(file)!r}, index=False)"
+                )
+            return [*VALUATION, "run", TWO_TIERS, "--census", file, *out, "--write"]
+
+        largest, memory = run([*plan_of(LARGEST_PLAN), "csv,json"])
+        tenth, _ = run([*plan_of(LARGEST_PLAN // 10), "csv,json"])
+        file = str(Path(folder, f"{LARGEST_PLAN}.csv"))
+        reading = float(
+            python(
+                f"import pandas; from benchmarks.timing import seconds; print(seconds(lambda: pandas.read_csv({file!r})))"
+            )
+        )
+        for_reports = [
+            run([*plan_of(count), "pdf,xlsx"], 1)[1] - run([*plan_of(count), "json"], 1)[1]
+            for count in (2_500, 250_000)
+        ]
+    return [
+        Measurement.ratio(
+            "2.5 million members, CSV to members.csv and results.json",
+            largest,
+            reading,
+            "times pandas.read_csv",
+            at_most=5,
+        ),
+        Measurement("Its peak memory", memory, "GB", at_most=2),
+        Measurement.ratio("The same beside 250,000 members", largest, tenth, "times as long", at_most=11),
+        Measurement.ratio("run metro --write json", metro, imports, "times import pandas, numba", at_most=3),
+        Measurement("run metro, all files", whole_metro, "seconds"),
+        Measurement("--help", helping, "seconds", at_most=0.5),
+        Measurement("Memory that the PDF and workbook add, 2,500 members", for_reports[0], "GB"),
+        Measurement("The same, 250,000 members", for_reports[1], "GB"),
+    ]

@@ -1,0 +1,131 @@
+"""Who does a batch's work: this machine's processes, or a Dask cluster. Each yields outcomes as they come."""
+
+from collections import deque
+from collections.abc import Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from contextlib import suppress
+from itertools import count
+from typing import Any
+from uuid import uuid4
+
+from valuation import __version__
+from valuation.api.batch.jobs import Job, Outcome, Reader, shards_of, value_shard
+from valuation.engine.compiled import thread_count
+from valuation.model import progress
+from valuation.model.plan import Plan
+from valuation.model.problems import InputError, Problem
+
+CONNECTION_SECONDS = 10
+_reader = Reader()
+"""A worker process's own. It lasts for one batch, as the process does."""
+
+
+def on_this_machine(jobs: Mapping[int, Job], workers: int | None) -> Iterator[tuple[int, Outcome]]:
+    waiting, reader = deque(jobs), Reader()
+    workers = min(workers or thread_count(), len(jobs) - 1)
+    # The first is valued here, so that the engine is compiled once and not by every worker.
+    while waiting and (workers <= 1 or len(waiting) == len(jobs)):
+        index = waiting.popleft()
+        yield index, reader.value(jobs[index], None)
+    del reader
+    while waiting:
+        suspects: list[int] = []
+        yield from _in_processes(jobs, waiting, workers, suspects)
+        # A worker died, and took the others' jobs with it. Alone, each shows whether it was the cause.
+        for index in suspects:
+            died: list[int] = []
+            yield from _in_processes(jobs, deque([index]), 1, died)
+            if died:
+                yield (
+                    index,
+                    Outcome(error="Its process died, most likely for lack of memory. Try --scheduler."),
+                )
+
+
+def _in_processes(
+    jobs: Mapping[int, Job], waiting: deque[int], workers: int, lost: list[int]
+) -> Iterator[tuple[int, Outcome]]:
+    # Unlike the standard library's, these workers do not run the user's script again when they start.
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(workers)
+    running: dict[Future[Outcome], int] = {}
+    try:
+        while running or (waiting and not lost):
+            while waiting and not lost and len(running) < workers:
+                index = waiting.popleft()
+                try:
+                    running[pool.submit(_value_in_worker, jobs[index])] = index
+                except BrokenExecutor:
+                    lost.append(index)
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                index = running.pop(future)
+                if isinstance(future.exception(), BrokenExecutor):
+                    lost.append(index)
+                else:
+                    yield index, future.result()
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _value_in_worker(job: Job) -> Outcome:
+    return _reader.value(job, threads=1)
+
+
+def on_cluster(jobs: Mapping[int, Job], scheduler: str) -> Iterator[tuple[int, Outcome]]:
+    """Plans are read here and sent in shards. The scheduler gives a lost worker's shards to another."""
+    with _connected(scheduler) as client:
+        from distributed import wait as wait_on_cluster
+
+        threads = sum(client.nthreads().values())
+        if not threads:
+            progress.say(f"{scheduler} has no workers yet. Waiting for one.")
+        waiting, reader, batch, serial = deque(jobs), Reader(), uuid4().hex, count()
+        sent: dict[int, tuple[Plan, list[Any]]] = {}
+        while waiting or sent:
+            # Enough to keep every worker busy, and not every census in memory at once.
+            while waiting and sum(len(shards) for _, shards in sent.values()) < 4 * max(threads, 1):
+                index = waiting.popleft()
+                try:
+                    plan = reader.read(jobs[index])
+                    sent[index] = (
+                        plan,
+                        [
+                            client.submit(
+                                value_shard, __version__, shard, key=f"valuation-{batch}-{next(serial)}"
+                            )
+                            for shard in shards_of(plan)
+                        ],
+                    )
+                except InputError as error:
+                    yield index, Outcome.failed(error)
+            if unfinished := [shard for _, shards in sent.values() for shard in shards if not shard.done()]:
+                with suppress(CancelledError):  # seen below
+                    wait_on_cluster(unfinished, return_when="FIRST_COMPLETED")
+            for index in [
+                index for index, (_, shards) in sent.items() if all(shard.done() for shard in shards)
+            ]:
+                plan, shards = sent.pop(index)
+                if any(shard.cancelled() for shard in shards):
+                    cure = "Start it and run the same command: the batch resumes."
+                    raise InputError(Problem(scheduler, "", "The scheduler has gone.", cure))
+                try:
+                    outcome = Outcome.of(plan, client.gather(shards))
+                except Exception as error:  # whatever it is, the other plans go on
+                    outcome = Outcome.failed(error)
+                yield index, outcome
+
+
+def _connected(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        cure = 'Install the extra: pip install ".[dask]" in the project\'s folder.'
+        raise InputError(Problem("", "--scheduler", "Dask is not installed.", cure)) from None
+    try:
+        return Client(scheduler, timeout=CONNECTION_SECONDS)
+    except (OSError, ValueError, TypeError) as error:
+        cure = "Check that it is running, and give its address, as in tcp://127.0.0.1:8786."
+        raise InputError(
+            Problem("", "--scheduler", f"No Dask scheduler answers at {scheduler}.", cure)
+        ) from error

@@ -1,0 +1,49 @@
+"""`valuation batch`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from valuation.cli.options import Write, show
+
+
+def command(
+    plans: Annotated[
+        list[str], typer.Argument(metavar="PLAN...", help="Plan files, folders or samples' names.")
+    ],
+    grid: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE,...",
+            help="Values of a key, as in economy.investment_return=0.06,0.07. Every combination is run.",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder to write to.", show_default="output/batch")
+    ] = None,
+    write: Write = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="How many local processes.", show_default="one a core")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to use in their place.")
+    ] = None,
+) -> None:
+    """Value many plans, or one over a grid of settings, into one table."""
+    from valuation.api.batch import run_batch
+    from valuation.inputs.documents import parse_grid
+    from valuation.model.problems import InputError, Problem
+
+    values = parse_grid(grid or [])
+    result = run_batch(plans, grid=values, out=out, kinds=write, workers=workers, scheduler=scheduler)
+    show(result, result.written)
+    failed = result.failed.to_dict("records")
+    if failed:
+        raise InputError(
+            Problem(
+                row["plan"], ", ".join(f"{key}={row[key]}" for key in values), "Not valued.", row["error"]
+            )
+            for row in failed
+        )
