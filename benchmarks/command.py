@@ -52,11 +52,8 @@ def measure() -> list[Measurement]:
         largest, memory = run([*plan_of(LARGEST_PLAN), "csv,json"])
         tenth, _ = run([*plan_of(LARGEST_PLAN // 10), "csv,json"])
         file = str(Path(folder, f"{LARGEST_PLAN}.csv"))
-        reading = float(
-            python(
-                f"import pandas; from benchmarks.timing import seconds; print(seconds(lambda: pandas.read_csv({file!r})))"
-            )
-        )
+        timing = f"print(timing.seconds(lambda: pandas.read_csv({file!r})))"
+        reading = float(python(f"import pandas; from benchmarks import timing; {timing}"))
         for_reports = [
             run([*plan_of(count), "pdf,xlsx"], 1)[1] - run([*plan_of(count), "json"], 1)[1]
             for count in (2_500, 250_000)

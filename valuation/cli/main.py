@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable
 from functools import wraps
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -66,8 +65,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for name in COMMANDS:
-    if find_spec(f"valuation.cli.{name}"):
-        app.command(name)(_guarded(import_module(f"valuation.cli.{name}").command))
+    app.command(name)(_guarded(import_module(f"valuation.cli.{name}").command))
 
 
 def main() -> None:

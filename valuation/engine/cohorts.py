@@ -24,7 +24,13 @@ from valuation.model.eligibility import SERVICE_TOLERANCE
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems
 
-_FACTS = ("service", "salary", "contribution_balance", "account_balance", "weight")
+_FACTS = {
+    "service": "service",
+    "salary": "salary",
+    "balance": "contribution_balance",
+    "account": "account_balance",
+    "weight": "weight",
+}
 BATCH = 20_000
 """About so many actives make one task for a thread."""
 
@@ -121,7 +127,7 @@ def _by_fraction(setting: Setting, census: Census, rows: Integers) -> list[tuple
     return [(float(fraction), rows[reached == fraction]) for fraction in np.unique(reached)]
 
 
-def _grouped(keys: Integers) -> tuple[Integers, Integers, Integers]:
+def _grouped(keys: NDArray[np.integer]) -> tuple[Integers, Integers, Integers]:
     """The order that sorts small keys, where each distinct key starts in it, and those keys."""
     counts = np.bincount(keys)
     distinct = np.flatnonzero(counts)
@@ -143,8 +149,13 @@ def _batched(resolved: Resolved, census: Census, rows: Integers) -> list[ActiveB
     for these in np.split(careers, cuts[1:]):
         first, last = these[0, 3], these[-1, 4]
         here = rows[first:last]
-        numbers = (np.require(census.numbers(column, here), requirements="CW") for column in _FACTS)
-        members = Members(these - np.array([0, 0, 0, first, first]), *numbers, _pay_history(census, here))
+        facts = {
+            name: np.require(census.numbers(column, here), None, ("C", "W"))
+            for name, column in _FACTS.items()
+        }
+        members = Members(
+            these - np.array([0, 0, 0, first, first]), pay_history=_pay_history(census, here), **facts
+        )
         batches.append(ActiveBatch(resolved, here, members))
     return batches
 

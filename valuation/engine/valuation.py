@@ -101,7 +101,7 @@ class Valuation:
     @cached_property
     def cash_flows(self) -> pd.DataFrame:
         """A row a year, from 0 for the year after the valuation date to the last with a payment."""
-        columns = {}
+        columns: dict[str, Floats] = {}
         for name, projection, accrual in (
             ("projected", self.assumed, PROJECTED),
             ("accrued", self.assumed, ACCRUED),
@@ -152,8 +152,11 @@ class Valuation:
 
     def _summed(self, batches: NDArray[np.bool_]) -> dict[str, float]:
         assumed, market = (each.by_batch[:, batches].sum(axis=1) for each in (self.assumed, self.market))
+        measures = {name: float(self._measure(name, assumed, market)) for name in MEASURES}
+        # New hires' entry age liability is a difference of equals, and a ratio to its rounding would be absurd.
+        noise = 1e-12 * measures["pvfb"]
         return {
-            **{name: float(self._measure(name, assumed, market)) for name in MEASURES},
+            **{name: value if abs(value) > noise else 0.0 for name, value in measures.items()},
             "members": float(self._heads[batches].sum()),
             "payroll": float(assumed[a.PAY]),
             "expected_pay": float(assumed[a.EXPECTED_PAY]),

@@ -16,6 +16,7 @@ from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem
 
 CONNECTION_SECONDS = 10
+_DIED = "Its process died, most likely for lack of memory. Try fewer --workers."
 _reader = Reader()
 """A worker process's own. It lasts for one batch, as the process does."""
 
@@ -28,44 +29,32 @@ def on_this_machine(jobs: Mapping[int, Job], workers: int | None) -> Iterator[tu
         index = waiting.popleft()
         yield index, reader.value(jobs[index], None)
     del reader
-    while waiting:
-        suspects: list[int] = []
-        yield from _in_processes(jobs, waiting, workers, suspects)
-        # A worker died, and took the others' jobs with it. Alone, each shows whether it was the cause.
-        for index in suspects:
-            died: list[int] = []
-            yield from _in_processes(jobs, deque([index]), 1, died)
-            if died:
-                yield (
-                    index,
-                    Outcome(error="Its process died, most likely for lack of memory. Try --scheduler."),
-                )
+    if waiting:
+        yield from _in_processes(jobs, waiting, workers)
 
 
 def _in_processes(
-    jobs: Mapping[int, Job], waiting: deque[int], workers: int, lost: list[int]
+    jobs: Mapping[int, Job], waiting: deque[int], workers: int
 ) -> Iterator[tuple[int, Outcome]]:
     # Unlike the standard library's, these workers do not run the user's script again when they start.
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(workers)
-    running: dict[Future[Outcome], int] = {}
+    # A pool each, so that a worker which dies takes only its own job with it.
+    idle = [ProcessPoolExecutor(1) for _ in range(workers)]
+    running: dict[Future[Outcome], tuple[int, Any]] = {}
     try:
-        while running or (waiting and not lost):
-            while waiting and not lost and len(running) < workers:
-                index = waiting.popleft()
-                try:
-                    running[pool.submit(_value_in_worker, jobs[index])] = index
-                except BrokenExecutor:
-                    lost.append(index)
+        while running or waiting:
+            while waiting and idle:
+                index, pool = waiting.popleft(), idle.pop()
+                running[pool.submit(_value_in_worker, jobs[index])] = index, pool
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                index = running.pop(future)
-                if isinstance(future.exception(), BrokenExecutor):
-                    lost.append(index)
-                else:
-                    yield index, future.result()
+                index, pool = running.pop(future)
+                died = isinstance(future.exception(), BrokenExecutor)
+                idle.append(ProcessPoolExecutor(1) if died else pool)
+                yield index, Outcome(error=_DIED) if died else future.result()
     finally:
-        pool.shutdown(kill_workers=True)
+        for pool in (*idle, *(pool for _, pool in running.values())):
+            pool.shutdown(kill_workers=True)
 
 
 def _value_in_worker(job: Job) -> Outcome:

@@ -13,7 +13,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from valuation.engine.loops import arrays as a
 
-_OPERATORS = {
+_OPERATORS: dict[np.ufunc, int] = {
     np.add: a.ADD,
     np.subtract: a.SUBTRACT,
     np.multiply: a.MULTIPLY,
@@ -56,11 +56,11 @@ class Operation(Amount):
 
 
 # Each is taken at the exit, or at the date that accruals run to if that is earlier.
-SERVICE = Fact(a.SERVICE)
-AVERAGE_PAY = Fact(a.AVERAGE_PAY)
-LAST_PAY = Fact(a.LAST_PAY)
-BALANCE = Fact(a.BALANCE)
-ACCOUNT = Fact(a.ACCOUNT)
-EARNED = Fact(a.EARNED)
+SERVICE: Any = Fact(a.SERVICE)
+AVERAGE_PAY: Any = Fact(a.AVERAGE_PAY)
+LAST_PAY: Any = Fact(a.LAST_PAY)
+BALANCE: Any = Fact(a.BALANCE)
+ACCOUNT: Any = Fact(a.ACCOUNT)
+EARNED: Any = Fact(a.EARNED)
 """That service over the service at exit. It attributes the amounts that do not grow with service."""
-SERVICE_TODAY = Fact(a.SERVICE_TODAY)
+SERVICE_TODAY: Any = Fact(a.SERVICE_TODAY)

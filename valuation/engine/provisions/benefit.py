@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from valuation.engine.provisions.amounts import Amount, Price
+from valuation.engine.provisions.amounts import Price
 
 FOR_LIFE = 999
 
@@ -99,5 +99,5 @@ def most_valuable(options: list[list[Benefit]]) -> list[Benefit]:
     return chosen
 
 
-def _value(option: list[Benefit]) -> Amount:
+def _value(option: list[Benefit]) -> Any:
     return sum(Price(benefit.payout) * benefit.weight * benefit.amount for benefit in option)

@@ -90,7 +90,7 @@ def _years_in(band: Band, setting: Setting) -> Any:
     return until if whole else np.maximum(until - since, 0.0)
 
 
-def _service_at(day: date, setting: Setting) -> Amount:
+def _service_at(day: date, setting: Setting) -> Any:
     """Service is taken to be unbroken up to today. It is negative before the member's hire."""
     return SERVICE_TODAY + years_until(day, setting.valuation_date)
 

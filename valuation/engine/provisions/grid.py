@@ -122,7 +122,7 @@ def service_fractions(tier: Tier) -> Floats:
         *(rule.service for rule in rules),
         *(rule.points for rule in rules),
     ]
-    thresholds += [terms.service for terms in (*tier.graded_vesting, *tier.death)]
+    thresholds += [step.service for step in tier.graded_vesting] + [terms.service for terms in tier.death]
     if tier.disability:
         thresholds += [tier.disability.service, (tier.disability.duty or tier.disability).service]
     return np.unique(np.round(np.mod(thresholds, 1), 12))

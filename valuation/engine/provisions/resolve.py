@@ -104,7 +104,7 @@ def resolve(grid: Grid) -> Resolved:
     tables = np.empty((len(program.tables), *SHAPE))
     for table, values in zip(tables, program.tables, strict=True):
         table[...] = values
-    years = np.arange(a.POINTS)
+    years = np.arange(a.POINTS, dtype=np.float64)
     provisions = Provisions(
         tables=tables,
         operations=_integers(

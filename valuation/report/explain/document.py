@@ -66,7 +66,7 @@ def sheets(
             row(name, meaning, weighted, reported, check, format=Format("percent", 4) if is_rate else None)
         )
     columns = [
-        "Column",
+        Column("Column", TEXT),
         Column("Meaning", TEXT),
         Column("This working", CENTS),
         Column("members.csv", CENTS),
@@ -151,7 +151,7 @@ def _pensioner(working: PensionerWorking, rate: Cell) -> tuple[list[Exhibit], li
             Column("At end", CENTS, basis),
             Column("Discount", CHANCE, basis),
         ]
-    note = "Expected payments, with increases and to any beneficiary. Those at a year's end take the next year's discount."
+    note = "They include increases and any beneficiary's share. Those at a year's end take the next discount."
     return (
         [_prices(working.benefits), Exhibit("Payments", columns, rows, [note])],
         [],

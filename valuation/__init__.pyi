@@ -1,0 +1,17 @@
+from valuation.api.batch import run_batch as run_batch
+from valuation.api.check import check as check
+from valuation.api.compare import compare as compare
+from valuation.api.convert import convert as convert
+from valuation.api.curves import load_curves as load_curves
+from valuation.api.explain import explain as explain
+from valuation.api.forecast import forecast_plan as forecast_plan
+from valuation.api.init import init_plan as init_plan
+from valuation.api.plans import load_plan as load_plan
+from valuation.api.run import run as run
+from valuation.api.run import value as value
+from valuation.api.schema import plan_schema as plan_schema
+from valuation.api.study import study_experience as study_experience
+from valuation.api.tables import list_tables as list_tables
+from valuation.model.problems import InputError as InputError
+
+__version__: str

@@ -1,0 +1,1 @@
+"""What a valuation expects of each member in the coming year."""
