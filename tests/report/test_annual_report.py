@@ -8,6 +8,7 @@ import pytest
 
 import valuation
 from tests.outputs import assert_recalculates, beside, recalculated, workbook_values
+from valuation.model.report import SECTIONS
 from valuation.report.exhibits import Exhibit
 from valuation.report.render import pdf
 
@@ -161,3 +162,14 @@ def test_mistakes_in_the_report_section_are_refused_together():
         valuation.load_plan(CASES / "plain", overrides={"report": settings})
     for words in ('"glossary"?', '"summary"?', "Save it as PNG", "no template named"):
         assert words in str(refusal.value)
+
+
+def test_metro_has_every_section_and_last_years_figures():
+    plan = valuation.load_plan("metro", overrides={"report.leave_out": ["forecast"]})
+    report = valuation.value(plan)._document()
+    assert [each.key for each in report.chapters if each.blocks] == [
+        key for key in SECTIONS if key != "forecast"
+    ]
+    views, others = exhibit(report, "Two views of the plan"), exhibit(report, "Other results")
+    assert views["Liability: AAL and MVL"][1::2] == [plan.prior.aal, plan.prior.totals["mvl"]]
+    assert all(now and then for now, then in others.values())

@@ -8,8 +8,10 @@ from pypdf import PdfReader
 from tests.outputs import pdf_text
 from tests.report import specimen
 from valuation.model.problems import InputError
+from valuation.report.charts import Lines
 from valuation.report.document import Chapter, Document
 from valuation.report.exhibits import Exhibit, row
+from valuation.report.formats import RATE
 from valuation.report.render.drawing import draw
 from valuation.report.render.pdf import as_page, missing_library, write_pdf
 
@@ -88,3 +90,10 @@ def test_a_logo_that_is_no_picture_is_refused(tmp_path):
     (tmp_path / "logo.png").write_text("not a picture")
     with pytest.raises(InputError, match="Save it as PNG"):
         as_page(replace(SHORT, logo=tmp_path / "logo.png"))
+
+
+@pytest.mark.parametrize(
+    ("values", "marks", "tick"), [([0.1, 0.6], {"Goal": 1.0}, "100%"), ([0.5, 0.5 + 1e-15], {}, "52%")]
+)
+def test_an_axis_reaches_its_marks_and_ignores_rounding(values, marks, tick):
+    assert f">{tick}<" in draw(Lines("T", [1, 2], {"A": values}, format=RATE, marks=marks)).decode()

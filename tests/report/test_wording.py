@@ -10,6 +10,7 @@ from valuation.model.rates import RateTable
 from valuation.model.section import Section
 from valuation.report.rate_tables import Labelled, rate_exhibits
 from valuation.report.wording.assumptions import assumptions, methods
+from valuation.report.wording.phrases import shared_and_own
 from valuation.report.wording.provisions import provisions
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -107,10 +108,22 @@ def test_what_a_plan_leaves_out_is_said():
 
 
 def test_a_table_of_rates_is_whole_in_the_workbook_and_sampled_in_the_pdf(plan):
-    sampled, whole = rate_exhibits("Rates", [Labelled("Withdrawal", "", plan.groups["all"].withdrawal)])
+    whole, sampled = rate_exhibits("Rates", [Labelled("Withdrawal", "", plan.groups["all"].withdrawal)])
     assert (sampled.only, whole.only) == ("pdf", "workbook")
     assert (len(whole.rows), len(whole.columns)) == (66, 42)
     assert len(sampled.rows) <= 11
     assert [whole.rows[0][1].value, whole.rows[0][21].value, whole.rows[-1][-1].value] == pytest.approx(
         [0.1, 0.06, 0.01]
+    )
+
+
+def test_what_most_tiers_share_is_said_once_unless_one_lacks_it():
+    tiers = {
+        "a": {"Vesting": "5", "DROP": "yes"},
+        "b": {"Vesting": "5", "DROP": "yes"},
+        "c": {"Vesting": "10"},
+    }
+    assert shared_and_own(tiers) == (
+        {"Vesting": "5"},
+        {"a": {"DROP": "yes"}, "b": {"DROP": "yes"}, "c": {"Vesting": "10"}},
     )

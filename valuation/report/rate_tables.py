@@ -1,18 +1,18 @@
 """Tables of rates as exhibits: whole in the workbook, and at sample points in the PDF."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, product
 
 import numpy as np
 
 from valuation.model.rates import RateTable
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row
-from valuation.report.formats import FACTOR, RATE, YEAR, Format
+from valuation.report.formats import FACTOR, RATE, YEAR, Format, listed
 from valuation.report.wording.phrases import clauses, name
 
 SEXES = ("Women", "Men")
-MOST_POINTS = 11
+MOST_POINTS, MOST_GRIDS = 11, 10
 
 
 @dataclass(frozen=True)
@@ -28,16 +28,28 @@ class Labelled:
         return [axis for axis in self.table.axes if axis != "sex"] or ["age"]
 
 
-def rate_exhibits(title: str, tables: Sequence[Labelled]) -> list[Exhibit]:
+def rate_exhibits(title: str, tables: Sequence[Labelled]) -> list[Exhibit | str]:
     """Tables along the same one axis (and sex) share an exhibit; each of the others has its own."""
-    exhibits = []
+    tables, exhibits = [replace(each, table=_squeezed(each.table)) for each in tables], []
     for axis in dict.fromkeys(each.axes[0] for each in tables if len(each.axes) == 1):
         alike, by_axis = [each for each in tables if each.axes == [axis]], f"{title} by {name(axis).lower()}"
         exhibits += [_across(by_axis, axis, alike), _down(by_axis, axis, alike)]
-    for each in tables:
-        if len(each.axes) > 1:
-            exhibits += [_grid(each, MOST_POINTS), _grid(each, None)]
-    return exhibits
+    grids = [each for each in tables if len(each.axes) > 1]
+    blocks: list[Exhibit | str] = [*exhibits, *(_grid(each, None) for each in grids)]
+    if len(grids) > MOST_GRIDS:
+        whats = listed(list(dict.fromkeys(each.what.lower() for each in grids))).replace("drop", "DROP")
+        return [*blocks, f"The workbook has {len(grids)} more tables, for {whats}."]
+    return [*blocks, *(_grid(each, MOST_POINTS) for each in grids)]
+
+
+def _squeezed(table: RateTable) -> RateTable:
+    """Without the axes along which nothing changes."""
+    for index, axis in enumerate(table.axes):
+        layers = np.moveaxis(table.values, index, 0)
+        if len(table.axes) > 1 and all(np.array_equal(each, layers[0], equal_nan=True) for each in layers):
+            kept = {name: first for name, first in zip(table.axes, table.first, strict=True) if name != axis}
+            return _squeezed(RateTable(layers[0], tuple(kept), tuple(kept.values()), table.source))
+    return table
 
 
 def _across(title: str, axis: str, tables: Sequence[Labelled]) -> Exhibit:
@@ -69,6 +81,8 @@ def _lines(each: Labelled, axis: str, points: list[int]) -> Iterator[tuple[str, 
 def _grid(each: Labelled, most: int | None) -> Exhibit:
     table, (down, across, *others) = each.table, each.axes
     (lines, note), (places, other_note) = (_points([table], axis, most) for axis in (down, across))
+    if most and len(lines) > len(places):
+        down, across, lines, places = across, down, places, lines
     panels: dict[str, Sequence[int]] = {"sex": (0, 1)} if "sex" in table.axes else {}
     panels |= {axis: _points([table], axis, most and 3)[0] for axis in others}
     rows = []
@@ -82,7 +96,7 @@ def _grid(each: Labelled, most: int | None) -> Exhibit:
         clauses(each.what, each.whose, joiner=": "),
         [Column(name(down), YEAR), *(Column(str(at), _format(table), name(across)) for at in places)],
         rows,
-        [words for words in (note, other_note) if words],
+        [f"{note} {other_note}".strip()] if note or other_note else [],
         only="pdf" if most else "workbook",
     )
 

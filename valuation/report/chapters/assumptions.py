@@ -13,7 +13,7 @@ from valuation.report.exhibits import Column, Exhibit, heading, row
 from valuation.report.formats import YEAR, Format, listed
 from valuation.report.rate_tables import SEXES, Labelled, rate_exhibits
 from valuation.report.wording.assumptions import RATES, assumptions, economy, methods, rate_tables
-from valuation.report.wording.phrases import clauses, name
+from valuation.report.wording.phrases import clauses, name, shared_and_own
 
 RETIRING = ("retirement", "early_retirement", "first_eligibility_bump", "drop_entry")
 SAMPLE_AGES = np.arange(30, 91, 10)
@@ -39,9 +39,14 @@ def assumptions_chapter(plan: Plan) -> Chapter:
         Terms(economy(plan), "Economic assumptions", sheet="Economic assumptions"),
         Terms(methods(plan.method), "Methods", sheet="Methods"),
     ]
-    for key, group in plan.groups.items():
+    shared, own = shared_and_own({key: assumptions(group) for key, group in plan.groups.items()})
+    if shared:
+        blocks.append(Terms(shared, "Every group, unless it says otherwise", sheet="Assumptions"))
+    for key in plan.groups:
         title = "Demographic assumptions" + f": {name(key)}" * (len(plan.groups) > 1)
-        blocks.append(Terms(assumptions(group), title, sheet=f"Assumptions, {name(key)}"))
+        blocks.append(
+            Terms(own[key] or {"Assumptions": "As above."}, title, sheet=f"Assumptions, {name(key)}")
+        )
     blocks += rate_exhibits("Rates", _tables(plan, [key for key in RATES if key not in RETIRING]))
     blocks += rate_exhibits("Retirement rates", _tables(plan, RETIRING))
     return Chapter("assumptions", "Methods and assumptions", [*blocks, _mortality(plan)])
@@ -49,12 +54,14 @@ def assumptions_chapter(plan: Plan) -> Chapter:
 
 def _tables(plan: Plan, keys: Sequence[str]) -> list[Labelled]:
     """Each table once, under the names of all who use it."""
-    users: dict[tuple[str, str, bytes], tuple[RateTable, list[str]]] = {}
+    users: dict[tuple[str, tuple, bytes], tuple[RateTable, list[str]]] = {}
     for key, (owner, group) in product(keys, plan.groups.items()):
         for tier, assumed in {"": group, **group.tiers}.items():
             if (table := rate_tables(assumed).get(key)) and table.axes:
                 whose = clauses(len(plan.groups) > 1 and name(owner), tier and f"({name(tier)})", joiner=" ")
-                users.setdefault((key, table.source, table.values.tobytes()), (table, []))[1].append(whose)
+                users.setdefault((key, table.axes + table.first, table.values.tobytes()), (table, []))[
+                    1
+                ].append(whose)
     return [Labelled(RATES[key], listed(names), table) for (key, _, _), (table, names) in users.items()]
 
 

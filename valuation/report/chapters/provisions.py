@@ -4,7 +4,7 @@ from valuation.model.plan import Plan
 from valuation.model.tier import Tier
 from valuation.report.document import Block, Chapter, Terms
 from valuation.report.rate_tables import Labelled, rate_exhibits
-from valuation.report.wording.phrases import clauses, name
+from valuation.report.wording.phrases import clauses, name, shared_and_own
 from valuation.report.wording.provisions import provisions
 
 
@@ -15,9 +15,12 @@ def provisions_chapter(plan: Plan) -> Chapter:
         "which normal retirement would be reached with no further service."
     ]
     tables: list[Labelled] = []
+    shared, own = shared_and_own({key: provisions(tier) for key, tier in plan.tiers.items()})
+    if shared:
+        blocks.append(Terms(shared, "Every tier, unless it says otherwise", sheet="Provisions"))
     for key, tier in plan.tiers.items():
         title = name(key) if "tier" in key.lower() else f"{name(key)} tier"
-        blocks.append(Terms(provisions(tier), title, sheet=f"Provisions, {name(key)}"))
+        blocks.append(Terms(own[key] or {"Provisions": "As above."}, title, sheet=f"Provisions, {name(key)}"))
         tables += _tables(tier, name(key) if len(plan.tiers) > 1 else "")
     blocks += rate_exhibits("Factors", sorted(tables, key=lambda each: each.what))
     return Chapter("provisions", "Plan provisions", blocks)

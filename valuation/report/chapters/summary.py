@@ -140,9 +140,7 @@ def _other_results(
         return getattr(now, name), getattr(then, name, None)
 
     if funding and (policy := funding.determination):
-        today, outlook = funding.today, (policy.statutory or policy).outlook
-        years = "never" if outlook.years_to_full_funding is None else outlook.years_to_full_funding
-        earlier = prior.years_to_full_funding if prior else None
+        today = funding.today
         add(
             "Actuarially determined employer contribution",
             *both("determined_contribution", today),
@@ -150,10 +148,10 @@ def _other_results(
         )
         add("Percent of payroll", *both("determined_rate", today), RATE, "detail")
         add("For the year ending", *both("determined_for", today), style="detail")
-        add(
-            "Years to full funding" + " at the statutory rate" * bool(policy.statutory), years, earlier, YEARS
-        )
-        if outlook.negative_amortization:
+        if outlook := policy.outlook_as_paid:
+            years = both("years_to_full_funding", policy.summary, prior and prior.contribution)
+            add("Years to full funding" + " at the statutory rate" * bool(policy.statutory), *years, YEARS)
+        if outlook and outlook.negative_amortization:
             notes.append(
                 "The coming year’s contributions do not cover the interest on the unfunded liability."
             )

@@ -78,6 +78,7 @@ def _finish_axes(chart: Chart, axes: Axes) -> None:
         return
     sideways = isinstance(chart, Bars) and chart.horizontal
     values, other = (axes.xaxis, axes.yaxis) if sideways else (axes.yaxis, axes.xaxis)
+    _make_room(values, list(chart.marks.values()))
     for label, level in chart.marks.items():
         (axes.axvline if sideways else axes.axhline)(level, color=GREY, linewidth=0.8, linestyle=(0, (4, 2)))
         place = (level, 1) if sideways else (0, level)
@@ -93,6 +94,17 @@ def _finish_axes(chart: Chart, axes: Axes) -> None:
     else:
         other.grid(isinstance(chart, Scatter))
         _scale(other, chart.x_format, chart.x_label)
+
+
+def _make_room(axis: Axis, marks: list[float]) -> None:
+    """Widen an axis to take in its marks, and open out one whose values differ only by rounding."""
+    low, high = axis.get_view_interval()
+    if high - low < 1e-6 * abs(high):
+        low, high = low - 0.1 * abs(low), high + 0.1 * abs(high)
+    margin = 0.08 * (max([high, *marks]) - min([low, *marks]))
+    low = min([low, *(mark - margin for mark in marks if mark < low)])
+    high = max([high, *(mark + margin for mark in marks if mark > high)])
+    (axis.axes.set_ylim if axis is axis.axes.yaxis else axis.axes.set_xlim)(low, high)
 
 
 def _scale(axis: Axis, format: Format, label: str) -> None:

@@ -1,6 +1,7 @@
 """Phrases that the descriptions of provisions and assumptions share."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 
 from valuation.model.eligibility import Rule
 from valuation.model.rates import RateTable
@@ -54,6 +55,22 @@ def rule(parts: Rule) -> str:
         joiner=" and ",
     )
     return f"{age or 'any age'} with {needs}" if needs else age or "any age"
+
+
+def shared_and_own(
+    entries: Mapping[str, Mapping[str, str]],
+) -> tuple[dict[str, str], dict[str, dict[str, str]]]:
+    """For three or more tiers or groups: the entries that most of them share, and how each departs."""
+    shared = {}
+    for label in next(iter(entries.values())) if len(entries) > 2 else ():
+        counts = Counter(each.get(label, "") for each in entries.values())
+        words, count = counts.most_common(1)[0]
+        if "" not in counts and count > len(entries) / 2:
+            shared[label] = words
+    return shared, {
+        key: {label: words for label, words in each.items() if shared.get(label) != words}
+        for key, each in entries.items()
+    }
 
 
 def any_of(choices: Iterable[str]) -> str:
