@@ -76,6 +76,21 @@ CONTRADICTIONS = {
         "tiers.main.early_retirement",
         "no unreduced age",
     ),
+    "a spouse's reduction counts to no age": (
+        MAIN + "death = [{ lump_sum = 1000 }, { pension_share = 1.0, reduced = true, service = 2 }]",
+        "tiers.main.death[2].service",
+        "no unreduced age",
+    ),
+    "duty disability is harder to get": (
+        MAIN + "disability = { service = 2, duty.service = 5 }",
+        "tiers.main.disability.duty.service",
+        "more service",
+    ),
+    "duty disability pays less": (
+        MAIN + "disability = { service = 5, minimum = 0.25, duty.service = 0 }",
+        "tiers.main.disability.duty.minimum",
+        "lower minimum",
+    ),
     "two reductions": (
         MAIN + EARLY + "reduction_per_year = 0.05, actuarial = true }",
         "tiers.main.early_retirement",

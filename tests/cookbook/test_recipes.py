@@ -42,7 +42,7 @@ def test_recipe_agrees_with_the_plain_valuation_and_changes_the_result(title, ba
     ("title", "tiers"),
     [
         ("Tiers by a census column", ["new", "main"]),
-        ("Tiers by hire date, with grandfathering", ["main", "main", "new"]),
+        ("Tiers by hire date, with grandfathering", ["main", "main", "new", "new"]),
     ],
 )
 def test_members_are_put_in_their_tiers(title, tiers, tmp_path):

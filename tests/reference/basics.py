@@ -85,12 +85,12 @@ def age_nearest(born, day):
 
 
 def years_to(day, valuation_date):
-    """From the close of the valuation date to the start of a day."""
+    """To the start of a day, from the close of the valuation date or, on the first of a month, its start."""
 
     def in_years(moment):
         return moment.year + (moment.month + (moment.day - 1) / monthrange(moment.year, moment.month)[1]) / 12
 
-    return in_years(day) - in_years(valuation_date + timedelta(days=1))
+    return in_years(day) - in_years(valuation_date + timedelta(days=valuation_date.day != 1))
 
 
 def meets(rules, age, service):

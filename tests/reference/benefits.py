@@ -91,7 +91,7 @@ class Exit:
                 kept.append(max(0.0, 1 - way.reduction_per_year * max(0, to_age - self.age)))
         if kept:
             return max(kept)
-        return self.member.factors.for_early_start(self.age, normal_age) if normal_age else 0.0
+        return self.member.factors.for_early_start(self.age, normal_age)
 
     def vested_share(self):
         if self.has(self.tier.vesting_years):

@@ -113,6 +113,8 @@ class Draw(random.Random):
             eligible_to_retire=True,
             additional=True,
         )
+        if "reduced" in pension:
+            when.setdefault("service", 2)
         return self.one(lump_sum | {"pay_multiple": self.between(0.5, 2)}, pension, pension) | when
 
     def tier(self):
@@ -199,6 +201,8 @@ class Draw(random.Random):
         method["payments"] = self.one("monthly", "monthly_in_arrears", "annual")
         tiers = {"old": self.tier(), "new": self.tier()}
         for tier in tiers.values():
+            if "duty" in tier.get("disability", {}):
+                tier["disability"].setdefault("service", 1)
             if "pay_cap" in tier:
                 tier |= self.some(pay_cap_growth=self.between(0.01, 0.03))
         return {

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from valuation.model.payment import Increase, Term
+from valuation.model.problems import Problems
 from valuation.model.section import Flag, Money, Number, Section, Share, Years, refuse
 
 Multiple = Annotated[Number, Field(ge=0, le=20)]
@@ -21,6 +22,18 @@ class Disability(DisabilityTerms):
 
     duty: DisabilityTerms | None = None
     """Other terms for disability in the line of duty."""
+
+    @model_validator(mode="after")
+    def _duty_is_no_worse(self) -> Self:
+        problems = Problems()
+        if self.duty and self.duty.service > self.service:
+            fault = "Duty disability needs more service than ordinary disability."
+            problems.add("", "duty.service", fault, f"Give at most {self.service:g}.")
+        if self.duty and self.duty.minimum < self.minimum:
+            fault = "Duty disability has a lower minimum than ordinary disability."
+            problems.add("", "duty.minimum", fault, f"Give at least {self.minimum:g}.")
+        problems.refuse_if_any()
+        return self
 
 
 class DeathBenefit(Section):

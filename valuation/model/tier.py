@@ -93,7 +93,7 @@ class Tier(Formula):
         )
 
     def unreduced_age(self, age: ArrayLike, service: ArrayLike) -> NDArray[np.float64]:
-        """The first whole age from `age` on that meets a normal rule with service frozen; infinite if none."""
+        """The first whole age from `age` on that meets a normal rule on this service; infinite if none."""
         ages = [
             np.where(
                 reaches(service, rule.service),
@@ -138,12 +138,15 @@ class Tier(Formula):
             if early.factors is None and early.unreduced_age is None and early.reduction_per_year != 0:
                 least = min(rule.service for rule in early.eligibility)
                 owed["early_retirement"] = min(least, owed.get("early_retirement", least))
+        for number, benefit in enumerate(self.death, 1):
+            if benefit.reduced and not benefit.eligible_to_retire:
+                owed[f"death[{number}].service"] = benefit.service
         for key, service in owed.items():
             if service < needed:
                 problems.add(
                     "",
                     key,
-                    f"A member who leaves with {service:g} years is owed a pension that has no unreduced age: "
-                    f"every normal_retirement rule needs at least {needed:g} years.",
-                    f"Add a normal rule such as {{ age = 65, service = {service:g} }}, or raise this service.",
+                    f"A member who leaves with {service:g} years is owed a pension that has no unreduced "
+                    f"age: every normal_retirement rule needs at least {needed:g} years.",
+                    f"Add a normal rule such as {{ age = 65, service = {service:g} }}, or ask more service.",
                 )
