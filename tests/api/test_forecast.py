@@ -22,6 +22,7 @@ SMALL = {"forecast.paths": 100, "forecast.years": 6}
 
 def test_the_command_writes_the_three_files(tmp_path):
     settings = [word for key, value in SMALL.items() for word in ("--set", f"{key}={value}")]
+    settings += ["--set", 'forecast.stress_tests=["Crash"]']
     command = ["forecast", str(SAMPLES / "oregon_like.toml"), *settings]
     run = subprocess.run(
         [sys.executable, "-c", "from valuation.cli.main import main; main()", *command],

@@ -170,6 +170,8 @@ def _notes(plan: Plan, forecast: Forecast, profile: pd.DataFrame | None) -> tupl
         notes.append(
             "The plan has no [funding] section, so amortization is by its defaults unless a policy sets it."
         )
+    elif least := plan.funding.minimum_employer_rate:
+        notes.append(f"The determined contribution is at least {least:.2%} of payroll.")
     if plan.assets and plan.assets.actuarial_value not in (None, plan.assets.market_value):
         notes.append(
             "The stated actuarial value of assets has no history, so its gap to market closes in a year."

@@ -73,11 +73,15 @@ def projection_charts(prospects: Prospects) -> list[Lines]:
 
     def chart(title: str, at: np.ndarray, amounts: dict[str, Floats]) -> Lines:
         if _runs_off(prospects):
-            return Lines(title, at, known({name: each[:, 0] for name, each in amounts.items()}))
+            return Lines(
+                title, at, known({name: each[:, 0] for name, each in amounts.items()}), dashed=["Assets"]
+            )
         years = prospects.settings.years
         # Rounded, or a steady state's last digits would fill the axis.
         shares = {name: paths.of_payroll(each[:years])[:, 0].round(6) for name, each in amounts.items()}
-        return Lines(f"{title}, as a share of payroll", at[:years], known(shares), format=PERCENT)
+        return Lines(
+            f"{title}, as a share of payroll", at[:years], known(shares), dashed=["Assets"], format=PERCENT
+        )
 
     return [
         chart("Liabilities and assets", times, balances),

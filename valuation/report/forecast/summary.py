@@ -40,10 +40,13 @@ def findings(prospects: Prospects) -> str:
     low, _, median, _, high = prospects.first.simulated.percentiles["funded_ratio"][:, t]
     if prospects.paths > 1:
         ruin = prospects.first.measures["insolvency_probability"].value
-        risk = f"On nine paths in ten, it is {PERCENT(low)} to {PERCENT(high)} funded in {end}. "
+        among = "On nine paths in ten" if prospects.paths >= 20 else "From the 5th to the 95th percentile"
+        risk = f"{among}, it is {PERCENT(low)} to {PERCENT(high)} funded in {end}. "
         risk += (
             f"The fund runs out on {chance(ruin)} of paths." if ruin else "On no path does the fund run out."
         )
+    elif not prospects.settings.returns.model_fields_set:
+        return f"{today} {if_met}"
     elif math.isfinite(depletion := prospects.first.simulated.figures["depletion_year"][0]):
         risk = f"With the stated returns, it runs out in {when(prospects, depletion)}."
     else:
