@@ -1,15 +1,15 @@
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 from pytest import approx
+from typer.testing import CliRunner
 
 import valuation
 from tests.outputs import assert_recalculates, pdf_text, workbook_values
 from valuation import bundled
 from valuation.api.forecast import first_policy
+from valuation.cli.main import app
 from valuation.engine.valuation import value_plan
 from valuation.report.chapters.forecast import forecast_chapter
 from valuation.report.charts import Fan
@@ -20,17 +20,13 @@ TWO_TIERS = Path(__file__).parents[1] / "cases" / "two_tiers"
 SMALL = {"forecast.paths": 100, "forecast.years": 6}
 
 
-def test_the_command_writes_the_three_files(tmp_path):
+def test_the_command_writes_the_three_files(tmp_path, monkeypatch):
     settings = [word for key, value in SMALL.items() for word in ("--set", f"{key}={value}")]
     settings += ["--set", 'forecast.stress_tests=["Crash"]']
     command = ["forecast", str(SAMPLES / "oregon_like.toml"), *settings]
-    run = subprocess.run(
-        [sys.executable, "-c", "from valuation.cli.main import main; main()", *command],
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-    )
-    assert run.returncode == 0 and "The plan is 73.3% funded" in run.stdout, run.stderr
+    monkeypatch.chdir(tmp_path)
+    run = CliRunner().invoke(app, command)
+    assert run.exit_code == 0 and "The plan is 73.3% funded" in run.output, run.output
     out = tmp_path / "output" / "oregon_like"
     results = json.loads((out / "forecast.json").read_text(), parse_constant=pytest.fail)
     measures = results["measures"]

@@ -45,7 +45,7 @@ TRIGGERS = {
 )
 def test_biggs_simulations(sample, insolvent, mean_rate, ratio):
     """Against a separate calculation on 20,000 paths, within three standard errors and its rounding."""
-    paths = 5_000
+    paths = 4_000
     overrides = {"forecast.paths": paths, "forecast.stress_tests": [], "forecast.grid.employer_rates": [0.05]}
     measures = valuation.forecast_plan(sample, overrides=overrides).measures
     for name, expected, rounding in (

@@ -34,7 +34,7 @@ def shown_series(prospects: Prospects) -> list[str]:
     return [
         "funded_ratio",
         *["north_ratio"] * has_mvl(prospects),
-        *["employer_rate"] * (prospects.first.assumed.rated_years > 0),
+        *["employer_rate"] * (prospects.first.assumed.rated_years > 1),
         *["employer_contributions"] * _runs_off(prospects),
     ]
 

@@ -169,8 +169,8 @@ def _definitions(prospects: Prospects) -> list[str]:
         notes.append(
             "The mean rate, volatility and generational ratio leave out pay-as-you-go contributions."
         )
-    if (rated := prospects.first.assumed.rated_years) < prospects.settings.years:
-        notes.append(
-            f"Rates cover the first {rated} years. After that, too little payroll is left to measure by."
-        )
+    if not (rated := prospects.first.assumed.rated_years):
+        notes.append("There is no payroll, so there are no rates.")
+    elif rated < prospects.settings.years:
+        notes.append(f"Rates run to {when(prospects, rated)}. After that, too little payroll is left.")
     return notes
