@@ -13,6 +13,7 @@ from valuation import __version__
 from valuation.api.outputs import Written, chosen_kinds, write_outputs
 from valuation.api.plans import as_plan, load_plan
 from valuation.engine.valuation import MEASURES, Totals, Valuation, value_plan
+from valuation.funding.gain_loss.analysis import GainLoss, analyze_year
 from valuation.funding.valuation import FundingValuation, value_funding
 from valuation.gasb.next_year import carry_forward
 from valuation.gasb.valuation import GasbValuation, value_gasb
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     from valuation.report.document import Document
 
 LIABILITIES = ("totals", "by_status", "by_group", "by_tier", "by_decrement", "ad_hoc_cola")
-ANALYSES = ("market_measures", "funding", "gasb")
+ANALYSES = ("market_measures", "funding", "gasb", "gain_loss")
 
 
 @dataclass(eq=False, repr=False)
@@ -93,6 +94,10 @@ class ValuationResult:
     def gasb(self) -> Mapping[str, Any] | None:
         return _as_json(self._gasb)
 
+    @property
+    def gain_loss(self) -> Mapping[str, Any] | None:
+        return _as_json(self._gain_loss)
+
     def as_json(self) -> dict[str, Any]:
         """The content of results.json."""
         plan, origin = self.plan, self.plan.origin
@@ -151,7 +156,13 @@ class ValuationResult:
 
         prospects = None if "forecast" in self.plan.report.leave_out else first_policy(self._valuation)
         return annual_report(
-            self._valuation, self._screening, self._funding, self._gasb, self._market_measures, prospects
+            self._valuation,
+            self._screening,
+            self._funding,
+            self._gasb,
+            self._gain_loss,
+            self._market_measures,
+            prospects,
         )
 
     @cached_property
@@ -169,6 +180,10 @@ class ValuationResult:
     @cached_property
     def _gasb(self) -> GasbValuation | None:
         return value_gasb(self._valuation, self._funding)
+
+    @cached_property
+    def _gain_loss(self) -> GainLoss | None:
+        return analyze_year(self._valuation, self._funding)
 
 
 def value(plan: Plan | str | Path) -> ValuationResult:

@@ -26,9 +26,9 @@ class Walked:
     workspace: Workspace
 
 
-def request_for(views: list[Accrual], entry_age: bool, first_year: bool = False) -> Request:
+def request_for(views: list[Accrual], entry_age: bool) -> Request:
     terms = np.array([(_KINDS[view.kind], view.year) for view in views], np.int64).reshape(-1, 2)
-    return Request(terms, entry_age, first_year)
+    return Request(terms, entry_age)
 
 
 def walk(
@@ -37,8 +37,31 @@ def walk(
     """Members' values go into `line`, from the place `first`."""
     resolved, members = batch.resolved, batch.members
     setting, views = resolved.grid.setting, len(request.views)
+    pricing, cohort, start_age, streams = pricing_for(batch, basis, request.entry_age)
+    youngest, annuities = pricing.youngest, pricing.annuities
+    count = len(members.weight)
+    results = Results(
+        members=np.zeros((a.MEMBER_COLUMNS + views, count)) if line is None else line,
+        first_place=first,
+        cells=np.zeros((*annuities.shape, views)),
+        lump_sums=np.zeros((views, 2, HORIZON)),
+        by_decrement=np.zeros((views + 2, len(a.DECREMENTS))),
+        workforce=np.zeros((a.YEARS_WORKED + 1, a.POINTS)),
+    )
+    workspace = workspace_for(resolved, views)
+    walk_careers(members, resolved.provisions, pricing, request, workspace, results)
+    amounts = results.cells[cohort - youngest, :, start_age]
+    used = amounts.any(axis=2)
+    return Walked(results, Cells(setting, streams[used], amounts[used]), workspace)
+
+
+def pricing_for(
+    batch: ActiveBatch, basis: Basis, from_entry: bool
+) -> tuple[Pricing, a.Integers, a.Integers, Streams]:
+    """With the ages today and the start ages that are priced, and their streams."""
+    resolved, members, setting = batch.resolved, batch.members, batch.setting
     youngest, ages = int(members.careers[0, 0]), int(members.careers[-1, 0] - members.careers[0, 0]) + 1
-    cohort, start_age, streams = _streams(batch, request.entry_age)
+    cohort, start_age, streams = _streams(batch, from_entry)
     surroundings, discount = environment(setting, basis), basis.discount_from_past()
     annuities = np.zeros((ages, len(resolved.streams), LAST_AGE + 1))
     annuities[cohort - youngest, :, start_age] = prices_of(streams, surroundings, discount)
@@ -52,21 +75,7 @@ def walk(
         annuities=annuities,
         youngest=youngest,
     )
-    count = len(members.weight)
-    results = Results(
-        members=np.zeros((a.MEMBER_COLUMNS + views, count)) if line is None else line,
-        first_place=first,
-        first_year=np.zeros((count * request.first_year, 2, len(a.DECREMENTS))),
-        cells=np.zeros((*annuities.shape, views)),
-        lump_sums=np.zeros((views, 2, HORIZON)),
-        by_decrement=np.zeros((views + 2, len(a.DECREMENTS))),
-        workforce=np.zeros((a.YEARS_WORKED + 1, a.POINTS)),
-    )
-    workspace = _workspace(resolved, views)
-    walk_careers(members, resolved.provisions, pricing, request, workspace, results)
-    amounts = results.cells[cohort - youngest, :, start_age]
-    used = amounts.any(axis=2)
-    return Walked(results, Cells(setting, streams[used], amounts[used]), workspace)
+    return pricing, cohort, start_age, streams
 
 
 def _streams(batch: ActiveBatch, from_entry: bool) -> tuple[a.Integers, a.Integers, Streams]:
@@ -88,7 +97,7 @@ def _streams(batch: ActiveBatch, from_entry: bool) -> tuple[a.Integers, a.Intege
     return cohort, start_age, streams
 
 
-def _workspace(resolved: Resolved, views: int) -> Workspace:
+def workspace_for(resolved: Resolved, views: int) -> Workspace:
     provisions = resolved.provisions
     benefits, payouts, amounts = (
         len(provisions.benefits),

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from valuation.engine.valuation import Valuation
 from valuation.forecast.result import Prospects
+from valuation.funding.gain_loss.analysis import GainLoss
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
 from valuation.market.measures import MarketMeasures
@@ -14,6 +15,7 @@ from valuation.model.screening import Screening
 from valuation.report.chapters.assumptions import assumptions_chapter
 from valuation.report.chapters.finance import finance_chapters
 from valuation.report.chapters.forecast import forecast_chapter
+from valuation.report.chapters.gain_loss import gain_loss_chapter
 from valuation.report.chapters.glossary import glossary_chapter
 from valuation.report.chapters.letter import letter_chapter
 from valuation.report.chapters.liabilities import liabilities_chapter
@@ -35,6 +37,7 @@ def annual_report(
     screening: Screening,
     funding: FundingValuation | None,
     gasb: GasbValuation | None,
+    gain_loss: GainLoss | None,
     measures: MarketMeasures | None,
     prospects: Prospects | None,
 ) -> Document:
@@ -46,6 +49,7 @@ def annual_report(
         market_measures_chapter(valuation, measures),
         payments_chapter(valuation, figures),
         *finance_chapters(valuation, funding, gasb).values(),
+        gain_loss_chapter(valuation, gain_loss),
         forecast_chapter(prospects),
         members_chapter(valuation, screening),
         provisions_chapter(plan),

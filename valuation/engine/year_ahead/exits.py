@@ -9,11 +9,11 @@ from valuation.engine.basis import Basis, Floats
 from valuation.engine.cells import environment
 from valuation.engine.cohorts import ActiveBatch
 from valuation.engine.loops import arrays as a
+from valuation.engine.loops import first_year
 from valuation.engine.loops.streams import LAST_AGE
 from valuation.engine.projection import Projection
 from valuation.engine.provisions.lives import death_rates, life, prices_of, streams_of
 from valuation.engine.provisions.setting import Setting
-from valuation.engine.year_ahead import loop
 from valuation.engine.year_ahead.payments import SURVIVORS, paid_in_first_year
 from valuation.model.payment import Form
 
@@ -48,8 +48,10 @@ def expected_exits(projection: Projection) -> Exits:
             sums, growth = _walked(batch, projection.basis), 1 / projection.basis.discount[1]
             by_outcome[:, :, batch.rows] = _by_outcome(batch.setting, ages, sums, growth)
             others[:, batch.rows] = (
-                (sums[loop.PAID_WITH_INTEREST, :, 0] + growth * sums[loop.LUMP_SUM, :, 0]).sum(axis=0)
-                + sums[loop.LUMP_SUM, :, 1].sum(axis=0),
+                (sums[first_year.PAID_WITH_INTEREST, :, 0] + growth * sums[first_year.LUMP_SUM, :, 0]).sum(
+                    axis=0
+                )
+                + sums[first_year.LUMP_SUM, :, 1].sum(axis=0),
                 provisions.tables[a.SALARY_INCREASE, np.maximum(ages - 1, 0), service],
                 provisions.tables[a.SALARY_INCREASE, ages, service + 1],
                 provisions.tables[provisions.pay_credit_table, ages, service + 1],
@@ -61,7 +63,7 @@ def _walked(batch: ActiveBatch, basis: Basis) -> Floats:
     resolved, setting, growth = batch.resolved, batch.setting, 1 / basis.discount[1]
     pricing, *_ = pricing_for(batch, basis, from_entry=False)
     ages = pricing.youngest + np.arange(len(pricing.annuities))
-    by_stream = np.zeros((len(ages), len(resolved.streams), loop.SUMS - loop.PAID))
+    by_stream = np.zeros((len(ages), len(resolved.streams), first_year.SUMS - first_year.PAID))
     surroundings, every_age = environment(setting, basis), np.arange(LAST_AGE + 1)
     dying = surroundings._replace(death_rates=surroundings.death_rates.copy())
     dying.death_rates[:SURVIVORS, every_age, every_age] = 1.0
@@ -76,28 +78,28 @@ def _walked(batch: ActiveBatch, basis: Basis) -> Floats:
             stream.years == stream.certain_years,
         )
         by_stream[:, index] = np.column_stack(np.broadcast_arrays(*figures))
-    sums = np.zeros((loop.SUMS, a.CAUSES, 2, len(batch.rows)))
-    loop.walk_first_year(
+    sums = np.zeros((first_year.SUMS, a.CAUSES, 2, len(batch.rows)))
+    first_year.walk_first_year(
         batch.members, resolved.provisions, pricing, by_stream, workspace_for(resolved, 1), sums
     )
     # A pension that starts at the year's end pays nothing in it.
-    sums[loop.PAID : loop.LEFT_AT_DEATH + 1, :, 1] = 0.0
+    sums[first_year.PAID : first_year.LEFT_AT_DEATH + 1, :, 1] = 0.0
     return sums
 
 
 def _by_outcome(setting: Setting, ages: a.Integers, sums: Floats, growth: float) -> Floats:
     """[chance, liability or paid; outcome; member], from sums by [cause, start or end of year, member]."""
     cause = np.arange(a.CAUSES)[:, None, None]
-    died, pensioned = cause >= a.DEATH, sums[loop.VALUE] > 0
-    waits = (sums[loop.DEFERRED] > 0) | (sums[loop.NEARLY_DUE] > 0)
+    died, pensioned = cause >= a.DEATH, sums[first_year.VALUE] > 0
+    waits = (sums[first_year.DEFERRED] > 0) | (sums[first_year.NEARLY_DUE] > 0)
     # A deferred pension that is due by the year's end is as good as in payment.
     outcome = np.select(
-        [died, cause == a.DROP_ENTRY, sums[loop.DEFERRED] > 0, sums[loop.DISABLED] > 0],
+        [died, cause == a.DROP_ENTRY, sums[first_year.DEFERRED] > 0, sums[first_year.DISABLED] > 0],
         [SURVIVED, IN_DROP, DEFERRED, DISABLED],
         RETIRED,
     )
-    with_pension = sums[loop.CHANCE] * pensioned * _share_with_pension(setting, outcome, waits, sums)
-    without = sums[loop.CHANCE] - with_pension
+    with_pension = sums[first_year.CHANCE] * pensioned * _share_with_pension(setting, outcome, waits, sums)
+    without = sums[first_year.CHANCE] - with_pension
     paid_off = np.select([died, pensioned & ~waits], [DEAD, CASHED_OUT], REFUNDED)
 
     # One who leaves at the year's start may die before its end.
@@ -109,11 +111,11 @@ def _by_outcome(setting: Setting, ages: a.Integers, sums: Floats, growth: float)
     )
     dies = np.select(
         [died, waits, outcome == DISABLED],
-        [spouse_dies * (sums[loop.CERTAIN] == 0), employee, disabled],
+        [spouse_dies * (sums[first_year.CERTAIN] == 0), employee, disabled],
         retiree,
     )
     dies[:, 1] = 0.0
-    left = np.where(died, 0.0, dies * sums[loop.LEFT_AT_DEATH])
+    left = np.where(died, 0.0, dies * sums[first_year.LEFT_AT_DEATH])
     group = setting.group
     continued = (left > 0) * np.where(
         outcome == DISABLED,
@@ -127,10 +129,10 @@ def _by_outcome(setting: Setting, ages: a.Integers, sums: Floats, growth: float)
         (0, SURVIVED, with_pension * dies * continued),
         (0, DEAD, with_pension * dies * (1 - continued)),
         (0, paid_off, without),
-        (1, outcome, growth * sums[loop.VALUE] - sums[loop.PAID_WITH_INTEREST] - left),
+        (1, outcome, growth * sums[first_year.VALUE] - sums[first_year.PAID_WITH_INTEREST] - left),
         (1, SURVIVED, left),
-        (2, outcome, sums[loop.PAID]),
-        (2, np.where(without > 0, paid_off, outcome), sums[loop.LUMP_SUM]),
+        (2, outcome, sums[first_year.PAID]),
+        (2, np.where(without > 0, paid_off, outcome), sums[first_year.LUMP_SUM]),
     ):
         places = np.broadcast_to(to * len(ages) + members, amounts.shape)
         figures[figure] += np.bincount(places.ravel(), amounts.ravel(), figures.shape[1])
@@ -140,7 +142,7 @@ def _by_outcome(setting: Setting, ages: a.Integers, sums: Floats, growth: float)
 def _share_with_pension(setting: Setting, outcome: a.Integers, waits: Floats, sums: Floats) -> Floats:
     """Of the leavers for whom a pension is valued, the share who are assumed to take one."""
     group, account = setting.group, setting.tier.cash_balance
-    married = np.where(sums[loop.CERTAIN] > 0, 1.0, group.married_share or 0.0)
+    married = np.where(sums[first_year.CERTAIN] > 0, 1.0, group.married_share or 0.0)
     refunded = 0.0 if isinstance(group.refund_election, str) else group.refund_election
     cashed = group.lump_sum_election if account and account.with_formula != "sum" else 0.0
     return np.select(

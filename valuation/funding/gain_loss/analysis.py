@@ -1,0 +1,143 @@
+"""The year's gain and loss: every source measured on its own, and what they leave unexplained."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from valuation.engine.provisions.setting import IN_ADVANCE
+from valuation.engine.valuation import Valuation
+from valuation.funding.changes import measure_changes
+from valuation.funding.gain_loss.experience import SOURCES, Experience, measure_experience
+from valuation.funding.gain_loss.market import MvlChange, reconcile_mvl
+from valuation.funding.gain_loss.matching import Matching, match
+from valuation.funding.gain_loss.movements import GONE, NEW, Rolls, movements, rolls
+from valuation.funding.valuation import FundingValuation
+from valuation.model.carried import UnfundedChange
+from valuation.model.census import STATUSES
+
+RECORDS_LISTED = 25
+
+
+@dataclass(frozen=True)
+class RecordLoss:
+    id: str
+    """Last year's, or this year's for a new record."""
+    prior_status: str
+    status: str
+    """That of the successor with the most weight."""
+    source: str
+    """The one that moves its loss most."""
+    loss: float
+
+
+@dataclass(frozen=True, repr=False)
+class GainLoss:
+    """A loss adds to the unfunded liability, and is positive."""
+
+    unfunded_change: UnfundedChange | None
+    """None without both years' assets."""
+    experience: dict[str, float]
+    provisions: float
+    assumptions: float
+    unexplained: float
+    expected_aal: float
+    expected_payments: float
+    implied_payments: float
+    actual_payments: float | None
+    unexplained_payments: float
+    """The part of `unexplained` that is benefits paid, less those that the records imply, with interest."""
+    records: tuple[RecordLoss, ...]
+    movements: dict[str, dict[str, float]]
+    rolls: Rolls
+    mvl: MvlChange | None
+
+    @property
+    def sources(self) -> dict[str, float | None]:
+        change = self.unfunded_change
+        return {
+            "investment": change and change.investment_loss,
+            "contributions": change and change.contribution_loss,
+            **self.experience,
+            "assumptions": self.assumptions,
+            "provisions": self.provisions,
+            "unexplained": self.unexplained,
+        }
+
+    @property
+    def members_loss(self) -> float:
+        return sum(self.experience.values()) + self.unexplained
+
+    def __repr__(self) -> str:
+        return "<Gain and loss: see as_json()>"
+
+    def as_json(self) -> dict[str, Any]:
+        change = self.unfunded_change
+        return {
+            **self.sources,
+            "total": sum(loss or 0.0 for loss in self.sources.values()),
+            "unfunded_liability": change
+            and {"opening": change.opening, "expected": change.expected, "closing": change.closing},
+            "benefit_payments": {
+                "expected": self.expected_payments,
+                "implied": self.implied_payments,
+                "actual": self.actual_payments,
+            },
+            "records": [asdict(record) for record in self.records],
+            "movements": self.movements,
+            "retirees": asdict(self.rolls),
+            "mvl": self.mvl and asdict(self.mvl),
+        }
+
+
+def analyze_year(valuation: Valuation, funding: FundingValuation | None) -> GainLoss | None:
+    """None without last year's plan file and census."""
+    plan, prior = valuation.plan, valuation.plan.prior
+    if prior is None or prior.plan is None:
+        return None
+    changes = (funding and funding.changes) or measure_changes(valuation, prior)
+    at_start = IN_ADVANCE[plan.method.payments] if prior.benefit_interest is None else prior.benefit_interest
+    growth, matching = 1 + prior.investment_return * at_start, match(prior.plan.census, plan.census)
+    experience = measure_experience(prior.plan, changes.before, matching, growth)
+    losses = dict(zip(SOURCES, experience.losses.sum(axis=1).tolist(), strict=True))
+
+    actual = plan.assets.year.benefit_payments if plan.assets and plan.assets.year else None
+    paid = experience.implied_payments if actual is None else actual
+    expected_aal = (prior.aal + prior.normal_cost) * (1 + prior.investment_return) - paid * growth
+    explained = expected_aal + sum(losses.values()) + changes.provisions + changes.assumptions
+    return GainLoss(
+        unfunded_change=funding.unfunded_change if funding else None,
+        experience=losses,
+        provisions=changes.provisions,
+        assumptions=changes.assumptions,
+        unexplained=valuation.aal - explained,
+        expected_aal=expected_aal,
+        expected_payments=experience.expected_payments,
+        implied_payments=experience.implied_payments,
+        actual_payments=actual,
+        unexplained_payments=(paid - experience.implied_payments) * growth,
+        records=_largest(experience, matching),
+        movements=movements(matching),
+        rolls=rolls(matching),
+        mvl=reconcile_mvl(valuation, prior, changes, paid, at_start),
+    )
+
+
+def _largest(experience: Experience, matching: Matching) -> tuple[RecordLoss, ...]:
+    """The records with the largest gains or losses, of a dollar or more."""
+    last, this, totals = matching.last, matching.this, experience.losses.sum(axis=0)
+    newcomers, records = np.flatnonzero(~matching.matched), []
+    for place in np.argsort(-np.abs(totals), kind="stable")[:RECORDS_LISTED]:
+        if abs(totals[place]) < 1:
+            break
+        if place < len(last):
+            name, was = last.records["id"].iloc[place], STATUSES[last.codes("status")[place]]
+            successors = np.flatnonzero(matching.origin == place)
+        else:
+            successors = newcomers[[place - len(last)]]
+            name, was = this.records["id"].iloc[successors[0]], NEW
+        statuses = this.codes("status")[successors]
+        now = STATUSES[statuses[this.numbers("weight")[successors].argmax()]] if len(successors) else GONE
+        source = SOURCES[np.abs(experience.losses[:, place]).argmax()]
+        records.append(RecordLoss(str(name), was, now, source, float(totals[place])))
+    return tuple(records)

@@ -1,0 +1,197 @@
+"""Last year's records as they would stand today, had pay and pensions risen as assumed, and their values."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from valuation.engine.basis import Floats
+from valuation.engine.loops.streams import LAST_AGE
+from valuation.engine.projection import Projection, project
+from valuation.engine.provisions.setting import IN_ADVANCE
+from valuation.engine.valuation import assumed_basis
+from valuation.engine.year_ahead.exits import Exits
+from valuation.engine.year_ahead.payments import PensionYear
+from valuation.funding.gain_loss.liability import accruals_of, liabilities
+from valuation.funding.gain_loss.matching import NEGLIGIBLE, Mask, Matching
+from valuation.model.census import NUMBER_COLUMNS, PAY_HISTORY_COLUMNS, SEXES, STATUSES, Census
+from valuation.model.census_mapping import Thresholds
+from valuation.model.plan import Plan
+from valuation.model.tier import Tier
+
+IN_PAYMENT = ("retired", "disabled", "survivor", "drop")
+LARGEST_COLA = Thresholds().pension_change
+"""A pension that is further than this from the one expected was corrected, not increased."""
+
+Columns = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Expected:
+    """Liabilities today on last year's terms, for a weight of 1. NaN where there is no such record."""
+
+    staying: Floats
+    """By last year's record: an active who is still in service."""
+    as_assumed: Floats
+    """By this year's record: last year's, with the deaths that happened and all else as assumed."""
+    with_amounts: Floats
+    """The same with the pay or the pension that this year's census has."""
+    drop_balance: Floats
+    """By last year's record: the DROP account, a year on."""
+
+
+def value_expected(
+    opening: Projection, closing: Plan, matching: Matching, exits: Exits, pensions: PensionYear
+) -> Expected:
+    """`closing` is today's plan on last year's terms. All the records are valued in one pass."""
+    last, origin = opening.plan, matching.origin
+    aged = _a_year_on(opening, closing, exits, pensions)
+    stays = matching.was("active") & matching.this.has_status("active")
+    may_stay = last.census.has_status("active") & (
+        (exits.chance.sum(axis=0) < 1 - NEGLIGIBLE) | (matching.summed(matching.heads, stays) > 0)
+    )
+    followed = {name: values[origin] for name, values in aged.items()}
+    known = (
+        _follow_lives(followed, matching, pensions)
+        & (last.census.ages(last.valuation_date) < LAST_AGE)[origin]
+    )
+    actual = dict(followed)
+    differs = _take_pay(actual, matching.this, stays, closing) | _take_pensions(actual, matching, known)
+
+    parts = [(aged, may_stay), (followed, known), (actual, differs)]
+    plan = closing.model_copy(
+        update={"groups": last.groups | closing.groups, "tiers": last.tiers | closing.tiers}
+    )
+    values = [np.full(len(rows), np.nan) for _, rows in parts]
+    if any(rows.any() for _, rows in parts):
+        plan = plan.model_copy(update={"census": _census(parts, last.census)})
+        valued = project(
+            plan, assumed_basis(plan), accruals_of(plan)[:1], entry_age=len(accruals_of(plan)) == 1
+        )
+        ends = np.cumsum([rows.sum() for _, rows in parts])
+        for (_, rows), into, these in zip(
+            parts, values, np.split(liabilities(valued), ends[:-1]), strict=True
+        ):
+            into[rows] = these
+    as_assumed = np.where(stays, values[0][origin], values[1])
+    return Expected(values[0], as_assumed, np.where(differs, values[2], as_assumed), aged["drop_balance"])
+
+
+def _a_year_on(opening: Projection, closing: Plan, exits: Exits, pensions: PensionYear) -> Columns:
+    plan, census = opening.plan, opening.plan.census
+
+    def by_tier(term: Callable[[Tier], float]) -> Floats:
+        names = census.records["tier"].cat.categories
+        return np.array([term(plan.tiers[name]) for name in names], float)[census.codes("tier")]
+
+    was = {name: census.numbers(name) for name in (*NUMBER_COLUMNS, *PAY_HISTORY_COLUMNS)}
+    active, paying = census.has_status("active"), pensions.years_to_start == 0
+    pay, pay_counted = was["salary"], opening.pay / was["weight"]
+    if plan.method.salary_year == "past":
+        pay = pay * (1 + exits.increases[0])
+    contributions = by_tier(lambda tier: tier.member_contribution) * pay_counted
+    interest = by_tier(lambda tier: tier.credited_interest) * ~census.has_status("refund_due")
+    account_interest = by_tier(lambda tier: tier.cash_balance.interest_credit if tier.cash_balance else 0)
+    drop_interest = by_tier(lambda tier: tier.drop.interest if tier.drop else 0)
+    saved = (was["benefit"] + np.nan_to_num(was["supplement"])) * by_tier(
+        lambda tier: tier.drop.share if tier.drop else 0
+    )
+    ended = paying & (was["payment_years"] > 0) & (was["payment_years"] < 1.5)
+    leaves_drop = census.has_status("drop") & (pensions.drop_years <= 1)
+    history = zip(PAY_HISTORY_COLUMNS, (pay, *(was[name] for name in PAY_HISTORY_COLUMNS)), strict=False)
+    return {
+        **was,
+        **{name: census.codes(name) for name in ("sex", "beneficiary_sex", "group", "tier")},
+        **{
+            name: census.dates(name)
+            for name in (
+                "birth_date",
+                "beneficiary_birth_date",
+                "hire_date",
+                "retirement_date",
+                "drop_end_date",
+            )
+        },
+        # Without pay history, the valuation works back from today's pay.
+        **{name: np.where(name in census.records, values, np.nan) for name, values in history},
+        "status": np.where(leaves_drop, STATUSES.index("retired"), census.codes("status")),
+        "service": was["service"] + active,
+        "salary": pay * (1 + exits.increases[1] * (closing.method.salary_year == "coming")),
+        "contribution_balance": (was["contribution_balance"] + contributions) * (1 + interest),
+        "account_balance": (was["account_balance"] + exits.pay_credit * pay_counted) * (1 + account_interest),
+        "benefit": was["benefit"] * (1 + pensions.increase) * ~ended,
+        "original_benefit": np.where(was["original_benefit"] > 0, was["original_benefit"], was["benefit"])
+        * ~ended,
+        "pop_up_benefit": was["pop_up_benefit"] * (1 + pensions.increase),
+        "certain_years": np.maximum(was["certain_years"] - paying, 0),
+        "payment_years": np.maximum(was["payment_years"] - paying, 0),
+        "refund_guarantee": np.maximum(was["refund_guarantee"] - was["benefit"] * paying, 0),
+        "drop_balance": np.nan_to_num(was["drop_balance"]) * (1 + drop_interest)
+        + saved * (1 + IN_ADVANCE[plan.method.payments] * drop_interest),
+    }
+
+
+def beneficiaries_left(matching: Matching) -> Floats:
+    """By this year's record: the share of last year's survivor's pension that is still promised, at most 1."""
+    had = np.nan_to_num(matching.last.numbers("survivor_share"))[matching.origin]
+    has = np.nan_to_num(matching.this.numbers("survivor_share"))
+    return np.minimum(np.divide(has, had, out=np.ones(len(had)), where=had > 0), 1.0)
+
+
+def _follow_lives(records: Columns, matching: Matching, pensions: PensionYear) -> Mask:
+    """Put the year's deaths into `records`. Returns those of members out of service that can be foretold."""
+    share, left = records["survivor_share"], beneficiaries_left(matching)
+    in_payment = matching.was(*IN_PAYMENT, "deferred") & (pensions.years_to_start == 0)[matching.origin]
+    # A guarantee goes to any beneficiary, of whom last year's census knew nothing.
+    guaranteed = (records["certain_years"] > 0) | (records["payment_years"] > 0)
+    widowed = matching.bereaved & in_payment & (share > 0) & ~guaranteed & ~matching.was("drop")
+    popped_up = ~matching.bereaved & (left == 0) & (records["pop_up_benefit"] > 0)
+    scale = np.select(
+        [widowed, popped_up], [share, records["pop_up_benefit"] / np.maximum(records["benefit"], 0.01)], 1
+    )
+    for name in ("benefit", "original_benefit"):
+        records[name] = records[name] * scale
+    for name in ("pop_up_benefit", "refund_guarantee", "supplement"):
+        records[name] = np.where(widowed | (popped_up & (name == "pop_up_benefit")), np.nan, records[name])
+    for name in ("sex", "birth_date"):
+        records[name] = np.where(widowed, records[f"beneficiary_{name}"], records[name])
+    records["status"] = np.where(widowed, STATUSES.index("survivor"), records["status"])
+    records["survivor_share"] = np.where(widowed, np.nan, share * left)
+    return widowed | (matching.matched & ~matching.bereaved & ~matching.was("active"))
+
+
+def _take_pay(records: Columns, this: Census, stays: Mask, closing: Plan) -> Mask:
+    names = ["salary", *(name for name in PAY_HISTORY_COLUMNS if name in this.records)]
+    differs = stays & ~np.all([_agree(records[name], this.numbers(name)) for name in names], axis=0)
+    # Last year's pay was contributed on, so balances follow it.
+    names += ["contribution_balance", "account_balance"] * (closing.method.salary_year == "past")
+    for name in names:
+        records[name] = np.where(differs, this.numbers(name), records[name])
+    return differs
+
+
+def _take_pensions(records: Columns, matching: Matching, known: Mask) -> Mask:
+    expected, actual = records["benefit"], matching.this.numbers("benefit")
+    in_payment = known & matching.was(*IN_PAYMENT) & matching.this.has_status(*IN_PAYMENT)
+    differs = in_payment & ~_agree(expected, actual) & (np.abs(actual - expected) < LARGEST_COLA * expected)
+    ratio = np.divide(actual, expected, out=np.ones(len(actual)), where=differs)
+    for name in ("benefit", "pop_up_benefit"):
+        records[name] = records[name] * ratio
+    return differs
+
+
+def _agree(one: Floats, other: Floats) -> Mask:
+    return np.isclose(one, other, rtol=1e-13, atol=0, equal_nan=True)
+
+
+def _census(parts: list[tuple[Columns, Mask]], last: Census) -> Census:
+    columns = {name: np.concatenate([part[name][rows] for part, rows in parts]) for name in parts[0][0]}
+    categories = {"status": STATUSES, "sex": SEXES, "beneficiary_sex": SEXES}
+    categories |= {name: tuple(last.records[name].cat.categories) for name in ("group", "tier")}
+    choices = {
+        name: pd.Categorical.from_codes(columns.pop(name), list(of)) for name, of in categories.items()
+    }
+    given = {name: values for name, values in columns.items() if not pd.isna(values).all()}
+    return Census(pd.DataFrame(given | choices | {"weight": 1.0}))

@@ -1,0 +1,187 @@
+"""The year's gain and loss: by source, by record, in members' movements, and at market."""
+
+from valuation.engine.valuation import Valuation
+from valuation.funding.gain_loss.analysis import GainLoss
+from valuation.funding.gain_loss.market import MvlChange
+from valuation.report.cells import Cell
+from valuation.report.chapters.movements import movement_blocks
+from valuation.report.charts import Bars
+from valuation.report.document import Block, Callout, Chapter, Heading
+from valuation.report.exhibits import Column, Exhibit, Row, heading, row, total_row
+from valuation.report.figures import STATUS_NAMES
+from valuation.report.formats import DOLLARS, MONEY, RATE, TEXT, listed, long_date
+
+TITLE = "Gains and losses"
+SOURCES = {
+    "investment": ("Investment return", "The actuarial value of assets earned less than assumed"),
+    "contributions": ("Contributions", "Less was paid in than was scheduled"),
+    "pay": ("Pay increases", "Pay rose faster than assumed"),
+    "retirement": ("Retirement", "Members retired sooner, or on larger pensions"),
+    "withdrawal": ("Withdrawal", "Fewer members left, or they took more with them"),
+    "disability": ("Disability", "More members became disabled"),
+    "mortality": ("Mortality", "Pensioners lived longer, or deaths cost more"),
+    "cola": ("Cost-of-living increases", "Pensions rose faster than assumed"),
+    "new_entrants": ("New entrants and rehires", "They have already earned benefits"),
+    "data": ("Corrections to the data", "Records changed in other ways"),
+    "provisions": ("Benefit changes", "Benefits were improved"),
+    "assumptions": ("Assumptions and methods", "The new ones are more cautious"),
+    "unexplained": ("Unexplained", "More was paid out than the records imply"),
+}
+RECORDS_PRINTED = 10
+LARGE_UNEXPLAINED = 0.005
+"""As a share of the liability."""
+_STATUSES = STATUS_NAMES | {"survivor": "Survivor", "new": "No record", "gone": "No record"}
+
+
+def gain_loss_chapter(valuation: Valuation, year: GainLoss | None) -> Chapter:
+    if year is None:
+        needs = (
+            "It needs last year’s plan file and census: set prior to the next_year.toml of last year’s run."
+        )
+        return Chapter("gain_loss", TITLE, needs=needs)
+    losses = {SOURCES[key][0]: loss for key, loss in year.sources.items() if loss and abs(loss) >= 1}
+    blocks: list[Block] = [_opening(year), _by_source(valuation, year)]
+    if abs(year.unexplained) > LARGE_UNEXPLAINED * abs(valuation.aal):
+        blocks.append(_warning(year))
+    if losses:
+        title = "Losses (to the right) and gains (to the left), by source"
+        height = 0.7 + 0.17 * len(losses)
+        blocks.append(
+            Bars(title, list(losses), {"Loss": list(losses.values())}, horizontal=True, height=height)
+        )
+    blocks += [*_records(year), *movement_blocks(valuation.plan, year)]
+    return Chapter("gain_loss", TITLE, [*blocks, *(_at_market(valuation, year.mvl) if year.mvl else [])])
+
+
+def _outcome(loss: float) -> str:
+    return (
+        f"a {'loss' if loss > 0 else 'gain'} of {MONEY(abs(loss))}" if abs(loss) >= 1 else "no gain or loss"
+    )
+
+
+def _opening(year: GainLoss) -> str:
+    words = (
+        "No year goes exactly as assumed. Whatever leaves the plan worse off than expected is a loss, and "
+        "whatever leaves it better off is a gain. "
+    )
+    if year.unfunded_change:
+        words += f"Investments brought {_outcome(year.unfunded_change.investment_loss)}. "
+    words += f"What happened to members brought {_outcome(year.members_loss)}"
+    largest = sorted(year.experience.items(), key=lambda item: -abs(item[1]))[:2]
+    parts = [f"{SOURCES[key][0].lower()} ({_outcome(loss)})" for key, loss in largest if abs(loss) >= 1]
+    words += f"; what mattered most was {listed(parts)}." if parts else "."
+    for name, change in (("benefits", year.provisions), ("assumptions and methods", year.assumptions)):
+        if abs(change) >= 1:
+            moved = "raised" if change > 0 else "lowered"
+            words += f" Changes of {name} {moved} the liability by {MONEY(abs(change))}."
+    return words
+
+
+def _by_source(valuation: Valuation, year: GainLoss) -> Exhibit:
+    change, aal = year.unfunded_change, Cell(valuation.aal)
+
+    def line(key: str) -> Row:
+        loss = Cell(year.sources[key])
+        return row(SOURCES[key][0], loss, loss / aal, SOURCES[key][1], style="detail")
+
+    assets = [line("investment"), line("contributions")] if change else []
+    members = [line(key) for key in (*year.experience, "unexplained")]
+    terms = [line("provisions"), line("assumptions")]
+    from_members = total_row("From members’ experience", members, "subtotal")
+    whole = total_row("Total loss (gain)", [*assets, from_members, *terms], "subtotal")
+    measure = "unfunded liability" if change else "accrued liability"
+    expected = row(f"Expected {measure}", change.expected if change else year.expected_aal)
+    closing = (expected[1] + whole[1]).checked(change.closing if change else valuation.aal, within=1)
+    rows = [
+        expected,
+        *([heading("Assets"), *assets] if assets else []),
+        heading("Members"),
+        *members,
+        from_members,
+    ]
+    rows += [heading("Changes"), *terms, whole, row(f"Actual {measure}", closing, style="total")]
+    notes = [
+        "Each source is measured on its own, the members’ from the two censuses on last year’s assumptions. A "
+        "census does not say whether an active member who is gone took a refund or died, so such members are "
+        "shared between withdrawal and mortality as assumed.",
+        f"The records imply benefit payments of {DOLLARS(year.implied_payments)}"
+        + (
+            ". There is no statement of the year’s assets, so that figure is used."
+            if year.actual_payments is None
+            else f", and {DOLLARS(year.actual_payments)} was paid. With interest, the difference makes up "
+            f"{DOLLARS(year.unexplained_payments)} of the {DOLLARS(year.unexplained)} that is unexplained."
+        ),
+    ]
+    columns = ["", "Loss (gain)", Column("Of the liability", RATE), Column("A loss means that", TEXT)]
+    return Exhibit("Gain and loss by source", columns, rows, notes, sheet="Gain and loss")
+
+
+def _warning(year: GainLoss) -> Callout:
+    text = (
+        f"The sources leave {_outcome(year.unexplained)} unexplained. Check that the year’s benefit payments "
+        "are right, and that both censuses cover the same members."
+    )
+    return Callout("Much is unexplained", text, warning=True)
+
+
+def _records(year: GainLoss) -> list[Block]:
+    if not year.records:
+        return []
+    title = "The records with the largest gains and losses"
+    columns = [Column("Member", TEXT), Column("Last year", TEXT), Column("This year", TEXT)]
+    columns += [Column("Main source", TEXT), Column("Loss (gain)", DOLLARS)]
+    rows = [
+        row(each.id, _STATUSES[each.prior_status], _STATUSES[each.status], SOURCES[each.source][0], each.loss)
+        for each in year.records
+    ]
+    notes = ["A large figure can be the first sign of an error in a record."]
+    return [
+        Exhibit(title, columns, rows[:RECORDS_PRINTED], notes, only="pdf"),
+        Exhibit(title, columns, rows, notes, sheet="Largest gains and losses", only="workbook"),
+    ]
+
+
+def _at_market(valuation: Valuation, mvl: MvlChange) -> list[Block]:
+    assert valuation.plan.prior
+    opening = row(f"MVL at {long_date(valuation.plan.prior.valuation_date)}", mvl.opening)
+    earned = row("Benefits earned in the year (MVΔAB)", mvl.mv_delta_ab, style="detail")
+    paid = row("Benefits paid", mvl.benefit_payments, style="detail")
+    others = {
+        "Interest, at last year’s one-year Treasury rate": mvl.interest,
+        "Moves in the Treasury and TIPS curves": mvl.curves,
+        "Members’ experience": mvl.experience,
+        "Benefit changes": mvl.provisions,
+        "Changes of assumptions and methods": mvl.assumptions,
+    }
+    steps = [opening, earned, paid, *(row(*step, style="detail") for step in others.items())]
+    closing = total_row(f"MVL at {long_date(valuation.plan.valuation_date)}", steps)
+    closing[1].checked(mvl.closing, within=1)
+
+    rate = Cell(mvl.liability_return, RATE)
+    measured = (earned[1] * (1 + rate)).checked(mvl.mv_delta_ab_at_end)
+    estimate = closing[1] - opening[1] * (1 + rate) - paid[1] * (1 + rate / 2)
+    beside = [
+        heading("MVΔAB at the year’s end"),
+        row("Return on the liability, from interest and the curves", rate, style="detail"),
+        row("Measured member by member, with that return", measured, style="detail"),
+        row(
+            "Gold and Latter’s estimate",
+            estimate.checked(mvl.estimated_mv_delta_ab, within=1),
+            style="detail",
+        ),
+        row("The estimate is over (under) by", estimate - measured, style="detail"),
+    ]
+    text = (
+        f"The market value of liabilities went from {MONEY(mvl.opening)} to {MONEY(mvl.closing)}. Members "
+        f"earned new benefits worth {MONEY(mvl.mv_delta_ab)}, and moves in market interest rates "
+        f"{'added' if mvl.curves > 0 else 'took off'} {MONEY(abs(mvl.curves))}. The assumed return plays no part "
+        "in discounting this measure."
+    )
+    note = (
+        "Gold and Latter estimate MVΔAB from published totals: this year’s MVL, less last year’s with the "
+        "return, plus benefits paid with half of it. Experience and changes therefore count in their estimate."
+    )
+    exhibit = Exhibit(
+        "Change in the MVL", ["", "Amount"], [*steps, closing, *beside], [note], sheet="MVL change"
+    )
+    return [Heading("The year at market value"), text, exhibit]

@@ -1,0 +1,91 @@
+"""Members' movements in the year, and the retirees added to and removed from the rolls."""
+
+from valuation.funding.gain_loss.analysis import GainLoss
+from valuation.funding.gain_loss.movements import GONE, NEW, Rolls
+from valuation.model.plan import Plan
+from valuation.report.cells import Cell, total
+from valuation.report.document import Block, Heading
+from valuation.report.exhibits import Column, Exhibit, Row, Style, row, total_row
+from valuation.report.figures import STATUS_NAMES
+from valuation.report.formats import COUNT, DOLLARS, PERCENT, YEARS, long_date
+
+_MOVES = {
+    "active": "Returned to work",
+    "drop": "Entered DROP",
+    "retired": "Retired",
+    "disabled": "Became disabled",
+    "deferred": "Left, with a pension to come",
+    "refund_due": "Left, with a refund to come",
+    "survivor": "Died, leaving a survivor",
+    GONE: "Paid off, or died leaving none",
+}
+
+
+def movement_blocks(plan: Plan, year: GainLoss) -> list[Block]:
+    assert plan.prior
+    opening, closing = (long_date(each.valuation_date) for each in (plan.prior, plan))
+    rolls, joined = year.rolls, year.movements.get(NEW, {}).get("active", 0.0)
+    text = (
+        f"New active members numbered {COUNT(joined)}. The plan began paying {COUNT(rolls.added.members)} "
+        f"pensions and stopped paying {COUNT(rolls.removed.members)}."
+    )
+    return [
+        Heading("Members’ movements"),
+        text,
+        _movements(year.movements, opening, closing),
+        _rolls(rolls, opening, closing),
+    ]
+
+
+def _movements(moved: dict[str, dict[str, float]], opening: str, closing: str) -> Exhibit:
+    statuses = [each for each in STATUS_NAMES if each in moved or any(each in to for to in moved.values())]
+
+    def line(label: str, counts: dict[str, float], style: Style = "detail") -> Row:
+        cells = [Cell(counts.get(status) or None) for status in statuses]
+        return row(label, *cells, total(cells), style=style)
+
+    were = {was: to for was, to in moved.items() if was != NEW}
+    rows = [line(opening, {was: sum(to.values()) for was, to in were.items()}, "plain")]
+    rows += [line("New records", moved[NEW])] if NEW in moved else []
+    for now, label in _MOVES.items():
+        if left := {was: -to[now] for was, to in were.items() if was != now and now in to}:
+            rows.append(line(label, left | {now: -sum(left.values())}))
+    whole = all(count == round(count) for to in moved.values() for count in to.values())
+    heads = [
+        Column(title, COUNT if whole else YEARS)
+        for title in (*map(STATUS_NAMES.__getitem__, statuses), "Total")
+    ]
+    return Exhibit(
+        "Movements between statuses", ["", *heads], [*rows, total_row(closing, rows)], sheet="Movements"
+    )
+
+
+def _rolls(rolls: Rolls, opening: str, closing: str) -> Exhibit:
+    def line(label: str, members: Cell, benefit: Cell, style: Style) -> Row:
+        return row(label, members, benefit, benefit / members, style=style)
+
+    rows = [
+        line(opening, Cell(rolls.opening.members), Cell(rolls.opening.benefit), "plain"),
+        line("Added", Cell(rolls.added.members), Cell(rolls.added.benefit), "detail"),
+        line("Removed", Cell(-rolls.removed.members), Cell(-rolls.removed.benefit), "detail"),
+        row("Increases and other changes", "", rolls.increases, style="detail"),
+    ]
+    members, benefit = (total(each[at] for each in rows) for at in (1, 2))
+    end = line(
+        closing, members.checked(rolls.closing.members), benefit.checked(rolls.closing.benefit), "total"
+    )
+    change = row("Change in the year", *(end[at] / rows[0][at] - 1 for at in (1, 2, 3)), format=PERCENT)
+    return Exhibit(
+        "Retirees and beneficiaries added and removed",
+        [
+            "",
+            Column("Members", COUNT),
+            Column("Total", over="Yearly pension"),
+            Column("Average", DOLLARS, "Yearly pension"),
+        ],
+        [*rows, end, change],
+        [
+            "A retiree who leaves a survivor is removed, and the survivor added. Members in DROP are not counted."
+        ],
+        sheet="Added and removed",
+    )
