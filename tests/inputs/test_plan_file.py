@@ -163,3 +163,9 @@ def test_the_schema_takes_every_sample_and_refuses_a_wrong_key():
         validator.validate(document)
     assert not validator.is_valid(document | {"economy": {"return": 0.07}})
     assert not validator.is_valid({"name": "No census"})
+
+
+def test_an_amendment_with_a_name_of_its_own_keeps_its_bases_prior_year(tmp_path):
+    base = (ROOT / "sample_plans" / "metro" / "plan.toml").as_posix()
+    (tmp_path / "plan.toml").write_text(f'extends = "{base}"\nname = "Metro, amended"\n')
+    assert valuation.load_plan(tmp_path).prior.valuation_date.year == 2024

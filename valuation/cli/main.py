@@ -1,5 +1,6 @@
 """The `valuation` command."""
 
+import gc
 import signal
 import sys
 from collections.abc import Callable
@@ -75,4 +76,9 @@ def main() -> None:
         # A Windows pipe cannot take MVΔAB's Greek letter.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    app(prog_name="valuation")
+    # Imports make many objects that last, and searching them for garbage would take a tenth of a short run.
+    gc.set_threshold(200_000, 10, 100)
+    try:
+        app(prog_name="valuation")
+    finally:
+        gc.freeze()

@@ -42,11 +42,30 @@ def loop(function: Function) -> Function:
     theirs = numba.config.CACHE_DIR
     try:
         numba.config.CACHE_DIR = _cache_folder(theirs)
-        return cast(Function, numba.njit(function, cache=True, **_OPTIONS))
+        return cast(Function, _quick_to_load(numba.njit(function, cache=True, **_OPTIONS)))
     except RuntimeError:  # nowhere to write
         return cast(Function, numba.njit(function, **_OPTIONS))
     finally:
         numba.config.CACHE_DIR = theirs
+
+
+def _quick_to_load(dispatcher: Any) -> Any:
+    """Before it loads cached code, numba imports all that it could compile, which takes longer than a valuation.
+
+    These loops need none of it. This reaches into numba, so on any surprise the usual way is taken.
+    """
+    store = getattr(dispatcher, "_cache", None)
+    if store is not None:
+        usual = store.load_overload
+
+        def load(signature: Any, context: Any) -> Any:
+            try:
+                return store._load_overload(signature, context)
+            except Exception:
+                return usual(signature, context)
+
+        store.load_overload = load
+    return dispatcher
 
 
 @cache

@@ -62,7 +62,6 @@ class Projection:
     by_decrement: Floats
     """[column, decrement]: the actives' values of benefits and entry age costs."""
     workforce: pd.DataFrame
-    _first_year: Floats
     _active: _Owed
     _inactive: _Owed
 
@@ -86,11 +85,6 @@ class Projection:
     def ean_aal(self) -> Floats:
         return self.values[PROJECTED] - self.pvfnc
 
-    @cached_property
-    def first_year(self) -> Floats:
-        """[member, chance or value, decrement] of the exits under the coming year's rates, if asked for."""
-        return self.in_census_order(self._first_year)
-
     @property
     def future_service(self) -> float:
         """The years that all of today's actives are expected to work."""
@@ -100,7 +94,7 @@ class Projection:
         return a.MEMBER_COLUMNS + self.accruals.index(accrual)
 
     def in_census_order(self, in_line: Floats) -> Floats:
-        return in_line.take(self.cohorts.places, axis=0)
+        return in_line.take(self.cohorts.places)
 
     def payments(self, accrual: Accrual, who: Who = "all", basis: Basis | None = None) -> Payments:
         """Expected payments by year. On another basis, choices made by value stay as they were made on this one."""
@@ -139,14 +133,12 @@ def project(
     accruals: Iterable[Accrual] = STANDARD,
     *,
     entry_age: bool = True,
-    first_year: bool = False,
     threads: int | None = None,
 ) -> Projection:
-    views = in_walking_order((*accruals, *[PROJECTED] * (entry_age or first_year)))
-    request, cohorts = request_for(views, entry_age, first_year), cohorts_of(plan, threads)
+    views = in_walking_order((*accruals, *[PROJECTED] * entry_age))
+    request, cohorts = request_for(views, entry_age), cohorts_of(plan, threads)
     line = np.zeros((a.MEMBER_COLUMNS + len(views), len(plan.census)))
     by_batch = np.zeros((len(line), len(cohorts.batches)))
-    exits = np.zeros((len(plan.census) * first_year, 2, len(a.DECREMENTS)))
     active, inactive = _Owed(np.zeros((len(views), 2, HORIZON))), _Owed(np.zeros((1, 2, HORIZON)))
     by_decrement, workforce = np.zeros((len(line), len(a.DECREMENTS))), np.zeros((6, HORIZON))
 
@@ -159,8 +151,6 @@ def project(
         else:
             walked = walk(batch, basis, request, line, int(places.start))
             cells, lump_sums, results = walked.cells, walked.results.lump_sums, walked.results
-            if first_year:
-                exits[places] = results.first_year
         by_batch[:, index] = line[:, places].sum(axis=1)
         return cells, lump_sums, results
 
@@ -178,6 +168,4 @@ def project(
             advance(len(cohorts.batches[index].rows))
     names = ["actives", "payroll", "expected_pay", "normal_cost", "years_worked", "member_contributions"]
     years = pd.DataFrame(workforce.T, columns=names)
-    return Projection(
-        plan, basis, views, cohorts, line, by_batch, by_decrement, years, exits, active, inactive
-    )
+    return Projection(plan, basis, views, cohorts, line, by_batch, by_decrement, years, active, inactive)

@@ -20,11 +20,12 @@ def read_extended(source: Source, extended_by: tuple[Path, ...] = ()) -> Documen
     """The file's keys over those of the plan that it extends. Tables merge; lists and values replace."""
     file = source.file
     document = read_toml(file)
+    source.plan_names.append(str(document.get("name", "")))
     name = document.get("extends")
     if not isinstance(name, str):
         return document
     try:
-        base = Source(source.path(name))
+        base = Source(source.path(name), plan_names=source.plan_names)
     except InputError as error:
         raise InputError(Problem(str(file), "extends", p.fault, p.cure) for p in error.problems) from None
     if base.file.resolve() in (*extended_by, file.resolve()):

@@ -33,8 +33,7 @@ def proposed_files(
     if origin.overrides:
         # The file on disk is not the plan that was studied, so spell that out.
         document = {key: deepcopy(value) for key, value in origin.document.items() if key != "extends"}
-    if plan.prior is None:  # Last year's file belongs to a plan by its name.
-        document["name"] = f"{plan.name[:170]}, on proposed assumptions"
+    document["name"] = f"{plan.name[:170]}, on proposed assumptions"
     for (group, role, sex), factor in factors.items():
         stated = origin.document["groups"][group]["mortality"]
         own = _table_at(document, ("groups", group))

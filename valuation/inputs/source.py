@@ -16,6 +16,9 @@ class Source:
     named: dict[str, Path] = field(default_factory=dict)
     """Every file that `path` has found, for the record of the run."""
 
+    plan_names: list[str] = field(default_factory=list)
+    """The `name` in this file and in each that it extends."""
+
     def path(self, name: str) -> Path:
         """The file that the plan names, relative to the plan file."""
         path = self.file.parent / name.replace("\\", "/")

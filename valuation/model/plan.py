@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 
 from valuation.model.assets import Assets
 from valuation.model.carried import Carried
@@ -107,8 +107,8 @@ class Plan(Section):
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
     @model_validator(mode="after")
-    def _years_fit_together(self) -> Self:
-        check_year(self)
+    def _years_fit_together(self, info: ValidationInfo) -> Self:
+        check_year(self, info.context.source.plan_names if info.context else ())
         return self
 
     @property

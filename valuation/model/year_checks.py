@@ -1,5 +1,6 @@
 """Whether a plan's assets, funding policy, GASB settings and prior year fit together."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ from valuation.model.census import years_until
 from valuation.model.funding import SPREAD_GAIN_METHODS
 from valuation.model.gasb import Gasb, plainly_spaced
 from valuation.model.problems import Problems
+from valuation.model.section import refuse
 
 if TYPE_CHECKING:
     from valuation.model.plan import Plan
@@ -16,8 +18,12 @@ if TYPE_CHECKING:
 LONGEST_ROLL_FORWARD = 2.5
 
 
-def check_year(plan: "Plan") -> None:
+def check_year(plan: "Plan", other_names: Iterable[str] = ()) -> None:
+    """`other_names` are those that the plan had before an amendment or an override renamed it."""
     problems = Problems()
+    if plan.prior and plan.prior.name not in (None, *map(plainly_spaced, (plan.name, *other_names))):
+        cure = "Name this plan's own file. If the plan was renamed, change `name` in a copy of that file."
+        raise refuse(f'This is from "{plan.prior.name}", not from "{plan.name}".', cure, "prior")
     _check_sections(plan, problems)
     if plan.assets and plan.assets.year:
         _check_flows(plan.assets.year, plan.valuation_date, "assets.year", problems)
@@ -62,10 +68,6 @@ def _check_flows(year: AssetYear, end: date, key: str, problems: Problems) -> No
 
 
 def _check_prior(plan: "Plan", prior: Carried, problems: Problems) -> None:
-    if prior.name is not None and prior.name != plainly_spaced(plan.name):
-        cure = "Name this plan's own file. If the plan was renamed, change `name` in a copy of that file."
-        problems.add("", "prior", f'This is from "{prior.name}", not from "{plan.name}".', cure)
-        return
     assets = plan.assets
     if not assets:
         return

@@ -99,7 +99,6 @@ class Members(NamedTuple):
 class Request(NamedTuple):
     views: Integers  # [view] -> kind, year that accruals run to. Accrued views come last, latest first.
     entry_age: bool
-    first_year: bool
 
 
 # Rows of Results.members, before one for each view.
@@ -112,7 +111,6 @@ ACTIVES, PAYROLL, PAY_EARNED, NORMAL_COST, YEARS_WORKED = range(5)
 class Results(NamedTuple):
     members: Floats  # [column, place in line]: weighted, but for the rate
     first_place: int
-    first_year: Floats  # [member, chance or value, decrement] of the exits under year 0's rates
     cells: Floats  # [age - youngest, stream, start age, view]: pensions expected to start
     lump_sums: Floats  # [view, start or end of year, year]
     by_decrement: Floats  # [view, then PVFNC and normal cost; decrement]

@@ -1,5 +1,7 @@
 """The career loop: every active's values, and the pensions and lump sums that they will give rise to."""
 
+from typing import NamedTuple
+
 from valuation.engine.basis import Floats
 from valuation.engine.compiled import loop, step
 from valuation.engine.loops import arrays as a
@@ -13,6 +15,15 @@ from valuation.engine.loops.member import (
     take_census_facts,
     work_out_amounts,
 )
+
+
+class Path(NamedTuple):
+    """A path of pay from entry. Entry age costs are for 1 of benefits at entry, spread over it or over years."""
+
+    pay: float  # value today
+    cost: float  # for 1 of the path
+    cost_today: float
+    costs_to_come: float  # value today
 
 
 @loop
@@ -32,18 +43,31 @@ def walk_careers(
         if request.entry_age:
             leave_service(a.FROM_ENTRY, career, provisions, pricing, work)
         _clear_sums(career, work)
-        weight = 0.0
+        # Without a cap, everyone's pay is a multiple of one path, which is valued and summed once.
+        path = _value_path(work.career[a.PAY_SCALE], career, provisions, work)
+        weights = multiples = costs = 0.0
         for member in range(first, last):
-            out = results.members[:, results.first_place + member]
+            out, weight = results.members[:, results.first_place + member], members.weight[member]
             replay_from_entry(member, career, members, provisions, work)
-            _value_pay(member, career, members, work, out)
-            if request.entry_age:
-                _value_entry_age(member, career, members, provisions, work, out)
+            multiple, cost = members.salary[member], 0.0
+            if provisions.pay_is_capped:
+                path, multiple = _value_path(work.member[a.MEMBER_PAY], career, provisions, work), 1.0
+            out[a.PVFS] = weight * multiple * path.pay
+            out[a.PAY] = weight * work.member[a.MEMBER_PAY, career.today]
+            out[a.EXPECTED_PAY] = out[a.PAY] * work.career[a.EARNING, career.today]
+            if request.entry_age and (multiple > 0 or provisions.level_dollar):
+                cost = _value_entry_age(weight, path, career, provisions, work, out)
+            if provisions.pay_is_capped:
+                _add_path(work.member[a.MEMBER_PAY], weight, cost, career, provisions, work)
             take_census_facts(member, career, members, provisions, work)
-            _value_views(member, career, members, provisions, request, work, results.first_year, out)
-            weight += members.weight[member]
+            _value_views(
+                member, multiple > 0 and request.entry_age, career, members, provisions, request, work, out
+            )
+            weights, multiples, costs = weights + weight, multiples + weight * multiple, costs + cost
+        if not provisions.pay_is_capped:
+            _add_path(work.career[a.PAY_SCALE], multiples, costs, career, provisions, work)
         _record_benefits(career, provisions, pricing, request, work, results)
-        _record_workforce(weight, career, work, results)
+        _record_workforce(weights, career, work, results)
 
 
 @step
@@ -56,34 +80,42 @@ def _clear_sums(career: Career, work: Workspace) -> None:
 
 
 @step
-def _value_pay(member: int, career: Career, members: Members, work: Workspace, out: Floats) -> None:
-    today, end, weight = career.today, career.end, members.weight[member]
-    pay = work.member[a.MEMBER_PAY, today:end]
-    out[a.PVFS] = _weigh(
-        pay, work.pay_value[a.FROM_TODAY, today:end], weight, work.member[a.PAY_SUM, today:end]
+def _value_path(pay: Floats, career: Career, provisions: Provisions, work: Workspace) -> Path:
+    today, end, values = career.today, career.end, work.pay_value
+    spread = work.member[a.ONES] if provisions.level_dollar else pay
+    at_entry = _dot(spread[1:end], values[a.FROM_ENTRY, 1:end])
+    per_benefit = 1 / at_entry if at_entry > 0 else 0.0
+    return Path(
+        _dot(pay[today:end], values[a.FROM_TODAY, today:end]),
+        per_benefit,
+        per_benefit * spread[today],
+        per_benefit * _dot(spread[today:end], values[a.FROM_TODAY, today:end]),
     )
-    out[a.PAY] = weight * pay[0]
-    out[a.EXPECTED_PAY] = weight * pay[0] * work.career[a.EARNING, today]
+
+
+@step
+def _add_path(
+    pay: Floats, times: float, cost: float, career: Career, provisions: Provisions, work: Workspace
+) -> None:
+    spread = work.member[a.ONES] if provisions.level_dollar else pay
+    for point in range(career.today, career.end):
+        work.member[a.PAY_SUM, point] += times * pay[point]
+        work.member[a.COST_SUM, point] += cost * spread[point]
 
 
 @step
 def _value_entry_age(
-    member: int, career: Career, members: Members, provisions: Provisions, work: Workspace, out: Floats
-) -> None:
-    """The level cost from entry, as a share of pay or in dollars a year, that would pay for all benefits."""
-    today, end, weight = career.today, career.end, members.weight[member]
-    spread = work.member[a.ONES if provisions.level_dollar else a.MEMBER_PAY]
-    at_entry = _dot(spread[1:end], work.pay_value[a.FROM_ENTRY, 1:end])
-    per_benefit = weight / at_entry if at_entry > 0 else 0.0
-    to_come = per_benefit * _dot(spread[today:end], work.pay_value[a.FROM_TODAY, today:end])
-    this_year = per_benefit * spread[today] * work.pay_value[a.FROM_TODAY, today]
+    weight: float, path: Path, career: Career, provisions: Provisions, work: Workspace, out: Floats
+) -> float:
+    """The level cost from entry that would pay for all benefits. Returns it, weighted, for 1 of the path."""
+    end = career.end
+    to_come = weight * path.costs_to_come
+    this_year = weight * path.cost_today * work.pay_value[a.FROM_TODAY, career.today]
     work_out_amounts(1, end, provisions, work)
     benefits = 0.0
     for amount in range(len(provisions.amount_rows)):
-        amounts, worth = (
-            work.rows[provisions.amount_rows[amount], 1:end],
-            work.worth[a.FROM_ENTRY, amount, 1:end],
-        )
+        amounts = work.rows[provisions.amount_rows[amount], 1:end]
+        worth = work.worth[a.FROM_ENTRY, amount, 1:end]
         future_sums, current_sums = work.sums[-2, amount, 1:end], work.sums[-1, amount, 1:end]
         for point in range(len(amounts)):
             benefits += amounts[point] * worth[point]
@@ -91,27 +123,26 @@ def _value_entry_age(
             current_sums[point] += this_year * amounts[point]
     out[a.PVFNC] = to_come * benefits
     out[a.EAN_NC] = this_year * benefits
-    out[a.EAN_RATE] = per_benefit * benefits * spread[today] / out[a.PAY] if out[a.PAY] > 0 else 0.0
+    out[a.EAN_RATE] = weight * path.cost_today * benefits / out[a.PAY] if out[a.PAY] > 0 else 0.0
     out[a.EXPECTED_COST] = out[a.EAN_RATE] * out[a.EXPECTED_PAY]
-    costs, spread = work.member[a.COST_SUM, today:end], spread[today:end]
-    for year in range(len(costs)):
-        costs[year] += per_benefit * benefits * spread[year]
+    return weight * path.cost * benefits
 
 
 @step
 def _value_views(
     member: int,
+    replayed: bool,
     career: Career,
     members: Members,
     provisions: Provisions,
     request: Request,
     work: Workspace,
-    first_year: Floats,
     out: Floats,
 ) -> None:
+    """`replayed` says that entry age has left the projected amounts, on replayed facts, in the rows."""
     today, end, weight = career.today, career.end, members.weight[member]
     shares = work.member[a.SHARE, today:end]
-    worked_out = request.entry_age and not (provisions.formulas_use_balances or members.pay_history.shape[1])
+    worked_out = replayed and not (provisions.formulas_use_balances or members.pay_history.shape[1])
     for view in range(len(request.views)):
         kind, year = request.views[view, 0], request.views[view, 1]
         if kind == a.ACCRUED:
@@ -129,8 +160,6 @@ def _value_views(
             else:
                 value += _weigh(amounts, worth, weight, sums)
         out[a.MEMBER_COLUMNS + view] = value
-        if request.first_year and view == 0:
-            _record_first_year(weight, career, provisions, work, first_year[member])
     vested = 0.0
     for amount in range(len(provisions.amount_rows)):
         vested += work.vested_worth[amount] * work.rows[provisions.amount_rows[amount], today]
@@ -165,31 +194,6 @@ def _weigh_shares(amounts: Floats, shares: Floats, worth: Floats, weight: float,
         value += weighted * worth[point]
         sums[point] += weighted
     return value
-
-
-@step
-def _record_first_year(
-    weight: float, career: Career, provisions: Provisions, work: Workspace, out: Floats
-) -> None:
-    """The chance and the value of each decrement under year 0's rates."""
-    today = career.today
-    for cause in range(a.CAUSES):
-        out[0, _decrement(cause)] += work.rates[0, cause, today] + work.rates[1, cause, today]
-        for benefit in range(len(provisions.benefits)):
-            terms = provisions.benefits[benefit]
-            if terms[0] >> cause & 1:
-                amounts, prices = (
-                    work.rows[provisions.amount_rows[terms[3]]],
-                    work.rows[provisions.payouts[terms[4], 0]],
-                )
-                for point in range(today, min(today + 2, career.end)):
-                    chance = work.rates[point - today, cause, today] * work.weights[benefit, point]
-                    out[1, _decrement(cause)] += weight * chance * amounts[point] * prices[point]
-
-
-@step
-def _decrement(cause: int) -> int:
-    return (0, 0, 1, 2, 2, 3, 3)[cause]
 
 
 @step

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from valuation.model.payment import Cola, Increase
 # A prorated COLA gives each member a rate of their own. Payments are a polynomial in that rate, so a pension is
 # a weighted sum of pensions at these Chebyshev points: to better than 1e-7 for any COLA up to 6%.
 _PRORATIONS = (1 - np.cos(np.linspace(0, np.pi, 10))) / 2
+_known_rates: WeakKeyDictionary[Basis, dict[Increase | None, Floats]] = WeakKeyDictionary()
 
 
 def yearly_rates(increase: Increase | None, inflation: Floats, volatility: float = 0.0) -> Floats:
@@ -33,8 +35,11 @@ def yearly_rates(increase: Increase | None, inflation: Floats, volatility: float
 
 
 def rates_on(basis: Basis, increase: Increase | None) -> Floats:
-    """[PAST + t]"""
-    return yearly_rates(increase, basis.inflation_from_past(), basis.inflation_volatility)
+    """[PAST + t]. Every cell of a tier asks, so the answer is kept for as long as the basis lives."""
+    known = _known_rates.setdefault(basis, {})
+    if increase not in known:
+        known[increase] = yearly_rates(increase, basis.inflation_from_past(), basis.inflation_volatility)
+    return known[increase]
 
 
 def _expected_excess(mean: Floats, spread: float) -> Floats:
