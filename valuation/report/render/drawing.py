@@ -84,7 +84,8 @@ def _finish_axes(chart: Chart, axes: Axes) -> None:
         place = (level, 1) if sideways else (0, level)
         system = ("data", "axes fraction") if sideways else ("axes fraction", "data")
         axes.annotate(label, place, (3, 2), system, "offset points", va="bottom", color=GREY, size=8)
-    values.grid(True)
+    # Lines of the grid would run through the figures on the bars.
+    values.grid(not (isinstance(chart, Bars) and len(axes.texts) > len(chart.marks)))
     _scale(values, chart.format, chart.y_label)
     # These print each value beside its mark.
     values.set_visible(not isinstance(chart, Bridge | Slope))

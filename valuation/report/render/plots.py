@@ -95,7 +95,7 @@ def _bars(chart: Bars, axes: Axes) -> Key:
     if chart.horizontal:
         axes.set_yticks(places, [fill(name, 36) for name in chart.categories])
         axes.invert_yaxis()
-        axes.margins(x=0.04 if chart.stacked else 0.16)
+        axes.margins(x=0.04 if chart.stacked else 0.2)
         axes.axvline(0, color=GREY, linewidth=0.6)
     else:
         _name_places(axes, chart.categories)
