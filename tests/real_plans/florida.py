@@ -147,7 +147,10 @@ death = [
 ]
 """
 COLA = 'cola = { kind = "fixed", rate = 0.03, service_before = 2011-07-01 }\n'
-SAFETY_BANDS = "bands = [{ multiplier = 0.02, earned_before = 1974-10-01 }, { multiplier = 0.03, earned_from = 1974-10-01 }]"
+SAFETY_BANDS = """bands = [
+    { multiplier = 0.02, earned_before = 1974-10-01 },
+    { multiplier = 0.03, earned_from = 1974-10-01 },
+]"""
 
 
 def describe(group):
@@ -253,7 +256,7 @@ def pension_terms(kind, age, group):
 
 
 def out_of_service(data, in_service):
-    """Each cell takes the mix of group and sex of the actives' pay, in the regular and special risk classes."""
+    """Each cell takes the actives' mix of group and sex, by pay, in the two large classes."""
     pay = Counter()
     for member in in_service:
         pay[member["group"], member["sex"]] += member["weight"] * member["salary"]

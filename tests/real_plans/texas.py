@@ -43,7 +43,7 @@ actuarial_value = 212_520_440_440
 payments = "monthly_in_arrears"
 salary_year = "past"
 # The report retires members at a year's end, on their age and service then: the start of the next year.
-decrement_timing = { retirement = "beginning", withdrawal = "beginning", disability = "middle", death = "middle" }
+decrement_timing = { retirement = "beginning", withdrawal = "beginning" }
 
 [groups.members]
 salary_increase = "rates/salary_increase.csv"

@@ -82,7 +82,7 @@ def yearly_amounts(member, basis, start, drop):
     elif status == "deferred":
         first = wait
     elif "retirement_date" in record:
-        first = wait - half_up(-years_to(record["retirement_date"], member.plan.valuation_date))
+        first = wait - age_nearest(record["retirement_date"], member.plan.valuation_date)
     else:
         first = 1
     if cola and cola.start_age and status != "survivor":
