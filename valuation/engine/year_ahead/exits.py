@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from valuation.engine.actives import pricing_for, workspace_for
 from valuation.engine.basis import Basis, Floats
@@ -139,15 +140,16 @@ def _by_outcome(setting: Setting, ages: a.Integers, sums: Floats, growth: float)
     return figures.reshape(3, OUTCOMES, -1)
 
 
-def _share_with_pension(setting: Setting, outcome: a.Integers, waits: Floats, sums: Floats) -> Floats:
+def _share_with_pension(
+    setting: Setting, outcome: a.Integers, waits: NDArray[np.bool_], sums: Floats
+) -> Floats:
     """Of the leavers for whom a pension is valued, the share who are assumed to take one."""
     group, account = setting.group, setting.tier.cash_balance
     married = np.where(sums[first_year.CERTAIN] > 0, 1.0, group.married_share or 0.0)
     refunded = 0.0 if isinstance(group.refund_election, str) else group.refund_election
     cashed = group.lump_sum_election if account and account.with_formula != "sum" else 0.0
-    return np.select(
-        [outcome == SURVIVED, waits, outcome == DISABLED], [married, 1 - refunded, 1.0], 1 - cashed
-    )
+    shares: list[Floats | float] = [married, 1 - refunded, 1.0]
+    return np.select([outcome == SURVIVED, waits, outcome == DISABLED], shares, 1 - cashed)
 
 
 def _share_continued(setting: Setting, elections: dict[str, float], spouse_dies: Floats) -> Floats:

@@ -56,8 +56,8 @@ class GainLoss:
     def sources(self) -> dict[str, float | None]:
         change = self.unfunded_change
         return {
-            "investment": change and change.investment_loss,
-            "contributions": change and change.contribution_loss,
+            "investment": change.investment_loss if change else None,
+            "contributions": change.contribution_loss if change else None,
             **self.experience,
             "assumptions": self.assumptions,
             "provisions": self.provisions,

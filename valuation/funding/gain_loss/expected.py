@@ -18,6 +18,7 @@ from valuation.funding.gain_loss.liability import accruals_of, liabilities
 from valuation.funding.gain_loss.matching import NEGLIGIBLE, Mask, Matching
 from valuation.model.census import NUMBER_COLUMNS, PAY_HISTORY_COLUMNS, SEXES, STATUSES, Census
 from valuation.model.census_mapping import Thresholds
+from valuation.model.payment import Form
 from valuation.model.plan import Plan
 from valuation.model.tier import Tier
 
@@ -100,6 +101,12 @@ def _a_year_on(opening: Projection, closing: Plan, exits: Exits, pensions: Pensi
     )
     ended = paying & (was["payment_years"] > 0) & (was["payment_years"] < 1.5)
     leaves_drop = census.has_status("drop") & (pensions.drop_years <= 1)
+    # A deferred pension that was due has started, but one whose form was only assumed stays as it was valued.
+    groups = census.records["group"].cat.categories
+    elects = np.array([bool(plan.groups[name].elections) for name in groups])[census.codes("group")]
+    elects |= by_tier(lambda tier: tier.normal_form != Form()) > 0
+    started = census.has_status("deferred") & paying & ~elects
+    has_history = any(name in census.records for name in PAY_HISTORY_COLUMNS)
     history = zip(PAY_HISTORY_COLUMNS, (pay, *(was[name] for name in PAY_HISTORY_COLUMNS)), strict=False)
     return {
         **was,
@@ -115,8 +122,8 @@ def _a_year_on(opening: Projection, closing: Plan, exits: Exits, pensions: Pensi
             )
         },
         # Without pay history, the valuation works back from today's pay.
-        **{name: np.where(name in census.records, values, np.nan) for name, values in history},
-        "status": np.where(leaves_drop, STATUSES.index("retired"), census.codes("status")),
+        **{name: np.where(has_history, values, np.nan) for name, values in history},
+        "status": np.where(leaves_drop | started, STATUSES.index("retired"), census.codes("status")),
         "service": was["service"] + active,
         "salary": pay * (1 + exits.increases[1] * (closing.method.salary_year == "coming")),
         "contribution_balance": (was["contribution_balance"] + contributions) * (1 + interest),
@@ -163,7 +170,7 @@ def _follow_lives(records: Columns, matching: Matching, pensions: PensionYear) -
 
 
 def _take_pay(records: Columns, this: Census, stays: Mask, closing: Plan) -> Mask:
-    names = ["salary", *(name for name in PAY_HISTORY_COLUMNS if name in this.records)]
+    names = ["salary", *PAY_HISTORY_COLUMNS]
     differs = stays & ~np.all([_agree(records[name], this.numbers(name)) for name in names], axis=0)
     # Last year's pay was contributed on, so balances follow it.
     names += ["contribution_balance", "account_balance"] * (closing.method.salary_year == "past")
@@ -174,7 +181,8 @@ def _take_pay(records: Columns, this: Census, stays: Mask, closing: Plan) -> Mas
 
 def _take_pensions(records: Columns, matching: Matching, known: Mask) -> Mask:
     expected, actual = records["benefit"], matching.this.numbers("benefit")
-    in_payment = known & matching.was(*IN_PAYMENT) & matching.this.has_status(*IN_PAYMENT)
+    foretold = np.isin(records["status"], [STATUSES.index(status) for status in IN_PAYMENT])
+    in_payment = known & foretold & matching.this.has_status(*IN_PAYMENT)
     differs = in_payment & ~_agree(expected, actual) & (np.abs(actual - expected) < LARGEST_COLA * expected)
     ratio = np.divide(actual, expected, out=np.ones(len(actual)), where=differs)
     for name in ("benefit", "pop_up_benefit"):

@@ -45,7 +45,7 @@ def reconcile_mvl(
     then, today, closing = Basis.on_curves(prior.plan.market), valuation.market.basis, valuation.totals["mvl"]
 
     def mvl(terms: Projection, basis: Basis) -> float:
-        if terms is valuation.assumed and basis is today:
+        if terms.cohorts is valuation.assumed.cohorts and basis is today:
             return closing
         return float(project(terms.plan, basis, [ACCRUED], entry_age=False).values[ACCRUED].sum())
 

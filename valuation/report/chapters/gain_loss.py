@@ -12,21 +12,24 @@ from valuation.report.figures import STATUS_NAMES
 from valuation.report.formats import DOLLARS, MONEY, RATE, TEXT, listed, long_date
 
 TITLE = "Gains and losses"
+# Each source's name, and what a loss and a gain from it mean.
 SOURCES = {
-    "investment": ("Investment return", "The actuarial value of assets earned less than assumed"),
-    "contributions": ("Contributions", "Less was paid in than was scheduled"),
-    "pay": ("Pay increases", "Pay rose faster than assumed"),
-    "retirement": ("Retirement", "Members retired sooner, or on larger pensions"),
-    "withdrawal": ("Withdrawal", "Fewer members left, or they took more with them"),
-    "disability": ("Disability", "More members became disabled"),
-    "mortality": ("Mortality", "Pensioners lived longer, or deaths cost more"),
-    "cola": ("Cost-of-living increases", "Pensions rose faster than assumed"),
-    "new_entrants": ("New entrants and rehires", "They have already earned benefits"),
-    "data": ("Corrections to the data", "Records changed in other ways"),
-    "provisions": ("Benefit changes", "Benefits were improved"),
-    "assumptions": ("Assumptions and methods", "The new ones are more cautious"),
-    "unexplained": ("Unexplained", "More was paid out than the records imply"),
+    "investment": ("Investment return", "Assets, at actuarial value, earned {} than assumed", "less", "more"),
+    "contributions": ("Contributions", "{} was paid in than was scheduled", "Less", "More"),
+    "pay": ("Pay increases", "Pay rose {} than assumed", "more", "less"),
+    "retirement": ("Retirement", "Retirements cost {} than assumed", "more", "less"),
+    "withdrawal": ("Withdrawal", "Members who left freed {} liability than assumed", "less", "more"),
+    "disability": ("Disability", "Disabilities cost {} than assumed", "more", "less"),
+    "mortality": ("Mortality", "Deaths freed {} liability than assumed", "less", "more"),
+    "cola": ("Cost-of-living increases", "Pensions rose {} than assumed", "more", "less"),
+    "new_entrants": ("New entrants and rehires", "They {} the liability", "added to", "lowered"),
+    "data": ("Corrections to the data", "Other changes in records {} the liability", "raised", "lowered"),
+    "provisions": ("Benefit changes", "The new benefits are worth {}", "more", "less"),
+    "assumptions": ("Assumptions and methods", "The new ones give a {} liability", "higher", "lower"),
+    "unexplained": ("Unexplained", "", "", ""),
 }
+NOTICEABLE = 1e-6
+"""As a share of the liability: a smaller gain or loss gets no words."""
 RECORDS_PRINTED = 10
 LARGE_UNEXPLAINED = 0.005
 """As a share of the liability."""
@@ -39,16 +42,14 @@ def gain_loss_chapter(valuation: Valuation, year: GainLoss | None) -> Chapter:
             "It needs last year’s plan file and census: set prior to the next_year.toml of last year’s run."
         )
         return Chapter("gain_loss", TITLE, needs=needs)
-    losses = {SOURCES[key][0]: loss for key, loss in year.sources.items() if loss and abs(loss) >= 1}
+    losses = {SOURCES[key][0]: loss for key, loss in year.experience.items()}
     blocks: list[Block] = [_opening(year), _by_source(valuation, year)]
     if abs(year.unexplained) > LARGE_UNEXPLAINED * abs(valuation.aal):
         blocks.append(_warning(year))
-    if losses:
-        title = "Losses (to the right) and gains (to the left), by source"
-        height = 0.7 + 0.17 * len(losses)
-        blocks.append(
-            Bars(title, list(losses), {"Loss": list(losses.values())}, horizontal=True, height=height)
-        )
+    if any(abs(loss) >= 1 for loss in losses.values()):
+        title, notes = "Losses and gains from members’ experience", ["Losses are to the right."]
+        series = {"Loss": list(losses.values())}
+        blocks.append(Bars(title, list(losses), series, horizontal=True, notes=notes, height=2.1))
     blocks += [*_records(year), *movement_blocks(valuation.plan, year)]
     return Chapter("gain_loss", TITLE, [*blocks, *(_at_market(valuation, year.mvl) if year.mvl else [])])
 
@@ -81,8 +82,10 @@ def _by_source(valuation: Valuation, year: GainLoss) -> Exhibit:
     change, aal = year.unfunded_change, Cell(valuation.aal)
 
     def line(key: str) -> Row:
-        loss = Cell(year.sources[key])
-        return row(SOURCES[key][0], loss, loss / aal, SOURCES[key][1], style="detail")
+        (label, meaning, if_loss, if_gain), loss = SOURCES[key], Cell(year.sources[key])
+        noticed = abs(loss.value) > max(NOTICEABLE * abs(valuation.aal), 1)
+        words = meaning.format(if_loss if loss.value > 0 else if_gain) * noticed
+        return row(label, loss, loss / aal, words, style="detail")
 
     assets = [line("investment"), line("contributions")] if change else []
     members = [line(key) for key in (*year.experience, "unexplained")]
@@ -103,7 +106,8 @@ def _by_source(valuation: Valuation, year: GainLoss) -> Exhibit:
     notes = [
         "Each source is measured on its own, the members’ from the two censuses on last year’s assumptions. A "
         "census does not say whether an active member who is gone took a refund or died, so such members are "
-        "shared between withdrawal and mortality as assumed.",
+        "shared between withdrawal and mortality as assumed. A deferred member who is gone is taken to have "
+        "died.",
         f"The records imply benefit payments of {DOLLARS(year.implied_payments)}"
         + (
             ". There is no statement of the year’s assets, so that figure is used."
@@ -112,7 +116,7 @@ def _by_source(valuation: Valuation, year: GainLoss) -> Exhibit:
             f"{DOLLARS(year.unexplained_payments)} of the {DOLLARS(year.unexplained)} that is unexplained."
         ),
     ]
-    columns = ["", "Loss (gain)", Column("Of the liability", RATE), Column("A loss means that", TEXT)]
+    columns = [Column("", TEXT), Column("Loss (gain)"), Column("Of the liability", RATE), Column("Why", TEXT)]
     return Exhibit("Gain and loss by source", columns, rows, notes, sheet="Gain and loss")
 
 
@@ -171,8 +175,9 @@ def _at_market(valuation: Valuation, mvl: MvlChange) -> list[Block]:
         ),
         row("The estimate is over (under) by", estimate - measured, style="detail"),
     ]
+    change = (closing[1] - opening[1]).value
     text = (
-        f"The market value of liabilities went from {MONEY(mvl.opening)} to {MONEY(mvl.closing)}. Members "
+        f"The market value of liabilities {'rose' if change > 0 else 'fell'} by {MONEY(abs(change))}. Members "
         f"earned new benefits worth {MONEY(mvl.mv_delta_ab)}, and moves in market interest rates "
         f"{'added' if mvl.curves > 0 else 'took off'} {MONEY(abs(mvl.curves))}. The assumed return plays no part "
         "in discounting this measure."

@@ -17,7 +17,11 @@ _MOVES = {
     "deferred": "Left, with a pension to come",
     "refund_due": "Left, with a refund to come",
     "survivor": "Died, leaving a survivor",
-    GONE: "Paid off, or died leaving none",
+}
+# A census shows only that a member is gone. Last year's status says what can have happened.
+_DEPARTURES = {
+    "Died, leaving no survivor": ("drop", "retired", "disabled", "survivor"),
+    "Took a refund, or died": ("active", "deferred", "refund_due"),
 }
 
 
@@ -26,8 +30,8 @@ def movement_blocks(plan: Plan, year: GainLoss) -> list[Block]:
     opening, closing = (long_date(each.valuation_date) for each in (plan.prior, plan))
     rolls, joined = year.rolls, year.movements.get(NEW, {}).get("active", 0.0)
     text = (
-        f"New active members numbered {COUNT(joined)}. The plan began paying {COUNT(rolls.added.members)} "
-        f"pensions and stopped paying {COUNT(rolls.removed.members)}."
+        f"In the year the plan gained {_counted(joined, 'new active member')}. It began paying "
+        f"{_counted(rolls.added.members, 'pension')} and stopped paying {COUNT(rolls.removed.members)}."
     )
     return [
         Heading("Members’ movements"),
@@ -35,6 +39,10 @@ def movement_blocks(plan: Plan, year: GainLoss) -> list[Block]:
         _movements(year.movements, opening, closing),
         _rolls(rolls, opening, closing),
     ]
+
+
+def _counted(count: float, noun: str) -> str:
+    return f"{COUNT(count)} {noun}{'s' * (round(count) != 1)}"
 
 
 def _movements(moved: dict[str, dict[str, float]], opening: str, closing: str) -> Exhibit:
@@ -50,6 +58,9 @@ def _movements(moved: dict[str, dict[str, float]], opening: str, closing: str) -
     for now, label in _MOVES.items():
         if left := {was: -to[now] for was, to in were.items() if was != now and now in to}:
             rows.append(line(label, left | {now: -sum(left.values())}))
+    for label, among in _DEPARTURES.items():
+        if left := {was: -to[GONE] for was, to in were.items() if was in among and GONE in to}:
+            rows.append(line(label, left))
     whole = all(count == round(count) for to in moved.values() for count in to.values())
     heads = [
         Column(title, COUNT if whole else YEARS)
