@@ -10,10 +10,10 @@ from valuation.engine.cells import Cells, environment
 from valuation.engine.cohorts import ActiveBatch
 from valuation.engine.loops import arrays as a
 from valuation.engine.loops.arrays import Pricing, Request, Results, Workspace
-from valuation.engine.loops.streams import LAST_AGE, STREAM, Streams
+from valuation.engine.loops.streams import LAST_AGE
 from valuation.engine.loops.walk import walk_careers
 from valuation.engine.provisions.increases import rates_on
-from valuation.engine.provisions.lives import prices_of, streams_of
+from valuation.engine.provisions.lives import prices_of
 from valuation.engine.provisions.resolve import Resolved
 
 _KINDS = {"projected": a.PROJECTED, "prorated": a.PRORATED, "accrued": a.ACCRUED}
@@ -36,8 +36,8 @@ def walk(
 ) -> Walked:
     """Members' values go into `line`, from the place `first`."""
     resolved, members = batch.resolved, batch.members
-    setting, views = resolved.grid.setting, len(request.views)
-    pricing, cohort, start_age, streams = pricing_for(batch, basis, request.entry_age)
+    setting, views = batch.setting, len(request.views)
+    pricing, (cohort, start_age, streams) = pricing_for(batch, basis), batch.streams
     youngest, annuities = pricing.youngest, pricing.annuities
     count = len(members.weight)
     results = Results(
@@ -50,24 +50,23 @@ def walk(
     )
     workspace = workspace_for(resolved, views)
     walk_careers(members, resolved.provisions, pricing, request, workspace, results)
-    amounts = results.cells[cohort - youngest, :, start_age]
+    amounts = results.cells[cohort - youngest, :, start_age].swapaxes(0, 1)
     used = amounts.any(axis=2)
-    return Walked(results, Cells(setting, streams[used], amounts[used]), workspace)
+    return Walked(
+        results, Cells(setting, streams.ravel().take(np.flatnonzero(used)), amounts[used]), workspace
+    )
 
 
-def pricing_for(
-    batch: ActiveBatch, basis: Basis, from_entry: bool
-) -> tuple[Pricing, a.Integers, a.Integers, Streams]:
-    """With the ages today and the start ages that are priced, and their streams."""
+def pricing_for(batch: ActiveBatch, basis: Basis) -> Pricing:
     resolved, members, setting = batch.resolved, batch.members, batch.setting
     youngest, ages = int(members.careers[0, 0]), int(members.careers[-1, 0] - members.careers[0, 0]) + 1
-    cohort, start_age, streams = _streams(batch, from_entry)
+    cohort, start_age, streams = batch.streams
     surroundings, discount = environment(setting, basis), basis.discount_from_past()
     annuities = np.zeros((ages, len(resolved.streams), LAST_AGE + 1))
-    annuities[cohort - youngest, :, start_age] = prices_of(streams, surroundings, discount)
+    annuities[cohort - youngest, :, start_age] = prices_of(streams, surroundings, discount).T
     deferral = setting.tier.deferral
     rises = rates_on(basis, deferral.increase if deferral else None)
-    pricing = Pricing(
+    return Pricing(
         death_rates=surroundings.death_rates,
         discount=discount,
         pay_discount=basis.discount_from_past(mid_year=bool(setting.method.pay_timing)),
@@ -75,26 +74,6 @@ def pricing_for(
         annuities=annuities,
         youngest=youngest,
     )
-    return pricing, cohort, start_age, streams
-
-
-def _streams(batch: ActiveBatch, from_entry: bool) -> tuple[a.Integers, a.Integers, Streams]:
-    """Each age today and start age that can occur, and [that pair, stream]."""
-    resolved, careers = batch.resolved, batch.members.careers
-    setting, age = resolved.grid.setting, careers[:, 0]
-    first = np.full(LAST_AGE + 1, LAST_AGE + 1)
-    np.minimum.at(first, age, age - careers[:, 2] * from_entry)
-    ages = np.arange(LAST_AGE + 1)
-    cohort, start_age = np.nonzero(
-        (ages >= first[:, None]) & (ages <= np.maximum(ages, resolved.latest_start)[:, None])
-    )
-    streams = np.empty((len(cohort), len(resolved.streams)), STREAM)
-    for index, stream in enumerate(resolved.streams):
-        spouse_age = cohort + setting.spouse_older_by
-        streams[:, index] = streams_of(
-            stream, setting.sex, cohort, start_age - cohort, 1 - setting.sex, spouse_age
-        )
-    return cohort, start_age, streams
 
 
 def workspace_for(resolved: Resolved, views: int) -> Workspace:

@@ -31,7 +31,7 @@ class Cells:
         key = surroundings.increases[PAST:].tobytes()
         if key not in self._expanded:
             payments = np.zeros((self.amounts.shape[1], 2, HORIZON))
-            expand_streams(self.streams, self.amounts, surroundings, scratch(), payments)
+            expand_streams(self.streams, self.amounts, surroundings, scratch(len(payments)), payments)
             if len(self._expanded) > 1:
                 self._expanded.popitem()  # the first basis is kept, and the latest
             self._expanded[key] = payments

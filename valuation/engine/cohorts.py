@@ -14,10 +14,12 @@ from numpy.typing import NDArray
 from valuation.engine.basis import Floats
 from valuation.engine.compiled import in_threads
 from valuation.engine.loops.arrays import Integers, Members
+from valuation.engine.loops.streams import LAST_AGE, STREAM, Streams
 from valuation.engine.pensioners import PensionerBatch, batch_pensioners
-from valuation.engine.provisions.grid import MOST_SERVICE, Grid, service_fractions
+from valuation.engine.provisions.grid import MOST_SERVICE, service_fractions
+from valuation.engine.provisions.lives import streams_of
 from valuation.engine.provisions.reach import check_reach
-from valuation.engine.provisions.resolve import Resolved, resolve
+from valuation.engine.provisions.resolve import Resolved, resolved_for
 from valuation.engine.provisions.setting import Setting
 from valuation.model.census import PAY_HISTORY_COLUMNS, STATUSES, Census
 from valuation.model.eligibility import SERVICE_TOLERANCE
@@ -48,6 +50,21 @@ class ActiveBatch:
     def setting(self) -> Setting:
         return self.resolved.grid.setting
 
+    @cached_property
+    def streams(self) -> tuple[Integers, Integers, Streams]:
+        """Each age today and start age that can occur from entry on, and the streams by [stream, that pair]."""
+        setting, careers, ages = self.setting, self.members.careers, np.arange(LAST_AGE + 1)
+        first = np.full(LAST_AGE + 1, LAST_AGE + 1)
+        np.minimum.at(first, careers[:, 0], careers[:, 0] - careers[:, 2])
+        last = np.maximum(ages, self.resolved.latest_start)
+        age, start_age = np.nonzero((ages >= first[:, None]) & (ages <= last[:, None]))
+        lives = (setting.sex, age, start_age - age, 1 - setting.sex, age + setting.spouse_older_by)
+        streams = np.empty((len(self.resolved.streams), len(age)), STREAM)
+        for records, stream in zip(streams, self.resolved.streams, strict=True):
+            # As bytes, since numpy copies records field by field.
+            records.view(np.uint8)[:] = streams_of(stream, *lives).view(np.uint8)
+        return age, start_age, streams
+
 
 Batch = ActiveBatch | PensionerBatch
 
@@ -71,17 +88,21 @@ class Cohorts:
         return places
 
 
-_kept: WeakKeyDictionary[Census, tuple[Any, Cohorts]] = WeakKeyDictionary()
+_kept: WeakKeyDictionary[Census, list[tuple[Any, Cohorts]]] = WeakKeyDictionary()
+_TERMS_KEPT = 3
+"""Gain and loss goes back and forth between this year's terms, last year's and a mix."""
 
 
 def cohorts_of(plan: Plan, threads: int | None = None) -> Cohorts:
     """Raises InputError for a gap in a rate table that a member can reach."""
     economy = plan.economy if any(tier.uses_equivalence for tier in plan.tiers.values()) else None
     depends_on = (plan.valuation_date, plan.method, dict(plan.groups), dict(plan.tiers), economy)
-    kept = _kept.get(plan.census)
-    if kept is None or kept[0] != depends_on:
-        kept = _kept[plan.census] = depends_on, _sorted(plan, threads)
-    return kept[1]
+    kept = _kept.setdefault(plan.census, [])
+    for terms, cohorts in kept:
+        if terms == depends_on:
+            return cohorts
+    kept[:] = [(depends_on, _sorted(plan, threads)), *kept[: _TERMS_KEPT - 1]]
+    return kept[0][1]
 
 
 def _sorted(plan: Plan, threads: int | None) -> Cohorts:
@@ -105,7 +126,7 @@ def _sorted(plan: Plan, threads: int | None) -> Cohorts:
         batches: list[Batch] = []
         problems = Problems()
         for fraction, these in _by_fraction(setting, census, rows):
-            resolved = resolve(Grid(setting, fraction))
+            resolved = resolved_for(setting, fraction)
             alike = _batched(resolved, census, these)
             careers = np.concatenate([batch.members.careers for batch in alike])
             check_reach(resolved, careers, plan.origin.file, problems)

@@ -57,13 +57,11 @@ class Census:
 
     def numbers(self, column: str, rows: Rows = None) -> NDArray[np.float64]:
         """A number column, or some rows of it, read-only; all NaN if the census lacks it."""
-        return self._column(column, rows, np.float64(np.nan))
+        return self._column(column, rows, np.float64(np.nan)).astype(np.float64, copy=False)
 
     def codes(self, column: str) -> NDArray[np.integer]:
         """A choice column's positions among its categories; -1 where empty."""
-        if column in self.records:
-            return self.records[column].cat.codes.to_numpy()
-        return np.broadcast_to(np.int8(-1), len(self))
+        return self._column(column, None, np.int8(-1))
 
     def dates(self, column: str, rows: Rows = None) -> NDArray[np.datetime64]:
         return self._column(column, rows, np.datetime64("NaT", "D")).astype("datetime64[D]", copy=False)
@@ -76,7 +74,8 @@ class Census:
     def _column(self, column: str, rows: Rows, empty: np.generic) -> NDArray[Any]:
         if column not in self.records:
             return np.broadcast_to(empty, len(self if rows is None else rows))
-        values = self.records[column].to_numpy(np.float64 if isinstance(empty, float) else None)
+        held = self.records[column].array
+        values = held.codes if isinstance(held, pd.Categorical) else np.asarray(held)
         return values if rows is None else values.take(rows)
 
     def has_status(self, *statuses: str) -> NDArray[np.bool_]:
@@ -92,14 +91,19 @@ def completed_months(since: NDArray[np.datetime64], on: date) -> NDArray[np.int6
     days = np.where(np.isnat(since), end, since.astype("datetime64[D]", copy=False)).view(np.int64)
     if not len(days):
         return days
+    first, last = days.min(), days.max()
+    if last - first >= len(days):
+        return _months_since(days.view("datetime64[D]"), on)
     # Calendar arithmetic is slow, and a large census has far fewer days than members.
-    first = days.min()
-    calendar = np.arange(first, days.max() + 1).astype("datetime64[D]")
-    month = calendar.astype("datetime64[M]")
-    months = (end.astype("datetime64[M]") - month).astype(np.int64)
-    if (end + 1).astype("datetime64[M]") == end.astype("datetime64[M]"):
-        months -= (calendar - month).astype(np.int64) + 1 > on.day
-    return months.take(days - first)
+    return _months_since(np.arange(first, last + 1).view("datetime64[D]"), on).take(days - first)
+
+
+def _months_since(days: NDArray[np.datetime64], on: date) -> NDArray[np.int64]:
+    month = days.astype("datetime64[M]")
+    months = (np.datetime64(on, "M") - month).astype(np.int64)
+    if (on + timedelta(days=1)).month == on.month:
+        months -= (days - month).astype(np.int64) + 1 > on.day
+    return months
 
 
 def years_until(day: date, valuation_date: date, *, end: bool = False) -> float:

@@ -76,6 +76,8 @@ class Benefit:
 
 def taken_by(share: ArrayLike, benefits: list[Benefit]) -> list[Benefit]:
     """The same benefits for a share of the members, less those that nobody is left to take."""
+    if np.ndim(share) == 0 and share in (0, 1):
+        return benefits if share else []
     weighted = [replace(benefit, weight=np.multiply(benefit.weight, share)) for benefit in benefits]
     return [benefit for benefit in weighted if np.any(benefit.weight)]
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from valuation.engine.basis import HORIZON, PAST, Floats
-from valuation.engine.loops.streams import LAST_AGE, STREAM, Environment, Streams, price_streams
+from valuation.engine.loops.streams import LAST_AGE, STREAM, Environment, Scratch, Streams, price_streams
 from valuation.engine.provisions.benefit import Stream
 from valuation.model.mortality import GroupMortality
 
@@ -49,10 +49,9 @@ def _death_rates(same: _Same, year: int) -> Floats:
 def survival(rates: Floats, lives: Any, ages: Any, years: Any) -> Floats:
     """The chance of living so many years from the valuation date."""
     lives, ages, years = np.broadcast_arrays(lives, ages, years)
-    alive = np.ones(ages.shape)
-    for year in range(int(years.max(initial=0))):
-        alive *= np.where(year < years, 1 - rates[lives, ages, np.minimum(ages + year, LAST_AGE)], 1.0)
-    return alive
+    ahead = np.arange(years.max(initial=0))
+    dying = rates[lives[..., None], ages[..., None], np.minimum(ages[..., None] + ahead, LAST_AGE)]
+    return np.prod(1 - dying, axis=-1, where=ahead < years[..., None])
 
 
 def streams_of(
@@ -91,7 +90,7 @@ def streams_of(
         "drop_share": stream.drop_share,
         "drop_interest": stream.drop_interest,
     }
-    records = np.zeros(np.broadcast_shapes(*map(np.shape, fields.values())), STREAM)
+    records = np.zeros(np.broadcast(*fields.values()).shape, STREAM)
     for name, value in fields.items():
         records[name] = value
     return records
@@ -104,5 +103,5 @@ def prices_of(streams: Streams, environment: Environment, discount: Floats) -> F
     return prices.reshape(streams.shape)
 
 
-def scratch() -> Floats:
-    return np.empty((2, PAST + HORIZON))
+def scratch(views: int = 1) -> Scratch:
+    return Scratch(np.empty((2, PAST + HORIZON)), np.empty(3), np.zeros((views, 3, PAST + HORIZON + 1)))

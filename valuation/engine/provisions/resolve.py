@@ -1,5 +1,6 @@
 """A grid's benefits and assumptions, assembled into the arrays that the career loop takes."""
 
+from collections import deque
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +16,7 @@ from valuation.engine.provisions.exits import END_SHARES, assumption_tables
 from valuation.engine.provisions.grid import SHAPE, Grid
 from valuation.engine.provisions.in_service import benefits_in_service
 from valuation.engine.provisions.lives import life
+from valuation.engine.provisions.setting import Setting
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +40,8 @@ class _Program:
     facts: set[int] = field(default_factory=set)
 
     def table(self, values: Any) -> int:
-        values = np.asarray(values, np.float64)
-        key = (values.shape, values.tobytes())
+        values = np.asarray(values)
+        key = (values.shape, values.dtype, values.tobytes())
         if key not in self.known_tables:
             self.known_tables[key] = len(self.tables)
             self.tables.append(values)
@@ -67,7 +69,19 @@ class _Program:
         return {key[1]: row for key, row in self.rows.items() if isinstance(key, tuple) and key[0] == kind}
 
 
-def resolve(grid: Grid) -> Resolved:
+_recent: deque[Resolved] = deque(maxlen=32)
+
+
+def resolved_for(setting: Setting, fraction: float) -> Resolved:
+    """Several censuses are often valued on the same terms, so the latest are kept."""
+    for resolved in tuple(_recent):
+        if resolved.grid.fraction == fraction and resolved.grid.setting == setting:
+            return resolved
+    _recent.appendleft(resolved := _resolve(Grid(setting, fraction)))
+    return resolved
+
+
+def _resolve(grid: Grid) -> Resolved:
     setting, tier, method = grid.setting, grid.setting.tier, grid.setting.method
     program = _Program(assumption_tables(grid))
     benefits = benefits_in_service(grid)

@@ -11,7 +11,7 @@ IN_ADVANCE = {"annual": 1.0, "monthly": 13 / 24, "monthly_in_arrears": 11 / 24}
 """The share of a year's pension that is counted at its start."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Setting:
     group_name: str
     tier_name: str

@@ -62,7 +62,7 @@ def expected_exits(projection: Projection) -> Exits:
 
 def _walked(batch: ActiveBatch, basis: Basis) -> Floats:
     resolved, setting, growth = batch.resolved, batch.setting, 1 / basis.discount[1]
-    pricing, *_ = pricing_for(batch, basis, from_entry=False)
+    pricing = pricing_for(batch, basis)
     ages = pricing.youngest + np.arange(len(pricing.annuities))
     by_stream = np.zeros((len(ages), len(resolved.streams), first_year.SUMS - first_year.PAID))
     surroundings, every_age = environment(setting, basis), np.arange(LAST_AGE + 1)
