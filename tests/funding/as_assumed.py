@@ -19,12 +19,16 @@ from valuation.inputs.toml_file import read_toml
 CASE = Path(__file__).parents[1] / "cases" / "two_tiers"
 YEAR = 2025
 KEPT = ("group", "tier", "sex", "birth_date")
-ROLES = {"retired": "retiree", "disabled": "disabled", "survivor": "survivor", "deferred": "retiree"}
+ROLES = {"retired": "retiree", "disabled": "disabled", "survivor": "survivor"}
 
 
 def age_of(born):
     year, month, _ = map(int, born.split("-"))
     return (12 * (YEAR - year) + 6 - month + 6) // 12
+
+
+def other_sex(old):
+    return "F" if old["sex"] == "M" else "M"
 
 
 def given(value):
@@ -52,7 +56,7 @@ class NextYear:
         cola, inflation = self.plan.tiers[old["tier"]].cola, self.plan.economy.inflation
         risen = benefit * (1 + (cola.rate or min(max(inflation, cola.floor), cola.cap)))
         lives, share = 1 - self.dies(old, ROLES[status]), old["survivor_share"]
-        status, at_end = status.replace("deferred", "retired"), lives
+        at_end = lives
         first = {} if cola.compound else {"original_benefit": benefit}
         if given(share):
             spouse_lives = 1 - self.dies(old, "survivor", "beneficiary_")
@@ -76,17 +80,18 @@ class NextYear:
         if old["status"] == "refund_due":
             self.paid[0] += weight * old["contribution_balance"]
             return
-        if old["status"] == "deferred":
-            service = old["service"] if given(old["service"]) else tier.vesting_years
-            start = old["start_age"] if given(old["start_age"]) else unreduced_age(tier, age, service)
-            if start > age:
-                status = "retired" if start == age + 1 else "deferred"
-                waiting = {"start_age": start} if status == "deferred" else {}
-                self.add(
-                    old, weight * (1 - self.dies(old, "employee")), status, benefit=old["benefit"], **waiting
-                )
-                return
-        self.pension(old, weight, old["status"], old["benefit"])
+        if old["status"] != "deferred":
+            self.pension(old, weight, old["status"], old["benefit"])
+            return
+        service = old["service"] if given(old["service"]) else tier.vesting_years
+        start = old["start_age"] if given(old["start_age"]) else unreduced_age(tier, age, service)
+        lives = 1 - self.dies(old, "employee")
+        if start <= age:
+            self.start(old, 0, weight, "retired", old["benefit"])
+        elif start == age + 1:
+            self.start(old, 1, weight * lives, "retired", old["benefit"])
+        else:
+            self.add(old, weight * lives, "deferred", benefit=old["benefit"], start_age=start)
 
     def in_service(self, old):
         group, tier = self.plan.groups[old["group"]], self.plan.tiers[old["tier"]]
@@ -122,7 +127,13 @@ class NextYear:
                 min(tier.multiplier.at() * (service + time), tier.max_fraction_of_pay or math.inf) * average
             )
             weight = old["weight"] * share
-            self.paid[time] += weight * death * balance[time]
+            married = group.married_share if tier.death and service + time >= tier.death[0].service else 0.0
+            self.paid[time] += weight * death * (1 - married) * balance[time]
+            if married:
+                spouse = old | {"sex": other_sex(old)}
+                self.start(
+                    spouse, time, weight * death * married, "survivor", pension * tier.death[0].pension_share
+                )
             if service + time >= tier.disability.service - 1e-9:
                 least = (tier.disability.minimum or 0) * average
                 self.start(old, time, weight * disability, "disabled", max(pension, least))
@@ -149,10 +160,17 @@ class NextYear:
         self.add(old, weight * (1 - refunded) * lives, "deferred", benefit=float(pension), service=service)
 
     def start(self, old, time, weight, status, benefit):
-        if time:
-            self.add(old, weight, status, benefit=float(benefit))
-        else:
-            self.pension(old, weight, status, float(benefit))
+        elected = self.plan.groups[old["group"]].elections.get("joint", 0.0) * (status == "retired")
+        joint = {
+            "survivor_share": 0.5,
+            "beneficiary_sex": other_sex(old),
+            "beneficiary_birth_date": old["birth_date"],
+        }
+        for share, amount, form in ((1 - elected, benefit, {}), (elected, 0.9 * benefit, joint)):
+            if time:
+                self.add(old, weight * share, status, benefit=float(amount), **form)
+            else:
+                self.pension(old | form, weight * share, status, float(amount))
 
 
 def meets(rules, age, service):

@@ -14,6 +14,13 @@ CENTS = 0.05
 # Break-even inflation is the assumed 2.5%, and the curves' forward rates are their own.
 FLAT = {"market": {"treasury": 0.04, "tips": 1.04 / 1.025 - 1}}
 
+MARRIED = {"married_share": 0.7, "elections": {"joint": 0.4}}
+JOINT = {"forms": {"joint": {"survivor_share": 0.5, "factor": 0.9}}}
+SPOUSES = {
+    "groups": {"general": MARRIED, "teachers": MARRIED},
+    "tiers": {"classic": JOINT | {"death": [{"service": 15, "pension_share": 1.0}]}, "reformed": JOINT},
+}
+
 
 def losses(result):
     return {source: result.gain_loss[source] for source in SOURCES}
@@ -35,6 +42,7 @@ def only(**expected):
             "method": {"decrement_timing": "middle", "payments": "annual", "salary_year": "past"},
             "tiers": {"classic": {"cola": {"compound": False}}},
         },
+        {"method": {"decrement_timing": "middle", "payments": "monthly"}} | SPOUSES,
     ],
     ids=lambda changes: "-".join(changes["method"].values()),
 )

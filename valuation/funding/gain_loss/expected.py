@@ -41,6 +41,8 @@ class Expected:
     """The same with the pay or the pension that this year's census has."""
     drop_balance: Floats
     """By last year's record: the DROP account, a year on."""
+    choosing_form: Mask
+    """By last year's record: a deferred pension that was due, in a form that was only assumed."""
 
 
 def value_expected(
@@ -77,7 +79,9 @@ def value_expected(
         ):
             into[rows] = these
     as_assumed = np.where(stays, values[0][origin], values[1])
-    return Expected(values[0], as_assumed, np.where(differs, values[2], as_assumed), aged["drop_balance"])
+    with_amounts = np.where(differs, values[2], as_assumed)
+    choosing = (aged["status"] == STATUSES.index("deferred")) & (pensions.years_to_start == 0)
+    return Expected(values[0], as_assumed, with_amounts, aged["drop_balance"], choosing)
 
 
 def _a_year_on(opening: Projection, closing: Plan, exits: Exits, pensions: PensionYear) -> Columns:

@@ -145,13 +145,17 @@ def _out_of_service(year: _Year, pensions: PensionYear, losses: Floats) -> float
         + pensions.paid_if[lives.BENEFICIARY_LIVES] * matching.summed(heads * matching.bereaved)
         + pensions.paid_if[lives.NEITHER_LIVES] * matching.gone
     )
+    # Until a form is chosen, there is no telling what a death would have left.
+    choosing = year.expected.choosing_form & (matching.summed(living) > 0)
+    paid = np.where(choosing, weights * pensions.paid, paid)
     balance = np.where(last.has_status("drop") & (pensions.drop_years > 1), year.expected.drop_balance, 0.0)
     paid += balance * (weights - matching.summed(living))
     foretold = np.where(np.isnan(year.expected.as_assumed), year.closing, heads * year.expected.as_assumed)
     expected = year.rolled - weights * pensions.paid_with_interest
     loss = matching.summed(foretold) - expected + year.payment_growth * (paid - weights * pensions.paid)
     refund_due = last.has_status("refund_due")
-    losses[MORTALITY] += loss * (inactive & ~refund_due)
+    losses[MORTALITY] += loss * (inactive & ~refund_due & ~choosing)
+    losses[RETIREMENT] += loss * choosing
     losses[WITHDRAWAL] += loss * refund_due
 
     benefit, start = np.nan_to_num(this.numbers("benefit")), pensions.years_to_start[origin]
