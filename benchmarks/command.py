@@ -1,5 +1,6 @@
 """The command as a user runs it, from the start of the process to the last file."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -34,6 +35,8 @@ def python(code: str) -> str:
 
 
 def measure() -> list[Measurement]:
+    # As pip does on installing, and as the libraries that we are timed against have been.
+    compileall.compile_dir(Path(__file__).parents[1] / "valuation", quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         out = ["--out", Path(folder, "out")]
         imports, _ = run([sys.executable, "-c", "import pandas, numba"], 7)

@@ -20,12 +20,12 @@ RATES = {"economy.investment_return": [0.06, 0.07, 0.08]}
 
 
 def batch(plans, out, **options):
-    return valuation.run_batch(plans, out=out, **{"kinds": "json", "workers": 1} | options)
+    return valuation.run_batch(plans, out=out, **{"write": "json", "workers": 1} | options)
 
 
 def test_each_row_is_that_plans_own_valuation(tmp_path):
     grid = {"method.decrement_timing": ["beginning", "middle"], **RATES}
-    table = batch([PLAIN, TWO_TIERS], tmp_path, grid=grid, workers=2, kinds=None).table
+    table = batch([PLAIN, TWO_TIERS], tmp_path, grid=grid, workers=2, write=None).table
     assert len(table) == 12
     for row in table.to_dict("records"):
         totals = valuation.value(
@@ -84,7 +84,7 @@ class Fatal:
 
 def test_a_local_worker_that_dies_costs_only_its_own_row(tmp_path):
     table = batch(
-        PLAIN, tmp_path, grid={"economy.investment_return": [0.06, Fatal(), 0.08]}, workers=2, kinds="csv"
+        PLAIN, tmp_path, grid={"economy.investment_return": [0.06, Fatal(), 0.08]}, workers=2, write="csv"
     ).table
     assert list(table["error"].fillna("").str.contains("process died")) == [False, True, False]
     assert table["mvl"].notna().sum() == 2

@@ -37,7 +37,7 @@ def command(
     from valuation.model.problems import InputError, Problem
 
     values = parse_grid(grid or [])
-    result = run_batch(plans, grid=values, out=out, kinds=write, workers=workers, scheduler=scheduler)
+    result = run_batch(plans, grid=values, out=out, write=write, workers=workers, scheduler=scheduler)
     show(result, result.written)
     failed = result.failed.to_dict("records")
     if failed:

@@ -60,7 +60,7 @@ def run_batch(
     *,
     grid: Mapping[str, Sequence[Any]] | None = None,
     out: str | Path | None = None,
-    kinds: str | Iterable[str] | None = None,
+    write: str | Iterable[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> BatchResult:
@@ -70,7 +70,7 @@ def run_batch(
     core by default, or to the Dask `scheduler` at that address. A plan that fails is reported in its row, not
     raised. After an interruption or a failure, the same call does only what is left or has changed.
     """
-    kinds, grid = chosen_kinds(kinds, KINDS), dict(grid or {})
+    kinds, grid = chosen_kinds(write, KINDS), dict(grid or {})
     if workers is not None and (scheduler or workers < 1):
         cure = "Leave it out: the scheduler has its own." if scheduler else "Give 1 or more."
         raise InputError(Problem("", "--workers", f"{workers} local workers will not do.", cure))
