@@ -72,9 +72,11 @@ def _a_year_on(tier: Tier) -> Tier:
 
 
 def _revalued(projection: Projection, **sections: Any) -> Projection:
-    if all(_same(getattr(projection.plan, key), section) for key, section in sections.items()):
+    # Sections that are alike stay today's own, so that what was resolved for them is used again.
+    changed = {key: each for key, each in sections.items() if not _same(getattr(projection.plan, key), each)}
+    if not changed:
         return projection
-    plan = projection.plan.model_copy(update=sections)
+    plan = projection.plan.model_copy(update=changed)
     return project(plan, assumed_basis(plan), [_accrual(plan)])
 
 
