@@ -114,3 +114,13 @@ def test_the_chapter_and_its_sheets(next_year, tmp_path):
     ):
         assert sheets[name][beside(sheets[name], label)] == pytest.approx(expected)
     assert_recalculates(tmp_path / "valuation.xlsx", tmp_path)
+
+
+def test_next_years_report_shows_this_years_beside_its_own(tmp_path):
+    run_year(tmp_path, FIRST, LAST, PLAN)
+    second = run_year(tmp_path, FIRST + 1, LAST[LAST.id != "joint"], PLAN)
+    run_year(tmp_path, FIRST + 2, LAST[LAST.id != "joint"], PLAN).write(tmp_path / "book", "xlsx")
+    sheets = workbook_values(tmp_path / "book" / "valuation.xlsx")
+    sources, rolls = sheets["Gain and loss"], sheets["Retirees by year"]
+    assert sources[beside(sources, "Mortality", 3)] == pytest.approx(second.gain_loss["mortality"], abs=0.01)
+    assert [rolls[beside(rolls, year, 4)] for year in (FIRST + 1, FIRST + 2)] == [20_000, 0]

@@ -131,7 +131,7 @@ class ValuationResult:
             "results.json": self.as_json,
             "members.csv": lambda: Ledger(self.members, MEASURES),
             FILE_NAME: lambda: carried_text(
-                carry_forward(self._valuation, self._funding, self._gasb), self.plan, folder
+                carry_forward(self._valuation, self._funding, self._gasb, self._gain_loss), self.plan, folder
             ),
         }
         self.written = write_outputs(folder, contents, kinds)

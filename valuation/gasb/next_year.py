@@ -6,6 +6,7 @@ from typing import Any
 
 from valuation.engine.projection import PROJECTED
 from valuation.engine.valuation import Valuation
+from valuation.funding.gain_loss.analysis import GainLoss
 from valuation.funding.history import earlier_years
 from valuation.funding.policy import Determination
 from valuation.funding.valuation import FundingValuation
@@ -23,7 +24,10 @@ from valuation.model.funding import SPREAD_GAIN_METHODS
 
 
 def carry_forward(
-    valuation: Valuation, funding: FundingValuation | None, gasb: GasbValuation | None
+    valuation: Valuation,
+    funding: FundingValuation | None,
+    gasb: GasbValuation | None,
+    gain_loss: GainLoss | None = None,
 ) -> Carried:
     plan = valuation.plan
     payments = valuation.assumed.payments(PROJECTED)
@@ -41,6 +45,8 @@ def carry_forward(
         "totals": _numbers(valuation.totals),
         "by_status": {status: _numbers(totals) for status, totals in valuation.by_status.items()},
         "gasb": _gasb(gasb) if gasb else None,
+        "gain_loss": _numbers(gain_loss.sources) if gain_loss else {},
+        "retirees": gain_loss.retiree_years if gain_loss else plan.prior.retirees if plan.prior else (),
     }
     if funding is None:
         return Carried(**figures, history=earlier_years(plan.prior))

@@ -206,6 +206,24 @@ class CarriedGasb(GasbYear):
         return self
 
 
+LossSource = Literal[
+    "investment", "contributions", "pay", "retirement", "withdrawal", "disability", "mortality", "cola",
+    "new_entrants", "data", "assumptions", "provisions", "unexplained",
+]  # fmt: skip
+
+
+class RetireeYear(Section):
+    """Retirees and beneficiaries, and their yearly pensions, in the year that ends on the date."""
+
+    valuation_date: Date
+    added: Money
+    added_benefit: Money
+    removed: Money
+    removed_benefit: Money
+    members: Money
+    benefit: Money
+
+
 class Valued(Section):
     """What was valued. Paths are relative to the carried file."""
 
@@ -231,6 +249,8 @@ class Carried(FundingYear):
     """The part of a year's interest that the coming year's benefit payments were expected to forgo."""
     contribution: Determined | None = None
     unfunded_change: UnfundedChange | None = None
+    gain_loss: dict[LossSource, SignedMoney] = Field(default_factory=dict)
+    retirees: tuple[RetireeYear, ...] = ()
     frozen: Frozen | None = None
     bases: tuple[Base, ...] = ()
     deferred_gains: tuple[DeferredGain, ...] = ()
@@ -268,6 +288,10 @@ class Carried(FundingYear):
     def _consistent(self) -> Self:
         problems = Problems()
         _check_history([each.valuation_date for each in self.history], self.valuation_date, problems)
+        dates = [each.valuation_date for each in self.retirees]
+        if len(set(dates)) < len(dates) or any(day > self.valuation_date for day in dates):
+            fault = f"A year stands twice, or is later than {self.valuation_date}."
+            problems.add("", "retirees", fault, "Give each year up to that date once.")
         balances, owed = sum(base.balance for base in self.bases), self.to_amortize
         if self.bases and owed is not None and abs(balances - owed) > rounding(len(self.bases) + 2):
             problems.add(

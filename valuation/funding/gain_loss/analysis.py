@@ -12,8 +12,9 @@ from valuation.funding.gain_loss.experience import SOURCES, Experience, measure_
 from valuation.funding.gain_loss.market import MvlChange, reconcile_mvl
 from valuation.funding.gain_loss.matching import Matching, match
 from valuation.funding.gain_loss.movements import GONE, NEW, Rolls, movements, rolls
+from valuation.funding.history import YEARS_SHOWN
 from valuation.funding.valuation import FundingValuation
-from valuation.model.carried import UnfundedChange
+from valuation.model.carried import RetireeYear, UnfundedChange
 from valuation.model.census import STATUSES
 
 RECORDS_LISTED = 25
@@ -50,6 +51,8 @@ class GainLoss:
     records: tuple[RecordLoss, ...]
     movements: dict[str, dict[str, float]]
     rolls: Rolls
+    retiree_years: tuple[RetireeYear, ...]
+    """Up to ten years of the rolls, ending with this one."""
     mvl: MvlChange | None
 
     @property
@@ -105,6 +108,7 @@ def analyze_year(valuation: Valuation, funding: FundingValuation | None) -> Gain
     paid = experience.implied_payments if actual is None else actual
     expected_aal = (prior.aal + prior.normal_cost) * (1 + prior.investment_return) - paid * growth
     explained = expected_aal + sum(losses.values()) + changes.provisions + changes.assumptions
+    retirees, earlier = rolls(matching), sorted(prior.retirees, key=lambda year: year.valuation_date)
     return GainLoss(
         unfunded_change=funding.unfunded_change if funding else None,
         experience=losses,
@@ -118,7 +122,8 @@ def analyze_year(valuation: Valuation, funding: FundingValuation | None) -> Gain
         unexplained_payments=(paid - experience.implied_payments) * growth,
         records=_largest(experience, matching),
         movements=movements(matching),
-        rolls=rolls(matching),
+        rolls=retirees,
+        retiree_years=(*earlier, retirees.as_year(plan.valuation_date))[-YEARS_SHOWN:],
         mvl=reconcile_mvl(valuation, prior, changes, paid, at_start),
     )
 

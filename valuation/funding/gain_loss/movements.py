@@ -1,10 +1,12 @@
 """Members' movements between statuses, and the pensions added to and removed from the rolls."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from valuation.funding.gain_loss.matching import NEGLIGIBLE, Matching
+from valuation.model.carried import RetireeYear
 from valuation.model.census import STATUSES, Census
 
 NEW, GONE = "new", "gone"
@@ -28,6 +30,17 @@ class Rolls:
     increases: float
     """The change in the yearly pensions of those who were on the rolls in both years."""
     closing: Pensions
+
+    def as_year(self, valuation_date: date) -> RetireeYear:
+        return RetireeYear(
+            valuation_date=valuation_date,
+            added=self.added.members,
+            added_benefit=self.added.benefit,
+            removed=self.removed.members,
+            removed_benefit=self.removed.benefit,
+            members=self.closing.members,
+            benefit=self.closing.benefit,
+        )
 
 
 def movements(matching: Matching) -> dict[str, dict[str, float]]:
@@ -55,4 +68,6 @@ def rolls(matching: Matching) -> Rolls:
 
 
 def _pensions(census: Census, weights: np.ndarray) -> Pensions:
+    # Subtracting weights can leave a little less than nothing.
+    weights = np.maximum(weights, 0.0)
     return Pensions(float(weights.sum()), float(weights @ np.nan_to_num(census.numbers("benefit"))))

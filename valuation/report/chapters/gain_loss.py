@@ -1,5 +1,7 @@
 """The year's gain and loss: by source, by record, in members' movements, and at market."""
 
+from typing import Any
+
 from valuation.engine.valuation import Valuation
 from valuation.funding.gain_loss.analysis import GainLoss
 from valuation.funding.gain_loss.market import MvlChange
@@ -79,13 +81,15 @@ def _opening(year: GainLoss) -> str:
 
 
 def _by_source(valuation: Valuation, year: GainLoss) -> Exhibit:
+    assert valuation.plan.prior
     change, aal = year.unfunded_change, Cell(valuation.aal)
+    earlier: dict[Any, float] = valuation.plan.prior.gain_loss
 
     def line(key: str) -> Row:
         (label, meaning, if_loss, if_gain), loss = SOURCES[key], Cell(year.sources[key])
         noticed = abs(loss.value) > max(NOTICEABLE * abs(valuation.aal), 1)
         words = meaning.format(if_loss if loss.value > 0 else if_gain) * noticed
-        return row(label, loss, loss / aal, words, style="detail")
+        return row(label, loss, loss / aal, *[earlier.get(key)] * bool(earlier), words, style="detail")
 
     assets = [line("investment"), line("contributions")] if change else []
     members = [line(key) for key in (*year.experience, "unexplained")]
@@ -116,7 +120,8 @@ def _by_source(valuation: Valuation, year: GainLoss) -> Exhibit:
             f"{DOLLARS(year.unexplained_payments)} of the {DOLLARS(year.unexplained)} that is unexplained."
         ),
     ]
-    columns = [Column("", TEXT), Column("Loss (gain)"), Column("Of the liability", RATE), Column("Why", TEXT)]
+    columns = [Column("", TEXT), Column("Loss (gain)"), Column("Of the liability", RATE)]
+    columns += [*[Column("A year earlier")] * bool(earlier), Column("Why", TEXT)]
     return Exhibit("Gain and loss by source", columns, rows, notes, sheet="Gain and loss")
 
 

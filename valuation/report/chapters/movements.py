@@ -2,12 +2,13 @@
 
 from valuation.funding.gain_loss.analysis import GainLoss
 from valuation.funding.gain_loss.movements import GONE, NEW, Rolls
+from valuation.model.carried import RetireeYear
 from valuation.model.plan import Plan
 from valuation.report.cells import Cell, total
 from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, Style, row, total_row
 from valuation.report.figures import STATUS_NAMES
-from valuation.report.formats import COUNT, DOLLARS, PERCENT, YEARS, long_date
+from valuation.report.formats import COUNT, DOLLARS, PERCENT, YEAR, YEARS, long_date
 
 _MOVES = {
     "active": "Returned to work",
@@ -38,6 +39,7 @@ def movement_blocks(plan: Plan, year: GainLoss) -> list[Block]:
         text,
         _movements(year.movements, opening, closing),
         _rolls(rolls, opening, closing),
+        *([_rolls_by_year(year.retiree_years)] if len(year.retiree_years) > 1 else []),
     ]
 
 
@@ -100,3 +102,16 @@ def _rolls(rolls: Rolls, opening: str, closing: str) -> Exhibit:
         ],
         sheet="Added and removed",
     )
+
+
+def _rolls_by_year(years: tuple[RetireeYear, ...]) -> Exhibit:
+    rows = []
+    for each in years:
+        members, benefit = Cell(each.members), Cell(each.benefit)
+        moved = (each.added, each.added_benefit, each.removed, each.removed_benefit)
+        rows.append(row(each.valuation_date.year, *moved, members, benefit, benefit / members))
+    columns = [Column("Year", YEAR)]
+    for over in ("Added", "Removed", "At the year’s end"):
+        columns += [Column("Members", COUNT, over), Column("Pensions", over=over)]
+    columns.append(Column("Average", DOLLARS, "At the year’s end"))
+    return Exhibit("Retirees and beneficiaries, year by year", columns, rows, sheet="Retirees by year")
