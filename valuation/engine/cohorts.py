@@ -164,6 +164,8 @@ def _batched(resolved: Resolved, census: Census, rows: Integers) -> list[ActiveB
     rows = rows.take(order)
     age, halves = np.divmod(keys, half_years)
     careers = np.column_stack([age, halves // 2, (halves + 1) // 2, starts[:-1], starts[1:]])
+    if not ((halves >= 0) & (halves < half_years) & (careers[:, 2] <= age) & (age <= LAST_AGE)).all():
+        raise ValueError("An active's age or service is outside the tables, which the loop does not check.")
     first_of_age = np.flatnonzero(np.diff(age, prepend=-1))
     cuts = first_of_age[np.flatnonzero(np.diff(starts[first_of_age] // BATCH, prepend=-1))]
     batches = []

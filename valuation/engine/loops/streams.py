@@ -15,7 +15,7 @@ from valuation.engine.compiled import loop, step
 
 LAST_AGE = 120
 
-STREAM = np.dtype(
+_FIELDS = np.dtype(
     [
         ("life", np.int16),  # which of the death rate tables
         ("age", np.int16),  # at the valuation date
@@ -41,6 +41,8 @@ STREAM = np.dtype(
     ],
     align=True,
 )
+STREAM = np.dtype((np.record, _FIELDS))
+"""Records, so that plain Python reads their fields as the compiled code does."""
 Streams = NDArray[np.void]
 
 
