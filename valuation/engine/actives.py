@@ -78,11 +78,9 @@ def pricing_for(batch: ActiveBatch, basis: Basis) -> Pricing:
 
 def workspace_for(resolved: Resolved, views: int) -> Workspace:
     provisions = resolved.provisions
-    benefits, payouts, amounts = (
-        len(provisions.benefits),
-        len(provisions.payouts),
-        len(provisions.amount_rows),
-    )
+    benefits = len(provisions.benefits)
+    payouts = len(provisions.payouts)
+    amounts = len(provisions.amount_rows)
 
     def by_point(*shape: int) -> np.ndarray:
         return np.zeros((*shape, a.POINTS))

@@ -117,10 +117,8 @@ def _sorted(plan: Plan, threads: int | None) -> Cohorts:
 
     def batches_of(index: int) -> tuple[list[Batch], Problems]:
         status, group, tier, sex = map(int, np.unravel_index(distinct[index], tuple(sizes.values())))
-        setting, rows = (
-            Setting.of(plan, groups[group], tiers[tier], sex),
-            order[starts[index] : starts[index + 1]],
-        )
+        setting = Setting.of(plan, groups[group], tiers[tier], sex)
+        rows = order[starts[index] : starts[index + 1]]
         if STATUSES[status] != "active":
             return [batch_pensioners(setting, STATUSES[status], census, rows)], Problems()
         batches: list[Batch] = []

@@ -69,7 +69,6 @@ class Projection:
     ean_rate = _by_member(a.EAN_RATE)
     ean_nc = _by_member(a.EAN_NC)
     pvfnc = _by_member(a.PVFNC)
-    vbo = _by_member(a.VBO)
     pay = _by_member(a.PAY)
     """The coming year's pay that counts for the plan."""
     expected_pay = _by_member(a.EXPECTED_PAY)

@@ -122,7 +122,7 @@ FROM_TODAY, FROM_ENTRY = range(2)
 # Rows of Workspace.career.
 PAY_SCALE, AVERAGE_SCALE, BALANCE_SCALE, PAY_CREDIT, AVERAGING, STAYING, EARNING = range(7)
 # Rows of Workspace.member.
-MEMBER_PAY, PAY_SO_FAR, PAY_SUM, COST_SUM, SHARE, ONES = range(6)
+MEMBER_PAY, PAY_SUM, COST_SUM, SHARE, ONES = range(5)
 
 
 class Workspace(NamedTuple):

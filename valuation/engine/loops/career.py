@@ -135,13 +135,11 @@ def _competing(
 def _price(payout: int, career: Career, provisions: Provisions, pricing: Pricing, work: Workspace) -> None:
     """The value at t = 0 of 1 of a benefit that arises at each point."""
     terms = provisions.payouts[payout]
-    prices, stream, start_table, to_spouse, indexed = (
-        work.rows[terms[0]],
-        terms[1],
-        terms[2],
-        terms[3],
-        terms[4],
-    )
+    prices = work.rows[terms[0]]
+    stream = terms[1]
+    start_table = terms[2]
+    to_spouse = terms[3]
+    indexed = terms[4]
     if stream == a.LUMP_SUM:
         for point in range(1, career.end):
             prices[point] = pricing.discount[PAST + point - career.today]
@@ -204,10 +202,8 @@ def leave_service(
         clear(work.worth[walk, amount, first:end])
     for benefit in range(len(provisions.benefits)):
         terms = provisions.benefits[benefit]
-        at_start, at_end = (
-            work.leaving[walk, 0, benefit, first:end],
-            work.leaving[walk, 1, benefit, first:end],
-        )
+        at_start = work.leaving[walk, 0, benefit, first:end]
+        at_end = work.leaving[walk, 1, benefit, first:end]
         clear(at_start)
         clear(at_end)
         for cause in range(a.CAUSES):

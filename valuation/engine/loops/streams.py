@@ -161,11 +161,9 @@ def _pay_tails(stream: Any, environment: Environment, joining: Floats, payments:
     on_member = on_spouse = on_both = 0.0
     for time in range(stream.start, HORIZON):
         now = PAST + time
-        on_member, on_spouse, on_both = (
-            on_member + joining[0, now],
-            on_spouse + joining[1, now],
-            on_both + joining[2, now],
-        )
+        on_member = on_member + joining[0, now]
+        on_spouse = on_spouse + joining[1, now]
+        on_both = on_both + joining[2, now]
         joining[0, now] = joining[1, now] = joining[2, now] = 0.0
         if on_member != 0 or on_spouse != 0 or on_both != 0:
             payments[0, time] += environment.in_advance * (on_member + on_spouse + on_both)

@@ -1,0 +1,89 @@
+"""Whether each member's group and tier can value the member."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from valuation.model.census import Census
+from valuation.model.group import Group
+from valuation.model.plan import Plan
+from valuation.model.problems import Problems, suggest
+from valuation.model.tier import Tier
+
+ROWS_NAMED = 8
+
+
+def check_assumptions(plan: Plan, census: Census, file: Path, problems: Problems) -> None:
+    groups, tiers = census.codes("group").astype(np.int64), census.codes("tier")
+    pair = np.where((groups < 0) | (tiers < 0), -1, groups * len(plan.tiers) + tiers)
+    with_actives, with_deferred = (set(pd.unique(pair[census.has_status(s)])) for s in ("active", "deferred"))
+    for group_code, (group_name, group) in enumerate(plan.groups.items()):
+        for name in group.tiers.keys() - plan.tiers.keys():
+            place = f"groups.{group_name}.tiers.{name}"
+            problems.add(file, place, "The plan has no such tier.", suggest(name, plan.tiers))
+        for tier_code, (name, tier) in enumerate(plan.tiers.items()):
+            code = group_code * len(plan.tiers) + tier_code
+            if code in with_actives or code in with_deferred:
+                for key, fault, cure in _lacking(group.in_tier(name), tier, name, code in with_actives):
+                    problems.add(file, f"groups.{group_name}.{key}", fault, cure)
+
+
+def _lacking(group: Group, tier: Tier, name: str, has_actives: bool) -> list[tuple[str, str, str]]:
+    lacking = [
+        (key, "A group with active members needs this key.", "Give a number or a table file.")
+        for key in ("salary_increase", "retirement")
+        if has_actives and getattr(group, key) is None
+    ]
+    for key in ("elections", "disability_elections"):
+        for form in getattr(group, key).keys() - tier.forms.keys():
+            cure = f"Add it to tiers.{name}.forms, or give this tier its own elections."
+            lacking.append((f"{key}.{form}", f'Tier "{name}" offers no such form.', cure))
+    spouse_benefits = (
+        tier.normal_form.survivor_share
+        or (tier.deferral and tier.deferral.survivor_share)
+        or any(benefit.is_pension and not benefit.payment_years for benefit in tier.death)
+    )
+    if spouse_benefits and group.married_share is None:
+        lacking.append(("married_share", f'Tier "{name}" pays spouses\' pensions.', "Add the share married."))
+    return lacking
+
+
+def check_records(plan: Plan, census: Census, problems: Problems) -> None:
+    """What a record needs because of its tier."""
+    pensioner = ~census.has_status("active", "refund_due")
+    for code, (name, tier) in enumerate(plan.tiers.items()):
+        here = pensioner & (census.codes("tier") == code)
+        if tier.drop is None:
+            fault = f"It is drop, but tiers.{name} has no DROP."
+            add_rows(
+                problems, census, here & census.has_status("drop"), "status", fault, f"Add tiers.{name}.drop."
+            )
+        if tier.cola and tier.cola.service_before:
+            fault = f"It is empty, and tiers.{name}.cola is prorated by service."
+            unrated = here & np.isnan(census.numbers("cola_rate"))
+            add_rows(problems, census, unrated, "cola_rate", fault, "Give the member's own rate.")
+        rows = np.flatnonzero(here & census.has_status("deferred") & np.isnan(census.numbers("start_age")))
+        service = census.numbers("service")[rows]
+        soonest, latest = (
+            tier.unreduced_age(0, np.nan_to_num(service, nan=s)) for s in (120, tier.vesting_years)
+        )
+        fault = f"It is empty, and this member's service gives no unreduced age in tiers.{name}."
+        unknown = rows[(soonest != latest) | (latest > 120)]
+        add_rows(problems, census, unknown, "start_age", fault, "Give the start_age, or correct the service.")
+
+
+def add_rows(
+    problems: Problems, census: Census, rows: NDArray[Any], field: str, fault: str, cure: str
+) -> None:
+    """One problem a file, which names the first few rows."""
+    if rows.dtype == bool:
+        rows = np.flatnonzero(rows)
+    if not len(rows):
+        return
+    for file, numbers in census.records[["file", "row"]].iloc[rows].groupby("file", observed=True)["row"]:
+        named = ", ".join(str(number) for number in numbers.iloc[:ROWS_NAMED])
+        more = f" and {len(numbers) - ROWS_NAMED:,} more" if len(numbers) > ROWS_NAMED else ""
+        problems.add(file, f"row{'s' * (len(numbers) > 1)} {named}{more}, {field}", fault, cure)
