@@ -96,7 +96,12 @@ def test_nycers_needs_no_aal_and_no_curves(one_plan):
     assert (round(totals["mv_delta_ab"] / 1e9, 1), totals["market_deficit"]) == (2.5, pytest.approx(12.5e9))
     unbundled = {"valuation_date": date(2019, 6, 30)}
     assert valuation.convert(one_plan(NYCERS, liability_return=-0.095), overrides=unbundled).totals == totals
-    move = {"prior_market_rate": 0.042, "market_rate": 0.054, "prior_duration": 12.7, "duration": 11.7}
+    move = {
+        "prior_single_equivalent_rate": 0.042,
+        "single_equivalent_rate": 0.054,
+        "prior_duration": 12.7,
+        "duration": 11.7,
+    }
     inputs = valuation.convert(one_plan(NYCERS, **move)).as_json()["plans"][0]["inputs"]
     assert round(inputs["liability_return"]["value"], 3) == -0.094
     assert inputs["liability_return"]["origin"] == "estimated"
@@ -118,8 +123,8 @@ def test_nycers_needs_no_aal_and_no_curves(one_plan):
         ({"aal": 112_000}, "aal", "do not add up: active_aal + inactive_aal is 110,978"),
         ({"aal": 50_000, "active_aal": None}, "aal", "do not add up"),
         ({"active_member_aal": 580, "active_employer_aal": 55_386}, "active_aal", "do not add up"),
-        ({"aal_at_minus_1": 9_000}, "aal_at_minus_1", "not the net one"),
-        ({"aal_at_minus_1": 114_000}, "aal_at_minus_1", "moves by 2.7%"),
+        ({"aal_at_lower_rate": 9_000}, "aal_at_lower_rate", "not the net one"),
+        ({"aal_at_lower_rate": 114_000}, "aal_at_lower_rate", "moves by 2.7%"),
         ({"active_abo": 36_000, "conversion_factor": 0.65}, "conversion_factor", "given twice"),
         ({"entry_age": 45, "years_to_retirement": 15}, "years_to_retirement", "less than a year of service"),
         ({"cola_cap": 0.02}, "cola_cap", "Only a CPI increase"),

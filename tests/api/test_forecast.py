@@ -81,7 +81,7 @@ def test_metro_and_its_section_in_the_valuation_report():
                 "years": 100,
                 "closed": True,
                 "returns": {"scenario": "Lost decade"},
-                "policies": {"=1+1": {"rate": 0.0}, "B": {}},
+                "policies": {"=1+1": {"employer_rate": 0.0}, "B": {}},
             },
             "summary outcomes policies stress full_funding projection basis",
         ),

@@ -26,7 +26,7 @@ THREE_CLASSES = {
     "correlations": [[1, 0.17, 0.09], [0.17, 1, -0.52], [0.09, -0.52, 1]],
 }
 TRIGGERS = {
-    "rate": 0.07,
+    "employer_rate": 0.07,
     "solvency_trigger": {"below": 0.9},
     "holidays": [{"above": 1.2, "share": 0.5}, {"above": 1.5}],
 }
@@ -61,7 +61,7 @@ def test_biggs_simulations(sample, insolvent, mean_rate, ratio):
 
 def test_the_rate_measures_of_a_stated_schedule():
     schedule = [0.2, 0.3, 0.1, 0.2, 0.4, 0.3]
-    plan = ratio_plan(years=6, policies={"It": {"rate": schedule}}, goals={"generation_years": 2})
+    plan = ratio_plan(years=6, policies={"It": {"employer_rate": schedule}}, goals={"generation_years": 2})
     outcome = forecast_of(plan).first
     # The two-year means are 0.25, 0.2, 0.15, 0.3 and 0.35; the changes 0.1, 0.2, 0.1, 0.2 and 0.1.
     assert outcome.measures["mean_employer_rate"] == approx((0.25, 0))
@@ -83,7 +83,7 @@ def test_the_chance_of_pay_as_you_go_and_the_expected_rate_against_closed_forms(
         years=1,
         paths=20_000,
         returns=returns,
-        policies={"It": {"rate": 0.1}},
+        policies={"It": {"employer_rate": 0.1}},
     )
     outcome = forecast_of(plan).first
     (chance,), (chance_error,) = outcome.pay_as_you_go_probability
@@ -117,7 +117,7 @@ def test_years_to_full_funding_over_a_grid():
 def test_the_present_value_of_contributions_is_what_the_plan_lacks():
     """With returns as assumed, it is the unfunded liability plus the employer's normal costs."""
     normal_costs = sum(7 * 1.03**t / 1.07 ** (t + 1) for t in range(10))
-    for policy in ({"rate": 0.05}, {}, {"lump_sums": [{"year": 3, "amount": 40}]}):
+    for policy in ({"employer_rate": 0.05}, {}, {"lump_sums": [{"year": 3, "amount": 40}]}):
         measures = forecast_of(ratio_plan(years=10, policies={"It": policy})).first.measures
         assert measures["present_value_of_contributions"].value == approx(150 + normal_costs)
 
@@ -181,9 +181,9 @@ def test_the_best_mix_matches_a_brute_force_search(seed, most_real_estate):
 
 def test_policies_meet_the_same_draws():
     policies = {
-        "One": {"rate": 0.15},
-        "Other": {"rate": [0.15]},
-        "Safer": {"rate": 0.15, "weights": {"bonds": 1.0}},
+        "One": {"employer_rate": 0.15},
+        "Other": {"employer_rate": [0.15]},
+        "Safer": {"employer_rate": 0.15, "weights": {"bonds": 1.0}},
     }
     one, other, safer = forecast_of(
         ratio_plan(years=10, paths=300, returns=THREE_CLASSES, policies=policies)

@@ -57,7 +57,7 @@ def test_a_share_of_the_determined_contribution():
 
 
 def test_fixed_rates_follow_their_list_and_hold_the_last():
-    assert rates({"rate": [0.1, 0.15, 0.2]}, [-0.3])[:5] == approx([0.1, 0.15, 0.2, 0.2, 0.2])
+    assert rates({"employer_rate": [0.1, 0.15, 0.2]}, [-0.3])[:5] == approx([0.1, 0.15, 0.2, 0.2, 0.2])
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_floors_and_caps(limit, first_return, expected):
 
 
 def test_limits_on_yearly_change():
-    rising = rates(OPEN_20 | {"max_increase": 0.01, "prior_rate": 0.1})
+    rising = rates(OPEN_20 | {"max_increase": 0.01, "prior_employer_rate": 0.1})
     falling = rates(OPEN_20 | {"max_decrease": 0.02}, [0.9], FUNDED)
     assert rising[:3] == approx([0.11, 0.12, 0.13])
     assert falling[:5] == approx([0.07, 0.05, 0.03, 0.01, 0])
@@ -82,7 +82,7 @@ def test_limits_on_yearly_change():
 
 @pytest.mark.parametrize(("assets", "share"), [(7.0, 1), (7.5, 0.5), (9.5, 0)])
 def test_the_deepest_holiday_that_applies_is_taken(assets, share):
-    policy = {"rate": 0.2, "holidays": [{"above": 1.5}, {"above": 1.2, "share": 0.5}]}
+    policy = {"employer_rate": 0.2, "holidays": [{"above": 1.5}, {"above": 1.2, "share": 0.5}]}
     assert rates(policy, ratios={"market_value_of_assets": assets})[0] == approx(0.2 * share)
 
 
@@ -91,7 +91,7 @@ def test_mccaulays_two_examples(assets, contribution, funded):
     """ "Funding Public Pension Plans" (2009), in millions."""
     ratios = {"aal": 2.0, "normal_cost": 0.1, "benefit_payments": 0.2, "timing": "beginning"}
     ratios |= {"market_value_of_assets": assets, "member_contributions": 0.0}
-    path = one_path({"rate": 0.11, "overriding_minimum": True}, ratios=ratios, years=1)
+    path = one_path({"employer_rate": 0.11, "overriding_minimum": True}, ratios=ratios, years=1)
     assert path.employer_rate[0, 0] == approx(contribution)
     assert path.funded_ratio[1, 0] == approx(funded, abs=0.005)
 
@@ -141,7 +141,7 @@ def test_a_conditional_cola_changes_the_pensions_that_were_in_payment(rules, gra
 
 
 def test_a_colas_saving_is_a_gain_once_and_then_runs_off():
-    path = one_path({"rate": 0.3, "cola": [{"below": 0.76, "share": 0.0}]}, ratios=PENSIONS)
+    path = one_path({"employer_rate": 0.3, "cola": [{"below": 0.76, "share": 0.0}]}, ratios=PENSIONS)
     rolled = (path.aal[:-1] + path.normal_cost) * (1 + RETURN) - path.benefit_payments
     gains = (rolled - path.aal[1:])[:, 0]
     assert gains[0] == approx((400 * 1.07 - 36) * 0.02 / 1.02)
@@ -183,7 +183,7 @@ def test_a_side_account_pays_a_level_share_of_payroll_until_it_is_spent(account)
 
 
 def test_a_side_account_never_pays_more_than_is_due():
-    path = one_path({"rate": 0.02, "side_account": {"balance": 50, "years": 2}}, years=3)
+    path = one_path({"employer_rate": 0.02, "side_account": {"balance": 50, "years": 2}}, years=3)
     assert path.employer_rate[:, 0] == approx(0)
     assert path.side_account[1, 0] == approx(50 * 1.07 - 2)
 
@@ -191,7 +191,7 @@ def test_a_side_account_never_pays_more_than_is_due():
 @pytest.mark.parametrize("timing", ["beginning", "middle", "end"])
 def test_at_depletion_the_employer_pays_the_benefits(timing):
     ratios = {"market_value_of_assets": 0.5, "timing": timing}
-    path = one_path({"rate": 0.1, "smoothing": {"years": 5}}, [-0.1, 0.2, 0.0, 0.3, -0.3], ratios)
+    path = one_path({"employer_rate": 0.1, "smoothing": {"years": 5}}, [-0.1, 0.2, 0.0, 0.3, -0.3], ratios)
     assert path.depletion_year[0] == 3
     assert path.employer_rate[3:, 0] == approx(0.36 - 0.05)
     assert not path.market_value_of_assets[3:].any() and not path.actuarial_value_of_assets[3:].any()
@@ -199,7 +199,8 @@ def test_at_depletion_the_employer_pays_the_benefits(timing):
 
 def test_a_side_account_is_used_up_before_pay_as_you_go():
     path = one_path(
-        {"rate": 0.0, "side_account": {"balance": 100, "years": 30}}, ratios={"market_value_of_assets": 0.0}
+        {"employer_rate": 0.0, "side_account": {"balance": 100, "years": 30}},
+        ratios={"market_value_of_assets": 0.0},
     )
     year = int(path.depletion_year[0])
     assert year == 4 and np.all(path.side_account[1:year] > 0) and path.side_account[year, 0] == 0

@@ -110,7 +110,7 @@ def classes(**changes):
         ({"forecast.cost.optimize": True}, "cost.optimize", "no asset mix"),
         ({"forecast.closed": True}, "forecast.closed", "no members"),
         ({"forecast.policies.It": {"floor": 0.2, "cap": 0.1}}, "It.floor", "more than cap"),
-        ({"forecast.policies.It": {"contribution": "fixed"}}, "It.rate", "missing"),
+        ({"forecast.policies.It": {"contribution": "fixed"}}, "It.employer_rate", "missing"),
         ({"forecast.policies.It.discount_rate": 0.04}, "ratios.duration", '"It"'),
         ({"forecast.policies.It.cola": [{"below": 0.8, "share": 0}]}, "ratios.retiree_aal", "in payment"),
         ({"forecast.interest_rates.volatility": 0.01}, "ratios", "mvl and duration"),

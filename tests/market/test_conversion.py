@@ -149,18 +149,18 @@ def test_a_cap_that_always_binds_is_a_fixed_cola():
     )
 
 
-@pytest.mark.parametrize("reported", [{"aal_at_minus_1": 127_000}, {"aal_at_plus_1": 100_000}])
+@pytest.mark.parametrize("reported", [{"aal_at_lower_rate": 127_000}, {"aal_at_higher_rate": 100_000}])
 def test_fitted_streams_reproduce_the_liability_at_another_rate(reported):
     """Under unit credit, the MVL on a flat curve is the AAL at that rate."""
     ((key, liability),) = reported.items()
-    market = flat(0.0675 if key == "aal_at_minus_1" else 0.0875, 0.03)
+    market = flat(0.0675 if key == "aal_at_lower_rate" else 0.0875, 0.03)
     assert converted(market=market, cost_method="unit_credit", **reported).mvl == pytest.approx(
         liability * 1e6
     )
 
 
 def test_the_fit_allows_for_an_entry_age_factor_that_moves_with_the_return():
-    reported = {"aal_at_minus_1": 126_000, "aal_at_plus_1": 98_500}
+    reported = {"aal_at_lower_rate": 126_000, "aal_at_higher_rate": 98_500}
     moved = [converted(market=flat(rate, 0.03), **reported).steps for rate in (0.0675, 0.0875)]
     factors = [converted(investment_return=rate).steps.conversion_factor for rate in (0.0675, 0.0875)]
     low, high = (steps.inactive.mvl + steps.active.mvl / f for steps, f in zip(moved, factors, strict=True))
@@ -168,8 +168,8 @@ def test_the_fit_allows_for_an_entry_age_factor_that_moves_with_the_return():
 
 
 def test_a_sensitivity_that_no_stream_has_is_refused():
-    with pytest.raises(InputError, match=r"aal_at_minus_1: The liability moves by 2\.7% for a point"):
-        converted(aal_at_minus_1=114_000)
+    with pytest.raises(InputError, match=r"aal_at_lower_rate: The liability moves by 2\.7% for a point"):
+        converted(aal_at_lower_rate=114_000)
 
 
 def test_a_missing_split_is_estimated_from_benefit_payments_and_flagged():

@@ -17,7 +17,7 @@ from valuation.report.document import Document
 from valuation.report.render.pdf import as_page
 
 CASES = Path(__file__).parents[1] / "cases"
-MIX = {"Equity": {"share": 0.6, "volatility": 0.16}, "Bonds": {"share": 0.4, "duration": 6}}
+MIX = {"Equity": {"weight": 0.6, "volatility": 0.16}, "Bonds": {"weight": 0.4, "treasury_duration": 6}}
 
 # One pension of 1,000 a year in advance to a life aged 70, of whom 5% die each year.
 YEARS = np.arange(51)
@@ -73,7 +73,7 @@ def test_a_level_pension_moves_with_treasuries_and_an_indexed_one_with_tips(one_
     assert (found.duration, getattr(found, f"{curve}_duration")) == pytest.approx(
         (duration, duration), rel=1e-5
     )
-    assert (found.mvl_one_point_lower, found.mvl_one_point_higher) == pytest.approx((lower, higher))
+    assert (found.mvl_at_lower_rate, found.mvl_at_higher_rate) == pytest.approx((lower, higher))
     assert found.convexity == pytest.approx((lower + higher - 2 * values.sum()) / values.sum() / 1e-4)
     assert found.single_equivalent_rate == pytest.approx(0.045)
 
@@ -120,7 +120,7 @@ def test_repricing_equals_a_whole_valuation_at_the_moved_rates(deferral):
 
     today = at(0.045, 0.02)
     found, mvl = measure_market(today).sensitivity, today.totals["mvl"]
-    assert found.mvl_one_point_higher == pytest.approx(at(0.055, 0.03).totals["mvl"], rel=1e-9)
+    assert found.mvl_at_higher_rate == pytest.approx(at(0.055, 0.03).totals["mvl"], rel=1e-9)
     durations = [
         1e7 * (1 - at(*rates).totals["mvl"] / mvl) for rates in ((0.045 + 1e-7, 0.02), (0.045, 0.02 + 1e-7))
     ]
@@ -184,7 +184,7 @@ def test_the_option_value_goes_to_zero_with_the_volatility(one_life):
 def test_warings_surplus_volatility():
     """Waring (2009): 10% with the liability hedged, and as much variance again from rates, make 14%."""
     settings = MarketSettings(
-        asset_mix={"Risky": {"share": 1, "volatility": 0.10}}, treasury_volatility=0.008
+        asset_mix={"Risky": {"weight": 1, "volatility": 0.10}}, treasury_volatility=0.008
     )
     risk = surplus_risk(settings, 100, 100, 12.5, 0)
     assert (risk.hedged_surplus, round(risk.surplus), risk.share_from_rates) == pytest.approx((10, 14, 0.5))
@@ -192,9 +192,9 @@ def test_warings_surplus_volatility():
 
 def test_surplus_volatility_agrees_with_a_simulation():
     mix = {
-        "Equity": {"share": 0.5, "volatility": 0.17},
-        "Credit": {"share": 0.3, "volatility": 0.06, "duration": 8},
-        "TIPS": {"share": 0.2, "real_duration": 15},
+        "Equity": {"weight": 0.5, "volatility": 0.17},
+        "Credit": {"weight": 0.3, "volatility": 0.06, "treasury_duration": 8},
+        "TIPS": {"weight": 0.2, "tips_duration": 15},
     }
     risk = surplus_risk(
         MarketSettings(asset_mix=mix, rate_correlation=0.5, asset_correlation=0.4), 70, 100, 4, 11
@@ -210,7 +210,7 @@ def test_surplus_volatility_agrees_with_a_simulation():
 
 
 def test_an_asset_mix_must_add_up():
-    with pytest.raises(InputError, match=r"market\.asset_mix.*: The shares add up to 0\.6"):
+    with pytest.raises(InputError, match=r"market\.asset_mix.*: The weights sum to 0\.6"):
         two_tiers({"market.asset_mix": {"Equity": MIX["Equity"]}})
 
 

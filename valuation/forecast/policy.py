@@ -10,7 +10,7 @@ from valuation.model.forecast_policy import CostSharing, Holiday, Policy, Solven
 def completed(policy: Policy, opening: Opening) -> Policy:
     """The policy with what it leaves out taken from the plan."""
     funding = opening.funding
-    contribution, rate = policy.contribution, policy.rate
+    contribution, rate = policy.contribution, policy.employer_rate
     if contribution is None:
         if rate is None and policy.amortization is None:
             rate = funding.statutory_employer_rate
@@ -29,13 +29,12 @@ def completed(policy: Policy, opening: Opening) -> Policy:
     }
     return policy.model_copy(
         update={key: value for key, value in plans_own.items() if getattr(policy, key) is None}
-        | {"contribution": contribution, "rate": rate, "amortization": amortization}
+        | {"contribution": contribution, "employer_rate": rate, "amortization": amortization}
     )
 
 
 def fixed_rate(policy: Policy, t: int) -> float:
-    rates = policy.rate if isinstance(policy.rate, tuple) else (policy.rate or 0.0,)
-    return rates[min(t, len(rates) - 1)]
+    return policy.fixed_rates[min(t, len(policy.fixed_rates) - 1)]
 
 
 def members_share(sharing: CostSharing, own: Amount, total: Amount, cost: Amount, payroll: Amount) -> Amount:

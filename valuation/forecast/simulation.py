@@ -47,7 +47,7 @@ def simulate(opening: Opening, policy: Policy, draws: Draws, weights: tuple[floa
         assets=opening.assets,
         bases=opening.bases if policy.amortization == opening.funding.amortization else None,
         accounts=[Account(account.balance, account.years)] if account else [],
-        last_rate=policy.prior_rate,
+        last_rate=policy.prior_employer_rate,
         losses={},
     )
     levels = Levels()

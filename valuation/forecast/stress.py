@@ -101,7 +101,7 @@ def funding_grid(opening: Opening, policy: Policy, forecast: Forecast, first_rat
     rates = forecast.grid.employer_rates or tuple(rate for rate in about if rate >= 0)
     scenarios = [Scenario.model_construct(rate=each) for each in returns]
     kept = {key: getattr(policy, key) for key in _KEPT_AT_A_FIXED_RATE}
-    fixed = [completed(Policy.model_construct(rate=rate, **kept), opening) for rate in rates]
+    fixed = [completed(Policy.model_construct(employer_rate=rate, **kept), opening) for rate in rates]
     own, *others = (_under(opening, each, scenarios).years_to_full_funding for each in (policy, *fixed))
     return FundingGrid(returns, rates, own, np.array(others))
 

@@ -37,8 +37,8 @@ class Sensitivity:
     treasury_duration: float
     tips_duration: float
     convexity: float
-    mvl_one_point_lower: float
-    mvl_one_point_higher: float
+    mvl_at_lower_rate: float
+    mvl_at_higher_rate: float
     key_rates: tuple[KeyRate, ...]
 
 
@@ -58,8 +58,8 @@ def measure_sensitivity(projection: Projection, market: Market, ladder: Ladder) 
         treasury_duration=treasury,
         tips_duration=tips,
         convexity=(lower + higher - 2 * mvl) / (mvl * POINT**2),
-        mvl_one_point_lower=lower,
-        mvl_one_point_higher=higher,
+        mvl_at_lower_rate=lower,
+        mvl_at_higher_rate=higher,
         key_rates=key_rates,
     )
 

@@ -24,11 +24,11 @@ class SurplusRisk:
 
 
 def surplus_risk(
-    settings: MarketSettings, assets: float, mvl: float, duration: float, real_duration: float
+    settings: MarketSettings, assets: float, mvl: float, treasury_duration: float, tips_duration: float
 ) -> SurplusRisk:
-    """`duration` is the MVL's to Treasury rates alone, and `real_duration` to TIPS rates alone."""
+    """The durations are the MVL's, each to one curve alone."""
     mix = settings.asset_mix.values()
-    risks = [assets * holding.share * holding.volatility for holding in mix]
+    risks = [assets * holding.weight * holding.volatility for holding in mix]
     together = settings.asset_correlation
     own = together * sum(risks) ** 2 + (1 - together) * sum(risk**2 for risk in risks)
 
@@ -39,12 +39,14 @@ def surplus_risk(
         )
         return max(0.0, nominal**2 + real**2 + 2 * settings.rate_correlation * nominal * real)
 
-    held = sum(holding.share * holding.duration for holding in mix)
-    held_real = sum(holding.share * holding.real_duration for holding in mix)
-    mismatch = rate_variance(assets * held - mvl * duration, assets * held_real - mvl * real_duration)
+    held = sum(holding.weight * holding.treasury_duration for holding in mix)
+    held_real = sum(holding.weight * holding.tips_duration for holding in mix)
+    mismatch = rate_variance(
+        assets * held - mvl * treasury_duration, assets * held_real - mvl * tips_duration
+    )
     return SurplusRisk(
         assets=sqrt(own + rate_variance(assets * held, assets * held_real)),
-        mvl=sqrt(rate_variance(mvl * duration, mvl * real_duration)),
+        mvl=sqrt(rate_variance(mvl * treasury_duration, mvl * tips_duration)),
         surplus=sqrt(own + mismatch),
         hedged_surplus=sqrt(own),
         share_from_rates=mismatch / (own + mismatch) if own + mismatch else None,

@@ -5,8 +5,9 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from valuation.model.assets import Period, Smoothing
-from valuation.model.forecast_returns import FutureYear, check_weights
+from valuation.model.forecast_returns import FutureYear
 from valuation.model.funding import Amortization
+from valuation.model.market import check_weights
 from valuation.model.problems import Problems
 from valuation.model.section import Flag, Money, Number, Section, Share, YearlyRate, fraction_between, refuse
 
@@ -93,8 +94,8 @@ class Policy(Section):
     """What it leaves out is as the plan's own [funding] and [assets] sections have it."""
 
     contribution: Literal["determined", "fixed", "rollover"] | None = None
-    """Left out: fixed with a `rate`, determined with an `amortization`, and otherwise as the plan pays."""
-    rate: PayrollRate | tuple[PayrollRate, ...] | None = None
+    """Left out: fixed with an `employer_rate`, determined with an `amortization`, else as the plan pays."""
+    employer_rate: PayrollRate | tuple[PayrollRate, ...] | None = None
     """The fixed employer rate. In a list, a rate for each year; the last one holds."""
     share: Annotated[Number, fraction_between(0, 2)] = 1.0
     """The part of that contribution that is paid."""
@@ -108,7 +109,7 @@ class Policy(Section):
     cap: PayrollRate | None = None
     max_increase: PayrollRate | None = None
     max_decrease: PayrollRate | None = None
-    prior_rate: PayrollRate | None = None
+    prior_employer_rate: PayrollRate | None = None
     """Last year's employer rate, from which the first year's change is limited."""
     holidays: tuple[Holiday, ...] = ()
     overriding_minimum: Flag | None = None
@@ -121,25 +122,30 @@ class Policy(Section):
     weights: dict[str, Share] | None = None
     """The asset mix, if not that of the classes. A class left out gets none."""
 
+    @property
+    def fixed_rates(self) -> tuple[float, ...]:
+        """By year; the last one holds."""
+        return self.employer_rate if isinstance(self.employer_rate, tuple) else (self.employer_rate or 0.0,)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         problems = Problems()
-        if self.rate is not None and self.contribution not in (None, "fixed"):
+        if self.employer_rate is not None and self.contribution not in (None, "fixed"):
             fault = f'A contribution that is "{self.contribution}" has no fixed rate.'
-            problems.add("", "rate", fault, 'Remove it, or set contribution = "fixed".')
-        if self.rate == () or (self.rate is None and self.contribution == "fixed"):
-            problems.add("", "rate", "The fixed rate is missing.", "Give the employer's share of payroll.")
+            problems.add("", "employer_rate", fault, 'Remove it, or set contribution = "fixed".')
+        if self.employer_rate == () or (self.employer_rate is None and self.contribution == "fixed"):
+            problems.add("", "employer_rate", "The fixed rate is missing.", "Give a share of payroll.")
         if self.expected_return is not None and self.contribution != "rollover":
             cure = 'Remove it, or set contribution = "rollover".'
             problems.add("", "expected_return", "Only debt rollover uses this key.", cure)
-        if self.prior_rate is not None and self.max_increase is None and self.max_decrease is None:
+        if self.prior_employer_rate is not None and self.max_increase is None and self.max_decrease is None:
             cure = "Remove it, or add max_increase or max_decrease."
-            problems.add("", "prior_rate", "Only a limit on yearly change uses this key.", cure)
+            problems.add("", "prior_employer_rate", "Only a limit on yearly change uses this key.", cure)
         with problems.gathering():
             _check_order(None if isinstance(self.floor, str) else self.floor, self.cap, "floor", "cap")
         if self.weights is not None:
             with problems.gathering():
-                check_weights(self.weights, "weights")
+                check_weights(self.weights.values(), "weights")
         problems.refuse_if_any()
         return self
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from valuation.model.market import Correlation, Duration, RateVolatility
+from valuation.model.market import Correlation, Duration, RateVolatility, check_weights
 from valuation.model.problems import Problems, suggest
 from valuation.model.section import (
     Count,
@@ -103,7 +103,7 @@ class Returns(Section):
                 problems.add("", key, "Only simulated returns use this key.", "Remove it, or add volatility.")
         if self.classes:
             with problems.gathering():
-                check_weights({name: each.weight for name, each in self.classes.items()}, "classes")
+                check_weights((each.weight for each in self.classes.values()), "classes")
             with problems.gathering():
                 self._check_limits()
         with problems.gathering():
@@ -193,11 +193,6 @@ def check_possible(matrix: np.ndarray, key: str) -> None:
             "Check their signs, or move the largest toward 0.",
             key,
         )
-
-
-def check_weights(weights: Mapping[str, float], key: str) -> None:
-    if abs((total := sum(weights.values())) - 1) > 1e-6:
-        raise refuse(f"The weights sum to {total:g}.", "Make them sum to 1.", key)
 
 
 def check_known(name: str, known: Mapping[str, object], kind: str, key: str) -> None:

@@ -1,5 +1,6 @@
 """The `[market]` section, and the pair of curves that it names."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Annotated
 
@@ -15,16 +16,23 @@ Duration = Annotated[Number, Field(ge=-500, le=500)]
 RateVolatility = Annotated[Number, fraction_between(0, 0.1)]
 
 
+def check_weights(weights: Iterable[float], key: str = "") -> None:
+    if abs((total := sum(weights)) - 1) > 1e-6:
+        raise refuse(
+            f"The weights sum to {total:g}.", "List every class, cash too, so that they make 1.", key
+        )
+
+
 class Holding(Section):
     """One class of the plan's assets, as it bears on the surplus."""
 
-    share: Share
+    weight: Share
     """Its share of the market value of assets."""
     volatility: Share = 0.0
     """The standard deviation of a year's return, apart from what its durations explain."""
-    duration: Duration = 0.0
+    treasury_duration: Duration = 0.0
     """The percentage it loses when Treasury rates rise one point."""
-    real_duration: Duration = 0.0
+    tips_duration: Duration = 0.0
     """The percentage it loses when TIPS rates rise one point."""
 
 
@@ -55,11 +63,8 @@ class MarketSettings(Section):
     @field_validator("asset_mix")
     @classmethod
     def _adds_up(cls, mix: dict[str, Holding]) -> dict[str, Holding]:
-        total = sum(holding.share for holding in mix.values())
-        if mix and abs(total - 1) > 1e-6:
-            raise refuse(
-                f"The shares add up to {total:g}.", "List every class, cash too, so that they make 1."
-            )
+        if mix:
+            check_weights(holding.weight for holding in mix.values())
         return mix
 
 

@@ -203,10 +203,8 @@ class GroupMortality:
 
 
 def _describe(role: str, parts: tuple[AdjustedTable, ...]) -> str:
-    if len(parts) == 1:
-        words = str(parts[0])
-    else:
-        words = " and ".join(f"{part.share * 100:.6g}% of ({part})" for part in parts)
+    blend = " and ".join(f"{part.share * 100:.6g}% of ({part})" for part in parts)
+    words = blend if len(parts) > 1 else str(parts[0])
     if parts[0].floor:
         words += f", at least {parts[0].floor * 100:.6g}%"
     first_age = max(part.table.first_age for part in parts)

@@ -51,9 +51,9 @@ class Published(Section):
     active_employer_aal: Money | None = None
     """The solvency test's third column: the rest of the active AAL."""
     inactive_aal: Money | None = None
-    aal_at_minus_1: Money | None = None
+    aal_at_lower_rate: Money | None = None
     """The whole liability at a return one point lower."""
-    aal_at_plus_1: Money | None = None
+    aal_at_higher_rate: Money | None = None
     """The whole liability at a return one point higher."""
     market_value_of_assets: Money | None = None
     actuarial_value_of_assets: Money | None = None
@@ -97,9 +97,9 @@ class Published(Section):
     """The MVL a year earlier."""
     liability_return: Annotated[Number, fraction_between(-0.6, 0.8)] | None = None
     """The year's return on a portfolio that matches `prior_mvl`."""
-    market_rate: Return | None = None
+    single_equivalent_rate: Return | None = None
     """The single rate that the MVL implies."""
-    prior_market_rate: Return | None = None
+    prior_single_equivalent_rate: Return | None = None
     duration: Duration | None = None
     """Of the MVL, in years."""
     prior_duration: Duration | None = None

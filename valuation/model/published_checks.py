@@ -18,8 +18,8 @@ PARTS = {
 _SCALES = {
     "active_aal": (0.002, 2),
     "inactive_aal": (0.002, 2),
-    "aal_at_minus_1": (0.01, 10),
-    "aal_at_plus_1": (0.01, 10),
+    "aal_at_lower_rate": (0.01, 10),
+    "aal_at_higher_rate": (0.01, 10),
     "market_value_of_assets": (0.003, 5),
     "actuarial_value_of_assets": (0.003, 5),
     "payroll": (0.001, 20),
@@ -36,7 +36,7 @@ AMOUNTS = frozenset({*_SCALES, "aal", *PARTS["active_aal"]})
 _LARGEST_LIABILITY = 2e13
 """In dollars: more than all US public plans together."""
 
-RATE_MOVE = ("prior_market_rate", "market_rate", "prior_duration", "duration")
+RATE_MOVE = ("prior_single_equivalent_rate", "single_equivalent_rate", "prior_duration", "duration")
 
 USUAL_YEARS_TO_RETIREMENT = 7.0
 
@@ -160,7 +160,7 @@ def _rounding(amounts: list[float]) -> float:
 
 
 def _sensitivities(figures: Figures) -> Iterator[Problem]:
-    for key, low, high in (("aal_at_minus_1", 1.02, 1.35), ("aal_at_plus_1", 0.75, 0.98)):
+    for key, low, high in (("aal_at_lower_rate", 1.02, 1.35), ("aal_at_higher_rate", 0.75, 0.98)):
         if key in figures and figures.get("aal") and not low <= figures[key] / figures["aal"] <= high:
             fault = f"{key} is {figures[key] / figures['aal']:.3g} times the AAL, not {low:g} to {high:g}."
             cure = "Give the total liability, not the net one. A lower return gives the higher liability."

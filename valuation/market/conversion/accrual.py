@@ -12,8 +12,8 @@ def estimate_mv_delta_ab(
 
 
 def estimate_liability_return(
-    prior_market_rate: float, market_rate: float, prior_duration: float, duration: float
+    prior_rate: float, rate: float, prior_duration: float, duration: float
 ) -> float:
     """A year's interest at the opening rate, and the move to the closing one at the average duration."""
-    repricing = ((1 + prior_market_rate) / (1 + market_rate)) ** ((prior_duration + duration) / 2)
-    return (1 + prior_market_rate) * repricing - 1
+    repricing = ((1 + prior_rate) / (1 + rate)) ** ((prior_duration + duration) / 2)
+    return (1 + prior_rate) * repricing - 1

@@ -50,8 +50,8 @@ class Assumptions:
     retiree_age: float = 70.0
     inactive_aal: float | None = None
     benefit_payments: float = 0.0
-    aal_at_minus_1: float | None = None
-    aal_at_plus_1: float | None = None
+    aal_at_lower_rate: float | None = None
+    aal_at_higher_rate: float | None = None
     active_abo: float | None = None
     conversion_factor: float | None = None
     active_market_factor: float | None = None
@@ -107,7 +107,7 @@ def gather_inputs(plan: PublishedPlan) -> dict[str, Input]:
     fill("retiree_age", float(retirement_age + YEARS_RETIRED), f"The retirement age plus {YEARS_RETIRED}.")
 
     career = not given.keys() & {"active_abo", "conversion_factor"}
-    career = career or bool(given.keys() & {"aal_at_minus_1", "aal_at_plus_1"})
+    career = career or bool(given.keys() & {"aal_at_lower_rate", "aal_at_higher_rate"})
     method = fill("cost_method", "entry_age_normal", "It is the usual method.") if career else None
     pay_matters = career and method != "unit_credit"
     if given.get("cola") == "cpi" or (pay_matters and "salary_increase" not in given):

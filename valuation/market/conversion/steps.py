@@ -130,7 +130,7 @@ def _fitted_shift(assumed: Assumptions, alive: Floats, exact: bool) -> float:
 
     The active AAL is the ABO over the conversion factor, and both move with the return.
     """
-    lower, higher = assumed.aal_at_minus_1, assumed.aal_at_plus_1
+    lower, higher = assumed.aal_at_lower_rate, assumed.aal_at_higher_rate
     if lower is None and higher is None:
         return 0.0
     rate, cola = assumed.investment_return, assumed.increases
@@ -164,4 +164,4 @@ def _fitted_shift(assumed: Assumptions, alive: Floats, exact: bool) -> float:
         f"status, the model streams move by {least / points:.1%} to {most / points:.1%}."
     )
     cure = "Check the figures, or leave out the liability at ±1 point."
-    raise refuse(fault, cure, "aal_at_plus_1" if lower is None else "aal_at_minus_1")
+    raise refuse(fault, cure, "aal_at_higher_rate" if lower is None else "aal_at_lower_rate")

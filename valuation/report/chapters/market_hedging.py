@@ -79,7 +79,7 @@ def surplus_blocks(valuation: Valuation, risk: SurplusRisk | None) -> list[Block
     }
     rows = [row(label, amount, amount / mvl, amount / payroll) for label, amount in amounts.items()]
     mix = [
-        row(name, holding.share, holding.volatility, holding.duration, holding.real_duration)
+        row(name, holding.weight, holding.volatility, holding.treasury_duration, holding.tips_duration)
         for name, holding in settings.asset_mix.items()
     ]
     durations = (sum_product(column(mix, 1), column(mix, at)) for at in (3, 4))
@@ -110,7 +110,7 @@ def surplus_blocks(valuation: Valuation, risk: SurplusRisk | None) -> list[Block
             "Asset mix",
             [
                 "Class",
-                Column("Share", PERCENT),
+                Column("Weight", PERCENT),
                 Column("Own volatility", PERCENT),
                 Column("Treasury", YEARS, "Duration, in years"),
                 Column("TIPS", YEARS, "Duration, in years"),

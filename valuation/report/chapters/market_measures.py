@@ -31,7 +31,7 @@ def market_measures_chapter(valuation: Valuation, measures: MarketMeasures | Non
 
 def _sensitivity(valuation: Valuation, measures: MarketMeasures) -> list[Block]:
     found, assets = measures.sensitivity, valuation.totals["market_value_of_assets"]
-    values = row("MVL", found.mvl_one_point_lower, valuation.totals["mvl"], found.mvl_one_point_higher)
+    values = row("MVL", found.mvl_at_lower_rate, valuation.totals["mvl"], found.mvl_at_higher_rate)
     changes = row("Change", values[1] / values[2] - 1, "", values[3] / values[2] - 1, format=PERCENT)
     rows = [values, changes]
     if assets is not None:
@@ -54,8 +54,8 @@ def _sensitivity(valuation: Valuation, measures: MarketMeasures) -> list[Block]:
         f"Discounting the same payments at one rate of {RATE(found.single_equivalent_rate)} would give the "
         f"MVL; the plan assumes a return of {RATE(valuation.plan.economy.investment_return)}. The MVL has a "
         f"duration of {YEARS(found.duration)} years. If Treasury and TIPS rates were both one point lower "
-        f"it would be {MONEY(found.mvl_one_point_lower)}, and one point higher, "
-        f"{MONEY(found.mvl_one_point_higher)}.",
+        f"it would be {MONEY(found.mvl_at_lower_rate)}, and one point higher, "
+        f"{MONEY(found.mvl_at_higher_rate)}.",
         Exhibit(
             "MVL at other interest rates",
             ["", "One point lower", "On the curves", "One point higher"],

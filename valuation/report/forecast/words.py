@@ -126,7 +126,7 @@ def _contribution(policy: Policy) -> str:
             f"The employer pays {part}what would keep the unfunded liability level against payroll if the "
             f"fund earned {percent(policy.expected_return)}."
         )
-    rates = policy.rate if isinstance(policy.rate, tuple) else (policy.rate or 0.0,)
+    rates = policy.fixed_rates
     before = f"{_run_of(rates[:-1])}, then " if len(rates) > 1 else ""
     return f"The employer pays {part}{before}{percent(rates[-1])} of payroll."
 
