@@ -79,7 +79,11 @@ def test_what_cannot_be_guessed_is_left_to_the_user(tmp_path):
 
 def test_two_digit_years(tmp_path):
     (tmp_path / "members.csv").write_text(as_text(dated(lambda day: day.strftime("%m/%d/%y"))))
-    assert drafted(tmp_path)[1]["census"]["century_ends"] == 2025
+    started, document = drafted(tmp_path)
+    assert "century_ends" not in document["census"]
+    assert started.problems
+    assert all("Set century_ends" in problem.cure for problem in started.problems)
+    assert_is_clean(valuation.load_plan(started.file, overrides={"census.century_ends": 2010}).census)
 
 
 def test_a_sheet_for_each_status(tmp_path):

@@ -43,7 +43,11 @@ def actives(*cells):
             actives(*(f"02/{day}/1970,5,1" for day in range(13, 28)), "13/02/1970,5,1"),
             'row 17, birth_date: "13/02/1970" is an impossible date.',
         ),
-        (actives("12/25/68,5,1"), 'The year in "12/25/68" has two digits. Set century_ends ='),
+        (
+            actives("12/25/68,5,1", "12/25/20,5,1").replace("active", "survivor"),
+            'row 3, birth_date: The year in "12/25/20" has two digits, and could be in either century. '
+            "Set century_ends",
+        ),
         (actives("1970,5,1"), '"1970" is a year, not a date.'),
         (actives("1981-02-29,5,1"), '"1981-02-29" is an impossible date.'),
         (actives("soon,5,1"), '"soon" is not a date.'),

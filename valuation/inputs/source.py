@@ -30,4 +30,6 @@ class Source:
         except (OSError, ValueError):
             beside = []
         cure = f"Paths are relative to the plan file. {suggest(path.name, beside) if beside else ''}"
+        if name.replace(".", "", 1).removesuffix("%").isdecimal():
+            cure = "Write a rate as a fraction, with no quotation marks: 0.04 for 4%."
         raise InputError(Problem("", "", f"There is no file {path}.", cure.strip()))

@@ -3,13 +3,17 @@
 import codecs
 import re
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from valuation.inputs.encodings import western_text
 from valuation.model.problems import InputError, Problem
 
 LARGEST = 20_000_000
 _HINTS = {
+    r"^[^\"']*[\u00a0\u202f\u200b]": "Retype the spaces on this line: one was pasted as a no-break space.",
+    r"^```": "Remove the lines of backticks.",
     r"[“”‘’]": "Use straight quotes.",
     r"=\s*[\d.]+\s*%": "Rates are fractions: write 0.07 for 7%.",
     r"=\s*\$?\d+,\d": "Write numbers with a decimal point and no commas: 1_250_000.5.",
@@ -49,9 +53,7 @@ def _text(path: Path) -> str:
         ) from None
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     if len(content) <= LARGEST and (wide or b"\0" not in content):
-        for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1252"):
-            try:
-                return re.sub(r"\r\n?", "\n", content.decode(encoding))
-            except UnicodeDecodeError:
-                continue
+        with suppress(UnicodeError):
+            text = content.decode("utf-16") if wide else western_text(content).removeprefix("\ufeff")
+            return re.sub(r"\r\n?", "\n", text)
     raise InputError(Problem(str(path), "", "This is not a TOML text file.", "Save it as UTF-8 text."))

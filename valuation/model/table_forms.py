@@ -13,7 +13,7 @@ class TableForms(Section):
     date_order: Literal["month_first", "day_first", "year_first"] | None = None
     """The order of a date's parts, where dates such as 01/02/1970 could be read both ways."""
     century_ends: Annotated[Count, Field(ge=1950, le=2150)] | None = None
-    """Two-digit years fall in the hundred years that end with this one."""
+    """Two-digit years that could be in either century fall in the hundred years that end with this one."""
     date_system: Literal[1900, 1904] | None = None
     """What Excel's serial dates count from. A workbook says so itself; any other file defaults to 1900."""
     encoding: str | None = None

@@ -30,7 +30,7 @@ SYNONYMS: dict[str, tuple[str, ...]] = dict.fromkeys(FIELDS, ()) | {
     ),
     "service_months": ("months of service",),
     "salary": (
-        *_each("annual|pensionable|covered|valuation|average|avg", "salary|pay|compensation|earnings"),
+        *_each("annual|pensionable|covered|valuation", "salary|pay|compensation|earnings"),
         *("pay", "compensation", "earnings"),
     ),
     "contribution_balance": (
@@ -38,15 +38,18 @@ SYNONYMS: dict[str, tuple[str, ...]] = dict.fromkeys(FIELDS, ()) | {
         "contributions with interest",
         *_each("member|employee", "contribution balance"),
     ),
-    "benefit": (*_each("annual|yearly|average|avg", "benefit|pension"), "pension", "benefit amount"),
+    "benefit": (*_each("annual|yearly", "benefit|pension"), "pension", "benefit amount"),
     "original_benefit": ("initial benefit", "original pension"),
     "start_age": ("commencement age", "benefit start age"),
-    "survivor_share": _each("survivor|continuation|j&s", "percent|pct|percentage|fraction"),
+    "survivor_share": _each("survivor|continuation|j&s", "percent|pct|percentage|fraction|%"),
     "age": ("attained age", "current age", "age band", "age group", "age/service"),
     "beneficiary_age": _each(_BENEFICIARY, "age"),
     **{name: (name.replace("pay", "salary"),) for name in PAY_HISTORY_COLUMNS},
 }
 GRID_SYNONYMS = SYNONYMS | {
+    # For one member, "Average Salary" is the final average and not the year's pay.
+    "salary": (*SYNONYMS["salary"], *_each("average|avg", "salary|pay|compensation|earnings")),
+    "benefit": (*SYNONYMS["benefit"], *_each("average|avg", "benefit|pension")),
     "service": (*SYNONYMS["service"], "service band", "service group"),
     "weight": (*SYNONYMS["weight"], "number", "members"),
 }

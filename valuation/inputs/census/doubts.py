@@ -18,6 +18,8 @@ PENSIONERS = ("retired", "disabled", "survivor")
 LOWEST_YEARLY_PAY = 9_000
 LOWEST_PENSION_TO_PAY = 0.07
 """A census whose medians are under these is likelier to be in monthly amounts than in yearly ones."""
+HIGHEST_MEDIAN = 500_000
+"""Above this, pay or pensions are likelier to be in cents than in dollars."""
 _SAMPLE = 200_000
 
 
@@ -34,6 +36,7 @@ def doubts_within(census: Census, today: date, limits: Thresholds) -> list[Doubt
         *raised(census, _ages(census, today, limits)),
         *raised(census, _pay(census, limits)),
         *raised(census, _pensions(census, today, limits)),
+        *raised(census, _columns(census)),
     ]
 
 
@@ -138,12 +141,16 @@ def _pay(census: Census, limits: Thresholds) -> Iterator[Test]:
             active & rows,
             lambda at: f"Pay is ${salary[at]:,.0f} a year; the median is ${usual[at]:,.0f}. Is it right?",
         )
-    yield (
-        "Pay that looks monthly",
-        "salary",
-        _first_of(active & (overall < LOWEST_YEARLY_PAY)),
-        lambda at: f"The median pay of all members is ${overall:,.0f}. Is the column in yearly dollars?",
-    )
+    for title, seems in (
+        ("Pay that looks monthly", overall < LOWEST_YEARLY_PAY),
+        ("Pay that looks like cents", overall > HIGHEST_MEDIAN),
+    ):
+        yield (
+            title,
+            "salary",
+            _first_of(active & seems),
+            lambda at: f"The median pay of all members is ${overall:,.0f}. Is the column in yearly dollars?",
+        )
     balance, service = census.numbers("contribution_balance"), census.numbers("service")
     yield (
         "A balance too large for the service",
@@ -182,14 +189,16 @@ def _pensions(census: Census, today: date, limits: Thresholds) -> Iterator[Test]
         ),
     )
     yield "A pension of 0", "benefit", owed & (benefit == 0), lambda at: "Is nothing owed to this member?"
-    yield (
-        "Pensions that look monthly",
-        "benefit",
-        _first_of(retired & (median_pension < LOWEST_PENSION_TO_PAY * median_pay)),
-        lambda at: (
-            f"The median pension of all retirees is ${median_pension:,.0f}. Is the column in yearly dollars?"
-        ),
-    )
+    for title, seems in (
+        ("Pensions that look monthly", median_pension < LOWEST_PENSION_TO_PAY * median_pay),
+        ("Pensions that look like cents", median_pension > HIGHEST_MEDIAN),
+    ):
+        yield (
+            title,
+            "benefit",
+            _first_of(retired & seems),
+            lambda at: f"The median pension is ${median_pension:,.0f}. Is the column in yearly dollars?",
+        )
     yield (
         "A pop-up that lowers the pension",
         "pop_up_benefit",
@@ -203,4 +212,26 @@ def _pensions(census: Census, today: date, limits: Thresholds) -> Iterator[Test]
         "retirement_date",
         census.has_status(*PENSIONERS) & (_years_since(census, "retirement_date", today) < -0.1),
         lambda at: "The pension starts after the valuation date. Should the member still be active?",
+    )
+
+
+def _columns(census: Census) -> Iterator[Test]:
+    """A column whose header was not understood, or was taken for something that it is not."""
+    if "beneficiary_birth_date" in census.records and "survivor_share" not in census.records:
+        yield (
+            "Beneficiaries, and no column of survivor shares",
+            "beneficiary_birth_date",
+            _first_of(
+                census.has_status("retired", "disabled") & ~np.isnat(census.dates("beneficiary_birth_date"))
+            ),
+            lambda at: (
+                "Every pension is valued on one life. Does a column say what continues to a beneficiary?"
+            ),
+        )
+    weights = census.numbers("weight")[:_SAMPLE]
+    yield (
+        "Weights that look like row numbers",
+        "weight",
+        _first_of(np.full(len(census), len(weights) > 4 and (np.diff(weights) == 1).mean() > 0.8)),
+        lambda at: "Each record is valued as this many people. Is the column a count of members?",
     )

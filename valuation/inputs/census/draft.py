@@ -142,13 +142,10 @@ def _units(table: Table, columns: dict[str, str]) -> list[str]:
 
 def _date_forms(table: Table, columns: dict[str, str], year: int) -> list[str]:
     for name in columns.keys() & set(DATE_COLUMNS):
-        table.dates(columns[name])
-    cures = " ".join(finding.cure for finding in table.findings)
-    lines = {
-        "century_ends": f"century_ends = {year}  # Two-digit years run from {year - 99} to {year}.",
-        "date_order": '# date_order = "month_first"  # Or "day_first": the dates do not show which.',
-    }
-    return [line for setting, line in lines.items() if setting in cures]
+        table.dates(columns[name], century_ends=year)
+    if any("date_order" in finding.cure for finding in table.findings):
+        return ['# date_order = "month_first"  # Or "day_first": the dates do not show which.']
+    return []
 
 
 def _codes(table: Table, name: str, columns: dict[str, str]) -> list[str]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from valuation.inputs.census.files import missing_column
 from valuation.inputs.tables import Table
-from valuation.inputs.tables.cells import where
+from valuation.inputs.tables.cells import matching, where
 from valuation.model.census import STATUSES, Census
 from valuation.model.census_mapping import AMOUNTS, NUMBERS, STAND_INS
 from valuation.model.problems import Problems
@@ -102,6 +102,9 @@ def _check_ids(audit: Audit) -> None:
     if "id" not in audit.census.records:
         return
     ids = pa.chunked_array(pa.array(audit.census.records["id"].array))
+    if pc.any(pc.match_substring(ids, "E+")).as_py():
+        fault = 'A spreadsheet has rounded the id to "{value}".'
+        audit.flag(matching(ids, r"^\d[.,]\d+E\+\d+$"), "id", fault, "Export the ids again, as text.")
     if _all_differ(ids):
         return
     counts = ids.value_counts()
@@ -145,7 +148,8 @@ def _check_numbers(audit: Audit) -> None:
         audit.flag(ages > np.floor(ages), name, "{value} is not a whole number.", "Round it.")
     if "start_age" in census.records:
         unset = census.has_status("deferred") & (census.numbers("start_age") == 0)
-        audit.flag(unset, "start_age", "A pension cannot start at age 0.", "Give the age, or leave it empty.")
+        cure = "Give the age. If 0 stands for none, set census.blanks.start_age = [0]."
+        audit.flag(unset, "start_age", "A pension cannot start at age 0.", cure)
 
 
 def _check_forms(audit: Audit, *, dated: bool) -> None:

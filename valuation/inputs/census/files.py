@@ -16,7 +16,7 @@ from valuation.inputs.tables.dates import ORDERS, interpret
 from valuation.inputs.tables.header import listed
 from valuation.model.census import DATE_COLUMNS
 from valuation.model.census_mapping import FIELDS, OMIT, YEARLY_AMOUNTS, CensusFile
-from valuation.model.problems import Problems
+from valuation.model.problems import InputError, Problem, Problems
 
 TOTAL = r"(?i)^\W*((grand|sub)\W?)?(totals?|sum|average|all)\b"
 MONTHLY = re.compile(r"month|mo?n?thly|(?<![a-z])(mo|mth)(?![a-z])", re.IGNORECASE)
@@ -28,7 +28,7 @@ def open_file(part: CensusFile, source: Source) -> Table:
     if part.positions:
         spans = {name: (first, last) for name, (first, last) in part.positions.items()}
         return read_fixed_width(path, spans, skip=part.skip_lines, forms=part, settings="census")
-    return read_table(
+    table = read_table(
         path,
         GRID_SYNONYMS if part.grid else SYNONYMS,
         sheet=part.sheet,
@@ -38,6 +38,11 @@ def open_file(part: CensusFile, source: Source) -> Table:
         settings="census",
         others=part.grid is not None,
     )
+    # A record taken for the header would put a member's name in the list of headers that a refusal quotes.
+    if not table.positions and any(interpret(header, 1900) for header in table.headers) and not part.grid:
+        cure = "Add a first row that names the columns, or give census.positions for a fixed-width file."
+        raise InputError(Problem(table.file, "", "The file has no header.", cure))
+    return table
 
 
 def check_headers(table: Table, part: CensusFile, problems: Problems) -> None:
@@ -108,7 +113,7 @@ def _forms(text: str, name: str) -> Iterable[object]:
     yield text.casefold()
     if name in DATE_COLUMNS:
         if written := interpret(text, 1900):
-            yield from filter(None, (written.under(order, 2000) for order in ORDERS[:2]))
+            yield from filter(None, (written.under(order) for order in ORDERS[:2]))
     elif re.fullmatch(r"\$?-?[0-9]+(\.[0-9]+)?", text):
         yield float(text.lstrip("$"))
 

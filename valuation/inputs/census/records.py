@@ -13,6 +13,7 @@ from valuation.inputs.census.columns import SEX_SPELLINGS, STATUS_SPELLINGS
 from valuation.inputs.census.files import same_code
 from valuation.inputs.tables import Table, fold
 from valuation.inputs.tables.cells import distinct
+from valuation.inputs.tables.table import Years
 from valuation.model.census import DATE_COLUMNS, TEXT_COLUMNS
 from valuation.model.census_mapping import NUMBERS, CensusFile
 
@@ -25,9 +26,15 @@ ZERO_IS_EMPTY = (
 """Systems write 0 in these for the members to whom they do not apply."""
 ZERO_IS_NOT_EMPTY = ("contribution_balance", "account_balance", "cola_rate", "weight")
 """In these, 0 and an empty cell are both allowed and give different values."""
+NO_NAME = ("null", "(null)", "n/a", "<na>", "\\n")
+"""Of the words for no value, those that would not be a group's or a tier's name."""
 PLACEHOLDERS = np.array(
     ["1899-12-30", "1899-12-31", "1900-01-01", "1901-01-01", "1904-01-01"], "datetime64[D]"
 )
+OLDEST_AGE = 115
+"""A two-digit year that would make someone older is in the later century."""
+YOUNGEST_MEMBER = 14
+"""One that would make a member younger is in the earlier century."""
 REAL_DATES = np.array(["1880-01-01", "2199-12-31"], "datetime64[D]")
 
 
@@ -52,7 +59,7 @@ def typed_columns(table: Table, part: CensusFile, today: date | None, notes: lis
         columns["service"] = _with_months(table, columns.get("service"))
     for name in DATE_COLUMNS:
         if name in present or name == "birth_date":
-            columns[name] = _dates(table, name, today)
+            columns[name] = _dates(table, name, today, columns["status"])
     for age, name in (("age", "birth_date"), ("beneficiary_age", "beneficiary_birth_date")):
         # Where the file has both, the ages are often those of another day.
         has_dates = name in present and table.column(name).header in table.headers
@@ -102,8 +109,10 @@ def _named(table: Table, name: str, own: dict[str, str]) -> pd.Categorical:
     texts, index = distinct(table.column(name).cells)
     if any(text.startswith(("#", "=")) for text in texts):  # A spreadsheet's errors, which `cells` refuses.
         texts, index = distinct(table.cells(name))
+    usual = ["" if text.lower() in NO_NAME else text for text in texts]
     names = [
-        next((meaning for code, meaning in own.items() if same_code(text, code)), text) for text in texts
+        next((meaning for code, meaning in own.items() if same_code(text, code)), name)
+        for text, name in zip(texts, usual, strict=True)
     ]
     positions = {name: at for at, name in enumerate(dict.fromkeys(filter(None, names)))}
     codes = np.array([positions.get(name, -1) for name in names], np.int32)[index]
@@ -147,9 +156,22 @@ def _ages(table: Table, name: str) -> NDArray[np.float64]:
     return np.where(impossible, np.nan, ages)
 
 
-def _dates(table: Table, name: str, today: date | None) -> Dates:
-    # A DROP ends soon after the valuation date, so its century is never in doubt.
-    days = table.dates(name, century_ends=today.year + 50 if today and name == "drop_end_date" else None)
+def _possible_years(name: str, year: int, statuses: pd.Categorical) -> tuple[Years, Years | None]:
+    """The latest year that two digits can stand for; and the earliest, if it is over a century before."""
+    if name == "drop_end_date":
+        return year + 50, None
+    if name in ("hire_date", "retirement_date"):
+        return year + 1, None
+    if name == "beneficiary_birth_date":
+        return year, year - OLDEST_AGE
+    # Only a survivor could as well be a child as a centenarian.
+    survivor = statuses == "survivor"
+    return np.where(survivor, year, year - YOUNGEST_MEMBER), np.where(survivor, year - OLDEST_AGE, year)
+
+
+def _dates(table: Table, name: str, today: date | None, statuses: pd.Categorical) -> Dates:
+    latest, earliest = _possible_years(name, (today or date.today()).year, statuses)
+    days = table.dates(name, century_ends=latest, earliest=earliest)
     placeholder = (days <= PLACEHOLDERS[-1]) | (days > REAL_DATES[1])
     if placeholder.any():
         suspects = days[placeholder]

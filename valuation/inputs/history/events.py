@@ -5,6 +5,7 @@ from datetime import date
 import pandas as pd
 
 from valuation.inputs.census.columns import SEX_SPELLINGS, SYNONYMS
+from valuation.inputs.census.records import OLDEST_AGE
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table, read_table
 from valuation.model.census import SEXES, STATUSES, Census
@@ -48,10 +49,11 @@ def read_events(entry: EventFile, source: Source, *, alone: bool) -> pd.DataFram
         forms=entry,
         settings="study.events",
     )
+    year = (source.valuation_date or date.today()).year
     events = pd.DataFrame(
         {
             "id": table.text("id", required=True),
-            "date": table.dates("date", required=True),
+            "date": table.dates("date", required=True, century_ends=year + 5),
             "event": pd.Categorical.from_codes(
                 table.choices("event", SPELLINGS, required=True), list(SPELLINGS)
             ),
@@ -61,7 +63,7 @@ def read_events(entry: EventFile, source: Source, *, alone: bool) -> pd.DataFram
     )
     if alone:
         events["sex"] = pd.Categorical.from_codes(table.choices("sex", SEX_SPELLINGS), SEXES)
-        events["birth_date"] = table.dates("birth_date")
+        events["birth_date"] = table.dates("birth_date", century_ends=year, earliest=year - OLDEST_AGE)
         for name in ("group", "tier"):
             events[name] = pd.Categorical([text or None for text in table.text(name)])
         for name in ("service", "amount"):

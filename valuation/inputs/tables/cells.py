@@ -12,7 +12,7 @@ from valuation.model.findings import Finding
 
 NO_STORED_VALUE = "#FORMULA!"
 """Stands for a formula whose result the workbook does not hold."""
-NO_VALUE_WORDS = ("na", "n/a", "n.a.", "null", "none", "nd", "\\n")
+NO_VALUE_WORDS = ("na", "n/a", "n.a.", "null", "(null)", "<na>", "none", "nd", "\\n", ".")
 DASHES = ("-", "--", "---", "–", "—")
 SPACES = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 

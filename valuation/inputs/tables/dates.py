@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+import numpy as np
+from numpy.typing import NDArray
+
 ORDERS = ("month_first", "day_first", "year_first")
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
@@ -32,12 +35,13 @@ class Written:
     parts: dict[str, tuple[int, int, int]]
     short_year: bool = False
 
-    def under(self, order: str, century_ends: int) -> date | None:
+    def under(self, order: str) -> date | None:
+        """A two-digit year stands in the 2000s, for `in_century` to move."""
         if order not in self.parts:
             return None
         year, month, day = self.parts[order]
         try:
-            return date(century_ends - (century_ends - year) % 100 if self.short_year else year, month, day)
+            return date(year + 2000 * self.short_year, month, day)
         except ValueError:
             return None
 
@@ -91,7 +95,22 @@ def _from_digits(digits: str, date_system: int) -> Written | None:
     return _plain(day.year, day.month, day.day)
 
 
-def likeliest_orders(written: Iterable[Written | None], century_ends: int) -> list[str]:
+def in_century(days: NDArray[np.datetime64], ends: int | NDArray[np.integer]) -> NDArray[np.datetime64]:
+    """Each day moved by whole centuries into the hundred years that end with `ends`."""
+    months = days.astype("datetime64[M]")
+    years = np.where(np.isnat(days), ends, months.astype(int) // 12 + 1970)
+    return (months + 1200 * ((ends - years) // 100)).astype("datetime64[D]") + (days - months)
+
+
+def may_be_year_first(written: Iterable[Written | None]) -> bool:
+    """Whether the dates with two-digit years, if there are any, would all be dates as YY/MM/DD too."""
+    short = [one for one in written if one and one.short_year]
+    return any(one.under("year_first") != one.under("month_first") for one in short) and all(
+        one.under("year_first") for one in short
+    )
+
+
+def likeliest_orders(written: Iterable[Written | None]) -> list[str]:
     """The orders that some date needs. Both or neither means that the column does not settle it.
 
     A stray date in the other order must not turn a whole column round, so the one that more dates need
@@ -99,7 +118,7 @@ def likeliest_orders(written: Iterable[Written | None], century_ends: int) -> li
     """
     needs = {"month_first": 0, "day_first": 0}
     for one in filter(None, written):
-        possible = [order for order in needs if one.under(order, century_ends)]
+        possible = [order for order in needs if one.under(order)]
         if len(possible) == 1:
             needs[possible[0]] += 1
     return [order for order, count in needs.items() if 10 * count > max(needs.values())]

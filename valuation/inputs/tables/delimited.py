@@ -1,6 +1,6 @@
 """Text with commas, semicolons, tabs or bars between its cells.
 
-Arrow reads a body whose rows are all alike. Anything else goes through the standard library's reader,
+Arrow reads a body in which each line is a row. Anything else goes through the standard library's reader,
 which is slower and can say which row is at fault.
 """
 
@@ -8,23 +8,27 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
+from numpy.typing import NDArray
 
 from valuation.inputs.tables import limits
-from valuation.inputs.tables.cells import SPACES, Body, Column, columns_of, trimmed
+from valuation.inputs.tables.cells import SPACES, Body, Column, columns_of, trimmed, where
 from valuation.inputs.tables.header import Wanted, check_titles, find_header, fold
+from valuation.inputs.tables.padding import cell_counts, padded
 from valuation.model.findings import Finding
 from valuation.model.problems import InputError, Problem
 
 DELIMITERS = ",;\t|"
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _HEAD_BYTES = 1_000_000
-_TAIL_BYTES = 4_000
 _BLOCK_ROWS = 50_000
+_EXTRA_CELLS = 20
+"""Rows are padded to the widest only if it is within this many cells of the header."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,6 @@ def read_delimited(file: str, data: bytes, wanted: Wanted, *, others: bool) -> B
     limits.check_cells(file, lines * len(head.cells))
     check_titles(file, head.rows, head.row - 1)
     headers = [cell.strip(SPACES) for cell in head.cells]
-    data = _with_notes_padded(data, head)
     everything = list(range(len(headers)))
     used = everything if others else [at for at in everything if fold(headers[at]) in wanted.names]
     columns = _read_even(data, head, headers, used or everything)
@@ -121,17 +124,6 @@ def _head_with(delimiter: str, data: bytes, wanted: Wanted) -> _Head | None:
     return None if at is None else _Head(delimiter, rows[: at + 1], ends[at])
 
 
-def _with_notes_padded(data: bytes, head: _Head) -> bytes:
-    """Last lines of one cell ("End of report") filled out to the header's width, to keep to the fast way."""
-    mark = head.delimiter.encode()
-    last = max(data.rfind(mark), data.rfind(b'"', -_TAIL_BYTES), head.end)
-    start = data.find(b"\n", last) + 1
-    if not start or len(data) - start > _TAIL_BYTES or not data[start:].strip():
-        return data
-    padding = mark * (len(head.cells) - 1) + b"\n"
-    return b"".join([memoryview(data)[:start], *(line + padding for line in data[start:].splitlines())])
-
-
 def _read_even(data: bytes, head: _Head, headers: list[str], used: list[int]) -> dict[int, Column] | None:
     """None unless every line is one row of the header's width."""
     quoted = data.find(b'"', head.end) >= 0
@@ -191,41 +183,90 @@ def _holds_rows(cells: list[str], delimiter: str) -> bool:
     )
 
 
+@dataclass(frozen=True)
+class _Uneven:
+    """The header's columns, each row's count of cells, and whether it has a value past the header's last."""
+
+    columns: dict[int, Column]
+    widths: NDArray[np.integer]
+    overflows: NDArray[np.bool_]
+
+
+def _read_padded(data: bytes, head: _Head, headers: list[str]) -> _Uneven | None:
+    if not (lines := cell_counts(data, head.end, head.delimiter)):
+        return None
+    ends, widths = lines
+    extra = int(widths.max(initial=len(headers))) - len(headers)
+    if extra > _EXTRA_CELLS:
+        return None
+    wide = [*headers, *[""] * extra]
+    even = padded(data, ends, len(wide) - widths, head.delimiter)
+    columns = _read_even(even, head, wide, list(range(len(wide))))
+    if columns is None or len(columns[0].cells) != len(widths):
+        return None
+    overflows = np.zeros(len(widths), bool)
+    for at in range(len(headers), len(wide)):
+        overflows |= _filled(columns.pop(at))
+    return _Uneven(columns, widths, overflows)
+
+
+def _read_by_row(file: str, data: bytes, head: _Head, headers: list[str]) -> _Uneven:
+    blocks = []
+    widths: list[int] = []
+    overflows: list[bool] = []
+    rows = _records(file, data, head.delimiter, head.end, head.row + 1)
+    while block := list(islice(rows, _BLOCK_ROWS)):
+        blocks.append(columns_of(headers, block, typed=False))
+        widths += map(len, block)
+        overflows += (bool("".join(cells[len(headers) :]).strip(SPACES)) for cells in block)
+    columns = {
+        at: Column(header, pa.chunked_array([part[at].cells.chunk(0) for part in blocks], pa.string()))
+        for at, header in enumerate(headers)
+    }
+    return _Uneven(columns, np.array(widths, np.intp), np.array(overflows, np.bool_))
+
+
+def _filled(column: Column) -> NDArray[np.bool_]:
+    return where(trimmed(column.cells).is_valid())
+
+
+def _misshapen(rows: _Uneven, *, cut_off: bool) -> NDArray[np.bool_]:
+    """The rows whose values may have slid into other columns."""
+    width, widths = len(rows.columns), rows.widths
+    records = rows.overflows.copy()
+    for column in rows.columns.values():
+        if records.all():
+            break
+        records |= _filled(column)
+    records &= widths > 1
+    # An extra cell, even an empty one, may be the second half of "52,300" without quotes. A delimiter that
+    # ends every row is harmless.
+    wrong = rows.overflows | (records & (widths > width) & (np.unique(widths[records]).size > 1))
+    # Some programs drop the empty cells that end a row, and Excel does so for 16 rows at a time. A short row
+    # by itself, in a file that mostly keeps those cells, is damage.
+    short = records & (widths < width)
+    keeping = records & (widths == width) & ~_filled(rows.columns[width - 1])
+    beside = np.pad(short, 1)
+    if keeping.sum() >= short.sum():
+        wrong |= short & ~beside[:-2] & ~beside[2:]
+    elif cut_off and short.sum() == 1:
+        wrong[-1:] |= short[-1:]
+    return wrong
+
+
 def _read_uneven(
     file: str, data: bytes, head: _Head, headers: list[str]
 ) -> tuple[dict[int, Column], list[Finding]]:
-    width = len(headers)
-    blocks, block, shapes = [], [], []
-    for cells in _records(file, data, head.delimiter, head.end, head.row + 1):
-        filled = len(cells)
-        while filled and not cells[filled - 1].strip():
-            filled -= 1
-        shapes.append((len(cells) if filled else 0, filled))
-        block.append(cells)
-        if len(block) == _BLOCK_ROWS:
-            blocks.append(columns_of(headers, block, typed=False))
-            block = []
-    blocks.append(columns_of(headers, block, typed=False))
-    widths, last_filled = np.array(shapes, np.int64).reshape(-1, 2).T
-
-    # An extra cell, even an empty one, means that the cells before it may have slid along: "52,300"
-    # without quotes. A delimiter that ends every row is harmless.
-    records = widths > 1
-    wrong = (last_filled > width) | ((widths > width) & (np.unique(widths[records]).size > 1))
-    # Some programs drop the empty cells that end a row. One short row in a file that keeps them is damage.
-    short = records & (widths < width)
-    keeps_empty_cells = ((widths == width) & (last_filled < width)).any()
-    if short.sum() == 1 and (keeps_empty_cells or (short[-1] and not data.endswith((b"\n", b"\r")))):
-        wrong |= short
-
-    columns = {}
-    for at, header in enumerate(headers):
-        cells = pa.chunked_array([part[at].cells.chunk(0) for part in blocks])
-        columns[at] = Column(header, pc.if_else(pa.array(wrong), None, cells) if wrong.any() else cells)
+    rows = _read_padded(data, head, headers) or _read_by_row(file, data, head, headers)
+    wrong = _misshapen(rows, cut_off=not data.endswith((b"\n", b"\r")))
     if not wrong.any():
-        return columns, []
-    fault = f"The row has {{value}} cells, and the header has {width}."
+        return rows.columns, []
+    columns = {
+        at: Column(column.header, pc.if_else(pa.array(wrong), None, column.cells))
+        for at, column in rows.columns.items()
+    }
+    fault = f"The row has {{value}} cells, and the header has {len(headers)}."
     mark = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}[head.delimiter]
     cure = f"Look for a missing or stray {mark}; a value that holds one needs quotation marks."
-    counts = pa.array(widths[wrong]).cast(pa.string())
+    counts = pa.array(rows.widths[wrong]).cast(pa.string())
     return columns, [Finding(file, np.flatnonzero(wrong) + head.row + 1, "", "", counts, fault, cure)]

@@ -1,7 +1,7 @@
 """Opening a table. The format comes from the file's first bytes, since extensions are often wrong."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,10 +11,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from valuation.inputs.bands import parse_band
+from valuation.inputs.encodings import as_utf8
 from valuation.inputs.tables import limits
 from valuation.inputs.tables.cells import SPACES, Body, Column, Grid, columns_of, trimmed, where
 from valuation.inputs.tables.delimited import DELIMITERS, read_delimited, split_rows
-from valuation.inputs.tables.encodings import as_utf8
 from valuation.inputs.tables.header import Wanted, check_titles, find_header, listed, match_columns
 from valuation.inputs.tables.parquet import PARQUET_MARK, read_parquet
 from valuation.inputs.tables.table import Table
@@ -23,7 +23,8 @@ from valuation.model.problems import InputError, Problem
 from valuation.model.table_forms import TableForms
 
 _FOOTNOTE = re.compile(
-    r"(?!.*total|\d)(?=.*[a-z]{3})([#*].*|\S+:.*|\S+ +\S+ +\S.*)", re.IGNORECASE | re.DOTALL
+    r"(?!.*total|\d)(?=.*[a-z]{3})([#*].*|\S+:.*|\S+ +\S+ +\S.*|page \d+)|\(?[\d,]+ (rows|records)\b\D*",
+    re.IGNORECASE | re.DOTALL,
 )
 _FOOTNOTE_ROWS = 20
 NO_ROWS = "There are no rows below the header."
@@ -151,26 +152,41 @@ def _sheet_body(file: str, grids: list[Grid], wanted: Wanted, *, named: bool) ->
 
 
 def _records_only(body: Body) -> Body:
-    """Without empty rows, the header's repeats at page breaks, and notes under the table."""
+    """Without empty rows, ruled lines, the header's repeats at page breaks, and notes at a page's end."""
     columns = list(body.columns.values())
     named = [column for column in columns if column.header]
     if not named:
         raise InputError(
             Problem(body.file, "", "The file is empty.", "Give it a header and at least one row.")
         )
-    dropped = _rows_where(columns, lambda column, cells: cells.is_null())
-    dropped |= _rows_where(named, lambda column, cells: pc.equal(cells, column.header))
-    for at in np.flatnonzero(~dropped)[::-1][:_FOOTNOTE_ROWS] if len(columns) > 1 else ():
-        texts = [text for column in columns if (text := (column.cells[at].as_py() or "").strip(SPACES))]
-        if len(texts) > 1 or not _is_footnote(texts[0]):
-            break
-        dropped[at] = True
-        body = replace(
-            body, notes=(*body.notes, f"Row {body.rows[at]} was taken for a note under the table.")
+    dropped = _rows_where(columns, lambda column, cells: _is_blank(cells))
+    page_ends = np.flatnonzero(_rows_where(named, lambda column, cells: pc.equal(cells, column.header)))
+    dropped[page_ends] = True
+    if len(columns) > 1:
+        kept = np.flatnonzero(~dropped)
+        notes = sorted(
+            at for page in np.split(kept, kept.searchsorted(page_ends)) for at in _notes(columns, page)
         )
+        dropped[notes] = True
+        if rows := [str(row) for row in body.rows[notes]]:
+            which = f"Rows {listed(rows)} were" if len(rows) > 1 else f"Row {rows[0]} was"
+            body = replace(body, notes=(*body.notes, f"{which} taken for a note under the table."))
     if dropped.all() and not body.findings:
         raise InputError(Problem(body.file, "", NO_ROWS, "Add the table's rows."))
     return body.select(~dropped) if dropped.any() else body
+
+
+def _is_blank(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    return pc.equal(pc.binary_length(pc.ascii_ltrim(cells, "-=")), 0).fill_null(True)
+
+
+def _notes(columns: Sequence[Column], page: NDArray[np.intp]) -> Iterator[int]:
+    """Those of a page's last rows that are lines of words."""
+    for at in page[::-1][:_FOOTNOTE_ROWS].tolist():
+        texts = [text for column in columns if (text := (column.cells[at].as_py() or "").strip(SPACES))]
+        if len(texts) > 1 or not _is_footnote(texts[0]):
+            break
+        yield at
 
 
 def _is_footnote(text: str) -> bool:

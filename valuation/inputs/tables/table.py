@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date
 
 import numpy as np
 import pyarrow as pa
@@ -22,16 +21,26 @@ from valuation.inputs.tables.cells import (
     trimmed,
     where,
 )
-from valuation.inputs.tables.dates import ORDERS, Written, interpret, likeliest_orders
+from valuation.inputs.tables.dates import (
+    ORDERS,
+    Written,
+    in_century,
+    interpret,
+    likeliest_orders,
+    may_be_year_first,
+)
 from valuation.inputs.tables.header import fold
 from valuation.inputs.tables.refusal import refuse_findings
 from valuation.model.findings import Finding
 from valuation.model.table_forms import TableForms
 
 Mask = NDArray[np.bool_]
+Years = int | NDArray[np.integer]
+"""A calendar year for the whole column, or one for each row."""
 _EXCEL_ERROR = r"^(#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|FORMULA!)|#{3,})$"
 _EMPTY = ("", *NO_VALUE_WORDS, *DASHES)
 _SERIAL = re.compile(r"\d{4,5}([.,]\d+)?")
+_NO_DATE = re.compile(r"0{1,4}[-/.]0{1,2}[-/.]0{1,4}( 00:00:00)?|0{6,8}")
 _PERCENT_HEADER = re.compile(r"(?<![\d ])\s*%|^%")
 """Such as "Rate (%)", and not "50% survivor"."""
 _EVIDENCE_ROWS = 5_000
@@ -181,13 +190,22 @@ class Table:
         return values
 
     def dates(
-        self, name: str, *, required: bool = False, century_ends: int | None = None
+        self,
+        name: str,
+        *,
+        required: bool = False,
+        century_ends: Years | None = None,
+        earliest: Years | None = None,
     ) -> NDArray[np.datetime64]:
-        """Days, NaT where empty. `century_ends` settles two-digit years where the range is known."""
+        """Days, NaT where empty.
+
+        A two-digit year falls in the hundred that end with `century_ends`. It is in doubt if that is not
+        given, or if a century before is not before `earliest`; the user's setting then decides.
+        """
         try:
             days = self.column(name).cells.cast(pa.date32()).to_numpy().astype("datetime64[D]")
         except pa.ArrowInvalid:
-            days = self._written_dates(name, century_ends or self.forms.century_ends)
+            days = self._written_dates(name, century_ends, earliest)
         if required:
             self._flag_empty(np.isnat(days), name)
         return days
@@ -233,20 +251,18 @@ class Table:
                 self.flag_column(open_cells, name, fault, cure)
         return max(votes, key=votes.__getitem__, default=".")
 
-    def _written_dates(self, name: str, century_ends: int | None) -> NDArray[np.datetime64]:
+    def _written_dates(
+        self, name: str, latest: Years | None, earliest: Years | None
+    ) -> NDArray[np.datetime64]:
         texts, index = distinct(self.column(name).cells)
-        empty = np.array([text.lower() in _EMPTY for text in texts])
+        empty = np.array([text.lower() in _EMPTY or bool(_NO_DATE.fullmatch(text)) for text in texts])
         system = self.forms.date_system or self.body.date_system or 1900
         # Serials have five digits at most, so a column in which most have six is YYMMDD or the like.
         serials = 2 * sum(len(text) == 6 and text.isdigit() for text in texts) < len(texts) - 1
-        written = [interpret(text, system, serials=serials) for text in texts]
-        century = century_ends or 2000
-
-        if not century_ends:
-            short = np.array([bool(one and one.short_year) for one in written])
-            setting = f"century_ends = {date.today().year} (the latest year that two digits can stand for)"
-            cure = self._setting(setting, "Write years with four digits.")
-            self.flag_column(short[index], name, 'The year in "{value}" has two digits.', cure)
+        written = [
+            None if blank else interpret(text, system, serials=serials)
+            for text, blank in zip(texts, empty, strict=True)
+        ]
         if (
             not (self.forms.date_system or self.body.date_system)
             and serials
@@ -258,28 +274,52 @@ class Table:
         # A serial of 1965 is a day in 1905, which no one means.
         self.flag(years[index], name, '"{value}" is a year, not a date.', "Give the month and the day too.")
 
-        order = self.forms.date_order or self._date_order(name, written, index, century)
-        days = np.array([one and one.under(order, century) for one in written], "datetime64[D]")
+        order = self.forms.date_order or self._date_order(name, written, index)
+        days = np.array([one and one.under(order) for one in written], "datetime64[D]")
         formed = np.array([one is not None for one in written])
         cure = "Correct it; YYYY-MM-DD is always understood."
         self.flag((np.isnat(days) & formed)[index], name, '"{value}" is an impossible date.', cure)
         self._flag_unreadable((~formed & ~empty)[index], name, '"{value}" is not a date.', cure)
-        return np.where(self.faulty(name), np.datetime64("NaT", "D"), days[index])
+        days, short = days[index], np.array([bool(one and one.short_year) for one in written])[index]
+        if short.any():
+            days = np.where(short, self._with_centuries(name, days, short, latest, earliest), days)
+        return np.where(self.faulty(name), np.datetime64("NaT", "D"), days)
 
-    def _date_order(
-        self, name: str, written: list[Written | None], index: NDArray[np.integer], century: int
-    ) -> str:
+    def _with_centuries(
+        self,
+        name: str,
+        days: NDArray[np.datetime64],
+        short: Mask,
+        latest: Years | None,
+        earliest: Years | None,
+    ) -> NDArray[np.datetime64]:
+        doubtful = short
+        if latest is not None:
+            days = in_century(days, latest)
+            years = days.astype("datetime64[Y]").astype(int) + 1970
+            doubtful = short & (False if earliest is None else years - 100 >= earliest)
+        if self.forms.century_ends:
+            return np.where(doubtful, in_century(days, self.forms.century_ends), days)
+        setting = "century_ends (the latest year that two digits stand for, such as 2010)"
+        fault = 'The year in "{value}" has two digits, and could be in either century.'
+        cure = self._setting(setting, "Write years with four digits.")
+        (self.flag_column if latest is None else self.flag)(doubtful, name, fault, cure)
+        return days
+
+    def _date_order(self, name: str, written: list[Written | None], index: NDArray[np.integer]) -> str:
         """The order that the column needs, else the one that the file's other dates need."""
-        orders = likeliest_orders(written, century)
+        if may_be_year_first(written) and may_be_year_first([*written, *self._all_dates()]):
+            fault = '"{value}" could have its year first or last.'
+            setting = 'date_order = "month_first", "day_first" or "year_first"'
+            short = np.array([bool(one and one.short_year) for one in written])
+            self.flag_column(short[index], name, fault, self._setting(setting, "Write dates as YYYY-MM-DD."))
+        orders = likeliest_orders(written)
         if len(orders) == 1:
             return orders[0]
-        readings = [one and {one.under(order, century) for order in ORDERS[:2]} for one in written]
+        readings = [one and {one.under(order) for order in ORDERS[:2]} for one in written]
         differs = np.array([bool(both and len(both) > 1) for both in readings])
-        if not orders and differs.any():
-            others = (column.cells[:_EVIDENCE_ROWS] for column in self.body.columns.values())
-            texts = (text for cells in others for text in distinct(cells)[0] if not text.isdigit())
-            if len(elsewhere := likeliest_orders((interpret(text, 1900) for text in texts), century)) == 1:
-                return elsewhere[0]
+        if not orders and differs.any() and len(elsewhere := likeliest_orders(self._all_dates())) == 1:
+            return elsewhere[0]
         fault = 'The day and the month in "{value}" could be either way round.'
         if orders:
             fault = (
@@ -288,6 +328,11 @@ class Table:
         cure = self._setting('date_order = "month_first" or "day_first"', "Write dates as YYYY-MM-DD.")
         self.flag_column(differs[index], name, fault, cure)
         return ORDERS[0]
+
+    def _all_dates(self) -> list[Written | None]:
+        """From the top of every column, as evidence of how the file writes them."""
+        tops = (column.cells[:_EVIDENCE_ROWS] for column in self.body.columns.values())
+        return [interpret(text, 1900) for cells in tops for text in distinct(cells)[0] if not text.isdigit()]
 
     def _setting(self, setting: str, otherwise: str) -> str:
         return f"Set {setting} under [{self.settings}] in the plan file." if self.settings else otherwise

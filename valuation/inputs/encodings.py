@@ -1,6 +1,7 @@
 """A text file's bytes as UTF-8, whatever it was saved in."""
 
 import codecs
+import re
 
 from valuation.model.problems import InputError, Problem
 
@@ -11,6 +12,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_UTF8_LETTER = re.compile(rb"\A\xef\xbb\xbf|[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+"""UTF-8's mark, accents and punctuation. Read as Windows-1252 they are pairs such as Ã©, which no word has."""
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def as_utf8(file: str, data: bytes, encoding: str | None = None) -> bytes:
@@ -34,13 +38,22 @@ def _unmarked(data: bytes) -> str | None:
 
 
 def _decoded(file: str, data: bytes, encoding: str | None) -> str:
-    for name in [encoding] if encoding else ["utf-8", "cp1252"]:
-        try:
-            return data.decode(name)
-        except UnicodeError:
-            continue
-        except (LookupError, ValueError):
-            fault = f'"{name}" is not an encoding.'
-            raise InputError(Problem(file, "", fault, 'Use a name such as "cp850" or "mac_roman".')) from None
-    fault = f"The file is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}, or it is damaged."
-    raise InputError(Problem(file, "", fault, 'Save it as "CSV UTF-8".'))
+    try:
+        return data.decode(encoding) if encoding and encoding != "utf-8" else western_text(data)
+    except UnicodeError:
+        fault = f"The file is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}, or it is damaged."
+        raise InputError(Problem(file, "", fault, 'Save it as "CSV UTF-8".')) from None
+    except (LookupError, ValueError):
+        fault = f'"{encoding}" is not an encoding.'
+        raise InputError(Problem(file, "", fault, 'Use a name such as "cp850" or "mac_roman".')) from None
+
+
+def western_text(data: bytes) -> str:
+    """UTF-8, Windows-1252, or the mixture that comes of joining files. Raises UnicodeError otherwise."""
+    try:
+        return data.decode()
+    except UnicodeError:
+        if not _UTF8_LETTER.search(data):
+            return data.decode("cp1252")
+    text = data.decode(errors="surrogateescape")
+    return _STRAY_BYTE.sub(lambda byte: byte[0].encode(errors="surrogateescape").decode("cp1252"), text)
