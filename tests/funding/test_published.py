@@ -154,7 +154,7 @@ def test_solvency_test(claims, assets, printed):
         valuation_date=date(2014, 6, 30),
         aal=sum(claims),
         actuarial_value_of_assets=assets,
-        member_balances=claims[0],
+        contribution_balance=claims[0],
         inactive_liability=claims[1],
     )
     (line,) = solvency_exhibit([year], progress_exhibit([year]).rows).rows
@@ -187,5 +187,5 @@ def test_overriding_minimum(assets, minimum, closing, ratio):
 
 def test_best_estimate_range():
     """McCaulay's 60/40 portfolio: 5.8% to 8.2%, about 7%."""
-    portfolio = Portfolio(expected_return=0.08, standard_deviation=0.12, expenses=0.003)
+    portfolio = Portfolio(mean=0.08, volatility=0.12, expenses=0.003)
     assert best_estimate_range(portfolio) == approx((0.058, 0.07, 0.082), abs=5e-4)

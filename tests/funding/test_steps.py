@@ -102,7 +102,7 @@ def test_a_gain_is_recognized_in_equal_parts(expected_on, second_gain):
 @pytest.mark.parametrize("timing", TIMINGS)
 def test_years_at_a_fixed_rate(timing):
     payment = 1000 / sum(1.03**t / 1.07 ** (t + TIMINGS[timing]) for t in range(28))
-    outlook = at_fixed_rate(1000, payment, 0.07, 0.03, timing)
+    outlook = at_fixed_rate(1000, payment * 1.03 ** np.arange(100), 0.07, 0.03, timing)
     assert outlook.years_to_full_funding == approx(28)
     assert outlook.balances[28] == approx(0, abs=1e-8)
     assert outlook.negative_amortization

@@ -45,7 +45,11 @@ def test_a_year_as_assumed_makes_no_gain_and_no_new_base(tmp_path, settings):
     first, second = two_years(tmp_path, settings)
     assert losses(second) == {}
     (old,), (new,) = first.funding["bases"], second.funding["bases"]
-    assert (new["name"], new["years"], new["payment"]) == (old["name"], 19, approx(old["payment"] * 1.03))
+    assert (new["name"], new["years_left"], new["payment"]) == (
+        old["name"],
+        19,
+        approx(old["payment"] * 1.03),
+    )
 
 
 def test_last_year_is_rolled_forward_on_its_own_timing(tmp_path):
@@ -89,7 +93,9 @@ def test_floors_under_the_contribution(tmp_path):
 
 
 def test_a_statutory_rate_equal_to_the_determined_one_takes_the_same_years(tmp_path):
-    rate = run_year(tmp_path, FIRST, first_census()).funding["determined_rate"]
+    # A statutory rate is paid on the whole payroll, so it bears the whole payroll's normal cost.
+    whole_payroll = {"funding": {"replace_leavers": True}}
+    rate = run_year(tmp_path, FIRST, first_census(), whole_payroll).funding["determined_rate"]
     for fixed, years, negative in ((rate, approx(20), False), (0.1, "never", True)):
         funding = run_year(
             tmp_path, FIRST, first_census(), {"funding": {"statutory_employer_rate": fixed}}
@@ -102,7 +108,7 @@ def test_a_shortfall_in_contributions_lands_in_its_own_base(tmp_path):
     first, second = two_years(tmp_path, settings, share_paid=0.6)
     short = 0.4 * first.funding["determined_contribution"]
     assert losses(second) == approx({"contribution_loss": short * 1.07**0.5})
-    assert bases(second)["Contributions, 2021"]["years"] == 5
+    assert bases(second)["Contributions, 2021"]["years_left"] == 5
     assert second.funding["net_pension_obligation"] == approx(short)
 
 
@@ -178,9 +184,9 @@ def test_a_typed_in_prior_year_gives_the_same_result(tmp_path):
         "aal": round(first.funding["aal"]),
         "normal_cost": round(first.funding["normal_cost"]),
         "market_value_of_assets": 12_000_000,
-        "bases": [{"name": "Unfunded liability, 2020", "balance": unfunded, "years": 20}],
+        "bases": [{"name": "Unfunded liability, 2020", "balance": unfunded, "years_left": 20}],
     }
-    stated = {"prior": prior, "funding": {"benefit_changes": losses(carried)["provisions"]}}
+    stated = {"prior": prior, "funding": {"stated_changes": {"provisions": losses(carried)["provisions"]}}}
     typed = run_year(tmp_path, FIRST + 1, census, SMOOTHED, assets, changes, stated)
     # The report gave no split of the benefits between the year's start and end, so 13/24 stands in.
     assert typed.funding["determined_contribution"] == approx(
@@ -225,7 +231,7 @@ def second_year(tmp_path):
         ({"assets": {"market_value": 5e6}}, {}, "do not reconcile: 12,000,000 at the start.*is 5,000,000"),
         (
             {},
-            {"bases": [{"name": "Old", "balance": 1_234, "years": 9}]},
+            {"bases": [{"name": "Old", "balance": 1_234, "years_left": 9}]},
             "sum to 1,234, but .* at 2020-06-30 was",
         ),
         ({}, {"name": "Big City"}, 'from "Big City", not from "Small Town"'),
@@ -241,7 +247,7 @@ def second_year(tmp_path):
         ({"assets": None}, {}, r"\[funding\] needs the plan's assets"),
         ({"assets": {"actuarial_value": 1}}, {}, "both stated here and calculated"),
         ({"economy": {"payroll_growth": None}}, {}, "payroll_growth: The contributions depend"),
-        ({"funding": {"benefit_changes": 5}}, {}, "measured from last year's plan file"),
+        ({"funding": {"stated_changes": {"provisions": 5}}}, {}, "measured from last year's plan file"),
         ({"funding": {"amortization": {"minimum_years": 5}}}, {}, "does not use this key"),
         ({"prior": "../2020/plan.toml"}, {}, "is not a year-to-year file"),
         (
@@ -300,5 +306,5 @@ def test_the_manuals_examples_run_together(tmp_path):
     result = run_year(tmp_path, 2025, first_census(), *map(tomllib.loads, blocks))
     year_of_interest = 0.07 * (18e6 + 150_000 - 1_320_000 / 2)
     assert result.gasb["changes_in_tpl"]["interest"] == approx(year_of_interest)
-    assert [base["years"] for base in result.funding["bases"]] == [12, 18, 20]
+    assert [base["years_left"] for base in result.funding["bases"]] == [12, 18, 20]
     assert result.funding["net_pension_obligation"] == 20_000

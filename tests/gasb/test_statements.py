@@ -54,7 +54,8 @@ def test_a_plan_that_runs_out_of_money_gets_a_blended_rate(tmp_path):
         for t in range(62 - age):
             amount *= 1 - mortality.rates("employee", sex, age + t, FIRST + t)
             pay[t], amount = pay[t] + amount, amount * 1.04
-    hires_cost = result.totals["normal_cost_rate"] - 0.05 + 0.01
+    # The normal cost rate is for pay at the year's start, and the test's flows come half a year later.
+    hires_cost = result.totals["normal_cost_rate"] * 1.07**0.5 - 0.05 + 0.01
     fund, value, ran_out = 12e6, 0.0, None
     for t, benefits in enumerate(paid):
         covered = min(max(fund, 0), benefits)
@@ -78,7 +79,7 @@ def test_a_plan_that_runs_out_of_money_gets_a_blended_rate(tmp_path):
     [
         ({"funding": {"amortization": {"period": "closed", "lag": 1}}}, False),
         ({"method": {"cost_method": "aggregate", "payments": "monthly_in_arrears"}}, False),
-        ({"funding": {"expenses": 20_000}, "gasb": {"new_hires": False}}, False),
+        ({"funding": {"expenses": 20_000, "closed": True}}, False),
         ({"funding": {"amortization": {"period": "open", "years": 30}}}, True),
         ({"funding": {"amortization": {"period": "open", "years": 30}, "overriding_minimum": True}}, False),
         ({"gasb": {"share_paid": 0.3}}, True),
@@ -204,8 +205,8 @@ def test_every_deferral_runs_off_to_nothing(chain):
     for last, this in pairwise(chain):
         year, changes = this.plan.assets.year, this.gasb["changes_in_tpl"]
         expected = last.plan.economy.investment_return * (year.opening_market_value + year.net_cash_flow / 2)
-        arisen += changes["experience"] + changes["assumption_changes"] + expected - year.investment_income
-        at_once = changes["service_cost"] + changes["interest"] + changes["benefit_changes"] + 8_000
+        arisen += changes["experience"] + changes["assumptions"] + expected - year.investment_income
+        at_once = changes["service_cost"] + changes["interest"] + changes["provisions"] + 8_000
         expensed += this.gasb["pension_expense"] - (at_once - year.member_contributions - expected)
     assert expensed + sum(chain[-1].gasb["future_recognition"]) == approx(arisen, abs=0.1)
     carried = chain[-1].plan.origin.file.parent / "out/next_year.toml"
@@ -217,8 +218,8 @@ def test_a_benefit_change_is_expensed_at_once(chain):
     second = chain[1]
     active = second.by_status["active"]["ean_aal"]
     # Refunds on death do not rise with the multiplier.
-    assert second.gasb["changes_in_tpl"]["benefit_changes"] == approx(active / 11, rel=0.01)
-    assert [result.gasb["changes_in_tpl"]["benefit_changes"] for result in chain[2:]] == [0] * 4
+    assert second.gasb["changes_in_tpl"]["provisions"] == approx(active / 11, rel=0.01)
+    assert [result.gasb["changes_in_tpl"]["provisions"] for result in chain[2:]] == [0] * 4
 
 
 def test_the_service_life_counts_pensioners_as_nothing(chain):

@@ -25,6 +25,7 @@ class InterestOnFlows:
     """Net of expenses and other flows."""
     on_benefit_payments: float
     """Forgone, so positive."""
+    per_employer_dollar: float
 
     @property
     def net(self) -> float:
@@ -106,10 +107,11 @@ def interest_on_flows(plan: Plan, prior: Carried, year: AssetYear) -> InterestOn
     forgone = (
         _PAID_AT_START[plan.method.payments] if prior.benefit_interest is None else prior.benefit_interest
     )
+    per_dollar = (1 + rate) ** (1 - paid_at) - 1
     return InterestOnFlows(
-        year.sponsor_contributions * ((1 + rate) ** (1 - paid_at) - 1)
-        + through_the_year * ((1 + rate) ** 0.5 - 1),
+        year.sponsor_contributions * per_dollar + through_the_year * ((1 + rate) ** 0.5 - 1),
         year.benefit_payments * rate * forgone,
+        per_dollar,
     )
 
 

@@ -30,6 +30,8 @@ class Changes:
     measured: bool
     """False without last year's plan file. Only the return and the cost method are then known to differ,
     and other changes are as the plan file states them."""
+    renamed: tuple[str, ...] = ()
+    """Groups and tiers that are new this year but hold members who are not, whose move is not measured."""
 
 
 def measure_changes(valuation: Valuation, prior: Carried) -> Changes:
@@ -38,9 +40,9 @@ def measure_changes(valuation: Valuation, prior: Carried) -> Changes:
         economy = plan.economy.model_copy(update={"investment_return": prior.investment_return})
         method = plan.method.model_copy(update={"cost_method": prior.cost_method or plan.method.cost_method})
         before = _revalued(today, economy=economy, method=method)
-        stated = plan.funding or StatedChanges()
-        assumptions = _aal(today) - _aal(before) + stated.assumption_changes
-        return Changes(before, before, stated.benefit_changes, assumptions, measured=False)
+        stated = (plan.funding and plan.funding.stated_changes) or StatedChanges()
+        assumptions = _aal(today) - _aal(before) + stated.assumptions
+        return Changes(before, before, stated.provisions, assumptions, measured=False)
 
     # A group or a tier that is new this year has only this year's terms.
     amended = _revalued(
@@ -51,7 +53,19 @@ def measure_changes(valuation: Valuation, prior: Carried) -> Changes:
     )
     tiers = plan.tiers | {name: _a_year_on(tier) for name, tier in last.tiers.items() if name in plan.tiers}
     before = _revalued(amended, tiers=tiers)
-    return Changes(before, amended, _aal(amended) - _aal(before), _aal(today) - _aal(amended), measured=True)
+    provisions, assumptions = _aal(amended) - _aal(before), _aal(today) - _aal(amended)
+    return Changes(before, amended, provisions, assumptions, measured=True, renamed=_renamed(plan, last))
+
+
+def _renamed(plan: Plan, last: Plan) -> tuple[str, ...]:
+    census = plan.census
+    not_new = ~census.has_status("active") | (census.numbers("service") > 1)
+    return tuple(
+        name
+        for column, names, known in (("group", plan.groups, last.groups), ("tier", plan.tiers, last.tiers))
+        for name in names
+        if name not in known and (census.records[column][not_new] == name).any()
+    )
 
 
 def _accrual(plan: Plan) -> Accrual:

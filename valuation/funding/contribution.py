@@ -20,13 +20,9 @@ class YearsCost:
     expenses: Amount
     """Like members' contributions, paid through the year."""
 
-    def grown(self, factor: Amount) -> "YearsCost":
-        return YearsCost(
-            self.payroll * factor,
-            self.normal_cost * factor,
-            self.member_contributions * factor,
-            self.expenses * factor,
-        )
+    def in_year(self, t: int) -> "YearsCost":
+        """From amounts that have an entry for each year."""
+        return YearsCost(*(float(amounts[t]) for amounts in vars(self).values()))
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from valuation.engine.valuation import METHOD_PREFIXES
+
 
 @dataclass(frozen=True)
 class MethodCost:
@@ -32,10 +34,9 @@ def cost_methods(
 
     A plan with no future pay has nothing to spread over, so it gets only the first three.
     """
-    columns = {"entry_age_normal": "ean", "projected_unit_credit": "puc", "unit_credit": "tuc"}
     methods = {
         method: MethodCost(totals[f"{key}_aal"], totals[f"{key}_aal"] - assets, totals[f"{key}_nc"])
-        for method, key in columns.items()
+        for method, key in METHOD_PREFIXES.items()
     }
     if totals["pvfs"] > 0:
         unfunded = {

@@ -9,6 +9,7 @@ from valuation.funding.assets import AssetValues
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.policy import Determination
 from valuation.model.carried import YEARS_SHOWN, Carried, FundingYear
+from valuation.model.funding import Amortization
 from valuation.model.plan import Plan
 
 
@@ -39,18 +40,31 @@ def determined_for(plan: Plan, year_end: date, today: FundingYear | None = None)
     return None
 
 
-def pension_cost(plan: Plan, assets: AssetValues) -> PensionCost | None:
+def pension_cost(valuation: Valuation, assets: AssetValues) -> PensionCost | None:
+    plan, prior = valuation.plan, valuation.plan.prior
     if not (assets.year and plan.funding):
         return None
     required = assets.year.determined_contribution
     if required is None and (required := determined_for(plan, plan.valuation_date)) is None:
         return None
-    policy, prior = plan.funding.amortization, plan.prior
     rate = (prior or plan.economy).investment_return
-    growth = payment_growth(policy, policy.method == "level_percent", plan.economy.payroll_growth or 0.0)
-    factor = float(annuity(policy.years, rate, growth, policy.timing))
+    factor = _arc_factor(valuation, plan.funding.amortization, rate)
     opening = (prior.net_pension_obligation if prior else None) or 0.0
     return PensionCost(required, opening, rate, factor, assets.year.sponsor_contributions)
+
+
+def _arc_factor(valuation: Valuation, policy: Amortization, rate: float) -> float:
+    """What last year's ARC divided a shortfall by."""
+    plan, prior = valuation.plan, valuation.plan.prior
+    if plan.method.cost_method == "aggregate":
+        known = prior and prior.totals.get("pvfs") and prior.totals.get("payroll")
+        totals = prior.totals if prior and known else valuation.totals
+        return totals["pvfs"] / totals["payroll"]
+    years = policy.years
+    if policy.period == "closed" and prior and prior.bases:
+        years = max(base.years_left for base in prior.bases)
+    growth = payment_growth(policy, policy.method == "level_percent", plan.economy.payroll_growth or 0.0)
+    return float(annuity(years, rate, growth, policy.timing))
 
 
 def this_year(
@@ -68,7 +82,7 @@ def this_year(
         payroll=float(valuation.totals["payroll"]),
         active_members=float(weights[active].sum()),
         pensioners=float(weights[census.has_status("retired", "disabled", "survivor", "drop")].sum()),
-        member_balances=float(valuation.assumed.contribution_balance[active].sum()),
+        contribution_balance=float(valuation.assumed.contribution_balance[active].sum()),
         inactive_liability=float(valuation.members["pvfb"].to_numpy()[~active].sum()),
         determined_contribution=float(determination.contribution.employer) if determination else None,
         determined_rate=determination.employer_rate if determination else None,

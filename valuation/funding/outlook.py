@@ -1,5 +1,6 @@
 """Where the funding policy takes the unfunded liability if every assumption is met."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,33 +34,44 @@ class Outlook:
 
 
 def as_determined(
-    settings: Amortization, bases: Bases, rate: float, payroll_growth: float, least: np.ndarray | None = None
+    settings: Amortization,
+    bases: Bases,
+    rate: float,
+    payroll_growth: float,
+    least: Callable[[int, float], float] | None = None,
 ) -> Outlook:
-    """`least` is, for each year, what a floor under the contribution leaves for the unfunded liability."""
+    """`least(t, balance)` is what a floor under year t's contribution leaves for the unfunded liability."""
     to_year_end = (1 + rate) ** (1 - YEARS_INTO_THE_YEAR[settings.timing])
     balances, payments = [float(bases.balances.sum())], []
     for t in range(HORIZON):
         year = amortize(settings, bases, rate, payroll_growth)
-        payments.append(float(year.payment if least is None else max(year.payment, least[t])))
+        payments.append(float(year.payment if least is None else max(year.payment, least(t, balances[-1]))))
         balances.append(balances[-1] * (1 + rate) - payments[-1] * to_year_end)
         # The last payment leaves a crumb of rounding, far smaller than the balance before it.
         if balances[-1] <= _PAID_OFF * abs(balances[-2]):
             balances[-1] = min(balances[-1], 0.0)
             break
         bases = establish(settings, year.following, balances[-1])
-    cleared = np.flatnonzero(np.array(balances) <= 0)
-    return Outlook(np.array(balances), np.array(payments), float(cleared[0]) if cleared.size else None)
+    return Outlook(np.array(balances), np.array(payments), _whole_years(balances))
 
 
 def at_fixed_rate(
-    unfunded: float, payment: float, rate: float, payroll_growth: float, timing: str
+    unfunded: float, payments: np.ndarray, rate: float, growth: float | None, timing: str
 ) -> Outlook:
-    """`payment` is what the rate leaves in the coming year, after the normal cost and expenses."""
-    payments = payment * (1 + payroll_growth) ** np.arange(HORIZON)
+    """`payments` are what the rate leaves each year, after the normal cost and expenses.
+
+    If they have a steady `growth`, the years to full funding keep their fraction.
+    """
     balances = [unfunded]
     for paid in payments:
         balances.append(balances[-1] * (1 + rate) - paid * (1 + rate) ** (1 - YEARS_INTO_THE_YEAR[timing]))
         if balances[-1] <= 0:
             break
-    years = years_to_full_funding(unfunded, payment, rate, payroll_growth, timing)
+    years = _whole_years(balances)
+    if growth is not None:
+        years = years_to_full_funding(unfunded, float(payments[0]), rate, growth, timing)
     return Outlook(np.array(balances), payments[: len(balances) - 1], years)
+
+
+def _whole_years(balances: list[float]) -> float | None:
+    return next((float(t) for t, balance in enumerate(balances) if balance <= 0), None)

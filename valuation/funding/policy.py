@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from valuation.engine.projection import PROJECTED
 from valuation.engine.valuation import Valuation
-from valuation.funding.amortization import Amortized, Bases, amortize, establish
+from valuation.funding.amortization import SURPLUS, Amortized, Bases, amortize, establish
 from valuation.funding.contribution import Contribution, YearsCost, determine, timed_minimum
 from valuation.funding.cost_methods import MethodCost
 from valuation.funding.outlook import HORIZON, Outlook, as_determined, at_fixed_rate
@@ -19,8 +20,8 @@ from valuation.model.funding import SPREAD_GAIN_METHODS, Amortization, BaseSourc
 @dataclass(frozen=True)
 class Statutory:
     rate: float
-    toward_unfunded: float
-    """What it leaves in the coming year, after the employer's normal cost and expenses."""
+    contribution: float
+    """In the year that the determined contribution is for."""
     outlook: Outlook
 
 
@@ -57,10 +58,12 @@ class Determination:
         parts = ("payroll", "normal_cost", "expenses", "amortization", "member_contributions")
         figures: dict[str, Any] = {part: float(getattr(self.contribution, part)) for part in parts}
         if self.statutory:
-            figures["statutory_contribution"] = self.statutory.rate * figures["payroll"]
+            figures["statutory_contribution"] = self.statutory.contribution
         if outlook := self.outlook_as_paid:
-            for key in ("years_to_full_funding", "first_year_above_interest"):
-                figures[key] = "never" if getattr(outlook, key) is None else getattr(outlook, key)
+            years, first = outlook.years_to_full_funding, outlook.first_year_above_interest
+            valued_in = self.year_end.year - 1 - self.settings.amortization.lag
+            figures["years_to_full_funding"] = "never" if years is None else years
+            figures["first_year_above_interest"] = "never" if first is None else valued_in + first
         return Determined(**figures, overriding_minimum=self.overriding_minimum)
 
 
@@ -72,59 +75,90 @@ def apply_policy(
     carried: Bases | None,
     change: UnfundedChange | None,
 ) -> Determination:
-    plan, policy = valuation.plan, settings.amortization
+    plan, policy, lag = valuation.plan, settings.amortization, settings.amortization.lag
     rate, growth = plan.economy.investment_return, plan.economy.payroll_growth or 0.0
-    spreads = plan.method.cost_method in SPREAD_GAIN_METHODS
+    aggregate = plan.method.cost_method == "aggregate"
 
-    payroll, coming = valuation.totals["payroll"], valuation.assumed.workforce.iloc[0]
-    scale = payroll / coming.expected_pay if settings.replace_leavers and coming.expected_pay else 1.0
-    expenses = settings.expenses + settings.expense_rate * payroll
-    cost = YearsCost(
-        payroll, method.normal_cost * scale, float(coming.member_contributions) * scale, expenses
-    )
-
-    new = _new_bases(policy, change, spreads) if change else None
+    new = _new_bases(policy, change, plan.method.cost_method in SPREAD_GAIN_METHODS) if change else None
     bases = establish(policy, carried, method.unfunded_liability, new, plan.valuation_date.year)
     committed = 0.0 if bases.committed is None else bases.committed
-    bases = bases.where((np.abs(bases.balances) >= 0.5) | (np.abs(committed) >= 0.5))
+    # A closed period counts down even while nothing is owed.
+    counting = np.array([name != SURPLUS for name in bases.names]) & (
+        policy.period == "closed" and not aggregate
+    )
+    bases = bases.where((np.abs(bases.balances) >= 0.5) | (np.abs(committed) >= 0.5) | counting)
     amortized = amortize(policy, bases, rate, growth)
 
+    # The overriding minimum is on the liability that the plan reports, whatever method it funds on.
+    costs, accruing = (
+        _costs_by_year(valuation, settings, normal_cost, settings.replace_leavers)
+        for normal_cost in (method.normal_cost, valuation.normal_cost)
+    )
     payments = valuation.assumed.payments(PROJECTED)
-    benefits = payments.total[policy.lag] - payments.at_end[policy.lag] * rate / (1 + rate)
-    later = (1 + growth) ** policy.lag
-    funded_ratio = market_value / valuation.aal if valuation.aal > 0 else 1.0
-    least = timed_minimum(settings, valuation.normal_cost * scale * later, benefits, funded_ratio, rate)
-    contribution = determine(settings, cost.grown(later), float(amortized.determined.sum()), rate, least)
+    benefits = (payments.total - payments.at_end * rate / (1 + rate))[:HORIZON]
+    liability = _rolled_forward(valuation.aal, accruing.normal_cost - benefits, rate)
+    funding_target = _rolled_forward(method.aal, costs.normal_cost - benefits, rate)
 
-    statutory = None
-    if settings.statutory_employer_rate is not None:
-        fixed = settings.statutory_employer_rate
-        # A method that spreads gains has no unfunded liability of its own to measure a fixed rate against.
-        accruing = YearsCost(payroll, valuation.normal_cost * scale, cost.member_contributions, expenses)
-        left = float(fixed * payroll - determine(settings, accruing, 0.0, rate).employer_normal_cost)
-        unfunded = valuation.aal - (method.aal - method.unfunded_liability)
-        statutory = Statutory(fixed, left, at_fixed_rate(unfunded, left, rate, growth, policy.timing))
+    def minimum(t: int, assets: float, aal: float) -> float:
+        funded_ratio = assets / aal if aal > 0 else 1.0
+        return float(timed_minimum(settings, accruing.normal_cost[t], benefits[t], funded_ratio, rate))
 
-    # The minimum rate holds every year. The overriding minimum is known only for the year being set.
-    costs = determine(settings, cost.grown((1 + growth) ** np.arange(HORIZON)), 0.0, rate)
-    floors = settings.minimum_employer_rate * costs.payroll - costs.employer_normal_cost
-    floors[policy.lag] = contribution.floor - contribution.employer_normal_cost
+    least = minimum(lag, market_value, valuation.aal)
+    contribution = determine(settings, costs.in_year(lag), float(amortized.determined.sum()), rate, least)
+
+    def least_payment(t: int, unfunded: float) -> float:
+        year = contribution
+        if t != lag:
+            total = minimum(t, funding_target[t] - unfunded, liability[t])
+            year = determine(settings, costs.in_year(t), 0.0, rate, total)
+        return year.floor - year.employer_normal_cost
 
     year_end = a_year_after(plan.valuation_date)
     return Determination(
         settings,
-        cost,
+        costs.in_year(0),
         bases,
         carried is not None,
         amortized,
-        a_year_after(year_end) if policy.lag else year_end,
+        a_year_after(year_end) if lag else year_end,
         contribution,
         max(float(least - contribution.member_contributions), 0.0),
-        None
-        if plan.method.cost_method == "aggregate"
-        else as_determined(policy, bases, rate, growth, floors),
-        statutory,
+        None if aggregate else as_determined(policy, bases, rate, growth, least_payment),
+        _statutory(valuation, settings, method.aal - method.unfunded_liability),
     )
+
+
+def _costs_by_year(valuation: Valuation, settings: Funding, normal_cost: float, replaced: bool) -> YearsCost:
+    """The coming year's costs, moving with payroll. If leavers are `replaced`, they are on all of it."""
+    workforce, payroll = valuation.assumed.workforce, valuation.totals["payroll"]
+    grown = (1 + (valuation.plan.economy.payroll_growth or 0.0)) ** np.arange(HORIZON)
+    index = workforce.payroll.to_numpy()[:HORIZON] / payroll if settings.closed and payroll else grown
+    coming = workforce.iloc[0]
+    charged = index * (payroll / coming.expected_pay if replaced and coming.expected_pay else 1.0)
+    expenses = settings.expenses * grown + settings.expense_rate * payroll * index
+    return YearsCost(payroll * index, normal_cost * charged, coming.member_contributions * charged, expenses)
+
+
+def _rolled_forward(liability: float, accruals_less_payments: np.ndarray, rate: float) -> list[float]:
+    return list(
+        accumulate(accruals_less_payments, lambda owed, net: (owed + net) * (1 + rate), initial=liability)
+    )
+
+
+def _statutory(valuation: Valuation, settings: Funding, assets: float) -> Statutory | None:
+    """A method that spreads gains has no unfunded liability to set a rate against, so the reported one is used."""
+    fixed, economy = settings.statutory_employer_rate, valuation.plan.economy
+    if fixed is None:
+        return None
+    # The rate is paid on leavers' replacements, so their normal cost comes out of it too.
+    costs = _costs_by_year(valuation, settings, valuation.normal_cost, replaced=not settings.closed)
+    pay = valuation.assumed.workforce.expected_pay.to_numpy()[:HORIZON] if settings.closed else costs.payroll
+    left = fixed * pay - determine(settings, costs, 0.0, economy.investment_return).employer_normal_cost
+    growth = None if settings.closed else economy.payroll_growth or 0.0
+    outlook = at_fixed_rate(
+        valuation.aal - assets, left, economy.investment_return, growth, settings.amortization.timing
+    )
+    return Statutory(fixed, float(fixed * pay[settings.amortization.lag]), outlook)
 
 
 def _new_bases(policy: Amortization, change: UnfundedChange, spreads: bool) -> dict[BaseSource, float]:

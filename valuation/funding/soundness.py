@@ -23,8 +23,8 @@ def best_estimate_range(portfolio: Portfolio) -> tuple[float, float, float]:
 
     The mean less half the variance, give or take a tenth of the standard deviation.
     """
-    middle = portfolio.expected_return - portfolio.standard_deviation**2 / 2 - portfolio.expenses
-    return middle - portfolio.standard_deviation / 10, middle, middle + portfolio.standard_deviation / 10
+    middle = portfolio.mean - portfolio.volatility**2 / 2 - portfolio.expenses
+    return middle - portfolio.volatility / 10, middle, middle + portfolio.volatility / 10
 
 
 def years_to_full_funding(

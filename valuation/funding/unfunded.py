@@ -20,14 +20,14 @@ def roll_bases(settings: Amortization, prior: Carried, payroll_growth: float) ->
     settings = settings.model_copy(update={"timing": prior.timing or settings.timing})
     growth = payroll_growth if prior.payroll_growth is None else prior.payroll_growth
     balances = np.array([base.balance for base in bases], dtype=float)
-    years = np.array([base.years for base in bases], dtype=int)
+    years = np.array([base.years_left for base in bases], dtype=int)
     level_percent = np.array([(base.method or settings.method) == "level_percent" for base in bases], bool)
     paid = balances / annuity(years, rate, payment_growth(settings, level_percent, growth), settings.timing)
     paid = _stated([base.payment for base in bases], paid)
     last = Bases(tuple(base.name for base in bases), balances, years, level_percent, paid)
     following = amortize(settings, last, rate, growth).following
     if following.committed is not None:
-        committed = _stated([base.next_payment for base in bases if base.years > 1], following.committed)
+        committed = _stated([base.next_payment for base in bases if base.years_left > 1], following.committed)
         following = replace(following, committed=committed)
     return following, float(paid.sum() * (1 + rate) ** (1 - YEARS_INTO_THE_YEAR[settings.timing]))
 
@@ -44,14 +44,18 @@ def net_contributions(assets: AssetValues) -> tuple[float, float]:
 
 
 def reconcile(
-    prior: Carried, assets: AssetValues, aal: float, changes: Changes, scheduled: float | None
+    prior: Carried, assets: AssetValues, aal: float, changes: Changes, scheduled: float | None, unpaid: float
 ) -> UnfundedChange | None:
-    """Each loss is measured on its own. With nothing `scheduled`, what was paid is taken as expected."""
+    """Each loss is measured on its own.
+
+    With nothing `scheduled`, what was paid and the part of the determined contribution left `unpaid` stand in.
+    """
     if not (assets.year and assets.opening and assets.interest):
         return None
     rate, year, opening_assets = prior.investment_return, assets.year, assets.opening.actuarial_value
     paid = sum(net_contributions(assets))
-    scheduled = paid if scheduled is None else scheduled
+    if scheduled is None:
+        scheduled = paid + unpaid * (1 + assets.interest.per_employer_dollar)
     expected_assets = opening_assets * (1 + rate) + year.net_cash_flow + assets.interest.net
     paid_out = year.benefit_payments + assets.interest.on_benefit_payments
     expected_aal = (prior.aal + prior.normal_cost) * (1 + rate) - paid_out

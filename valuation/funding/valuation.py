@@ -68,14 +68,19 @@ def value_funding(valuation: Valuation) -> FundingValuation | None:
     if plan.assets is None:
         return None
     prior, settings, method = plan.prior, plan.funding, plan.method.cost_method
+    if method in SPREAD_GAIN_METHODS and not valuation.totals["pvfs"] > 0:
+        fault = f"The {method} method spreads costs over future pay, and no member has any."
+        raise InputError(Problem(str(plan.origin.file), "method.cost_method", fault, "Use entry_age_normal."))
     assets = value_assets(plan)
+    cost = pension_cost(valuation, assets)
 
     changes = change = carried = None
     frozen: dict[str, float] = {}
     if prior and assets.opening:
         changes = measure_changes(valuation, prior)
         carried, scheduled = _carried_bases(plan, prior)
-        change = reconcile(prior, assets, valuation.aal, changes, scheduled)
+        unpaid = cost.required_contribution - cost.contributions if cost else 0.0
+        change = reconcile(prior, assets, valuation.aal, changes, scheduled, unpaid)
         if method == "aggregate" or _starts_afresh(prior, method):
             carried = None
         elif prior.frozen:
@@ -88,16 +93,12 @@ def value_funding(valuation: Valuation) -> FundingValuation | None:
     expected_pay = float(valuation.assumed.workforce.expected_pay.iloc[0])
     coming_pay = expected_pay / (1 + plan.economy.investment_return) ** plan.method.pay_timing
     methods = cost_methods(valuation.totals, assets.actuarial_value, coming_pay, frozen)
-    if method not in methods:
-        fault = f"The {method} method spreads costs over future pay, and no member has any."
-        raise InputError(Problem(str(plan.origin.file), "method.cost_method", fault, "Use entry_age_normal."))
 
     determination = None
     if settings:
         determination = apply_policy(
             valuation, settings, methods[method], assets.market_value, carried, change
         )
-    cost = pension_cost(plan, assets)
     return FundingValuation(
         method,
         assets,
@@ -113,7 +114,7 @@ def value_funding(valuation: Valuation) -> FundingValuation | None:
 
 def _carried_bases(plan: Plan, prior: Carried) -> tuple[Bases | None, float | None]:
     """Last year's bases today, and the contributions that it scheduled, with interest; or None."""
-    if not plan.funding or not (prior.bases or abs(prior.to_amortize or 0.0) < 1):
+    if not (plan.funding and prior.bases_known):
         return None, None
     bases, amortized = roll_bases(plan.funding.amortization, prior, plan.economy.payroll_growth or 0.0)
     return bases, (prior.frozen or prior).normal_cost * (1 + prior.investment_return) + amortized
@@ -143,7 +144,7 @@ def _determination_json(determination: Determination) -> dict[str, Any]:
         "determined_for": determination.year_end,
         "contribution": parts,
         "bases": [
-            {"name": name, "balance": float(balance), "years": int(left), "payment": float(payment)}
+            {"name": name, "balance": float(balance), "years_left": int(left), "payment": float(payment)}
             for name, balance, left, payment in zip(
                 bases.names, bases.balances, bases.years, determination.amortized.payments, strict=True
             )

@@ -6,8 +6,9 @@ from valuation.funding.changes import Changes
 from valuation.gasb import deferrals as deferred
 from valuation.gasb.employers import Entry, Position
 from valuation.gasb.expense import LiabilityChange, interest_on_liability, pension_expense, projected_earnings
-from valuation.model.assets import AssetYear
+from valuation.model.assets import AssetYear, rounding
 from valuation.model.carried import CarriedGasb, Deferral
+from valuation.model.funding import StatedChanges
 from valuation.model.gasb import Gasb
 
 
@@ -16,7 +17,7 @@ class AccountingYear:
     last: CarriedGasb
     flows: AssetYear
     change: LiabilityChange
-    changes_measured: bool
+    changes: Changes
     expected_return: float
     projected_earnings: float
     service_life: float
@@ -32,14 +33,14 @@ def liability_change(
     """`before` and `amended` are today's liability at last year's rate, on its provisions and on today's."""
     cost, paid = last.next_service_cost, flows.benefit_payments
     interest = interest_on_liability(last.tpl, cost, paid, last.discount_rate, gasb.service_cost_interest)
-    stated = gasb.benefit_changes + gasb.assumption_changes
+    stated = gasb.stated_changes or StatedChanges()
     return LiabilityChange(
         opening=last.tpl,
         service_cost=cost,
         interest=interest,
-        benefit_changes=amended - before + gasb.benefit_changes,
-        experience=before - stated - (last.tpl + cost + interest - paid),
-        assumption_changes=closing - amended + gasb.assumption_changes,
+        provisions=amended - before + stated.provisions,
+        experience=before - stated.provisions - stated.assumptions - (last.tpl + cost + interest - paid),
+        assumptions=closing - amended + stated.assumptions,
         benefit_payments=paid,
     )
 
@@ -59,20 +60,30 @@ def account(
     shortfall = earnings - flows.investment_income
     new = (
         Deferral(source="experience", year=ending, amount=change.experience, years=service_life),
-        Deferral(source="assumptions", year=ending, amount=change.assumption_changes, years=service_life),
+        Deferral(source="assumptions", year=ending, amount=change.assumptions, years=service_life),
         Deferral(source="investment", year=ending, amount=shortfall, years=deferred.INVESTMENT_YEARS),
     )
     layers = deferred.still_running((*last.deferrals, *new), ending - 1)
     expense = pension_expense(change, flows, earnings, layers, ending)
     before, after = deferred.balances(last.deferrals, ending - 1), deferred.balances(layers, ending)
+    revenue = _paid_without_a_share(gasb, flows)
     entry = Entry(
         Position(last.npl, before.outflow, before.inflow),
         Position(npl, after.outflow, after.inflow),
         sum(expense.values()),
-        flows.sponsor_contributions,
-        last.contributions_after_measurement,
+        flows.sponsor_contributions - revenue,
+        last.paid_after_measurement,
         gasb.paid_after_measurement,
+        revenue,
     )
     return AccountingYear(
-        last, flows, change, changes.measured, expected_return, earnings, service_life, layers, expense, entry
+        last, flows, change, changes, expected_return, earnings, service_life, layers, expense, entry
     )
+
+
+def _paid_without_a_share(gasb: Gasb, flows: AssetYear) -> float:
+    """Nonemployers' contributions outside a special funding situation."""
+    if not gasb.employers:
+        return flows.nonemployer_contributions
+    rest = flows.nonemployer_contributions - gasb.employers.paid_by_nonemployers
+    return rest if rest > rounding(len(gasb.employers.rows) + 1) else 0.0

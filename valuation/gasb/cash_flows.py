@@ -58,18 +58,19 @@ def project_cash_flows(
         workforce["expected_pay"],
         workforce["member_contributions"],
     )
-    normal_cost = workforce["normal_cost"] * (1 + rate) ** (0.5 - plan.method.pay_timing)
+    from_pay_day = (1 + rate) ** (0.5 - plan.method.pay_timing)
+    normal_cost = workforce["normal_cost"] * from_pay_day
     whole = policy.cost.payroll * (1 + growth) ** (np.arange(horizon) + years_on)
-    future_pay = np.maximum(whole - pay, 0.0) * gasb.new_hires
+    future_pay = np.maximum(whole - pay, 0.0) * (not settings.closed)
 
     # Today's members bear expenses as they share in payroll, or in a closed plan as their benefits run off.
-    if gasb.new_hires and policy.cost.payroll:
+    if policy.cost.payroll and not settings.closed:
         expense_rate = policy.cost.expenses / policy.cost.payroll
         expenses = expense_rate * pay
     else:
         expense_rate, remaining = 0.0, np.cumsum(benefits[::-1])[::-1]
         expenses = policy.cost.expenses * remaining / max(remaining[0], 1e-9)
-    future_cost = (_new_hires_employer_rate(plan, projection) + expense_rate) * future_pay
+    future_cost = (_new_hires_employer_rate(plan, projection, from_pay_day) + expense_rate) * future_pay
     their_share = np.divide(pay, pay + future_pay, out=np.ones(horizon), where=future_pay > 0)
 
     if settings.statutory_employer_rate is not None:
@@ -110,7 +111,7 @@ def _for_todays_members(paid: Amount, future_cost: Amount, share_of_payroll: Amo
     return np.maximum(paid - future_cost, paid * share_of_payroll)
 
 
-def _new_hires_employer_rate(plan: Plan, projection: Projection) -> float:
+def _new_hires_employer_rate(plan: Plan, projection: Projection, interest: float) -> float:
     """Future hires are taken to cost what recent ones do, or with none of those, what all actives do."""
     census = plan.census
     pay = np.where(census.has_status("active"), projection.expected_pay, 0.0)
@@ -120,4 +121,4 @@ def _new_hires_employer_rate(plan: Plan, projection: Projection) -> float:
         return 0.0
     tiers = census.records["tier"].cat.categories
     own = np.array([plan.tiers[name].member_contribution for name in tiers])[census.codes("tier")]
-    return float(np.average(np.nan_to_num(projection.ean_rate) - own, weights=weights))
+    return float(np.average(np.nan_to_num(projection.ean_rate) * interest - own, weights=weights))

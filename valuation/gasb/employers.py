@@ -39,6 +39,8 @@ class Entry:
     """In the measurement year."""
     deferred_contributions_before: float
     deferred_contributions: float
+    revenue: float = 0.0
+    """What nonemployers that take no share of the liability paid in the measurement year."""
 
     @property
     def lines(self) -> dict[str, float]:
@@ -52,6 +54,7 @@ class Entry:
             "deferred_contributions_reversed": -self.deferred_contributions_before,
             "deferred_contributions": self.deferred_contributions,
             "contributions": -self.contributions - newly_deferred,
+            "revenue": -self.revenue,
         }
 
 
@@ -61,6 +64,8 @@ class Allocation:
     basis: float
     share: float
     last_share: float
+    supported_share: float
+    """The part of the nonemployers' share that is on this employer's behalf."""
     closing: Position
     deferrals: tuple[Deferral, ...] = ()
     """The employer's own, this year's included."""
@@ -89,16 +94,18 @@ def allocate(
     # Shares typed in from a report are rounded, and must still divide the whole.
     whole_before, whole = sum(each.share for each in last), sum(employers.bases)
     present = {each.name for each in employers.rows}
-    rows = list(zip(employers.rows, employers.bases, strict=True))
-    rows += [(Employer(name=name, contributions=0.0), 0.0) for name in before if name not in present]
+    rows = list(zip(employers.rows, employers.bases, employers.support, strict=True))
+    borne = sum(basis for each, basis, _ in rows if each.nonemployer) / whole
+    borne_per_dollar = borne and borne / sum(employers.support)
+    rows += [(Employer(name=name, contributions=0.0), 0.0, 0.0) for name in before if name not in present]
     paid = sum(each.contributions for each in employers.rows)
 
     allocations = []
-    for employer, basis in rows:
-        share = basis / whole
+    for employer, basis, support in rows:
+        share, supported = basis / whole, support * borne_per_dollar
         if collective is None:
             position = closing.share(share, balances((), year))
-            allocations.append(Allocation(employer, basis, share, share, position))
+            allocations.append(Allocation(employer, basis, share, share, supported, position))
             continue
         old = before.get(employer.name)
         last_share = old.share / whole_before if old else 0.0 if last else share
@@ -118,6 +125,7 @@ def allocate(
             employer.contributions + share * (collective.contributions - paid),
             old.contributions_after_measurement if old else deferred_before,
             employer.contributions_after_measurement,
+            share * collective.revenue,
         )
         ahead = [share * a + b for a, b in zip(collective_run_off, run_off(deferrals, year), strict=True)]
         allocations.append(
@@ -126,6 +134,7 @@ def allocate(
                 basis,
                 share,
                 last_share,
+                supported,
                 entry.closing,
                 deferrals,
                 share_change,

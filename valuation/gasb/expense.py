@@ -26,9 +26,9 @@ class LiabilityChange:
     opening: float
     service_cost: float
     interest: float
-    benefit_changes: float
+    provisions: float
     experience: float
-    assumption_changes: float
+    assumptions: float
     benefit_payments: float
 
 
@@ -40,7 +40,7 @@ def pension_expense(
     return {
         "service_cost": change.service_cost,
         "interest": change.interest,
-        "benefit_changes": change.benefit_changes,
+        "provisions": change.provisions,
         "member_contributions": -year.member_contributions,
         "projected_earnings": -earnings,
         "administrative_expenses": year.administrative_expenses,

@@ -63,6 +63,7 @@ def carry_forward(
         figures["frozen"] = Frozen(unfunded_liability=method.unfunded_liability, normal_cost=cost.normal_cost)
     smoothing, smoothed = plan.assets and plan.assets.smoothing, funding.assets.smoothed
     if smoothing and smoothing.method in ("layers", "offsetting"):
+        figures["corridor"] = smoothing.corridor
         figures["deferred_gains"] = tuple(
             DeferredGain(amount=float(amount), years_left=int(years))
             for amount, years in zip(smoothed.deferred, smoothed.years_left, strict=True)
@@ -85,7 +86,7 @@ def _bases(determination: Determination) -> tuple[Base, ...]:
         Base(
             name=name,
             balance=float(bases.balances[at]),
-            years=int(bases.years[at]),
+            years_left=int(bases.years[at]),
             method="level_percent" if bases.level_percent[at] else "level_dollar",
             payment=float(year.payments[at]),
             next_payment=float(year.determined[at]) if determination.settings.amortization.lag else None,

@@ -53,6 +53,17 @@ class GasbValuation:
     def today(self) -> GasbYear:
         return self.history[-1]
 
+    @property
+    def paid_lately(self) -> tuple[int, float] | None:
+        """Of the last five years, how many are known, and the share of the determined contribution paid in them."""
+        known = [
+            (year.determined_contribution, year.sponsor_contributions)
+            for year in self.history[-5:]
+            if year.determined_contribution is not None and year.employer_contributions is not None
+        ]
+        asked = sum(amount for amount, _ in known)
+        return (len(known), sum(paid for _, paid in known) / asked) if asked else None
+
     def __repr__(self) -> str:
         return f"<GASB 67 and 68 at {self.today.measurement_date}: see as_json()>"
 
@@ -78,10 +89,16 @@ class GasbValuation:
                 {
                     "name": each.employer.name,
                     "share": each.share,
+                    "nonemployer": each.employer.nonemployer,
                     "npl": each.closing.npl,
                     "deferred_outflows": each.entry and each.closing.deferred_outflows,
                     "deferred_inflows": each.entry and each.closing.deferred_inflows,
                     "pension_expense": each.entry and each.entry.pension_expense,
+                    "nonemployer_npl": each.supported_share * today.npl,
+                    "nonemployer_expense": year and each.supported_share * year.entry.pension_expense,
+                    "revenue": year
+                    and each.entry
+                    and each.entry.revenue + each.supported_share * year.entry.pension_expense,
                 }
                 for each in self.employers
             ],

@@ -10,6 +10,8 @@ from valuation.model.section import Count, Date, Money, Number, Section, Share, 
 SignedMoney = Annotated[Number, Field(ge=-1e15, le=1e15)]
 Period = Annotated[Count, Field(ge=1, le=100)]
 """Whole years."""
+Corridor = tuple[Annotated[Number, fraction_between(0, 1)], Annotated[Number, fraction_between(1, 2)]]
+"""The least and the greatest actuarial value, as fractions of the market value."""
 
 
 class Smoothing(Section):
@@ -22,12 +24,9 @@ class Smoothing(Section):
     """For share_of_gap: the part of the gap to market value that is closed each year."""
     expected_on: Literal["market", "actuarial"] = "market"
     """For layers: the value on which the assumed return is expected."""
-    cash_flow_timing: Literal["assumed", "mid_year"] = "assumed"
+    cash_flow_timing: Literal["assumed", "middle"] = "assumed"
     """The interest expected on the year's flows: as the valuation times them, or half a year's, simple."""
-    corridor: (
-        tuple[Annotated[Number, fraction_between(0, 1)], Annotated[Number, fraction_between(1, 2)]] | None
-    ) = None
-    """The least and the greatest actuarial value, as fractions of the market value."""
+    corridor: Corridor | None = None
 
     @model_validator(mode="after")
     def _keys_fit_the_method(self) -> Self:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from valuation.model.assets import Period, SignedMoney, rounding
+from valuation.model.assets import Corridor, Period, SignedMoney, rounding
 from valuation.model.funding import SPREAD_GAIN_METHODS, CostMethod, Timing
-from valuation.model.gasb import Name
+from valuation.model.gasb import Name, check_named_once, check_paid_after, paid_after
 from valuation.model.problems import Problems
 from valuation.model.section import Count, Date, Money, Number, Section, Share, YearlyRate
 
@@ -22,6 +22,7 @@ FILE_NAME = "next_year.toml"
 YEARS_SHOWN = 10
 NotNegative = Annotated[Number, Field(ge=0)]
 RecognitionPeriod = Annotated[Number, Field(ge=1, le=60)]
+CalendarYear = Annotated[Count, Field(ge=1900, le=2400)]
 DeferralSource = Literal["experience", "assumptions", "investment", "share"]
 
 
@@ -38,7 +39,7 @@ class FundingYear(Section):
     payroll: Money | None = None
     active_members: NotNegative | None = None
     pensioners: NotNegative | None = None
-    member_balances: Money | None = None
+    contribution_balance: Money | None = None
     """Active members' contributions with interest."""
     inactive_liability: Money | None = None
     determined_contribution: Money | None = None
@@ -60,8 +61,8 @@ class Base(Section):
 
     name: Name
     balance: SignedMoney
-    years: Annotated[Count, Field(ge=1, le=101)]
-    """Years of payments left, the coming one included."""
+    years_left: Annotated[Count, Field(ge=1, le=101)]
+    """Of payments, the coming one included."""
     method: Literal["level_percent", "level_dollar"] | None = None
     payment: SignedMoney | None = None
     """In the year after the valuation date."""
@@ -94,7 +95,7 @@ class Determined(Section):
     statutory_contribution: Money | None = None
     overriding_minimum: Money | None = None
     years_to_full_funding: NotNegative | Literal["never"] | None = None
-    first_year_above_interest: Count | Literal["never"] | None = None
+    first_year_above_interest: CalendarYear | Literal["never"] | None = None
 
 
 class UnfundedChange(Section):
@@ -133,9 +134,9 @@ class GasbYear(Section):
     fiduciary_net_position: Money
     service_cost: SignedMoney | None = None
     interest: SignedMoney | None = None
-    benefit_changes: SignedMoney | None = None
+    provisions: SignedMoney | None = None
     experience: SignedMoney | None = None
-    assumption_changes: SignedMoney | None = None
+    assumptions: SignedMoney | None = None
     benefit_payments: Money | None = None
     employer_contributions: Money | None = None
     nonemployer_contributions: Money | None = None
@@ -152,12 +153,16 @@ class GasbYear(Section):
     def npl(self) -> float:
         return self.tpl - self.fiduciary_net_position
 
+    @property
+    def sponsor_contributions(self) -> float:
+        return (self.employer_contributions or 0.0) + (self.nonemployer_contributions or 0.0)
+
 
 class Deferral(Section):
     """An amount recognized in expense over `years`, starting in the measurement year that ends in `year`."""
 
     source: DeferralSource
-    year: Annotated[Count, Field(ge=1900, le=2300)]
+    year: CalendarYear
     amount: SignedMoney
     """As it first arose. A loss, which is a deferred outflow, is positive."""
     years: RecognitionPeriod
@@ -178,10 +183,14 @@ class CarriedGasb(GasbYear):
     tpl_at_higher_rate: SignedMoney | None = None
     service_life: RecognitionPeriod | None = None
     """The average remaining service of all members, over which that year's changes are recognized."""
-    contributions_after_measurement: Money = 0.0
+    contributions_after_measurement: Money | None = None
     deferrals: tuple[Deferral, ...] = ()
     employers: tuple[EmployerShare, ...] = ()
     history: tuple[GasbYear, ...] = ()
+
+    @property
+    def paid_after_measurement(self) -> float:
+        return paid_after(self.contributions_after_measurement, self.employers)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -196,9 +205,8 @@ class CarriedGasb(GasbYear):
                 if (each.source == "share") != (key == "employers"):
                     cure = "An employer's own deferrals have source = \"share\"; the plan's have the others."
                     problems.add("", key, f'A deferral of "{each.source}" does not belong here.', cure)
-        for name, times in Counter(each.name for each in self.employers).items():
-            if times > 1:
-                problems.add("", "employers", f'"{name}" stands {times} times.', "Give each employer once.")
+        check_named_once((each.name for each in self.employers), "employers", problems)
+        check_paid_after(self.contributions_after_measurement, self.employers, "", problems)
         shares = sum(each.share for each in self.employers)
         if self.employers and abs(shares - 1) > 1e-4:
             problems.add("", "employers", f"The shares sum to {shares:g}, not 1.", "List every employer.")
@@ -254,6 +262,8 @@ class Carried(FundingYear):
     frozen: Frozen | None = None
     bases: tuple[Base, ...] = ()
     deferred_gains: tuple[DeferredGain, ...] = ()
+    corridor: Corridor | None = None
+    """That the actuarial value was held within, if not as it is now."""
     gasb: CarriedGasb | None = None
     history: tuple[FundingYear, ...] = ()
     totals: dict[str, Number] = Field(default_factory=dict)
@@ -283,6 +293,11 @@ class Carried(FundingYear):
         if self.frozen:
             return self.frozen.unfunded_liability
         return None if self.assets_for_funding is None else self.aal - self.assets_for_funding
+
+    @property
+    def bases_known(self) -> bool:
+        """With nothing to amortize, no bases are all of them."""
+        return bool(self.bases) or abs(self.to_amortize or 0.0) < 1
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

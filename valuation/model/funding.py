@@ -6,7 +6,17 @@ from pydantic import Field, model_validator
 
 from valuation.model.assets import Period, SignedMoney
 from valuation.model.problems import Problems
-from valuation.model.section import Count, Flag, Money, Number, Section, Share, YearlyRate, fraction_between
+from valuation.model.section import (
+    Count,
+    Flag,
+    Money,
+    Number,
+    Section,
+    Share,
+    YearlyRate,
+    fraction_between,
+    refuse,
+)
 
 BaseSource = Literal["initial", "experience", "investment", "contributions", "assumptions", "provisions"]
 CostMethod = Literal[
@@ -62,22 +72,24 @@ class Amortization(Section):
 class Portfolio(Section):
     """What the best-estimate range of returns is worked out from."""
 
-    expected_return: YearlyRate
+    mean: YearlyRate
     """The arithmetic mean of one year's return, before expenses."""
-    standard_deviation: Annotated[Number, fraction_between(0, 0.5)]
+    volatility: Annotated[Number, fraction_between(0, 0.5)]
     expenses: Annotated[Number, fraction_between(0, 0.05)] = 0.0
 
 
 class StatedChanges(Section):
     """The rise in the liability from this year's changes, when last year's plan file is not at hand."""
 
-    assumption_changes: SignedMoney = 0.0
+    assumptions: SignedMoney = 0.0
     """Other than to the discount rate, whose effect is always measured."""
-    benefit_changes: SignedMoney = 0.0
+    provisions: SignedMoney = 0.0
 
 
-class Funding(StatedChanges):
+class Funding(Section):
     amortization: Amortization = Field(default_factory=Amortization)
+    closed: Flag = False
+    """No one new joins, so payroll runs off with today's members."""
     replace_leavers: Flag = False
     """Charge normal cost, and credit members' contributions, on the whole payroll: not only on the pay
     that today's members are expected to stay and earn."""
@@ -91,3 +103,10 @@ class Funding(StatedChanges):
     statutory_employer_rate: Annotated[Number, fraction_between(0, 2)] | None = None
     """The share of pay that employers, and others on their behalf, pay by law."""
     portfolio: Portfolio | None = None
+    stated_changes: StatedChanges | None = None
+
+    @model_validator(mode="after")
+    def _closed_or_replacing(self) -> Self:
+        if self.closed and self.replace_leavers:
+            raise refuse("A closed plan replaces no one.", "Remove this, or `closed`.", "replace_leavers")
+        return self

@@ -1,15 +1,19 @@
 """The settings for GASB Statements 67 and 68."""
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from valuation.model.assets import AssetYear
+from valuation.model.assets import AssetYear, rounding
 from valuation.model.funding import StatedChanges
 from valuation.model.problems import Problems
 from valuation.model.section import Date, Flag, Loaded, Money, Number, Section, YearlyRate, fraction_between
+
+if TYPE_CHECKING:
+    from valuation.model.carried import EmployerShare
 
 
 def plainly_spaced(name: str) -> str:
@@ -18,6 +22,12 @@ def plainly_spaced(name: str) -> str:
 
 
 Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(plainly_spaced)]
+
+
+def check_named_once(names: Iterable[str], key: str, problems: Problems) -> None:
+    for name, times in Counter(names).items():
+        if times > 1:
+            problems.add("", key, f'"{name}" stands {times} times.', "Give each employer once.")
 
 
 class Employer(Section):
@@ -29,6 +39,10 @@ class Employer(Section):
     basis: Money | None = None
     """What shares are in proportion to, if not the contributions paid."""
     contributions_after_measurement: Money = 0.0
+    nonemployer: Flag = False
+    """Whether it pays on employers' behalf in a special funding situation."""
+    nonemployer_contributions: Money | None = None
+    """What such governments paid on this employer's behalf."""
 
 
 @dataclass(frozen=True)
@@ -37,14 +51,47 @@ class Employers:
 
     def __post_init__(self) -> None:
         problems = Problems()
-        for name, times in Counter(each.name for each in self.rows).items():
-            if times > 1:
-                problems.add("", "", f'"{name}" stands {times} times.', "Give each employer one row.")
+        check_named_once((each.name for each in self.rows), "", problems)
         if len({each.basis is None for each in self.rows}) > 1:
             problems.add("", "", "Only some employers have a basis.", "Give one for all, or for none.")
         elif not sum(self.bases):
             problems.add("", "", "There is nothing to take shares of.", "Give each employer's contributions.")
+        else:
+            self._check_support(problems)
         problems.refuse_if_any()
+
+    def _check_support(self, problems: Problems) -> None:
+        stated = [each for each in self.rows if each.nonemployer_contributions]
+        received = sum(each.nonemployer_contributions or 0.0 for each in stated)
+        if any(each.nonemployer for each in stated):
+            cure = "Give what it paid under contributions."
+            problems.add("", "", "A nonemployer has nonemployer_contributions of its own.", cure)
+        elif stated and abs(received - self.paid_by_nonemployers) > rounding(len(self.rows)):
+            problems.add(
+                "",
+                "",
+                f"The nonemployer_contributions sum to {received:,.0f}, but the rows marked nonemployer paid "
+                f"{self.paid_by_nonemployers:,.0f}.",
+                "Give each government that pays on employers' behalf a row, and divide all that it paid.",
+            )
+        elif self.special_funding and not sum(self.support):
+            fault = "Nothing says on whose behalf the nonemployer pays."
+            problems.add("", "", fault, "List the employers, each with its nonemployer_contributions.")
+
+    @property
+    def special_funding(self) -> bool:
+        return any(each.nonemployer for each in self.rows)
+
+    @property
+    def paid_by_nonemployers(self) -> float:
+        return sum((each.contributions for each in self.rows if each.nonemployer), 0.0)
+
+    @property
+    def support(self) -> list[float]:
+        """What the nonemployers' share is divided among the employers in proportion to."""
+        stated = [each.nonemployer_contributions or 0.0 for each in self.rows]
+        own = [0.0 if each.nonemployer else basis for each, basis in zip(self.rows, self.bases, strict=True)]
+        return stated if any(stated) else own
 
     @property
     def bases(self) -> list[float]:
@@ -64,22 +111,34 @@ class Measurement(Section):
         return self
 
 
-class Gasb(StatedChanges):
+class Gasb(Section):
     municipal_rate: YearlyRate
     """The yield on 20-year AA municipal bonds at the measurement date."""
     measurement: Measurement | None = None
     service_cost_interest: Literal["full_year", "half_year"] = "full_year"
     share_paid: Annotated[Number, fraction_between(0, 2)] = 1.0
     """In the depletion test: the part of the determined or statutory contribution that employers pay."""
-    new_hires: Flag = True
-    """In the depletion test: whether those who leave are replaced, so that payroll keeps growing."""
     contributions_after_measurement: Money | None = None
     """Employers' payments from the measurement date to their own year's end."""
     employers: Annotated[Employers, Loaded("employers", str | list[Employer])] | None = None
+    stated_changes: StatedChanges | None = None
 
     @property
     def paid_after_measurement(self) -> float:
-        if self.contributions_after_measurement is not None:
-            return self.contributions_after_measurement
-        rows = self.employers.rows if self.employers else ()
-        return sum((each.contributions_after_measurement for each in rows), 0.0)
+        return paid_after(self.contributions_after_measurement, self.employers.rows if self.employers else ())
+
+
+def paid_after(stated: float | None, employers: "Sequence[Employer | EmployerShare]") -> float:
+    """Contributions after the measurement date: as stated for the plan, or else the employers' sum."""
+    if stated is not None:
+        return stated
+    return sum((each.contributions_after_measurement for each in employers), 0.0)
+
+
+def check_paid_after(
+    stated: float | None, employers: "Sequence[Employer | EmployerShare]", section: str, problems: Problems
+) -> None:
+    own = paid_after(None, employers)
+    if employers and stated is not None and abs(stated - own) > rounding(len(employers) + 1):
+        fault = f"This is {stated:,.0f}, but the employers' own come to {own:,.0f}."
+        problems.add("", f"{section}contributions_after_measurement", fault, "Give it only by employer.")

@@ -8,7 +8,7 @@ from valuation.model.assets import AssetYear, rounding
 from valuation.model.carried import Carried, a_year_after, a_year_apart
 from valuation.model.census import years_until
 from valuation.model.funding import SPREAD_GAIN_METHODS
-from valuation.model.gasb import Gasb, plainly_spaced
+from valuation.model.gasb import Employers, Gasb, check_paid_after, plainly_spaced
 from valuation.model.problems import Problems
 from valuation.model.section import refuse
 
@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from valuation.model.plan import Plan
 
 LONGEST_ROLL_FORWARD = 2.5
+_NO_FLOWS = (
+    "Carrying on from last year needs the year's cash flows.",
+    "Add [assets.year]: the opening value, contributions, income and payments.",
+)
 
 
 def check_year(plan: "Plan", other_names: Iterable[str] = ()) -> None:
@@ -25,6 +29,7 @@ def check_year(plan: "Plan", other_names: Iterable[str] = ()) -> None:
         cure = "Name this plan's own file. If the plan was renamed, change `name` in a copy of that file."
         raise refuse(f'This is from "{plan.prior.name}", not from "{plan.name}".', cure, "prior")
     _check_sections(plan, problems)
+    _check_stated_changes(plan, problems)
     if plan.assets and plan.assets.year:
         _check_flows(plan.assets.year, plan.valuation_date, "assets.year", problems)
     if plan.prior:
@@ -48,16 +53,25 @@ def _check_sections(plan: "Plan", problems: Problems) -> None:
         if level_percent or policy.lag or plan.funding.statutory_employer_rate is not None or plan.gasb:
             fault = "The contributions depend on how total payroll grows."
             problems.add("", "economy.payroll_growth", fault, "Add it, such as 0.03.")
-    for name, section in (("funding", plan.funding), ("gasb", plan.gasb)):
-        for key in ("assumption_changes", "benefit_changes"):
-            if not getattr(section, key, 0):
-                continue
-            if not plan.prior:
-                problems.add("", f"{name}.{key}", "There is no prior year to change from.", "Remove it.")
-            elif plan.prior.valued:
-                problems.add(
-                    "", f"{name}.{key}", "This is measured from last year's plan file.", "Remove it."
-                )
+
+
+def _check_stated_changes(plan: "Plan", problems: Problems) -> None:
+    sections = {"funding": plan.funding, "gasb": plan.gasb}
+    stated = [name for name, section in sections.items() if section and section.stated_changes]
+    for name in stated:
+        if not plan.prior:
+            problems.add("", f"{name}.stated_changes", "There is no prior year to change from.", "Remove it.")
+        elif plan.prior.valued:
+            fault = "This is measured from last year's plan file."
+            problems.add("", f"{name}.stated_changes", fault, "Remove it.")
+        elif plan.gasb and plan.prior.gasb and len(stated) == 1:
+            (other,) = sections.keys() - {name}
+            problems.add(
+                "",
+                f"{other}.stated_changes",
+                f"[{name}] states changes, which would count as experience here.",
+                "State them here too: under [funding] by the funding method, under [gasb] by entry age normal.",
+            )
 
 
 def _check_flows(year: AssetYear, end: date, key: str, problems: Problems) -> None:
@@ -77,25 +91,23 @@ def _check_prior(plan: "Plan", prior: Carried, problems: Problems) -> None:
     if not (assets.smoothing or plan.funding):
         return
     if not assets.year:
-        cure = "Add [assets.year]: the opening value, contributions, income and payments."
-        problems.add("", "assets.year", "Carrying on from last year needs the year's cash flows.", cure)
+        problems.add("", "assets.year", *_NO_FLOWS)
     if prior.market_value_of_assets is None:
         fault = "Last year's market_value_of_assets is missing."
         problems.add("", "prior", fault, "Add it, or remove `prior` to start afresh.")
     elif assets.smoothing and assets.smoothing.method in ("layers", "offsetting"):
         deferred = sum(layer.amount for layer in prior.deferred_gains)
         market, actuarial = prior.market_value_of_assets, prior.assets_for_funding or 0.0
-        low, high = assets.smoothing.corridor or (0.0, float("inf"))
+        low, high = prior.corridor or assets.smoothing.corridor or (0.0, float("inf"))
         held = min(max(market - deferred, low * market), high * market) if market else -deferred
         gap = min(abs(value - actuarial) for value in (market - deferred, held))
-        # A file that a run wrote may have had another corridor.
-        if gap > rounding(len(prior.deferred_gains) + 2) and not (prior.file and prior.deferred_gains):
+        if gap > rounding(len(prior.deferred_gains) + 2):
             problems.add(
                 "",
                 "prior",
                 f"Last year's deferred gains sum to {deferred:,.0f}, but its market value of {market:,.0f} "
                 f"less its actuarial value of {actuarial:,.0f} is {market - actuarial:,.0f}.",
-                "List each year's unrecognized gain or loss under deferred_gains.",
+                "List each year's unrecognized gain or loss under deferred_gains, and any other corridor.",
             )
     method = plan.method.cost_method
     spreading = method in SPREAD_GAIN_METHODS and prior.cost_method in (None, method)
@@ -132,16 +144,22 @@ def _check_gasb(plan: "Plan", gasb: Gasb, problems: Problems) -> None:
             year.opening_market_value, last.fiduciary_net_position, last.measurement_date, key, problems
         )
     elif last:
-        cure = "Add [assets.year]: the opening value, contributions, income and payments."
-        problems.add("", key, "Carrying on from last year needs the year's cash flows.", cure)
-    if not gasb.employers:
-        return
-    rows = gasb.employers.rows
-    paid = sum(each.contributions for each in rows)
-    if year and abs(paid - year.sponsor_contributions) > rounding(len(rows) + 2):
-        fault = f"They paid {paid:,.0f} in all, but [{key}] shows {year.sponsor_contributions:,.0f}."
-        problems.add("", "gasb.employers", fault, "List every employer, and any who pay on their behalf.")
-    later = sum(each.contributions_after_measurement for each in rows)
-    if abs(later - gasb.paid_after_measurement) > rounding(len(rows) + 1):
-        fault = f"This is {gasb.paid_after_measurement:,.0f}, but the employers' own come to {later:,.0f}."
-        problems.add("", "gasb.contributions_after_measurement", fault, "Give it only by employer.")
+        problems.add("", key, *_NO_FLOWS)
+    if gasb.employers:
+        check_paid_after(gasb.contributions_after_measurement, gasb.employers.rows, "gasb.", problems)
+        if year:
+            _check_employers(gasb.employers, year, key, problems)
+
+
+def _check_employers(employers: Employers, year: AssetYear, key: str, problems: Problems) -> None:
+    within, others = rounding(len(employers.rows) + 1), employers.paid_by_nonemployers
+    paid = sum(each.contributions for each in employers.rows) - others
+    if abs(paid - year.employer_contributions) > within:
+        fault = f"They paid {paid:,.0f} in all, but [{key}] shows {year.employer_contributions:,.0f}."
+        cure = "List every employer, and mark a government that pays on their behalf as nonemployer."
+        problems.add("", "gasb.employers", fault, cure)
+    if others > year.nonemployer_contributions + within:
+        fault = f"Nonemployers paid {others:,.0f}, but [{key}] shows {year.nonemployer_contributions:,.0f}."
+        problems.add(
+            "", "gasb.employers", fault, "Give what they paid under nonemployer_contributions there."
+        )

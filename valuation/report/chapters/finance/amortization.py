@@ -1,6 +1,7 @@
 """The amortization bases, where they lead, and how the unfunded liability changed in the year."""
 
 from valuation.funding.amortization import payment_growth
+from valuation.funding.changes import Changes
 from valuation.funding.cost_methods import MethodCost
 from valuation.funding.outlook import Outlook
 from valuation.funding.policy import Determination
@@ -12,7 +13,7 @@ from valuation.report.chapters.finance.checks import Checks
 from valuation.report.charts import Lines
 from valuation.report.document import Block
 from valuation.report.exhibits import Column, Exhibit, Row, Style, heading, row, total_row
-from valuation.report.formats import COUNT, FACTOR, MONEY, NUMBER, RATE, YEAR
+from valuation.report.formats import COUNT, FACTOR, MONEY, NUMBER, RATE, YEAR, listed
 
 YEARS_DRAWN = 40
 
@@ -140,8 +141,16 @@ def change_exhibit(plan: Plan, funding: FundingValuation, checks: Checks) -> lis
         "Contributions are net of expenses. Those scheduled are the normal cost and the payments on the "
         "bases."
     ]
-    if not funding.changes.measured:
-        notes.append(UNMEASURED)
+    if not (plan.funding and plan.prior.bases_known):
+        stand_in = "its determined contribution is" if funding.pension_cost else "the amounts paid are"
+        notes = [
+            f"Contributions are net of expenses. Without last year’s bases, {stand_in} taken as scheduled."
+        ]
+    notes += unmeasured(funding.changes)
+    if plan.prior.valued and plan.prior.valued.overrides:
+        notes.append(
+            f"Last year’s figures were run with --set for {listed(list(plan.prior.valued.overrides))}."
+        )
     if funding.cost_method in SPREAD_GAIN_METHODS:
         notes.append(
             "This is the unfunded liability that the plan reports, not the frozen one that it amortizes."
@@ -150,14 +159,22 @@ def change_exhibit(plan: Plan, funding: FundingValuation, checks: Checks) -> lis
         f"The unfunded liability {'rose' if unfunded > change.opening else 'fell'} from "
         f"{MONEY(change.opening)} to {MONEY(unfunded)}. Had the year gone as assumed, it would have been "
         f"{MONEY(change.expected)}."
-    )
+    ) + " A negative amount is a surplus." * (min(unfunded, change.opening, change.expected) < 0)
     heads = ["", *(str(ending - back) for back in range(len(years)))]
     rows = [*start, expected, *sources, closing]
     return [text, Exhibit("Change in the unfunded liability", heads, rows, notes, sheet="Unfunded change")]
 
 
-UNMEASURED = (
-    "Last year’s plan file was not at hand. The effect of a new discount rate is measured; other changes of "
-    "assumptions or benefits are as this year’s plan file states them, and any not stated count as "
-    "experience."
-)
+def unmeasured(changes: Changes) -> list[str]:
+    """Notes on any change of terms that had to count as experience."""
+    if not changes.measured:
+        return [
+            "Last year’s plan file was not at hand. The effect of a new discount rate is measured; other "
+            "changes of assumptions or benefits are as this year’s plan file states them, and any not stated "
+            "count as experience."
+        ]
+    names = listed([f"“{name}”" for name in changes.renamed])
+    return [
+        f"Earlier members are now valued under {names}, which last year’s plan file did not have. Any change "
+        "in their benefits or assumptions counts as experience."
+    ] * bool(changes.renamed)

@@ -60,8 +60,8 @@ def assets_chapter(plan: Plan, funding: FundingValuation | None, checks: Checks)
         assumed = plan.economy.investment_return
         place = "above" if assumed > high else "below" if assumed < low else "within"
         blocks.append(
-            f"The portfolio is expected to earn {percent(portfolio.expected_return)} in an average year, "
-            f"with a standard deviation of {percent(portfolio.standard_deviation)}. After the drag of that "
+            f"The portfolio is expected to earn {percent(portfolio.mean)} in an average year, "
+            f"with a standard deviation of {percent(portfolio.volatility)}. After the drag of that "
             f"volatility, and expenses, its compound return over 50 years is as likely as not to fall "
             f"between {PERCENT(low)} and {PERCENT(high)}, with a best estimate of {PERCENT(middle)} "
             f"(McCaulay’s rule). The assumed return of {percent(assumed)} is {place} that range."

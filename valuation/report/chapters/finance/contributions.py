@@ -58,27 +58,30 @@ def _headline(plan: Plan, policy: Determination) -> list[Block]:
         ("Determined contribution", MONEY(asked), f"year ending {long_date(policy.year_end)}"),
         ("Share of payroll", RATE(policy.employer_rate), f"{RATE(last_rate)} last year" if last_rate else ""),
     ]
+    method = plan.method.cost_method
     if outlook:
         years = outlook.years_to_full_funding
         shown = "Never" if years is None else YEARS(years).removesuffix(".0")
-        figures.append(
-            (
-                "Years to full funding",
-                shown,
-                "at the statutory rate" if statutory else "if all goes as assumed",
-            )
-        )
+        terms = "of the frozen liability" if method in SPREAD_GAIN_METHODS else "if all goes as assumed"
+        figures.append(("Years to full funding", shown, "at the statutory rate" if statutory else terms))
+    parts = ["the cost of the benefits that members earn in the year", "expenses"]
+    if method in SPREAD_GAIN_METHODS:
+        parts[0] = "a level share of members’ future pay, as the normal cost"
+    if method != "aggregate":
+        owed = "the frozen unfunded liability" if method in SPREAD_GAIN_METHODS else "the unfunded liability"
+        surplus = policy.bases.balances.sum() < 0 and policy.contribution.amortization < 0
+        parts.append("a credit for the surplus" if surplus else f"a payment on {owed}")
     text = (
-        "The actuarially determined contribution is what the funding policy asks of employers: the cost of "
-        "the benefits that members earn in the year, expenses, and a payment on the unfunded liability, less "
-        "what members pay."
+        f"The actuarially determined contribution is what the funding policy asks of employers: {listed(parts)}, "
+        "less what members pay."
     )
     if statutory:
-        enough = statutory.rate >= (policy.employer_rate or 0.0)
+        left = float(statutory.outlook.payments[0])
         text += (
             f" By law employers pay {RATE(statutory.rate)} of payroll, which "
-            f"{'meets' if enough else 'falls short of'} it. After normal cost and expenses that leaves "
-            f"{MONEY(statutory.toward_unfunded)} for the unfunded liability in the coming year."
+            f"{'meets' if statutory.contribution >= asked - 0.5 else 'falls short of'} it. In the coming year "
+            f"that is {MONEY(abs(left))} {'more' if left >= 0 else 'less'} than their part of the normal cost "
+            f"and expenses{', those of leavers’ replacements included' * (not policy.settings.closed)}."
         )
     blocks: list[Block] = [KeyFigures(figures), text]
     if outlook and outlook.negative_amortization:
@@ -136,7 +139,7 @@ def _contribution(plan: Plan, policy: Determination, amortization: Cell, checks:
         del rows[5]
     settings = policy.settings
     notes = [f"Amounts carry interest for employers paying {_PAID[settings.amortization.timing]}."]
-    if not settings.replace_leavers:
+    if not settings.replace_leavers and policy.contribution.payroll:
         notes.append(
             "Normal cost and member contributions are for today’s members, some of whom will leave during "
             "the year, so their shares of payroll are a little below the rates that apply to each member."
@@ -167,11 +170,15 @@ def _policy(plan: Plan, funding: FundingValuation, policy: Determination) -> str
         "layered": f"Each year’s change in the unfunded liability becomes a base, paid off in {shape} over "
         f"{settings.years} years{f' ({others})' if others else ''}.",
         "closed": f"The unfunded liability is paid off in {shape} over a closed period, which shortens by a "
-        "year at each "
-        f"valuation{f' until it is {settings.minimum_years} years' * (settings.minimum_years > 1)}.",
+        f"year at each valuation{f' until it is {settings.minimum_years} years' * (settings.minimum_years > 1)}.",
         "open": f"The unfunded liability is spread in {shape} over {settings.years} years, a period that "
         "starts anew at each valuation.",
     }[settings.period]
+    if funding.cost_method in SPREAD_GAIN_METHODS:
+        text = (
+            "The unfunded liability here is the frozen one. Gains and losses go into the normal cost; it changes "
+            "only with benefits, assumptions and contributions that are not as scheduled. "
+        ) + text
     if settings.surplus_years:
         text += f" A surplus clears every base and is credited over {settings.surplus_years} years."
     if plan.prior and not policy.carried_on:
@@ -186,8 +193,8 @@ def _implications(plan: Plan, policy: Determination) -> Exhibit:
     if (prior := plan.prior) and prior.contribution:
         years.append((prior.valuation_date.year, prior.contribution, prior.determined_contribution))
 
-    def worded(value: float | str | None, shift: int = 0) -> float | str | None:
-        return value.capitalize() if isinstance(value, str) else value and value + shift
+    def worded(value: float | str | None) -> float | str | None:
+        return value.capitalize() if isinstance(value, str) else value
 
     asked = row("Actuarially determined contribution", *(amount for _, _, amount in years))
     minimum = row(
@@ -207,7 +214,7 @@ def _implications(plan: Plan, policy: Determination) -> Exhibit:
         ),
         row(
             "Contributions first exceed normal cost plus interest in",
-            *(worded(each.first_year_above_interest, year) for year, each, _ in years),
+            *(worded(each.first_year_above_interest) for _, each, _ in years),
             format=YEAR,
         ),
         asked,
@@ -232,7 +239,9 @@ def _implications(plan: Plan, policy: Determination) -> Exhibit:
         "McCaulay’s overriding minimum is the normal cost plus enough of the year’s benefit payments to keep "
         f"the funded ratio at market value from falling. {binds}",
     ]
-    if plan.method.cost_method in SPREAD_GAIN_METHODS and not policy.statutory:
+    if policy.outlook_as_paid is None:
+        rows, notes = rows[2:], notes[1:]
+    elif plan.method.cost_method in SPREAD_GAIN_METHODS and not policy.statutory:
         notes.insert(1, "They concern only a frozen unfunded liability: the normal cost meets all the rest.")
     heads = [f"{year} valuation" for year, _, _ in years]
     return Exhibit("Tests of the funding policy", ["", *heads], rows, notes, sheet="Policy tests")

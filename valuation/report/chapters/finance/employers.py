@@ -22,11 +22,12 @@ ACCOUNTS = {
     "deferred_contributions_reversed": "Deferred outflows: last year’s later contributions",
     "deferred_contributions": "Deferred outflows: contributions after the measurement date",
     "contributions": "Contributions paid in the fiscal year",
+    "revenue": "Revenue: paid on employers’ behalf",
 }
 
 
 def journal_entry(gasb: GasbValuation, year: AccountingYear, books: Books, checks: Checks) -> list[Block]:
-    entry, on_behalf = year.entry, year.flows.nonemployer_contributions
+    entry = year.entry
     newly_deferred = entry.deferred_contributions - entry.deferred_contributions_before
     amounts = {
         "pension_expense": books.expense,
@@ -35,7 +36,8 @@ def journal_entry(gasb: GasbValuation, year: AccountingYear, books: Books, check
         "npl": books.opening_npl - books.npl,
         "deferred_contributions_reversed": Cell(-entry.deferred_contributions_before),
         "deferred_contributions": Cell(entry.deferred_contributions),
-        "contributions": -(books.contributions + newly_deferred),
+        "contributions": -(books.contributions - entry.revenue + newly_deferred),
+        "revenue": Cell(-entry.revenue),
     }
     rows = [
         row(ACCOUNTS[key], choose(amount, ">=", 0, amount, ""), choose(amount, "<", 0, -amount, ""))
@@ -44,12 +46,15 @@ def journal_entry(gasb: GasbValuation, year: AccountingYear, books: Books, check
     ]
     whole = row("Total", total(column(rows, 1)), total(column(rows, 2)), style="total")
     checks.add("The journal entry’s debits equal its credits", whole[1], whole[2])
-    notes = [
-        "The last line is a credit to cash, or to the account that contributions were charged to when paid."
-    ]
-    if on_behalf:
-        notes.append("It includes what others paid on employers’ behalf, which employers book as revenue.")
+    notes = ["Contributions are a credit to cash, or to the account that they were charged to when paid."]
+    if entry.revenue:
+        notes.append(
+            "The revenue is what others paid without taking a share of the liability. In a special funding "
+            "situation, list the paying government among the employers instead."
+        )
     whom = "for all employers together" if gasb.employers else "for the employer"
+    if _special_funding(gasb):
+        whom = "for the employers and those who pay on their behalf together"
     return [
         Heading("Journal entry"),
         f"This entry, {whom}, takes the books from last year’s measurement to this one.",
@@ -99,10 +104,13 @@ def employer_blocks(gasb: GasbValuation, npl: Cell, books: Books | None, checks:
             only=only,
         ),
     ]
+    supported = [Cell(each.supported_share) for each in gasb.employers]
+    if _special_funding(gasb):
+        blocks += _support(gasb, npl, books, shares, supported, only)
     if books and gasb.year:
         expense = _expense(gasb, books, shares, only)
         checks.add("Employers’ expenses sum to the plan’s", expense.rows[-1][3], books.expense)
-        entries = _entries(gasb, books, shares, expense.rows[:-1])
+        entries = _entries(gasb, books, shares, expense.rows[:-1], supported)
         out_of_balance = total(
             [
                 largest(*(abs(line.cells[-1]) for line in entries.rows[at : at + 200]))
@@ -112,6 +120,51 @@ def employer_blocks(gasb: GasbValuation, npl: Cell, books: Books | None, checks:
         checks.add("Each employer’s journal entry balances", out_of_balance, 0.0, 10.0 + len(shares))
         blocks += [expense, _run_off(gasb, books, shares), entries]
     return blocks
+
+
+def _special_funding(gasb: GasbValuation) -> bool:
+    return bool(gasb.settings.employers and gasb.settings.employers.special_funding)
+
+
+def _support(
+    gasb: GasbValuation,
+    npl: Cell,
+    books: Books | None,
+    shares: list[Row],
+    supported: list[Cell],
+    only: Medium | None,
+) -> list[Block]:
+    rows = [
+        row(
+            each.employer.name,
+            share,
+            line[4],
+            share * npl,
+            line[4] + share * npl,
+            share * books.expense if books else None,
+        )
+        for each, line, share in zip(gasb.employers, shares, supported, strict=True)
+        if not each.employer.nonemployer
+    ]
+    payers = listed([each.employer.name for each in gasb.employers if each.employer.nonemployer])
+    liability = "Net pension liability"
+    return [
+        f"The share of {payers} is borne on employers’ behalf. Each employer discloses the part of that "
+        "liability which is associated with it, and books its part of that expense as both pension expense and "
+        "revenue.",
+        Exhibit(
+            "Special funding",
+            [
+                "Employer",
+                Column("Share borne for it", SHARE),
+                *(Column(title, over=liability) for title in ("Its own", "Borne for it", "Total")),
+                "Added expense, and revenue",
+            ],
+            [*rows, total_row("Total", rows)],
+            sheet="Special funding",
+            only=only,
+        ),
+    ]
 
 
 def _comings_and_goings(gasb: GasbValuation) -> list[str]:
@@ -178,17 +231,21 @@ def _run_off(gasb: GasbValuation, books: Books, shares: list[Row]) -> Exhibit:
     )
 
 
-def _entries(gasb: GasbValuation, books: Books, shares: list[Row], expense: Sequence[Row]) -> Exhibit:
+def _entries(
+    gasb: GasbValuation, books: Books, shares: list[Row], expense: Sequence[Row], supported: list[Cell]
+) -> Exhibit:
     rows = []
-    for each, share, line in zip(gasb.employers, shares, expense, strict=True):
+    for each, share, line, borne in zip(gasb.employers, shares, expense, supported, strict=True):
         assert each.entry
         opening, booked = each.entry.opening, each.entry.lines
+        support = borne * books.expense
         amounts = [
-            line[3],
+            line[3] + support,
             line[4] + line[5] - opening.deferred_outflows,
             opening.deferred_inflows - (line[6] + line[7]),
             share[3] * books.opening_npl - share[4],
-            *(Cell(booked[key]) for key in list(ACCOUNTS)[4:]),
+            *(Cell(booked[key]) for key in list(ACCOUNTS)[4:-1]),
+            booked["revenue"] - support,
         ]
         rows.append(row(each.employer.name, *amounts, total(amounts)))
     return Exhibit(

@@ -7,7 +7,7 @@ from valuation.gasb.deferrals import YEARS_LISTED
 from valuation.gasb.expense import SERVICE_COST_INTEREST
 from valuation.gasb.valuation import GasbValuation
 from valuation.report.cells import Cell, largest, total
-from valuation.report.chapters.finance.amortization import UNMEASURED
+from valuation.report.chapters.finance.amortization import unmeasured
 from valuation.report.chapters.finance.assets import flow_rows
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.document import Block, Heading
@@ -50,7 +50,7 @@ def year_blocks(
     earnings = -(rates[2] * (opening[2] + net_cash_flow / 2))
     arising = {
         "experience": lines["experience"][1],
-        "assumptions": lines["assumption_changes"][1],
+        "assumptions": lines["assumptions"][1],
         "investment": -earnings - lines["investment_income"][2],
     }
     ending = gasb.today.measurement_date.year
@@ -118,9 +118,9 @@ def _changes(gasb: GasbValuation, year: AccountingYear) -> tuple[Exhibit, dict[s
     lines = {
         "service_cost": line("Service cost", cost, ""),
         "interest": line("Interest", interest, ""),
-        "benefit_changes": line("Changes of benefit terms", change.benefit_changes, ""),
+        "provisions": line("Changes of benefit terms", change.provisions, ""),
         "experience": line(SOURCES["experience"], change.experience, ""),
-        "assumption_changes": line(SOURCES["assumptions"], change.assumption_changes, ""),
+        "assumptions": line(SOURCES["assumptions"], change.assumptions, ""),
     }
     for key, flow in flow_rows([year.flows]).items():
         lines[key] = line(flow[0].value, paid if key == "benefit_payments" else "", flow[1].value)
@@ -136,7 +136,7 @@ def _changes(gasb: GasbValuation, year: AccountingYear) -> tuple[Exhibit, dict[s
         "Changes in the net pension liability",
         ["", "Total pension liability", "Fiduciary net position", "Net pension liability"],
         [opening, *lines.values(), net, closing, heading("At the start of the year"), rates],
-        notes + [UNMEASURED] * (not year.changes_measured),
+        notes + unmeasured(year.changes),
         sheet="Changes in NPL",
     ), lines
 
@@ -176,7 +176,7 @@ def _expense(
     rows = [
         *(
             each
-            for key in ("service_cost", "interest", "benefit_changes", "member_contributions")
+            for key in ("service_cost", "interest", "provisions", "member_contributions")
             for each in taken(key)
         ),
         row(f"Projected earnings, at {percent(year.expected_return)}", earnings, style="detail"),

@@ -10,10 +10,12 @@ from valuation.report.chapters.finance.schedules import ten_year_schedules
 from valuation.report.charts import Lines
 from valuation.report.document import Block, Callout, Chapter, Heading, KeyFigures
 from valuation.report.exhibits import Column, Exhibit, Row, column, heading, row, total_row
-from valuation.report.formats import FACTOR, MONEY, RATE, YEAR, YEARS, long_date, percent
+from valuation.report.formats import FACTOR, MONEY, PERCENT, RATE, YEAR, YEARS, long_date, percent
+from valuation.report.wording.assumptions import COST_METHODS
 
 TITLE = "GASB 67 and 68"
 YEARS_DRAWN = 70
+SHORTFALL_FLAGGED = 0.05
 
 
 def gasb_chapter(plan: Plan, gasb: GasbValuation | None, checks: Checks) -> Chapter:
@@ -23,7 +25,11 @@ def gasb_chapter(plan: Plan, gasb: GasbValuation | None, checks: Checks) -> Chap
         )
     today = gasb.today
     figures = [
-        ("Net pension liability", MONEY(today.npl), f"at {long_date(today.measurement_date)}"),
+        (
+            f"Net pension {'asset' if today.npl < 0 else 'liability'}",
+            MONEY(abs(today.npl)),
+            f"at {long_date(today.measurement_date)}",
+        ),
         (
             "Discount rate",
             RATE(today.discount_rate),
@@ -43,7 +49,7 @@ def gasb_chapter(plan: Plan, gasb: GasbValuation | None, checks: Checks) -> Chap
         *_roll_forward(plan, gasb),
         _sensitivity(plan, gasb, tpl, assets),
         Heading("The discount rate"),
-        *_discount_rate(gasb, assets, checks),
+        *_discount_rate(plan, gasb, assets, checks),
     ]
     books = None
     if gasb.year:
@@ -52,7 +58,7 @@ def gasb_chapter(plan: Plan, gasb: GasbValuation | None, checks: Checks) -> Chap
     else:
         blocks.append(
             "The changes in the liability, the pension expense, the deferrals and the journal entry need "
-            "last year’s GASB figures, which the plan file names as its prior year."
+            "last year’s GASB figures. Give them in the plan file’s prior year."
         )
     blocks += employer_blocks(gasb, npl, books, checks)
     return Chapter("gasb", TITLE, blocks + ten_year_schedules(gasb.history))
@@ -122,7 +128,7 @@ def _sensitivity(plan: Plan, gasb: GasbValuation, tpl: Cell, assets: Cell) -> Ex
     )
 
 
-def _discount_rate(gasb: GasbValuation, assets: Cell, checks: Checks) -> list[Block]:
+def _discount_rate(plan: Plan, gasb: GasbValuation, assets: Cell, checks: Checks) -> list[Block]:
     test, settings, first = gasb.depletion, gasb.settings, gasb.today.measurement_date.year
     paying = "the statutory rate" if gasb.cash_flows.statutory else "the determined contribution"
     paying = paying if settings.share_paid == 1 else f"{percent(settings.share_paid)} of {paying}"
@@ -131,10 +137,12 @@ def _discount_rate(gasb: GasbValuation, assets: Cell, checks: Checks) -> list[Bl
         f"year, with employers paying {paying}. "
         + (
             "Of what they pay on future hires’ payroll, only the part beyond those members’ own cost counts."
-            if settings.new_hires
+            if not (plan.funding and plan.funding.closed)
             else "No new members join."
         )
     ]
+    if not gasb.cash_flows.statutory:
+        blocks += _determined_contributions(plan, gasb)
     if test.year:
         text = (
             "The assets are projected to fall short of the payments in the year ending in "
@@ -162,6 +170,26 @@ def _discount_rate(gasb: GasbValuation, assets: Cell, checks: Checks) -> list[Bl
     title = "Projected assets and payments for today’s members"
     chart = Lines(title, range(first + 1, first + drawn + 1), series, height=2.3)
     return [*blocks, chart, _projection(title, gasb, assets, checks)]
+
+
+def _determined_contributions(plan: Plan, gasb: GasbValuation) -> list[Block]:
+    """What a reader needs in order to judge the contributions that the test counts on."""
+    blocks: list[Block] = []
+    if plan.funding and plan.method.cost_method != "entry_age_normal":
+        blocks.append(
+            f"The plan funds on {COST_METHODS[plan.method.cost_method]}. In this test each year’s contribution "
+            f"is determined by entry age normal instead, with {plan.funding.amortization.period} amortization."
+        )
+    if gasb.paid_lately:
+        years, share = gasb.paid_lately
+        when = "Last year" if years == 1 else f"Over the last {years} years on record"
+        text = f"{when} employers paid {PERCENT(share)} of the determined contribution."
+        if share < gasb.settings.share_paid - SHORTFALL_FLAGGED:
+            text += " The test counts on more. A lower share could lower the discount rate and raise the liability."
+            blocks.append(Callout("Contributions have fallen short", text, warning=True))
+        else:
+            blocks.append(text)
+    return blocks
 
 
 def _projection(title: str, gasb: GasbValuation, opening: Cell, checks: Checks) -> Exhibit:

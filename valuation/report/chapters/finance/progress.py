@@ -74,16 +74,20 @@ def solvency_exhibit(years: Sequence[FundingYear], progress: Sequence[Row]) -> E
     for year, line in zip(years, progress, strict=True):
         if year.inactive_liability is None or year.actuarial_value_of_assets is None:
             continue
-        balances, inactive = Cell(year.member_balances), Cell(year.inactive_liability)
-        ahead = inactive if year.member_balances is None else balances + inactive
+        balances, inactive = Cell(year.contribution_balance), Cell(year.inactive_liability)
+        ahead = inactive if year.contribution_balance is None else balances + inactive
         claims = [balances, inactive, line[2] - ahead]
-        left = [line[1], line[1] if year.member_balances is None else line[1] - balances, line[1] - ahead]
+        left = [
+            line[1],
+            line[1] if year.contribution_balance is None else line[1] - balances,
+            line[1] - ahead,
+        ]
         covered = [
             smallest(largest(assets / claim, 0), 1) if (claim.value or 0) > 0 else None
             for assets, claim in zip(left, claims, strict=True)
         ]
         rows.append(row(line[0].value, *claims, line[1], *covered))
-        if year.member_balances is None:
+        if year.contribution_balance is None:
             notes = ["For a year without active members’ balances, claim (1) is counted in claim (3)."]
     liability, covered_by = "Accrued liability", "Covered by assets"
     return Exhibit(

@@ -12,9 +12,9 @@ from valuation.report.formats import PERCENT, RATE, TEXT
 _CHANGES = {
     "service_cost": "Service cost",
     "interest": "Interest",
-    "benefit_changes": "Changes of benefit terms",
+    "provisions": "Changes of benefit terms",
     "experience": "Experience",
-    "assumption_changes": "Changes of assumptions",
+    "assumptions": "Changes of assumptions",
 }
 _YEAR = Column("Year", TEXT)
 
@@ -92,7 +92,7 @@ def _contributions(years: Sequence[GasbYear]) -> Exhibit:
     rows = []
     for year in years:
         asked, payroll = Cell(year.determined_contribution), Cell(year.covered_payroll)
-        paid = Cell((year.employer_contributions or 0.0) + (year.nonemployer_contributions or 0.0))
+        paid = Cell(year.sponsor_contributions)
         figures = (asked, paid, asked - paid, payroll, paid / payroll, year.money_weighted_return)
         rows.append(row(str(year.measurement_date.year), *figures))
     return Exhibit(
