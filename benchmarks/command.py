@@ -5,28 +5,23 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
 
-from benchmarks.timing import Measurement
+from benchmarks.timing import Measurement, in_turn, seconds
 
 VALUATION = [sys.executable, "-m", "valuation"]
 TWO_TIERS = Path(__file__).parents[1] / "tests" / "cases" / "two_tiers"
 LARGEST_PLAN = 2_500_000
 
 
-def run(command: list, repeats: int = 3) -> tuple[float, float]:
-    """The best time in seconds, and the peak memory in gigabytes."""
-    times, memory = [], 0.0
-    for _ in range(repeats):
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise RuntimeError(f"{command} failed")
-        times.append(time.perf_counter() - start)
-        memory = max(memory, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9)
-    return min(times), memory
+def run(*command: object) -> float:
+    """Returns the peak memory in gigabytes."""
+    process = subprocess.Popen([*map(str, command)], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"{command} failed")
+    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
 def python(code: str) -> str:
@@ -39,10 +34,13 @@ def measure() -> list[Measurement]:
     compileall.compile_dir(Path(__file__).parents[1] / "valuation", quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         out = ["--out", Path(folder, "out")]
-        imports, _ = run([sys.executable, "-c", "import pandas, numba"], 7)
-        metro, _ = run([*VALUATION, "run", "metro", "--write", "json", *out], 7)
-        whole_metro, _ = run([*VALUATION, "run", "metro", *out], 2)
-        helping, _ = run([*VALUATION, "--help"], 5)
+        imports, metro, helping = in_turn(
+            partial(run, sys.executable, "-c", "import pandas, numba"),
+            partial(run, *VALUATION, "run", "metro", "--write", "json", *out),
+            partial(run, *VALUATION, "--help"),
+            repeats=9,
+        )
+        whole_metro = seconds(partial(run, *VALUATION, "run", "metro", *out), 2)
 
         def plan_of(count: int) -> list:
             file = Path(folder, f"{count}.csv")
@@ -52,14 +50,15 @@ def measure() -> list[Measurement]:
                 )
             return [*VALUATION, "run", TWO_TIERS, "--census", file, *out, "--write"]
 
-        largest, memory = run([*plan_of(LARGEST_PLAN), "csv,json"])
-        tenth, _ = run([*plan_of(LARGEST_PLAN // 10), "csv,json"])
+        memory = run(*plan_of(LARGEST_PLAN), "csv,json")
+        largest, tenth = in_turn(
+            *(partial(run, *plan_of(count), "csv,json") for count in (LARGEST_PLAN, LARGEST_PLAN // 10))
+        )
         file = str(Path(folder, f"{LARGEST_PLAN}.csv"))
         timing = f"print(timing.seconds(lambda: pandas.read_csv({file!r})))"
         reading = float(python(f"import pandas; from benchmarks import timing; {timing}"))
         for_reports = [
-            run([*plan_of(count), "pdf,xlsx"], 1)[1] - run([*plan_of(count), "json"], 1)[1]
-            for count in (2_500, 250_000)
+            run(*plan_of(count), "pdf,xlsx") - run(*plan_of(count), "json") for count in (2_500, 250_000)
         ]
     return [
         Measurement.ratio(

@@ -16,4 +16,4 @@ def measure() -> list[Measurement]:
         file = Path(folder, "plans.csv")
         file.write_text("\n".join([HEADER, *rows]))
         taken = seconds(lambda: valuation.convert(file, units="millions", cola=0.02, retirement_age=60))
-    return [Measurement(f"Convert {PLANS} plans, each with its range", taken, "s", at_most=10)]
+    return [Measurement(f"Convert {PLANS} plans, each with its range", taken, "seconds", at_most=10)]

@@ -10,7 +10,7 @@ import numpy as np
 import valuation
 from benchmarks import peer
 from benchmarks.reading import members
-from benchmarks.timing import Measurement, seconds
+from benchmarks.timing import Measurement, in_turn
 from valuation.engine.accrual import PROJECTED
 from valuation.engine.projection import project
 from valuation.engine.valuation import assumed_basis, value_plan
@@ -39,7 +39,7 @@ def entry_age(plan: Plan) -> tuple[np.ndarray, np.ndarray]:
     return values, projection.payments(PROJECTED).total
 
 
-def everything(plan: Plan, threads: int | None, fresh: bool = True) -> Callable[[], object]:
+def everything(plan: Plan, threads: int, fresh: bool = True) -> Callable[[], object]:
     def work() -> object:
         result = value_plan(afresh(plan) if fresh else plan, threads)
         return result.members, result.totals, result.cash_flows
@@ -52,13 +52,18 @@ def measure() -> list[Measurement]:
     (our_values, our_payments), (their_values, their_payments) = entry_age(simple), peer.value(simple)
     np.testing.assert_allclose(our_values, their_values, rtol=1e-9, atol=1e-6)
     np.testing.assert_allclose(our_payments[: len(their_payments)], their_payments, rtol=1e-9, atol=1e-6)
-    theirs = seconds(lambda: peer.value(simple), 5)
-    ours, whole = seconds(lambda: entry_age(simple), 5), seconds(everything(simple, 1), 5)
+    theirs, ours, whole = in_turn(
+        lambda: peer.value(simple), lambda: entry_age(simple), everything(simple, 1), repeats=5
+    )
 
     small, large = with_actives(TWO_TIERS, 100_000), with_actives(TWO_TIERS, 1_000_000)
-    hundred_thousand, million = seconds(everything(small, None)), seconds(everything(large, None))
-    one, two = seconds(everything(large, 1)), seconds(everything(large, 2))
-    repriced = seconds(everything(large, None, fresh=False))
+    hundred_thousand, one, two, repriced = in_turn(
+        everything(small, 2),
+        everything(large, 1),
+        everything(large, 2),
+        everything(large, 2, fresh=False),
+        repeats=5,
+    )
 
     return [
         Measurement.ratio(
@@ -72,7 +77,7 @@ def measure() -> list[Measurement]:
             "The same with three methods and both bases", theirs, whole, "times as fast as that", at_least=4
         ),
         Measurement("100,000 actives in two tiers, everything", hundred_thousand, "seconds", at_most=1),
-        Measurement.ratio("Ten times the members", million, hundred_thousand, "times as long", at_most=11),
+        Measurement.ratio("Ten times the members", two, hundred_thousand, "times as long", at_most=11),
         Measurement.ratio("Two threads, a million actives", one, two, "times as fast as one", at_least=1.7),
-        Measurement.ratio("Again at a new rate", repriced, million, "of the first time"),
+        Measurement.ratio("Again at a new rate", repriced, two, "of the first time"),
     ]

@@ -1,13 +1,12 @@
 """Forecasts: many paths of a plan of ratios, and the whole of metro's."""
 
-import subprocess
-import sys
 import tempfile
 from functools import partial
 
 import numpy as np
 
 import valuation
+from benchmarks.command import VALUATION, run
 from benchmarks.timing import Measurement, seconds
 
 PATHS, YEARS = 10_000, 100
@@ -22,16 +21,14 @@ def measure() -> list[Measurement]:
     simulating = seconds(partial(valuation.forecast_plan, "biggs_2", overrides=layered))
     drawing = seconds(lambda: np.random.default_rng(1).standard_normal((YEARS, PATHS)))
     with tempfile.TemporaryDirectory() as out:
-        program = [sys.executable, "-c", "from valuation.cli.main import main; main()"]
-        command = [*program, "forecast", "metro", "--write", "xlsx,json", "--out", out]
-        metro = seconds(partial(subprocess.run, command, check=True, capture_output=True), repeats=2)
+        metro = seconds(partial(run, *VALUATION, "forecast", "metro", "--write", "xlsx,json", "--out", out))
     return [
         Measurement(
             "Forecast of 10,000 paths of 100 years, 30-year layers",
             simulating,
-            "s",
+            "seconds",
             at_most=2,
             detail=f"{simulating / drawing:.0f} times as long as numpy takes to draw the returns",
         ),
-        Measurement("valuation forecast metro --write xlsx,json", metro, "s", at_most=10),
+        Measurement("valuation forecast metro --write xlsx,json", metro, "seconds", at_most=10),
     ]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.timing import Measurement, seconds
+from benchmarks.timing import Measurement, in_turn
 from valuation.inputs.census.doubts import doubts_within
 from valuation.inputs.census.load import load_census
 from valuation.inputs.source import Source
@@ -59,20 +59,21 @@ def from_payroll(clean: pd.DataFrame) -> pd.DataFrame:
     return clean.assign(**amounts, **dates, name="Member, Number " + clean["id"])
 
 
-def _beside_pandas(frame: pd.DataFrame, work: str, at_most: float | None) -> Measurement:
+def _beside_pandas(frame: pd.DataFrame, work: str, **goal: float) -> Measurement:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "census.csv")
         frame.to_csv(file, index=False)
         source = Source(Path(folder, "plan.toml"), TODAY)
-        ours = seconds(lambda: doubts_within(load_census(file.name, source), TODAY, Thresholds()))
-        theirs = seconds(lambda: pd.read_csv(file))
-    detail = f"{ours:.2f} s beside {theirs:.2f} s"
-    return Measurement(work, ours / theirs, "times pandas.read_csv", at_most=at_most, detail=detail)
+        ours, theirs = in_turn(
+            lambda: doubts_within(load_census(file.name, source), TODAY, Thresholds()),
+            lambda: pd.read_csv(file),
+        )
+    return Measurement.ratio(work, ours, theirs, "times pandas.read_csv", **goal)
 
 
 def measure() -> list[Measurement]:
     clean = members(ROWS)
     return [
-        _beside_pandas(clean, "Read, check and screen a clean CSV of a million members", 3),
-        _beside_pandas(from_payroll(clean), "The same with dollar signs, US dates and names", None),
+        _beside_pandas(clean, "Read, check and screen a clean CSV of a million members", at_most=3),
+        _beside_pandas(from_payroll(clean), "The same with dollar signs, US dates and names"),
     ]

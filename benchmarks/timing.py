@@ -1,5 +1,6 @@
 """What every benchmark reports, and how it times."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -25,11 +26,19 @@ class Measurement:
         )
 
 
-def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The best of several runs, so that compiling and a cold disk do not count."""
-    times = []
+def in_turn(*works: Callable[[], object], repeats: int = 3) -> list[float]:
+    """Each one's best time, so that compiling and a cold disk do not count.
+
+    They take turns, so that a slow spell of the machine falls on both sides of a ratio.
+    """
+    best = [math.inf] * len(works)
     for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+        for at, work in enumerate(works):
+            start = time.perf_counter()
+            work()
+            best[at] = min(best[at], time.perf_counter() - start)
+    return best
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    return in_turn(work, repeats=repeats)[0]
