@@ -41,6 +41,9 @@ TEXT_FORMS = {
     "utf-16 with tabs": lambda: as_text(NAMED, delimiter="\t", lineterminator="\r\n").encode("utf-16"),
     "utf-16 without a mark": lambda: as_text(NAMED).encode("utf-16-be"),
     "windows-1252": lambda: as_text(NAMED).encode("cp1252"),
+    "two encodings joined": lambda: (
+        as_text(NAMED[:99]).encode() + as_text(NAMED[99:]).partition("\n")[2].encode("cp1252")
+    ),
     "semicolons": lambda: as_text(delimiter=";"),
     "bars": lambda: as_text(delimiter="|"),
     "a sep= line": lambda: "sep=;\n" + as_text(delimiter=";"),
@@ -56,6 +59,12 @@ TEXT_FORMS = {
     "a comma after each record": lambda: with_lines(lambda lines: [lines[0], *(f"{x}," for x in lines[1:])]),
     "spaces after commas": lambda: as_text().replace(",", ", "),
     "the header on each page": lambda: with_lines(lambda lines: [*lines[:60], lines[0], *lines[60:]]),
+    "a ruled line and a count": lambda: with_lines(
+        lambda lines: [lines[0], ",".join(["-----"] * 14), *lines[1:], "=" * 40, "(240 rows affected)"]
+    ),
+    "notes at the foot of each page": lambda: with_lines(
+        lambda lines: [*lines[:60], "Page 1", lines[0], *lines[60:], "Page 2"]
+    ),
     "empty last cells dropped": lambda: "".join(
         line.rstrip(",") + "\n"
         for line in as_text([{"weight": row["weight"]} | row for row in clean_rows()]).splitlines()
@@ -100,6 +109,13 @@ TEXT_FORMS = {
     "spaces for thousands": lambda: changed(MONEY, lambda text: f"{float(text):,.0f}".replace(",", "\u202f")),
     "scientific": lambda: changed(MONEY, lambda text: f"{float(text):.8E}"),
     "NULL for empty": lambda: [{name: text or "NULL" for name, text in row.items()} for row in clean_rows()],
+    "a point for empty": lambda: [{name: text or "." for name, text in row.items()} for row in clean_rows()],
+    **{
+        f"{zero} for no date": lambda zero=zero: [
+            row | {"beneficiary_birth_date": row["beneficiary_birth_date"] or zero} for row in clean_rows()
+        ]
+        for zero in ("00/00/0000", "0000-00-00 00:00:00", "00000000")
+    },
     "US dates": lambda: dated(lambda day: f"{day.month}/{day.day}/{day.year}"),
     "Excel serials": lambda: dated(lambda day: str((day - date(1899, 12, 30)).days)),
     **{
@@ -190,6 +206,32 @@ def test_the_contents_decide_the_format_not_the_name(tmp_path):
 )
 def test_a_setting_settles_what_the_cells_cannot(tmp_path, content, setting):
     assert_is_clean(load(tmp_path, content(), **setting))
+
+
+def test_a_members_two_digit_years_have_one_possible_century(tmp_path):
+    census = load(
+        tmp_path,
+        "id,status,sex,birth_date,hire_date,service,salary,benefit\n"
+        "1,active,F,12/25/04,06/30/25,0,30000,\n"
+        "2,retired,F,12/25/23,09/13/48,,,9000\n"
+        "3,deferred,F,02/29/00,01/15/20,,,900\n"
+        "4,survivor,F,12/25/26,,,,9000\n"
+        "5,survivor,F,12/25/09,,,,9000\n",
+    )
+    assert census.records["birth_date"].dt.year.tolist() == [2004, 1923, 2000, 1926, 2009]
+    assert census.records["hire_date"].dt.year.tolist()[:3] == [2025, 1948, 2020]
+    assert "census.csv: Two-digit years in birth_date were read as 1923 to 2009." in census.notes
+
+
+def test_the_century_setting_moves_only_the_years_in_doubt(tmp_path):
+    rows = "1,survivor,F,12/25/15,9\n2,survivor,F,12/25/23,9\n3,retired,F,12/25/17,9\n"
+    census = load(tmp_path, "id,status,sex,birth_date,benefit\n" + rows, century_ends=2018)
+    assert census.records["birth_date"].dt.year.tolist() == [2015, 1923, 1917]
+
+
+def test_both_encodings_of_a_joined_file_keep_their_letters(tmp_path):
+    (tmp_path / "t.csv").write_bytes("a\nMuñoz\n".encode() + "José\n".encode("cp1252"))
+    assert read_table(tmp_path / "t.csv", required=["a"]).text("a") == ["Muñoz", "José"]
 
 
 def test_what_was_passed_over_or_assumed_is_noted(tmp_path):

@@ -48,6 +48,11 @@ def actives(*cells):
             'row 3, birth_date: The year in "12/25/20" has two digits, and could be in either century. '
             "Set century_ends",
         ),
+        (actives("01/02/03,5,1", "04/11/25,5,1"), '"01/02/03" could have its year first or last.'),
+        (actives("00/00/0000,5,1"), "row 2, birth_date: The cell is empty"),
+        (HEAD + "1.23457E+11" + GOOD[1:], 'A spreadsheet has rounded the id to "1.23457E+11".'),
+        (HEAD.replace("salary", "Average Salary") + GOOD, 'There is no column "salary"'),
+        (GOOD + "2,active,M,1981-01-15,5,1\n", "The file has no header."),
         (actives("1970,5,1"), '"1970" is a year, not a date.'),
         (actives("1981-02-29,5,1"), '"1981-02-29" is an impossible date.'),
         (actives("soon,5,1"), '"soon" is not a date.'),

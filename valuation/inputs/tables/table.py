@@ -268,8 +268,9 @@ class Table:
             and serials
             and any(map(_SERIAL.fullmatch, texts))
         ):
-            note = f"Numbers in {self.column(name).header} were read as Excel's dates, counted from 1900."
-            self.body = replace(self.body, notes=(*self.body.notes, note))
+            self._note(
+                f"Numbers in {self.column(name).header} were read as Excel's dates, counted from 1900."
+            )
         years = np.array([bool(re.fullmatch(r"(19|20)\d\d", text)) for text in texts])
         # A serial of 1965 is a day in 1905, which no one means.
         self.flag(years[index], name, '"{value}" is a year, not a date.', "Give the month and the day too.")
@@ -283,6 +284,9 @@ class Table:
         days, short = days[index], np.array([bool(one and one.short_year) for one in written])[index]
         if short.any():
             days = np.where(short, self._with_centuries(name, days, short, latest, earliest), days)
+            if len(read := days[short & ~self.faulty(name)].astype("datetime64[Y]")):
+                header = self.column(name).header
+                self._note(f"Two-digit years in {header} were read as {read.min()} to {read.max()}.")
         return np.where(self.faulty(name), np.datetime64("NaT", "D"), days)
 
     def _with_centuries(
@@ -333,6 +337,9 @@ class Table:
         """From the top of every column, as evidence of how the file writes them."""
         tops = (column.cells[:_EVIDENCE_ROWS] for column in self.body.columns.values())
         return [interpret(text, 1900) for cells in tops for text in distinct(cells)[0] if not text.isdigit()]
+
+    def _note(self, note: str) -> None:
+        self.body = replace(self.body, notes=(*self.body.notes, note))
 
     def _setting(self, setting: str, otherwise: str) -> str:
         return f"Set {setting} under [{self.settings}] in the plan file." if self.settings else otherwise
