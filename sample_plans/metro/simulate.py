@@ -286,9 +286,16 @@ def simulate():
         yield year, census
 
 
+def exits(last_year, census, year):
+    """Those who died or were paid a refund in the year."""
+    gone = last_year.id[~last_year.id.isin(census.id)]
+    dead = gone.isin([id for id, _, event in year.events if event == "death"])
+    return pd.DataFrame({"id": gone, "cause": np.where(dead, "death", "refund")})
+
+
 def write(folder):
     """Returns the cash flows, by the year in which each plan year ends."""
-    events, flows = [], {}
+    events, flows, last_year = [], {}, None
     for place in ("history", str(LAST_YEAR - 1)):
         (folder / place).mkdir(parents=True, exist_ok=True)
     for year, census in simulate():
@@ -305,6 +312,9 @@ def write(folder):
             earlier.to_parquet(folder / f"history/census_{ends}.parquet", index=False, compression="zstd")
         if ends > FIRST_KEPT:
             events += year.events
+        if ends == LAST_YEAR:
+            exits(last_year, census, year).to_csv(folder / "exits.csv", index=False, lineterminator="\n")
+        last_year = census
     table = pd.DataFrame(events, columns=["id", "date", "event"]).sort_values(["date", "id"])
     table.to_csv(folder / "history/events.csv", index=False, lineterminator="\n")
     return flows

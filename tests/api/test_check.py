@@ -1,6 +1,7 @@
 """`check`: warnings, last year, and the round trip of questions and answers."""
 
 import shutil
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -40,7 +41,9 @@ def checked(plan, rows, last=None, **options):
     if last is not None:
         (plan / "last.csv").write_text(as_text([*OTHERS, *last]))
         options["prior"] = plan / "last.csv"
-    return valuation.check(plan, out=plan / "out", **options)
+    result = valuation.check(plan, **options)
+    result.write(plan / "out")
+    return result
 
 
 def answer(plan, answers):
@@ -100,6 +103,29 @@ def test_warnings_about_a_whole_column(plan):
     }
 
 
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        ([member(f"x{at}", salary="6000000") for at in range(9)], "Pay that looks like cents"),
+        ([member(f"x{at}", RETIRED, benefit="3000000") for at in range(9)], "Pensions that look like cents"),
+    ],
+)
+def test_amounts_in_cents(plan, rows, warning):
+    assert checked(plan, rows).warnings[warning] == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "warning"),
+    [
+        ("Count", lambda at: at + 1, "Weights that look like row numbers"),
+        ("Spouse DOB", lambda at: "1958-03-20", "Beneficiaries, and no column of survivor shares"),
+    ],
+)
+def test_a_column_that_may_have_been_misunderstood(plan, header, cell, warning):
+    (plan / "census.csv").write_text(as_text([row | {header: cell(at)} for at, row in enumerate(OTHERS)]))
+    assert valuation.check(plan).warnings == {warning: 1}
+
+
 def test_a_threshold_can_be_moved(plan):
     assert not checked(
         plan, [member("x", salary="600000")], overrides={"census.warnings.pay_ratio": 11}
@@ -139,6 +165,54 @@ def test_warnings_against_last_year(plan, last, now, warnings):
     result = checked(plan, now, last, overrides={"census.codes.status.D": "omit"})
     assert (result.errors, list(result.warnings)) == ((), warnings)
     assert result.questions["id"].tolist() == ["x"] * len(warnings)
+
+
+def test_the_plans_list_of_exits_accounts_for_those_on_it(plan):
+    last = [member("died", RETIRED), member("lost", RETIRED), member("paid"), member("widowed", RETIRED)]
+    now = [member("paid"), member("widowed", SURVIVOR)]
+    (plan / "exits.csv").write_text("Member ID,Cause\ndied,death\npaid,refund\nwidowed,death\n")
+    result = checked(plan, now, last, overrides={"census.exits": "exits.csv"})
+    assert result.questions[["id", "finding"]].to_numpy().tolist() == [
+        ["paid", "Among the exits, and still in the census"],
+        ["lost", "Vanished: a pensioner"],
+    ]
+    assert "list their ids in census.exits" in str(result)
+    loaded = valuation.load_plan(plan, overrides={"census.exits": "exits.csv"})
+    assert len(loaded.census) == len(OTHERS) + 2
+    assert "exits.csv" in loaded.origin.hashes
+
+
+def test_a_list_of_exits_needs_ids(plan):
+    (plan / "exits.csv").write_text("cause\ndeath\n")
+    (error,) = checked(plan, [], overrides={"census.exits": "exits.csv"}).errors
+    assert error.fault == 'There is no column "id".'
+
+
+def test_a_run_counts_those_who_left_apart_from_the_warnings():
+    assert str(screen_plan(valuation.load_plan("metro"))) == ""
+    assert str(screen_plan(valuation.load_plan("metro", overrides={"census.exits": False}))) == (
+        "Of last year's members, 107 left with no cause given. `valuation check` lists them."
+    )
+
+
+def test_nothing_is_written_until_asked(plan, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    before = set(tmp_path.rglob("*"))
+    result = valuation.check(valuation.load_plan(plan))
+    assert (result.records, result.errors) == (240, ())
+    assert set(tmp_path.rglob("*")) == before
+    assert result.write(kinds="xlsx").files == (Path("output/plan/questions.xlsx"),)
+    with pytest.raises(InputError, match='"pdf" is not a kind of file written here'):
+        result.write(kinds="pdf")
+
+
+def test_the_result_shows_its_errors_and_warnings_in_a_notebook(plan):
+    result = checked(plan, [member("x", salary="<b>"), member("y", salary="600000")])
+    assert '"<b>" is not a number' in repr(result)
+    html = result._repr_html_()
+    assert "&lt;b&gt;" in html
+    assert "<b>" not in html
+    assert ">Pay far above the median</td>" in html
 
 
 def test_last_years_plan_in_place_of_its_census(plan, tmp_path):
@@ -185,7 +259,7 @@ def test_answers_read_back_and_the_census_file_is_untouched(plan):
             ("odd", "contribution_balance"): "empty",
         },
     )
-    second = valuation.check(plan, out=plan / "out")
+    second = valuation.check(plan)
     assert (second.errors, second.warnings) == ((), {})
     loaded = valuation.load_plan(plan)
     records = loaded.census.records.set_index("id")
@@ -237,17 +311,23 @@ def test_a_wrong_answer_is_refused_like_any_cell(plan):
 
 def test_a_workbook_with_answers_is_not_replaced(plan):
     for _ in range(2):
-        assert checked(plan, [member("big", salary="600000")]).written.files[0].name == "questions.xlsx"
+        assert (
+            checked(plan, [member("big", salary="600000")]).write(plan / "out").files[0].name
+            == "questions.xlsx"
+        )
     answer(plan, {("big", "salary"): "ok"})
     shutil.copy(plan / "answers.xlsx", plan / "out" / "questions.xlsx")
-    assert checked(plan, []).written.files[0].name == "questions-2.xlsx"
+    assert checked(plan, []).write(plan / "out").files[0].name == "questions-2.xlsx"
 
 
 def test_text_stays_text_and_names_stay_out(plan):
     texts = ["=1+1", "<b>bold</b>", "https://example.org/x", "@SUM(A1)"]
-    result = checked(plan, [member(text, salary=text) for text in texts])
+    checked(plan, [member(text, salary=text) for text in texts])
     cells = [
-        cell for sheet in openpyxl.load_workbook(result.written.files[0]) for line in sheet for cell in line
+        cell
+        for sheet in openpyxl.load_workbook(plan / "out" / "questions.xlsx")
+        for line in sheet
+        for cell in line
     ]
     for text in texts:
         found = [cell for cell in cells if cell.value == text]
@@ -258,7 +338,9 @@ def test_text_stays_text_and_names_stay_out(plan):
 def test_too_many_questions_for_the_workbook(plan, monkeypatch):
     for module in ("valuation.report.questions", "valuation.api.check"):
         monkeypatch.setattr(f"{module}.MOST_QUESTIONS", 2)
-    workbook, text = checked(plan, [member(f"x{at}", service="40") for at in range(5)]).written.files
+    workbook, text = (
+        checked(plan, [member(f"x{at}", service="40") for at in range(5)]).write(plan / "out").files
+    )
     assert sum(line[0] == "warning" for line in openpyxl.load_workbook(workbook)["Questions"].values) == 2
     assert len(text.read_text().splitlines()) == 5
 

@@ -23,7 +23,7 @@ def drafted(tmp_path, name="members.csv"):
 
 def test_the_starter_runs_as_it_stands(tmp_path):
     valuation.init_plan(tmp_path / "new")
-    assert not valuation.check(tmp_path / "new", out=tmp_path / "out").warnings
+    assert not valuation.check(tmp_path / "new").warnings
     totals = valuation.value(valuation.load_plan(tmp_path / "new")).totals
     assert totals["members"] == 15
     assert 0 < totals["tuc_aal"] < totals["pvfb"]

@@ -97,6 +97,29 @@ def test_a_plan_file_saved_on_windows_is_the_same_plan(folder, encoding):
     assert mvl(folder) == mvl(CASE)
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "cure"),
+    [
+        ("inflation = 0.025", "inflation\u00a0= 0.025", "no-break space"),
+        ("format = 1", "```toml\nformat = 1", "Remove the lines of backticks."),
+        ('"withdrawal.csv"', '"4%"', "with no quotation marks"),
+    ],
+)
+def test_a_slip_of_pasting_or_typing_is_named(folder, old, new, cure):
+    edit(folder / "plan.toml", old, new)
+    assert cure in str(refusal(folder))
+
+
+def test_a_census_given_as_a_name_can_take_settings(folder):
+    (folder / "amendment.toml").write_text('extends = "plan.toml"\ncensus.multiply.salary = 2\n')
+    doubled = 2 * valuation.load_plan(folder).census.records["salary"].sum()
+    for plan in (
+        valuation.load_plan(folder / "amendment.toml"),
+        valuation.load_plan(folder, overrides={"census.multiply.salary": 2}),
+    ):
+        assert plan.census.records["salary"].sum() == doubled
+
+
 def test_an_override_is_the_same_as_an_edit(folder):
     edit(folder / "plan.toml", "cap = 0.026", "cap = 0.01")
     edit(folder / "plan.toml", '"monthly"', '"annual"')

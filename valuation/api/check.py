@@ -1,8 +1,8 @@
 """Checking a plan and screening its census."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from itertools import count
@@ -20,61 +20,91 @@ from valuation.inputs.census.questions import questions_about
 from valuation.inputs.census.screen import mapping_of, prior_year, read_last_year, screen
 from valuation.inputs.plan_file import find_plan, plan_document, read_plan, slug_of, stated_date
 from valuation.inputs.source import Source
-from valuation.inputs.tables.header import listed
+from valuation.model.findings import shortened
+from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem, Problems
 from valuation.model.screening import Screening
-from valuation.report.questions import MOST_QUESTIONS, questions_text, questions_workbook
-from valuation.report.screen import aligned
+from valuation.report.exhibits import Exhibit
+from valuation.report.questions import MOST_QUESTIONS, on_screen, questions_text, questions_workbook
+from valuation.report.render.text import as_html, as_text
 
 
-@dataclass(frozen=True)
-class Check:
-    """`errors` are what `run` would refuse. `warnings` counts the records with each kind of warning.
-    `questions` has a row for each, as in the workbook. `notes` say what was filled, corrected or omitted."""
+@dataclass(frozen=True, eq=False, repr=False)
+class CheckResult:
+    """`errors` are what `run` would refuse. `questions` has a row for each error in a record and each
+    warning, as in the workbook. `notes` say what was filled, corrected or omitted."""
 
     records: int
     errors: tuple[Problem, ...]
-    warnings: Mapping[str, int]
-    questions: pd.DataFrame = field(repr=False)
+    questions: pd.DataFrame
     notes: tuple[str, ...]
     unused_columns: tuple[str, ...]
-    compared_with: date | None
-    written: Written
+    _screening: Screening
+    _name: str
+    _date: date | None
+    _slug: str
 
-    def __str__(self) -> str:
+    @property
+    def warnings(self) -> Mapping[str, int]:
+        """The number of records with each kind of warning."""
+        return self._screening.warnings
+
+    @property
+    def compared_with(self) -> date | None:
+        """The date of last year's census, if there was one."""
+        return self._screening.compared_with
+
+    def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
+        """Write questions.xlsx to `out` or else output/<plan>."""
+        folder = Path("output", self._slug) if out is None else Path(out)
+        workbook = partial(questions_workbook, self._name, self._date, self.questions, self.notes)
+        contents: dict[str, Callable[[], Any]] = {_free_name(folder): workbook}
+        if len(self.questions) > MOST_QUESTIONS:
+            contents["questions.txt"] = partial(questions_text, self.questions)
+        return write_outputs(folder, contents, kinds)
+
+    def _summary(self) -> list[Exhibit | str]:
         errors = max(len(self.errors), int((self.questions["severity"] == "error").sum()))
-        counts = {"record": self.records, "error": errors, "warning": sum(self.warnings.values())}
-        records, *found = (f"{number:,} {noun}{'s' * (number != 1)}" for noun, number in counts.items())
-        beside = f", beside the census of {self.compared_with}" if self.compared_with else ""
-        parts = [f"Checked {records}{beside}: {' and '.join(found)}."]
-        if self.warnings:
-            parts.append(
-                aligned([("Warning", "Records"), *((k, f"{n:,}") for k, n in self.warnings.items())])
-            )
-        unused = [f"Columns not used: {listed(self.unused_columns)}."] if self.unused_columns else []
-        return "\n\n".join(filter(None, [*parts, "\n".join([*self.notes, *unused])]))
+        return on_screen(self.records, errors, self._screening, self.notes, self.unused_columns)
+
+    def _shown(self) -> list[Exhibit | str]:
+        return [*self._summary(), *map(str, self.errors)]
+
+    def __repr__(self) -> str:
+        return as_text(*self._shown())
+
+    def _repr_html_(self) -> str:
+        return as_html(*self._shown())
+
+
+def summary_of(result: CheckResult) -> str:
+    """Without the errors themselves, which the command sends to standard error."""
+    return as_text(*result._summary())
 
 
 def check(
-    plan: str | Path,
+    plan: Plan | str | Path,
     *,
-    out: str | Path | None = None,
     census: str | Path | None = None,
     overrides: Mapping[str, Any] | None = None,
     prior: str | Path | None = None,
-) -> Check:
-    """Check a plan's files, screen its census, and write questions.xlsx to `out` (output/<plan>).
+) -> CheckResult:
+    """Check a plan's files and screen its census. Nothing is written.
 
     `prior` is last year's plan or census, in place of the one that the plan's own `prior` leads to. Errors
     are returned, not raised, unless the census cannot be opened at all.
     """
-    file = find_plan(plan)
-    census = None if census is None else Path(census)
-    errors, loaded = Problems(), None
+    errors, loaded, members = Problems(), None, None if census is None else Path(census)
+    if isinstance(plan, Plan):
+        if census is not None or overrides:
+            raise TypeError("census and overrides apply when a plan is loaded: give them to load_plan.")
+        file, document, loaded = plan.origin.file, plan.origin.document, plan
+    else:
+        file = find_plan(plan)
+        document, _ = plan_document(Source(file), members, overrides)
     with errors.gathering():
-        loaded = read_plan(file, census, overrides)
+        loaded = loaded or read_plan(file, members, overrides)
         cohorts_of(loaded)  # It refuses the gaps in rate tables that a member can reach.
-    document, _ = plan_document(Source(file), census, overrides)
     source = Source(file, today := stated_date(document))
     try:
         mapping = mapping_of(document, file)
@@ -90,26 +120,19 @@ def check(
                 read_last_year(Path(prior), mapping, today) if prior else prior_year(document, source, loaded)
             )
         with suppress(InputError):  # Only the answers can fail here, and that is among the errors already.
-            screening = screen(Year(reading.census, today, reading.omitted), last, mapping, source)
-    questions = questions_about(reading.tables, screening.doubts)
-
-    folder = Path("output", slug_of(file)) if out is None else Path(out)
-    name = str(document.get("name", ""))
-    contents: dict[str, Callable[[], Any]] = {
-        _free_name(folder): partial(questions_workbook, name, today, questions, reading.census.notes)
-    }
-    if len(questions) > MOST_QUESTIONS:
-        contents["questions.txt"] = partial(questions_text, questions)
+            this = Year(reading.census, today, reading.omitted, reading.exits)
+            screening = screen(this, last, mapping, source)
     unused = (header for table in reading.tables for header in table.other_headers)
-    return Check(
+    return CheckResult(
         len(reading.census),
         tuple(dict.fromkeys(errors)),
-        screening.warnings,
-        questions,
+        questions_about(reading.tables, screening.doubts),
         reading.census.notes,
-        tuple(dict.fromkeys(unused)),
-        screening.compared_with,
-        write_outputs(folder, contents),
+        tuple(dict.fromkeys(map(shortened, unused))),
+        screening,
+        str(document.get("name", "")),
+        today,
+        slug_of(file),
     )
 
 

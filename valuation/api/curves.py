@@ -1,7 +1,7 @@
 """Looking at the yield curves."""
 
 import datetime
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -21,19 +21,19 @@ from valuation.report.render.text import as_html, as_text
 LONGEST_MATURITY = 100
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Curves:
     """`rates` has a row for each maturity from 1 to 100 years."""
 
     rates: pd.DataFrame
-    _market: Market = field(repr=False)
+    _market: Market
 
     def _blocks(self) -> list[Exhibit | str]:
         dates = ", ".join(map(str, bundled_curves("treasury")))
         sources = "\n".join([*curve_sources(self._market), *self._market.notes])
         return [sources, rates_exhibit(self.rates), f"Bundled dates: {dates}."]
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return as_text(*self._blocks())
 
     def _repr_html_(self) -> str:

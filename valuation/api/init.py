@@ -12,7 +12,7 @@ from valuation.inputs.plan_file import read_plan
 from valuation.model.problems import InputError, Problem, Problems
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class NewPlan:
     """`problems` are what stands between a drafted plan and its first run."""
 
@@ -21,7 +21,7 @@ class NewPlan:
     drafted: bool
     problems: tuple[Problem, ...]
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         parts = ["\n".join(f"Wrote {file}" for file in self.files)]
         if self.drafted:
             parts.append(

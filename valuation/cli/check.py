@@ -26,10 +26,11 @@ def command(
     overrides: Overrides = None,
 ) -> None:
     """Check a plan's files, screen its census, and write a workbook of questions."""
-    from valuation import InputError, check
+    from valuation import InputError
+    from valuation.api.check import check, summary_of
     from valuation.inputs.documents import parse_overrides
 
-    result = check(plan, out=out, census=census, overrides=parse_overrides(overrides or ()), prior=prior)
-    show(result, result.written)
+    result = check(plan, census=census, overrides=parse_overrides(overrides or ()), prior=prior)
+    show(summary_of(result), result.write(out))
     if result.errors:
         raise InputError(result.errors)

@@ -39,6 +39,8 @@ def _merged(base: Document, changes: Document) -> Document:
     merged = dict(base)
     for key, value in changes.items():
         old = merged.get(key)
+        if key == "census" and isinstance(old, str) and isinstance(value, dict) and "files" not in value:
+            old = {"file": old}
         # Another kind of thing has other keys, so nothing of the old one carries over.
         if isinstance(old, dict) and isinstance(value, dict):
             same_kind = value.get("kind", old.get("kind")) == old.get("kind")
@@ -121,6 +123,8 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
     problems = Problems()
     for path, value in overrides.items():
         *tables, key = (part.strip('"') for part in path.split("."))
+        if tables[:1] == ["census"] and isinstance(document.get("census"), str):
+            document["census"] = {"file": document["census"]}
         table: Any = document
         for name in tables:
             table = table.setdefault(name, {}) if isinstance(table, dict) else None

@@ -173,6 +173,8 @@ class CensusMapping(CensusFile):
     fill: Fill = Field(default_factory=Fill)
     corrections: str | list[str] = Field(default_factory=list)
     """Workbooks of questions, with the answers filled in."""
+    exits: str | None = None
+    """A table of the ids of those who died or were paid out since last year, which screening then expects."""
     warnings: Thresholds = Field(default_factory=Thresholds)
 
     @model_validator(mode="after")

@@ -13,7 +13,8 @@ from valuation.model.census import Census
 
 @dataclass(frozen=True, eq=False)
 class Doubt:
-    """One kind of warning. `places` index `census`, which is last year's for members who have gone.
+    """One kind of warning. `places` index `census`, which is last year's for members who have gone;
+    those have no `field`.
 
     `question` words it for the record at a place, and is called only for those that are shown.
     """
@@ -43,9 +44,16 @@ class Screening:
     def as_json(self) -> dict[str, Any]:
         return {"warnings": self.warnings, "compared_with": self.compared_with}
 
+    @property
+    def vanished(self) -> int:
+        """Last year's members who are unaccounted for. Every plan has some, unless it lists its exits."""
+        return sum(len(doubt) for doubt in self.doubts if not doubt.field)
+
     def __str__(self) -> str:
-        """A sentence for the end of a run; empty if there is nothing to say."""
-        count = sum(self.warnings.values())
-        if not count:
-            return ""
-        return f"The census raises {count:,} warning{'s' * (count != 1)}. `valuation check` lists them."
+        """For the end of a run; empty if there is nothing to say."""
+        count, said = sum(self.warnings.values()) - self.vanished, []
+        if count:
+            said.append(f"The census raises {count:,} warning{'s' * (count != 1)}.")
+        if self.vanished:
+            said.append(f"Of last year's members, {self.vanished:,} left with no cause given.")
+        return " ".join([*said, "`valuation check` lists them."]) if said else ""

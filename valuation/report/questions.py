@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 
 from valuation.model.findings import CONFIRM, EMPTY, REMOVE
+from valuation.model.screening import Screening
 from valuation.report.document import Chapter, Document, Terms
 from valuation.report.exhibits import Column, Exhibit, Listing, row, total_row
 from valuation.report.formats import TEXT, Format, long_date
@@ -35,6 +36,23 @@ HOW_TO_ANSWER = {
     "To use the answers": "Save this workbook beside the plan file and name it there, under [census]: "
     'corrections = "questions.xlsx". The census files are never changed.',
 }
+
+
+def on_screen(
+    records: int, errors: int, screening: Screening, notes: Sequence[str], unused: Sequence[str]
+) -> list[Exhibit | str]:
+    counts = {"record": records, "error": errors, "warning": sum(screening.warnings.values())}
+    checked, *found = (f"{number:,} {noun}{'s' * (number != 1)}" for noun, number in counts.items())
+    beside = f", beside the census of {screening.compared_with}" if screening.compared_with else ""
+    blocks: list[Exhibit | str] = [f"Checked {checked}{beside}: {' and '.join(found)}."]
+    if rows := [row(title, count) for title, count in screening.warnings.items()]:
+        blocks.append(Exhibit("Warnings", ["Kind", Column("Records", WHOLE)], rows))
+    if screening.vanished:
+        blocks.append("To account for those who died or were paid out, list their ids in census.exits.")
+    blocks += notes
+    if unused:
+        blocks.append(f"Columns not used: {', '.join(unused[:30])}{', …' * (len(unused) > 30)}.")
+    return blocks
 
 
 def summary(questions: pd.DataFrame) -> Exhibit:

@@ -21,17 +21,36 @@ SERVICE_ROUNDING = 0.1
 
 @dataclass(frozen=True)
 class Year:
-    """`omitted` holds the ids of the records that the mapping left out: members known to have gone."""
+    """Members are known to have gone if the mapping `omitted` their records, or lists them as `exits`."""
 
     census: Census
     date: date
     omitted: tuple[str, ...] = ()
+    exits: tuple[str, ...] = ()
+
+    def has_lost(self, ids: pa.ChunkedArray) -> NDArray[np.bool_]:
+        return _among(ids, self.omitted + self.exits)
+
+
+def _among(ids: pa.ChunkedArray, others: tuple[str, ...]) -> NDArray[np.bool_]:
+    return where(pc.is_in(ids, pa.array(others, pa.large_string())))
 
 
 def texts(census: Census, column: str) -> pa.ChunkedArray:
     if column not in census.records:
         return pa.chunked_array([pa.nulls(len(census), pa.large_string())])
     return pa.chunked_array(pa.array(census.records[column].array)).cast(pa.large_string())
+
+
+def doubts_about_exits(year: Year) -> list[Doubt]:
+    """A survivor may be paid under the member's id."""
+    census = year.census
+    if not year.exits:
+        return []
+    staying = _among(texts(census, "id"), year.exits) & ~census.has_status("survivor")
+    question = "This member is also listed as having died or been paid out. Which is right?"
+    test = ("Among the exits, and still in the census", "status", staying, lambda at: question)
+    return raised(census, iter([test]))
 
 
 def doubts_between(last: Year, this: Year, limits: Thresholds) -> list[Doubt]:
@@ -43,9 +62,9 @@ def doubts_between(last: Year, this: Year, limits: Thresholds) -> list[Doubt]:
 
     own, linked = place_last_year(ids), place_last_year(texts(this.census, "prior_id"))
     before = np.where(own >= 0, own, linked)
-    accounted_for = where(pc.is_in(last_ids, pa.array(this.omitted, pa.large_string())))
+    accounted_for = this.has_lost(last_ids)
     accounted_for[own[own >= 0]] = accounted_for[linked[linked >= 0]] = True
-    was_omitted = where(pc.is_in(ids, pa.array(last.omitted, pa.large_string())))
+    was_omitted = last.has_lost(ids)
     years = (this.date - last.date).days / 365.25
     return [
         *raised(this.census, _changed(this.census, last.census.select(before), before >= 0, years, limits)),
@@ -131,7 +150,7 @@ def _arrived(
         "Came back to life: omitted last year as gone",
         "status",
         new & was_omitted,
-        lambda at: "Last year's status said that this member had died or left the plan. Which is right?",
+        lambda at: "Last year this member was said to have died or left the plan. Which is right?",
     )
     new = new & ~was_omitted & (now.codes("status") >= 0)
     yield (

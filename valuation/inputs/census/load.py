@@ -11,6 +11,7 @@ import pyarrow as pa
 from valuation.inputs.census import files
 from valuation.inputs.census.corrections import Answer, apply_answers, read_answers
 from valuation.inputs.census.errors import Audit, check_records
+from valuation.inputs.census.exits import read_exits
 from valuation.inputs.census.fills import fill_records
 from valuation.inputs.census.grids import grid_cells
 from valuation.inputs.census.records import typed_columns
@@ -34,6 +35,7 @@ class Reading:
     """Those that belong to no row."""
     omitted: tuple[str, ...]
     """The ids of the records that the mapping leaves out."""
+    exits: tuple[str, ...]
 
     @property
     def findings(self) -> list[Finding]:
@@ -69,6 +71,9 @@ def read_census(mapping: CensusMapping, source: Source) -> Reading:
     with problems.gathering():
         for answers in answers_of(mapping, source):
             notes += apply_answers(answers, tables, problems)
+    exits: tuple[str, ...] = ()
+    with problems.gathering():
+        exits = read_exits(mapping, source)
     omitted = [files.drop_omitted(table, part, notes) for part, table in zip(parts, tables, strict=True)]
     frames = [_records(table, part, today, notes) for part, table in zip(parts, tables, strict=True)]
     records = _joined(frames, tables)
@@ -79,7 +84,7 @@ def read_census(mapping: CensusMapping, source: Source) -> Reading:
         records = fill_records(records, mapping.fill, today, cells, notes)
     check_records(Audit(Census(records), tables, problems), today)
     del records["part"], records["place"]
-    return Reading(Census(records, tuple(notes)), tables, problems, tuple(chain(*omitted)))
+    return Reading(Census(records, tuple(notes)), tables, problems, tuple(chain(*omitted)), exits)
 
 
 def _open_all(

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from valuation.inputs.carried import load_carried
-from valuation.inputs.census.changes import Year, doubts_between
+from valuation.inputs.census.changes import Year, doubts_about_exits, doubts_between
 from valuation.inputs.census.corrections import Answer
 from valuation.inputs.census.doubts import doubts_within
+from valuation.inputs.census.exits import read_exits
 from valuation.inputs.census.load import answers_of, as_mapping, read_census
 from valuation.inputs.documents import read_extended
 from valuation.inputs.plan_file import stated_date, validate
@@ -37,12 +38,12 @@ def mapping_of(document: Mapping[str, Any], file: Path) -> CensusMapping:
 
 def screen_plan(plan: Plan) -> Screening:
     last = _year_before(plan.prior)
-    this = _year_of(plan) if last else Year(plan.census, plan.valuation_date)
+    this = _year_of(plan, omitted=last is not None)
     return screen(this, last, _mapping(plan), Source(plan.origin.file))
 
 
 def screen(this: Year, last: Year | None, mapping: CensusMapping, source: Source) -> Screening:
-    doubts = doubts_within(this.census, this.date, mapping.warnings)
+    doubts = doubts_within(this.census, this.date, mapping.warnings) + doubts_about_exits(this)
     # A grid's cells are not the same people from one year to the next.
     if last is None or any(part.grid for part in mapping.parts):
         last = None
@@ -71,12 +72,12 @@ def _mapping(plan: Plan) -> CensusMapping:
     return mapping_of(plan.origin.document, plan.origin.file)
 
 
-def _year_of(plan: Plan) -> Year:
-    mapping = _mapping(plan)
-    if not any(OMIT in part.codes.get("status", {}).values() for part in mapping.parts):
-        return Year(plan.census, plan.valuation_date)
-    reading = read_census(mapping, Source(plan.origin.file, plan.valuation_date))
-    return Year(plan.census, plan.valuation_date, reading.omitted)
+def _year_of(plan: Plan, *, omitted: bool = True) -> Year:
+    """Finding the `omitted` records takes a second reading of the census."""
+    mapping, source = _mapping(plan), Source(plan.origin.file, plan.valuation_date)
+    omits = omitted and any(OMIT in part.codes.get("status", {}).values() for part in mapping.parts)
+    ids = read_census(mapping, source).omitted if omits else ()
+    return Year(plan.census, plan.valuation_date, ids, read_exits(mapping, source))
 
 
 def _year_before(prior: Carried | None) -> Year | None:
@@ -112,8 +113,10 @@ def read_last_year(path: Path, mapping: CensusMapping, today: date) -> Year:
     else:
         day = date(today.year - 1, today.month, min(today.day, 28) if today.month == 2 else today.day)
         sheets = [part for part in mapping.files if not part.file]
-        mapping = mapping.model_copy(update={"file": file.name, "files": sheets, "corrections": []})
+        mapping = mapping.model_copy(
+            update={"file": file.name, "files": sheets, "corrections": [], "exits": None}
+        )
     reading = read_census(mapping, Source(file, day))
     if "id" not in reading.census.records:
         raise InputError(replace(problem, file=problem.file or str(file)) for problem in reading.problems)
-    return Year(reading.census, day, reading.omitted)
+    return Year(reading.census, day, reading.omitted, reading.exits)

@@ -76,10 +76,10 @@ def _check_dates(dates: list[date], plan: Plan, problems: Problems) -> None:
 
 
 def _mapped(entry: str | CensusMapping, plan: Plan) -> str | CensusMapping:
-    """An earlier year's file is laid out as this year's, but has none of its corrections."""
+    """An earlier year's file is laid out as this year's, but has none of its corrections or exits."""
     own = plan.origin.document.get("census")
     if isinstance(entry, str) and isinstance(own, dict):
-        kept = {key: value for key, value in own.items() if key != "corrections"}
+        kept = {key: value for key, value in own.items() if key not in ("corrections", "exits")}
         if not any("file" in part for part in own.get("files", ())):
             return CensusMapping.model_validate(kept | {"file": entry})
     return entry

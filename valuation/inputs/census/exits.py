@@ -1,0 +1,17 @@
+"""The plan's own list of those who have left it since last year."""
+
+from valuation.inputs.census.columns import SYNONYMS
+from valuation.inputs.source import Source
+from valuation.inputs.tables import read_table
+from valuation.model.census_mapping import CensusMapping
+
+
+def read_exits(mapping: CensusMapping, source: Source) -> tuple[str, ...]:
+    """The ids in `census.exits`, under the census's own header for them or a usual one."""
+    if mapping.exits is None:
+        return ()
+    headers = [part.columns["id"] for part in mapping.parts if "id" in part.columns]
+    table = read_table(source.path(mapping.exits), {"id": (*SYNONYMS["id"], *headers)}, required=["id"])
+    ids = table.text("id", required=True)
+    table.refuse_if_any()
+    return tuple(ids)
