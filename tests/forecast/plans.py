@@ -20,6 +20,16 @@ RATIOS = {
     "member_contributions": 0.05,
     "timing": "end",
 }
+# Maurer, Mitchell and Rogalla (2009), Table 9-2, with 4 points added to each real return.
+THREE_CLASSES = {
+    "mean_is": "arithmetic",
+    "classes": {
+        "equities": {"weight": 1.0, "mean": 0.1057, "volatility": 0.234},
+        "bonds": {"weight": 0.0, "mean": 0.0808, "volatility": 0.0702},
+        "real estate": {"weight": 0.0, "mean": 0.0713, "volatility": 0.038},
+    },
+    "correlations": [[1, 0.17, 0.09], [0.17, 1, -0.52], [0.09, -0.52, 1]],
+}
 
 
 def ratio_plan(ratios=None, **forecast):

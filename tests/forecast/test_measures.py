@@ -1,5 +1,4 @@
 import json
-from itertools import product
 
 import numpy as np
 import pytest
@@ -7,29 +6,13 @@ from pytest import approx
 from scipy.stats import norm
 
 import valuation
-from tests.forecast.plans import GROWTH, RETURN, forecast_of, ratio_plan
+from tests.forecast.plans import GROWTH, THREE_CLASSES, forecast_of, ratio_plan
 from valuation.forecast import batches
 from valuation.forecast.as_data import as_json
 from valuation.forecast.estimates import cvar, mean, quantile, ratio_of_means
-from valuation.forecast.futures import futures
 from valuation.report.data_files import plain
 
 SIMULATED = {"volatility": 0.12, "mean_is": "geometric"}
-# Maurer, Mitchell and Rogalla (2009), Table 9-2, with 4 points added to each real return.
-THREE_CLASSES = {
-    "mean_is": "arithmetic",
-    "classes": {
-        "equities": {"weight": 1.0, "mean": 0.1057, "volatility": 0.234},
-        "bonds": {"weight": 0.0, "mean": 0.0808, "volatility": 0.0702},
-        "real estate": {"weight": 0.0, "mean": 0.0713, "volatility": 0.038},
-    },
-    "correlations": [[1, 0.17, 0.09], [0.17, 1, -0.52], [0.09, -0.52, 1]],
-}
-TRIGGERS = {
-    "employer_rate": 0.07,
-    "solvency_trigger": {"below": 0.9},
-    "holidays": [{"above": 1.2, "share": 0.5}, {"above": 1.5}],
-}
 
 
 @pytest.mark.parametrize(
@@ -57,6 +40,17 @@ def test_biggs_simulations(sample, insolvent, mean_rate, ratio):
         assert measures[name] == approx(expected, abs=3 * error + rounding), name
     assert measures["goals_met"]["insolvency_probability"] is (insolvent == 0)
     assert measures["goals_met"]["mean_employer_rate"] is (sample == "biggs_5")
+
+
+@pytest.mark.parametrize(("sample", "printed"), [("biggs_1", 0.17), ("biggs_2", 0.25)])
+def test_biggs_prints_the_volatility_of_unsmoothed_assets(sample, printed):
+    """His Exhibits 2 and 3, within three standard errors of his 500 paths and his rounding."""
+    brief = {"forecast.paths": 500, "forecast.stress_tests": [], "forecast.grid.employer_rates": [0.05]}
+    (name,) = valuation.forecast_plan(sample, overrides=brief | {"forecast.years": 1}).policies
+    unsmoothed = {f'forecast.policies."{name}".smoothing': {"method": "market"}}
+    measures = valuation.forecast_plan(sample, overrides=brief | unsmoothed).measures
+    error = measures["standard_errors"]["contribution_volatility"] * np.sqrt(2)
+    assert measures["contribution_volatility"] == approx(printed, abs=3 * error + 0.005)
 
 
 def test_the_rate_measures_of_a_stated_schedule():
@@ -134,49 +128,6 @@ def test_estimates_against_a_normal_distribution():
         values, errors = np.transpose([estimate(each) for each in samples])
         assert values.mean() == approx(true, abs=0.02)
         assert errors.mean() == approx(values.std(), rel=0.12)
-
-
-def brute_force_cvar(class_returns, weights):
-    """TRIGGERS written out on its own, for many mixes at once, in multiples of each year's payroll."""
-    assets, cost = np.full((len(weights), class_returns.shape[2]), 6.0), 0.0
-    years = class_returns.shape[1]
-    for t in range(years):
-        top_up = np.where(assets < 0.9 * 6, 6 - assets, 0)
-        assets = assets + top_up
-        regular = 0.07 * np.select([assets > 1.5 * 6, assets > 1.2 * 6], [0, 0.5], 1)
-        cost = cost + (1.2 * top_up + regular / (1 + RETURN)) * ((1 + GROWTH) / (1 + RETURN)) ** t
-        assets = (assets * (1 + weights @ class_returns[:, t]) + regular + 0.05 - 0.36) / (1 + GROWTH)
-    cost = cost + np.maximum(6 - assets, 0) * ((1 + GROWTH) / (1 + RETURN)) ** years
-    return 100 * np.sort(cost)[:, -cost.shape[1] // 20 :].mean(axis=1)
-
-
-@pytest.mark.parametrize(("seed", "most_real_estate"), [(1, 1.0), (4, 0.2)])
-def test_the_best_mix_matches_a_brute_force_search(seed, most_real_estate):
-    """The triggers pit the surface with dips far smaller than its sampling error; seed 4 stops in one."""
-    classes = THREE_CLASSES["classes"]
-    limited = classes | {"real estate": classes["real estate"] | {"maximum": most_real_estate}}
-    plan = ratio_plan(
-        {"market_value_of_assets": 6.0},
-        years=15,
-        paths=400,
-        seed=seed,
-        returns=THREE_CLASSES | {"classes": limited},
-        policies={"It": TRIGGERS},
-        cost={"optimize": True, "penalty": 0.2},
-    )
-    found = forecast_of(plan).best_mix
-    returns = futures(plan.forecast, RETURN, 0.025, None).draw(0, 400).returns
-    mixes = np.array([(a, 100 - a - b, b) for a, b in product(range(101), repeat=2) if a + b <= 100]) / 100
-    mixes = mixes[mixes[:, 2] <= most_real_estate]
-    cvars = brute_force_cvar(returns, mixes)
-    weights = np.array(list(found.best.weights.values()))
-    assert found.best.cvar.value == approx(brute_force_cvar(returns, weights[None])[0])
-    assert found.best.cvar.value == approx(cvars.min(), abs=found.best.cvar.standard_error / 10)
-    assert weights == approx(mixes[cvars.argmin()], abs=0.045 if seed == 4 else 1e-9)
-    # Table 9-3's pattern: equities alone have the worst tail, and a mix beats each class alone.
-    alone = {name: each.cvar.value for name, each in found.single_classes.items()}
-    assert max(alone, key=alone.get) == "equities"
-    assert most_real_estate < 1 or found.best.cvar.value < min(alone.values())
 
 
 def test_policies_meet_the_same_draws():

@@ -116,6 +116,8 @@ def _stress_test(test: StressTest) -> dict[str, Any]:
 def _best_mix(found: BestMix) -> dict[str, Any]:
     return _mix(found.best) | {
         "paths": found.paths,
+        "mixes": found.mixes,
+        "exhaustive": found.exhaustive,
         "current": _mix(found.current),
         "single_classes": {name: _mix(each) for name, each in found.single_classes.items()},
     }

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from valuation.model.curves import Floats
 from valuation.model.forecast import Forecast
 from valuation.model.forecast_policy import Policy
 
+T = TypeVar("T")
 LARGEST_BATCH = 20_000
 FAN_PATHS = 20_000
 """Percentiles need every value at once, so they come from the first so many paths."""
@@ -60,7 +62,7 @@ def simulate_all(
 
     figures, fans = [], []
     sums = np.zeros((2, len(AVERAGED), forecast.years))
-    for batch in _in_order(run, _spans(futures.paths, forecast.batch_size), forecast.threads):
+    for batch in in_order(run, _spans(futures.paths, forecast.batch_size), forecast.threads):
         figures.append(batch.figures)
         fans += [batch.fans] if batch.fans else []
         for block in batch.sums:
@@ -83,9 +85,9 @@ def _spans(paths: int, batch_size: int) -> list[tuple[int, int]]:
     return list(pairwise([*range(0, max(paths - BLOCK, 0) + 1, size), paths]))
 
 
-def _in_order(
-    run: Callable[[tuple[int, int]], _Batch], spans: list[tuple[int, int]], threads: int | None
-) -> Iterator[_Batch]:
+def in_order(
+    run: Callable[[tuple[int, int]], T], spans: list[tuple[int, int]], threads: int | None
+) -> Iterator[T]:
     # Past a few threads, Python's own share of each step is the limit.
     pool = ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 4))
     try:

@@ -1,23 +1,22 @@
 """The asset mix that makes the worst cases cheapest."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import count
 
 import numpy as np
 
+from valuation.forecast.batches import LARGEST_BATCH
 from valuation.forecast.estimates import Estimate, cvar, mean
 from valuation.forecast.futures import Futures, mix
+from valuation.forecast.least_cvar import Costs, Search
 from valuation.forecast.measures import present_value
+from valuation.forecast.mixes import Limits, grid, moves, nearest
 from valuation.forecast.opening import Opening
 from valuation.forecast.simulation import simulate
-from valuation.model import progress
+from valuation.model.curves import Floats
 from valuation.model.forecast import Forecast
+from valuation.model.forecast_draws import Draws
 from valuation.model.forecast_policy import Policy
-
-Weights = tuple[float, ...]
-Limits = list[tuple[float, float]]
-STEPS = (0.2, 0.1, 0.05, 0.03, 0.02, 0.01)
 
 
 @dataclass(frozen=True)
@@ -29,67 +28,62 @@ class MixCost:
 
 @dataclass(frozen=True)
 class BestMix:
-    """Every mix is tried on the same `paths`."""
+    """Every mix is judged on the same `paths`."""
 
     paths: int
+    mixes: int
+    exhaustive: bool
+    """Whether those `mixes` are all that the limits allow, in steps of a point."""
     best: MixCost
     current: MixCost
     single_classes: dict[str, MixCost]
 
 
-def pricing(
-    opening: Opening, policy: Policy, forecast: Forecast, futures: Futures
-) -> Callable[[Weights], MixCost]:
-    """The cost of any mix. The assumed return, and so the liabilities, are the same for all."""
-    draws = futures.draw(0, min(futures.paths, forecast.cost.search_paths))
-    priced: dict[Weights, MixCost] = {}
-
-    def price(weights: Weights) -> MixCost:
-        if weights not in priced:
-            paths = simulate(opening, policy, draws, weights)
-            costs = present_value(paths, policy, forecast.cost, opening.investment_return)
-            named = dict(zip(forecast.returns.classes, weights, strict=True))
-            priced[weights] = MixCost(named, mean(costs), cvar(costs, forecast.cost.tail))
-        return priced[weights]
-
-    return price
-
-
 def best_mix(opening: Opening, policy: Policy, forecast: Forecast, futures: Futures) -> BestMix:
-    """Move weight from one class to another while that helps, in ever smaller steps, down to a point.
+    """Triggers pit the surface with dips that stop a descent, so every mix is tried if there are few enough."""
+    settings, classes = forecast.cost, forecast.returns.classes
+    paths = min(futures.paths, settings.search_paths)
+    costs = _costs(opening, policy, forecast, futures.draw(0, paths))
+    limits = Limits([each.minimum for each in classes.values()], [each.maximum for each in classes.values()])
+    current = mix(forecast.returns, policy.weights)
+    first = current if limits.allow(current) else mix(forecast.returns)
+    batch_size = min(forecast.batch_size, LARGEST_BATCH)
+    search = Search(costs, first, paths, settings.tail, batch_size, forecast.threads)
+    exhaustive = _explore(search, limits, settings.search_mixes)
 
-    Triggers make the cost jump, so the search uses no derivatives, and starts over until no step helps.
+    def priced(weights: Floats) -> MixCost:
+        (cost,) = costs(weights[None], np.arange(paths)[None])
+        return MixCost(
+            dict(zip(classes, weights.tolist(), strict=True)), mean(cost), cvar(cost, settings.tail)
+        )
+
+    best, today, *alone = map(priced, np.vstack([search.best, current, np.eye(len(classes))]))
+    return BestMix(paths, len(search.tried), exhaustive, best, today, dict(zip(classes, alone, strict=True)))
+
+
+def _explore(search: Search, limits: Limits, most: int) -> bool:
+    """The finest grid of at most `most` mixes; if that is coarse, then the best's surroundings until it stays.
+
+    Returns whether the grid was that of single points.
     """
-    price = pricing(opening, policy, forecast, futures)
-    classes = forecast.returns.classes
-    limits = [(each.minimum, each.maximum) for each in classes.values()]
-    best, last = mix(forecast.returns), None
-    while best != last:
-        last = best
-        with progress.task("Searching for the best asset mix", len(STEPS)) as advance:
-            for step in STEPS:
-                best = _descend(best, step, limits, lambda weights: price(weights).cvar.value)
-                advance(1)
-    alone = dict(zip(classes, np.eye(len(classes)).tolist(), strict=True))
-    return BestMix(
-        min(futures.paths, forecast.cost.search_paths),
-        price(best),
-        price(mix(forecast.returns, policy.weights)),
-        {name: price(tuple(weights)) for name, weights in alone.items()},
-    )
+    points = next(each for each in count(1) if grid(limits, each, most) is not None)
+    search.consider(grid(limits, points, most) or [])
+    last = None
+    while points > 1 and search.best != last:
+        last = search.best
+        search.consider([*nearest(last, limits, most // 2), *moves(last, limits)])
+    return points == 1
 
 
-def _descend(best: Weights, step: float, limits: Limits, cost: Callable[[Weights], float]) -> Weights:
-    while (nearby := min((best, *_moves(best, step, limits)), key=cost)) != best:
-        best = nearby
-    return best
+def _costs(opening: Opening, policy: Policy, forecast: Forecast, draws: Draws) -> Costs:
+    """The assumed return, and so the liabilities, are the same for every mix."""
 
+    def costs(mixes: Floats, paths: np.ndarray) -> Floats:
+        # Mixes lie side by side along the scenario axis. Interest rates bear on cost only through returns.
+        chosen, weights = paths.ravel(), np.repeat(mixes, paths.shape[1], axis=0).T
+        returns = (weights[:, None] * draws.returns.take(chosen, axis=-1)).sum(axis=0, keepdims=True)
+        inflation = None if draws.inflation is None else draws.inflation.take(chosen, axis=-1)
+        simulated = simulate(opening, policy, Draws(returns, None, inflation))
+        return present_value(simulated, policy, forecast.cost, opening.investment_return).reshape(paths.shape)
 
-def _moves(weights: Weights, step: float, limits: Limits) -> Iterable[Weights]:
-    for giver, taker in permutations(range(len(weights)), 2):
-        amount = min(step, weights[giver] - limits[giver][0], limits[taker][1] - weights[taker])
-        if amount > 1e-9:
-            moved = list(weights)
-            moved[giver] -= amount
-            moved[taker] += amount
-            yield tuple(round(weight, 9) + 0.0 for weight in moved)
+    return costs

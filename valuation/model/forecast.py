@@ -83,6 +83,8 @@ class Cost(Section):
     """Whether to search for the asset mix with the least CVaR."""
     search_paths: Annotated[Count, Field(ge=100, le=100_000)] = 2_000
     """The most paths on which that search tries each mix."""
+    search_mixes: Annotated[Count, Field(ge=100, le=500_000)] = 6_000
+    """If the limits allow no more mixes than this in steps of a point, the search tries them all."""
 
 
 class Forecast(Section):

@@ -70,11 +70,17 @@ def _best_mix(found: BestMix) -> list[Block]:
         "Mean": [each.present_value.value for each in mixes.values()],
         "Worst cases (CVaR)": [each.cvar.value for each in mixes.values()],
     }
+    searched = (
+        f"All {found.mixes:,} mixes that the limits allow in steps of a point were compared."
+        if found.exhaustive
+        else f"The limits allow too many mixes to compare all, so {found.mixes:,} were: a coarse grid, and then "
+        "those near the best. A slightly cheaper one may exist."
+    )
     return [
         Heading("The asset mix with the cheapest worst cases"),
         f"Within the classes’ limits, the CVaR is least with {held}: {MONEY(found.best.cvar.value)}, "
-        f"against {MONEY(found.current.cvar.value)} for the current mix. The assumed return is held as it "
-        "is, though an actuary would change it with the mix.",
+        f"against {MONEY(found.current.cvar.value)} for the current mix. {searched} The assumed return is held "
+        "as it is, though an actuary would change it with the mix.",
         Bars("Present value of employer contributions, by asset mix", list(mixes), costs, horizontal=True),
         Exhibit(
             "Cost by asset mix",
@@ -83,7 +89,10 @@ def _best_mix(found: BestMix) -> list[Block]:
                 row(name, *each.weights.values(), *each.present_value, *each.cvar)
                 for name, each in mixes.items()
             ],
-            [f"Every mix is tried on the same {found.paths:,} paths. Errors are standard errors."],
+            [
+                f"Every mix is tried on the same {found.paths:,} paths. Errors are standard errors.",
+                "The least CVaR is that of these paths. Other paths would favor a somewhat different mix.",
+            ],
             sheet="Asset mix",
         ),
     ]
