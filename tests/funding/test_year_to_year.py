@@ -9,17 +9,10 @@ import tomli_w
 from pytest import approx
 
 import valuation
-from tests.funding.years import FIRST, a_year_on, first_census, run_year, write_year
+from tests.funding.years import FIRST, a_year_on, first_census, run_year, two_years, write_year
 
 PAGES = ("funding.md", "gasb.md", "year-to-year.md")
 SMOOTHED = {"assets": {"smoothing": {"years": 5}}}
-
-
-def two_years(root, settings=None, changes=None, **experience):
-    settings, census = settings or {}, first_census()
-    first = run_year(root, FIRST, census, settings)
-    census, assets = a_year_on(first, census, **experience)
-    return first, run_year(root, FIRST + 1, census, settings, assets, changes or {})
 
 
 def losses(result):

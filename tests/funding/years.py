@@ -2,10 +2,14 @@
 
 from copy import deepcopy
 
+import numpy as np
 import pandas as pd
 import tomli_w
 
 import valuation
+from valuation.report.chapters.finance import finance_chapters
+from valuation.report.document import Callout
+from valuation.report.exhibits import Exhibit
 
 FIRST = 2020
 PLAN = {
@@ -111,3 +115,42 @@ def a_year_on(last, census, earned=None, extra_raise=0.0, share_paid=1.0, paid=N
         "covered_payroll": pay,
     }
     return census, {"assets": {"market_value": closing, "year": flows}}
+
+
+def two_years(root, settings=None, changes=None, **experience):
+    settings, census = settings or {}, first_census()
+    first = run_year(root, FIRST, census, settings)
+    census, assets = a_year_on(first, census, **experience)
+    return first, run_year(root, FIRST + 1, census, settings, assets, changes or {})
+
+
+def pay_by_year(plan, actives=((0, 35, 300_000), (1, 50, 800_000))):
+    """The pay that the first census's actives earn each year, by survival and raises until 62."""
+    mortality, pay = plan.groups["all"].mortality, np.zeros(60)
+    for sex, age, amount in actives:
+        for t in range(62 - age):
+            amount *= 1 - mortality.rates("employee", sex, age + t, FIRST + t)
+            pay[t], amount = pay[t] + amount, amount * 1.04
+    return pay
+
+
+def chapters(result):
+    return finance_chapters(result._valuation, result._funding, result._gasb)
+
+
+def failed_checks(result):
+    (sheet,) = chapters(result)["checks"].blocks
+    return [line[0].value for line in sheet.rows[:-1] if line[4].value != "OK"]
+
+
+def report_text(result):
+    """The paragraphs, callouts and exhibits' notes of the chapters on funding and GASB."""
+    texts = []
+    for block in (block for chapter in chapters(result).values() for block in chapter.blocks):
+        if isinstance(block, str):
+            texts.append(block)
+        elif isinstance(block, Callout):
+            texts += [block.title, block.text]
+        elif isinstance(block, Exhibit):
+            texts += block.notes
+    return " ".join(texts)

@@ -10,7 +10,17 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import valuation
-from tests.funding.years import FIRST, a_year_on, first_census, merged, run_year, write_year
+from tests.funding.years import (
+    FIRST,
+    a_year_on,
+    chapters,
+    failed_checks,
+    first_census,
+    merged,
+    pay_by_year,
+    run_year,
+    write_year,
+)
 from tests.outputs import assert_recalculates, workbook_values
 from valuation.api.outputs import write_outputs
 from valuation.gasb.depletion import run_depletion_test
@@ -19,15 +29,6 @@ from valuation.report.chapters.finance import finance_chapters
 from valuation.report.document import Document
 
 GASB = {"gasb": {"municipal_rate": 0.035}}
-
-
-def chapters(result):
-    return finance_chapters(result._valuation, result._funding, result._gasb)
-
-
-def failed_checks(result):
-    (sheet,) = chapters(result)["checks"].blocks
-    return [line[0].value for line in sheet.rows[:-1] if line[4].value != "OK"]
 
 
 def entry_age_liability(root, rate):
@@ -47,13 +48,9 @@ def test_a_plan_that_runs_out_of_money_gets_a_blended_rate(tmp_path):
     settings = {"funding": {"statutory_employer_rate": 0.12, "expense_rate": 0.01}}
     result = run_year(tmp_path, FIRST, first_census(), GASB, settings)
 
-    # Separately: today's pay by survival and raises until 62, and the fund year by year.
-    mortality, paid = result.plan.groups["all"].mortality, list(result.cash_flows.projected)
-    pay = np.zeros(len(paid))
-    for sex, age, amount in ((0, 35, 300_000), (1, 50, 800_000)):
-        for t in range(62 - age):
-            amount *= 1 - mortality.rates("employee", sex, age + t, FIRST + t)
-            pay[t], amount = pay[t] + amount, amount * 1.04
+    # Separately: the fund year by year.
+    paid = list(result.cash_flows.projected)
+    pay = np.append(pay_by_year(result.plan), np.zeros(len(paid)))
     # The normal cost rate is for pay at the year's start, and the test's flows come half a year later.
     hires_cost = result.totals["normal_cost_rate"] * 1.07**0.5 - 0.05 + 0.01
     fund, value, ran_out = 12e6, 0.0, None
@@ -270,3 +267,39 @@ def test_refused_employers(tmp_path, table, message):
     changes = {"assets": {"year": year}, "gasb": {"employers": "../employers.csv"}}
     with pytest.raises(valuation.InputError, match=message):
         valuation.load_plan(write_year(tmp_path, FIRST, first_census(), GASB, changes))
+
+
+def typed_in_year(root, changes, **gasb):
+    first = run_year(root, FIRST, first_census(), GASB)
+    census, assets = a_year_on(first, first_census())
+    prior = {"valuation_date": f"{FIRST}-06-30", "investment_return": 0.07}
+    prior |= {key: first.funding[key] for key in ("aal", "normal_cost", "market_value_of_assets")}
+    keys = ("measurement_date", "discount_rate", "tpl", "fiduciary_net_position")
+    prior["gasb"] = (
+        {key: first.gasb[key] for key in keys} | {"next_service_cost": prior["normal_cost"]} | gasb
+    )
+    return write_year(root, FIRST + 1, census, GASB, assets, {"prior": prior}, changes)
+
+
+def test_stated_changes_come_out_of_experience(tmp_path):
+    plain = valuation.value(typed_in_year(tmp_path, {})).gasb["changes_in_tpl"]
+    stated = {"stated_changes": {"provisions": 70_000, "assumptions": -20_000}}
+    changes = valuation.value(typed_in_year(tmp_path, {"funding": stated, "gasb": stated})).gasb[
+        "changes_in_tpl"
+    ]
+    assert changes == approx(plain | stated["stated_changes"] | {"experience": plain["experience"] - 50_000})
+    with pytest.raises(valuation.InputError, match=r"gasb.stated_changes: \[funding\] states changes"):
+        valuation.load_plan(typed_in_year(tmp_path, {"funding": stated}))
+
+
+def test_last_years_later_contributions_may_be_typed_in_by_employer_alone(tmp_path):
+    employers = [
+        {"name": "Town", "share": 0.7, "contributions_after_measurement": 30_000},
+        {"name": "Port", "share": 0.3, "contributions_after_measurement": 9_000},
+    ]
+    entry = valuation.value(typed_in_year(tmp_path, {}, employers=employers))._gasb.year.entry
+    assert entry.lines["deferred_contributions_reversed"] == -39_000
+    with pytest.raises(valuation.InputError, match="This is 5,000, but the employers' own come to 39,000"):
+        valuation.load_plan(
+            typed_in_year(tmp_path, {}, employers=employers, contributions_after_measurement=5_000)
+        )

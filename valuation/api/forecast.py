@@ -102,6 +102,8 @@ def forecast_plan(plan: Plan | str | Path, *, overrides: Mapping[str, Any] | Non
         if (forecast := loaded.forecast) is None:
             cure = 'Add one, as in [forecast] and returns = { volatility = 0.12, mean_is = "geometric" }.'
             raise refuse("The plan has no [forecast] section.", cure, "forecast")
+        if isinstance(loaded, Plan):
+            forecast = _closed_as_funded(loaded, forecast)
         file = _scenarios(loaded, forecast)
         opening = _open(value_plan(loaded), forecast) if isinstance(loaded, Plan) else open_ratios(loaded)
         return ForecastResult(project_policies(opening, forecast, file), loaded)
@@ -115,6 +117,7 @@ def first_policy(valuation: Valuation) -> Prospects | None:
     cost = forecast.cost.model_copy(update={"optimize": False})
     brief = forecast.model_copy(update={"policies": dict(list(forecast.policies.items())[:1]), "cost": cost})
     with _blaming(plan):
+        brief = _closed_as_funded(plan, brief)
         return project_policies(_open(valuation, brief), brief, _scenarios(plan, brief))
 
 
@@ -127,6 +130,18 @@ def _load(name: str | Path, overrides: Mapping[str, Any] | None) -> Plan | Ratio
             raise
         file = samples[str(name)]
     return read_ratio_plan(file, overrides) or read_plan(file, None, overrides)
+
+
+def _closed_as_funded(plan: Plan, forecast: Forecast) -> Forecast:
+    """A plan that is funded as closed is forecast so, unless `forecast.closed` says otherwise."""
+    if not (plan.funding and plan.funding.closed) or "closed" in forecast.model_fields_set:
+        return forecast
+    if forecast.new_hires.model_fields_set:
+        cure = "Remove this table, or set forecast.closed = false to try reopening the plan."
+        raise refuse(
+            "Under [funding] the plan is closed, so it has no new hires.", cure, "forecast.new_hires"
+        )
+    return forecast.model_copy(update={"closed": True})
 
 
 def _open(valuation: Valuation, forecast: Forecast) -> Opening:

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from valuation.funding.smoothing import Amount, append_layers
+from valuation.model.carried import SURPLUS
 from valuation.model.funding import YEARS_INTO_THE_YEAR, Amortization, BaseSource
 
-SURPLUS = "Surplus"
 _NAMES = {
     "initial": "Unfunded liability",
     "experience": "Experience",
@@ -82,11 +82,12 @@ def establish(
     unfunded_liability: Amount,
     changes: Mapping[BaseSource, Amount] | None = None,
     year: int | None = None,
+    restart: bool = False,
 ) -> Bases:
     """Bases that sum to the unfunded liability. `carried` is last year's `following`, or None at first.
 
     In layers, each of `changes` gets a base, and the rest of the year's change is one for experience.
-    `year` goes into the new bases' names.
+    `year` goes into the new bases' names. With `restart`, a closed period begins anew.
     """
     held = carried or Bases((), np.zeros(0), np.zeros(0, dtype=int), np.zeros(0, dtype=bool))
     committed = None if held.committed is None or not settings.lag else held.committed.sum(axis=-1)
@@ -108,7 +109,7 @@ def establish(
     else:
         left = int(kept.years.max(initial=0)) - settings.lag
         rest = _NAMES["initial"]
-        years = settings.years if settings.period == "open" else max(left, settings.minimum_years)
+        years = settings.years if restart or settings.period == "open" else max(left, settings.minimum_years)
         kept = kept.where(np.zeros(len(kept.names), dtype=bool))
 
     owed = unfunded_liability

@@ -11,6 +11,7 @@ from valuation.funding.policy import Determination
 from valuation.model.carried import YEARS_SHOWN, Carried, FundingYear
 from valuation.model.funding import Amortization
 from valuation.model.plan import Plan
+from valuation.model.problems import InputError, Problem
 
 
 def earlier_years(prior: Carried | None) -> tuple[FundingYear, ...]:
@@ -45,24 +46,32 @@ def pension_cost(valuation: Valuation, assets: AssetValues) -> PensionCost | Non
     if not (assets.year and plan.funding):
         return None
     required = assets.year.determined_contribution
+    opening = (prior.net_pension_obligation if prior else None) or 0.0
     if required is None and (required := determined_for(plan, plan.valuation_date)) is None:
-        return None
+        if abs(opening) < 0.5:
+            return None
+        fault = (
+            f"No valuation set the contribution for the year to {plan.valuation_date}, so last year's net "
+            f"pension obligation of {opening:,.0f} cannot be carried on."
+        )
+        key, cure = "assets.year.determined_contribution", "Give what employers were asked for that year."
+        raise InputError(Problem(str(plan.origin.file), key, fault, cure))
     rate = (prior or plan.economy).investment_return
     factor = _arc_factor(valuation, plan.funding.amortization, rate)
-    opening = (prior.net_pension_obligation if prior else None) or 0.0
     return PensionCost(required, opening, rate, factor, assets.year.sponsor_contributions)
 
 
 def _arc_factor(valuation: Valuation, policy: Amortization, rate: float) -> float:
     """What last year's ARC divided a shortfall by."""
     plan, prior = valuation.plan, valuation.plan.prior
-    if plan.method.cost_method == "aggregate":
-        known = prior and prior.totals.get("pvfs") and prior.totals.get("payroll")
-        totals = prior.totals if prior and known else valuation.totals
-        return totals["pvfs"] / totals["payroll"]
-    years = policy.years
-    if policy.period == "closed" and prior and prior.bases:
-        years = max(base.years_left for base in prior.bases)
+    if ((prior and prior.cost_method) or plan.method.cost_method) == "aggregate":
+        for totals in (prior.totals if prior else {}, valuation.totals):
+            if totals.get("pvfs") and totals.get("payroll"):
+                return totals["pvfs"] / totals["payroll"]
+    last, own = (prior and prior.amortization) or policy, policy.years_by_source
+    years = own.get("contributions", own.get("experience", last.years))
+    if last.period == "closed" and prior and (left := prior.years_left):
+        years = max(left - policy.lag, 1)
     growth = payment_growth(policy, policy.method == "level_percent", plan.economy.payroll_growth or 0.0)
     return float(annuity(years, rate, growth, policy.timing))
 

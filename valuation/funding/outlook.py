@@ -10,6 +10,7 @@ from valuation.funding.soundness import years_to_full_funding
 from valuation.model.funding import YEARS_INTO_THE_YEAR, Amortization
 
 HORIZON = 101
+_FOR_EVER = 200
 _PAID_OFF = 1e-9
 
 
@@ -60,16 +61,20 @@ def at_fixed_rate(
 ) -> Outlook:
     """`payments` are what the rate leaves each year, after the normal cost and expenses.
 
-    If they have a steady `growth`, the years to full funding keep their fraction.
+    If they have a steady `growth`, they go on until the debt is paid, and the years keep their fraction.
     """
+    years = None if growth is None else years_to_full_funding(unfunded, payments[0], rate, growth, timing)
+    if years and years > _FOR_EVER:
+        years = None
+    elif years and growth is not None and years > len(payments):
+        payments = payments[0] * (1 + growth) ** np.arange(np.ceil(years))
     balances = [unfunded]
     for paid in payments:
         balances.append(balances[-1] * (1 + rate) - paid * (1 + rate) ** (1 - YEARS_INTO_THE_YEAR[timing]))
         if balances[-1] <= 0:
             break
-    years = _whole_years(balances)
-    if growth is not None:
-        years = years_to_full_funding(unfunded, float(payments[0]), rate, growth, timing)
+    if growth is None:
+        years = _whole_years(balances)
     return Outlook(np.array(balances), payments[: len(balances) - 1], years)
 
 

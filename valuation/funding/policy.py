@@ -9,11 +9,12 @@ import numpy as np
 
 from valuation.engine.projection import PROJECTED
 from valuation.engine.valuation import Valuation
-from valuation.funding.amortization import SURPLUS, Amortized, Bases, amortize, establish
+from valuation.funding.amortization import Amortized, Bases, amortize, establish
 from valuation.funding.contribution import Contribution, YearsCost, determine, timed_minimum
 from valuation.funding.cost_methods import MethodCost
 from valuation.funding.outlook import HORIZON, Outlook, as_determined, at_fixed_rate
-from valuation.model.carried import Determined, UnfundedChange, a_year_after
+from valuation.funding.unfunded import new_closed_period
+from valuation.model.carried import SURPLUS, Determined, UnfundedChange, a_year_after
 from valuation.model.funding import SPREAD_GAIN_METHODS, Amortization, BaseSource, Funding
 
 
@@ -33,6 +34,8 @@ class Determination:
     bases: Bases
     carried_on: bool
     """Whether they continue last year's."""
+    restarted: bool
+    """Whether a closed period begins at this valuation, in place of last year's terms."""
     amortized: Amortized
     year_end: date
     """Of the year that the contribution is for."""
@@ -80,7 +83,8 @@ def apply_policy(
     aggregate = plan.method.cost_method == "aggregate"
 
     new = _new_bases(policy, change, plan.method.cost_method in SPREAD_GAIN_METHODS) if change else None
-    bases = establish(policy, carried, method.unfunded_liability, new, plan.valuation_date.year)
+    restart = bool(plan.prior and new_closed_period(policy, plan.prior))
+    bases = establish(policy, carried, method.unfunded_liability, new, plan.valuation_date.year, restart)
     committed = 0.0 if bases.committed is None else bases.committed
     # A closed period counts down even while nothing is owed.
     counting = np.array([name != SURPLUS for name in bases.names]) & (
@@ -119,6 +123,7 @@ def apply_policy(
         costs.in_year(0),
         bases,
         carried is not None,
+        restart,
         amortized,
         a_year_after(year_end) if lag else year_end,
         contribution,
@@ -133,8 +138,11 @@ def _costs_by_year(valuation: Valuation, settings: Funding, normal_cost: float, 
     workforce, payroll = valuation.assumed.workforce, valuation.totals["payroll"]
     grown = (1 + (valuation.plan.economy.payroll_growth or 0.0)) ** np.arange(HORIZON)
     index = workforce.payroll.to_numpy()[:HORIZON] / payroll if settings.closed and payroll else grown
-    coming = workforce.iloc[0]
-    charged = index * (payroll / coming.expected_pay if replaced and coming.expected_pay else 1.0)
+    coming, charged = workforce.iloc[0], index
+    if coming.expected_pay and settings.closed:
+        charged = workforce.expected_pay.to_numpy()[:HORIZON] / coming.expected_pay
+    elif coming.expected_pay and replaced:
+        charged = index * payroll / coming.expected_pay
     expenses = settings.expenses * grown + settings.expense_rate * payroll * index
     return YearsCost(payroll * index, normal_cost * charged, coming.member_contributions * charged, expenses)
 

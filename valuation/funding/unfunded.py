@@ -32,6 +32,16 @@ def roll_bases(settings: Amortization, prior: Carried, payroll_growth: float) ->
     return following, float(paid.sum() * (1 + rate) ** (1 - YEARS_INTO_THE_YEAR[settings.timing]))
 
 
+def new_closed_period(settings: Amortization, prior: Carried) -> bool:
+    """Whether the plan file asks for another closed period than the one that last year's bases count down."""
+    if settings.period != "closed":
+        return False
+    if last := prior.amortization:
+        return (last.period, last.years) != (settings.period, settings.years)
+    left = prior.years_left
+    return left is None or ("years" in settings.model_fields_set and left - 1 - settings.lag > settings.years)
+
+
 def _stated(amounts: list[float | None], otherwise: np.ndarray) -> np.ndarray:
     stated = np.array(amounts, dtype=float)
     return np.where(np.isnan(stated), otherwise, stated)

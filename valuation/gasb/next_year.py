@@ -13,6 +13,7 @@ from valuation.funding.valuation import FundingValuation
 from valuation.gasb.deferrals import still_running
 from valuation.gasb.valuation import GasbValuation
 from valuation.model.carried import (
+    AmortizationPeriod,
     Base,
     Carried,
     CarriedGasb,
@@ -56,6 +57,8 @@ def carry_forward(
         "unfunded_change": funding.unfunded_change,
     }
     if funding.determination:
+        policy = funding.determination.settings.amortization
+        figures["amortization"] = AmortizationPeriod(period=policy.period, years=policy.years)
         figures |= {"contribution": funding.determination.summary, "bases": _bases(funding.determination)}
     if funding.cost_method in SPREAD_GAIN_METHODS:
         method = funding.methods[funding.cost_method]

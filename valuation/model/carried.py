@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from valuation.model.assets import Corridor, Period, SignedMoney, rounding
-from valuation.model.funding import SPREAD_GAIN_METHODS, CostMethod, Timing
+from valuation.model.funding import SPREAD_GAIN_METHODS, CostMethod, PeriodKind, Timing
 from valuation.model.gasb import Name, check_named_once, check_paid_after, paid_after
 from valuation.model.problems import Problems
 from valuation.model.section import Count, Date, Money, Number, Section, Share, YearlyRate
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 FILE_NAME = "next_year.toml"
 YEARS_SHOWN = 10
+SURPLUS = "Surplus"
+"""The name of the base that `surplus_years` credits."""
 NotNegative = Annotated[Number, Field(ge=0)]
 RecognitionPeriod = Annotated[Number, Field(ge=1, le=60)]
 CalendarYear = Annotated[Count, Field(ge=1900, le=2400)]
@@ -68,6 +70,13 @@ class Base(Section):
     """In the year after the valuation date."""
     next_payment: SignedMoney | None = None
     """With a lag: in the year after that."""
+
+
+class AmortizationPeriod(Section):
+    """As last year's [funding.amortization] gave it."""
+
+    period: PeriodKind
+    years: Period
 
 
 class DeferredGain(Section):
@@ -260,6 +269,7 @@ class Carried(FundingYear):
     gain_loss: dict[LossSource, SignedMoney] = Field(default_factory=dict)
     retirees: tuple[RetireeYear, ...] = ()
     frozen: Frozen | None = None
+    amortization: AmortizationPeriod | None = None
     bases: tuple[Base, ...] = ()
     deferred_gains: tuple[DeferredGain, ...] = ()
     corridor: Corridor | None = None
@@ -293,6 +303,11 @@ class Carried(FundingYear):
         if self.frozen:
             return self.frozen.unfunded_liability
         return None if self.assets_for_funding is None else self.aal - self.assets_for_funding
+
+    @property
+    def years_left(self) -> int | None:
+        """On the longest base, a surplus apart."""
+        return max((base.years_left for base in self.bases if base.name != SURPLUS), default=None)
 
     @property
     def bases_known(self) -> bool:

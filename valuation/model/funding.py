@@ -33,13 +33,14 @@ SPREAD_GAIN_METHODS = {
     "attained_age": "projected_unit_credit",
 }
 """The methods that spread gains and losses over future pay, each with the one whose liability it reports."""
+PeriodKind = Literal["layered", "closed", "open"]
 Timing = Literal["beginning", "middle", "end"]
 YEARS_INTO_THE_YEAR: dict[str, float] = {"beginning": 0.0, "middle": 0.5, "end": 1.0}
 
 
 class Amortization(Section):
     method: Literal["level_percent", "level_dollar"] = "level_percent"
-    period: Literal["layered", "closed", "open"] = "layered"
+    period: PeriodKind = "layered"
     """Layered: a closed period for each year's change. Closed: one, counting down. Open: one, begun anew."""
     years: Period = 20
     years_by_source: dict[BaseSource, Period] = Field(default_factory=dict)

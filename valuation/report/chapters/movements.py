@@ -8,7 +8,7 @@ from valuation.report.cells import Cell, total
 from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, Style, row, total_row
 from valuation.report.figures import STATUS_NAMES
-from valuation.report.formats import COUNT, DOLLARS, PERCENT, YEAR, YEARS, long_date
+from valuation.report.formats import COUNT, DOLLARS, PERCENT, YEAR, YEARS, listed, long_date
 
 _MOVES = {
     "active": "Returned to work",
@@ -114,4 +114,8 @@ def _rolls_by_year(years: tuple[RetireeYear, ...]) -> Exhibit:
     for over in ("Added", "Removed", "At the year’s end"):
         columns += [Column("Members", COUNT, over), Column("Pensions", over=over)]
     columns.append(Column("Average", DOLLARS, "At the year’s end"))
-    return Exhibit("Retirees and beneficiaries, year by year", columns, rows, sheet="Retirees by year")
+    known = {each.valuation_date.year for each in years}
+    missing = [str(year) for year in range(min(known), max(known)) if year not in known]
+    notes = [f"There are no figures for {listed(missing)}: they need the census of the year before."]
+    title = "Retirees and beneficiaries, year by year"
+    return Exhibit(title, columns, rows, notes if missing else [], sheet="Retirees by year")

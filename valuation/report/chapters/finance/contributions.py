@@ -183,6 +183,10 @@ def _policy(plan: Plan, funding: FundingValuation, policy: Determination) -> str
         text += f" A surplus clears every base and is credited over {settings.surplus_years} years."
     if plan.prior and not policy.carried_on:
         text += " No bases carry on from last year, so the whole amount starts afresh."
+    elif policy.restarted:
+        text += f" A new period of {settings.years} years begins at this valuation."
+    if policy.settings.closed and settings.method == "level_percent" and growth and growth > 0:
+        text += " The plan is closed, so its payroll will shrink while these payments grow."
     return text
 
 

@@ -141,8 +141,6 @@ def _discount_rate(plan: Plan, gasb: GasbValuation, assets: Cell, checks: Checks
             else "No new members join."
         )
     ]
-    if not gasb.cash_flows.statutory:
-        blocks += _determined_contributions(plan, gasb)
     if test.year:
         text = (
             "The assets are projected to fall short of the payments in the year ending in "
@@ -154,9 +152,11 @@ def _discount_rate(plan: Plan, gasb: GasbValuation, assets: Cell, checks: Checks
         blocks.append(Callout("The assets run out", text, warning=True))
     else:
         blocks.append(
-            "They cover every year’s payments, so the discount rate is the expected return, and the "
+            "The assets cover every year’s payments, so the discount rate is the expected return, and the "
             f"municipal bond rate of {percent(test.municipal_rate)} plays no part."
         )
+    if not gasb.cash_flows.statutory:
+        blocks += _determined_contributions(plan, gasb)
     if gasb.years_sustained is not None:
         blocks += [
             f"With no further contributions at all, the assets would pay {YEARS(gasb.years_sustained)} years "
