@@ -25,6 +25,7 @@ def scenarios(tmp_path, text, years=2):
     [
         "scenario,year,return\nb,2,0.02\nb,1,0.1\nb,3,0.5\na,1,-0.05\na,2,0.07\n",
         "Trial,Year,Return (%)\n1,2026,10\n2,2026,-5\n1,2027,2\n2,2027,7\n",
+        "scenario,year,return,Remarks\nb,1,0.1,As in 2019\nb,2,0.02,\na,1,-0.05,\na,2,0.07,\n",
         "year,good,bad\n1,10%,-5%\n2,2%,7%\n3,1%,\n",
         "scenario,1,2\nx,0.1,0.02\ny,-0.05,0.07\n",
         "Scenario,Year 1,Year 2\nx,0.1,0.02\ny,-0.05,0.07\n",

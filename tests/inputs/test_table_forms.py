@@ -62,6 +62,7 @@ TEXT_FORMS = {
     "a ruled line and a count": lambda: with_lines(
         lambda lines: [lines[0], ",".join(["-----"] * 14), *lines[1:], "=" * 40, "(240 rows affected)"]
     ),
+    "pasted with its fence": lambda: f"```csv\n{as_text()}```\n",
     "notes at the foot of each page": lambda: with_lines(
         lambda lines: [*lines[:60], "Page 1", lines[0], *lines[60:], "Page 2"]
     ),

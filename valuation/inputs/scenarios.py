@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from valuation.inputs.tables import Table, read_table
+from valuation.inputs.tables.cells import matching
 from valuation.model.curves import Floats
 from valuation.model.forecast_draws import Draws
 from valuation.model.forecast_returns import HIGHEST_RETURN, LOWEST_RETURN
@@ -58,7 +59,9 @@ def read_scenarios(path: Path, years: int, valuation_date: date | None) -> Draws
 def _a_row_each(table: Table) -> pd.DataFrame:
     problems = Problems()
     for header in table.other_headers:
-        problems.add(table.file, header, "A scenario file has no such column.", suggest(header, _COLUMNS))
+        # Remarks do no harm, but figures may be a known column's under another name.
+        if matching(table.cells(header), r"^[^\pL]*\d[^\pL]*([eE][-+]?\d+)?$").any():
+            problems.add(table.file, header, "A scenario file has no such column.", suggest(header, _COLUMNS))
     if "year" not in table:
         problems.add(table.file, "year", "The column is missing.", "Add it, counting from 1.")
     problems.refuse_if_any()

@@ -177,7 +177,7 @@ def _records_only(body: Body) -> Body:
 
 
 def _is_blank(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    return pc.equal(pc.binary_length(pc.ascii_ltrim(cells, "-=")), 0).fill_null(True)
+    return pc.equal(pc.binary_length(pc.ascii_ltrim(cells, "-=`")), 0).fill_null(True)
 
 
 def _notes(columns: Sequence[Column], page: NDArray[np.intp]) -> Iterator[int]:
