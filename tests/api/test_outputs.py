@@ -4,6 +4,7 @@ import subprocess
 import sys
 from datetime import date
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -69,6 +70,16 @@ def test_a_failure_among_the_renames_puts_the_whole_set_back(folder, monkeypatch
 def test_a_full_disk(folder, monkeypatch):
     monkeypatch.setattr(data_files, "write_json", raising(OSError(errno.ENOSPC, "No space left on device")))
     with pytest.raises(InputError, match=r"a\.json: The disk is full"):
+        write_outputs(folder, NEW)
+    assert held(folder) == EARLIER
+
+
+def test_a_full_disk_for_temporary_files_is_not_blamed_on_the_output(folder, monkeypatch):
+    monkeypatch.setattr(data_files, "write_json", raising(OSError(errno.ENOSPC, "No space left on device")))
+    monkeypatch.setattr(
+        "shutil.disk_usage", lambda path: SimpleNamespace(free=10**9 * path.is_relative_to(folder))
+    )
+    with pytest.raises(InputError, match=r"temporary files is full.*TMPDIR"):
         write_outputs(folder, NEW)
     assert held(folder) == EARLIER
 

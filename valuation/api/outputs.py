@@ -156,6 +156,9 @@ def _move_in(names: list[str], staging: Path, folder: Path) -> None:
 
 
 def unwritable(path: Path, error: OSError) -> Problem:
+    if error.errno == ENOSPC and _free(scratch := Path(tempfile.gettempdir())) < _free(path) / 10:
+        fault = "The disk for temporary files is full. Earlier outputs are as they were."
+        return Problem(str(scratch), "", fault, "Free some space, or set TMPDIR to another folder.")
     if error.errno in (ENOSPC, EDQUOT):
         fault, cure = "The disk is full.", "Free some space"
     elif isinstance(error, FileExistsError | NotADirectoryError):
@@ -164,3 +167,7 @@ def unwritable(path: Path, error: OSError) -> Problem:
         fault = f"It cannot be written ({error.strerror or error})."
         cure = "Close any program that has it open and check its permissions"
     return Problem(str(path), "", f"{fault} Earlier outputs are as they were.", f"{cure}, or use --out.")
+
+
+def _free(path: Path) -> int:
+    return shutil.disk_usage(next(each for each in (path, *path.absolute().parents) if each.exists())).free
