@@ -221,6 +221,30 @@ def test_a_closed_amortization_ends_in_full_funding_with_no_gain_or_loss(overrid
     assert projection["funded_ratio"][paid_off:].tolist() == approx([1] * (13 - paid_off), abs=1e-9)
 
 
+def test_a_closed_plans_fixed_rate_is_paid_on_the_pay_that_is_earned():
+    closed = {"funding.closed": True, "funding.statutory_employer_rate": 0.2, "forecast.closed": True}
+    plan = valuation.load_plan(TWO_TIERS, overrides=BRIEF | closed)
+    expected = value_funding(value_plan(plan)).as_json()["statutory_contribution"]
+    today = valuation.forecast_plan(plan).projection().loc[0]
+    assert today["employer_contributions"] == approx(expected)
+    assert expected < 0.95 * 0.2 * today["payroll"]
+    assert valuation.compare(plan, plan.model_copy(update={"name": "Twin"})).plans[
+        "employer_contributions"
+    ].iloc[0] == approx(expected)
+
+
+def test_with_a_lag_the_valuations_amortization_is_paid_in_the_second_year():
+    lagged = {"funding.amortization.lag": 1, "assets.market_value": 30e6}
+    plan = valuation.load_plan(TWO_TIERS, overrides=BRIEF | lagged)
+    determined = value_funding(value_plan(plan)).as_json()["contribution"]["amortization"]
+    result = valuation.forecast_plan(plan)
+    year = result.projection().loc[1]
+    normal_cost = year["normal_cost"] * (1 + plan.economy.investment_return) ** 0.5
+    paid = year["employer_contributions"] + year["member_contributions"]
+    assert paid - normal_cost - year["expenses"] == approx(determined)
+    assert "in the year to June 30, 2026" in " ".join(repr(result).split())
+
+
 def test_a_closed_plan_runs_off_and_its_rates_stop_with_its_payroll():
     overrides = BRIEF | {"forecast.closed": True, "forecast.years": 100, "assets.market_value": 30e6}
     result = valuation.forecast_plan(TWO_TIERS, overrides=overrides)

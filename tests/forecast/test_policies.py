@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.forecast.plans import GROWTH, RETURN, level_percent_payment, one_path
+from tests.forecast.plans import GROWTH, RETURN, forecast_of, level_percent_payment, one_path, ratio_plan
 
 OPEN_20 = {"amortization": {"period": "open", "years": 20}}
 FUNDED = {"market_value_of_assets": 6.0}
@@ -106,6 +106,14 @@ def test_debt_rollover_costs_the_same_whatever_the_discount_rate(discount_rate):
     assert debt == approx(6 * (1.07 / (1 + discount_rate)) ** 14 - 4.5)
 
 
+def test_the_same_contributions_have_the_same_present_value_whatever_the_discount_rate():
+    policies = {str(rate): {"employer_rate": 0.1, "discount_rate": rate} for rate in (0.04, RETURN)}
+    low, assumed = forecast_of(ratio_plan({"duration": 14}, years=10, policies=policies)).outcomes.values()
+    normal_costs = sum(7 * 1.03**t / 1.07 ** (t + 1) for t in range(10))
+    for each in (low, assumed):
+        assert each.measures["present_value_of_contributions"].value == approx(150 + normal_costs)
+
+
 def test_debt_rollover_counts_on_its_own_expected_return():
     path = one_path({"contribution": "rollover", "expected_return": 0.05})
     assert path.contribution_rate[0, 0] == approx(0.36 - 0.02 * 4.5)
@@ -121,7 +129,7 @@ def test_debt_rollover_counts_on_its_own_expected_return():
 )
 def test_cost_sharing_moves_cost_and_leaves_the_total(sharing, member):
     path = one_path(OPEN_20 | {"cost_sharing": sharing})
-    assert path.member_rate[0, 0] == approx(member)
+    assert path.of_payroll(path.member_contributions)[0, 0] == approx(member)
     assert path.contribution_rate[0, 0] == approx(FIRST_RATE + 0.05)
 
 

@@ -77,7 +77,7 @@ def contributions(
     member, current_cost = determined.member_contributions, determined.normal_cost + determined.expenses
     to_payment_day = (1 + rate) ** (paid_at - opening.members_pay_at)
     if policy.contribution == "fixed":
-        total = fixed_rate(policy, t) * payroll + member
+        total = fixed_rate(policy, t) * year.pay_earned * payroll + member
     elif policy.contribution == "rollover":
         total = (
             _rollover(policy, assets.actuarial_value, aal, year, opening.payroll_growth) + determined.expenses

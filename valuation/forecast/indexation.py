@@ -44,6 +44,7 @@ class Flows:
     payments_at_end: Amount
     future_service: FutureService | None
     cost_charged: float
+    pay_earned: float
 
 
 def owed(liabilities: Liabilities, t: int, levels: Levels) -> Owed:
@@ -67,6 +68,7 @@ def flows(liabilities: Liabilities, t: int, levels: Levels) -> Flows:
         levels.scaled(liabilities.payments_at_end[t], at_end),
         future and FutureService(*(levels.pay * each[t] for each in vars(future).values())),
         1.0 if liabilities.cost_charged is None else liabilities.cost_charged[t],
+        1.0 if liabilities.pay_earned is None else liabilities.pay_earned[t],
     )
 
 

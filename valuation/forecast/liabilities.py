@@ -59,6 +59,8 @@ class Liabilities:
     """Only for a plan that funds on such a method."""
     cost_charged: Floats | None = None
     """The multiple of the normal cost that the determined contribution charges, if not 1."""
+    pay_earned: Floats | None = None
+    """The share of payroll that a fixed rate is paid on, if not 1: in a closed plan no one replaces leavers."""
     mvl_response: Floats | None = None
     """By t and SHIFTS: the log of the MVL after the shift over the MVL before it."""
 

@@ -59,7 +59,7 @@ def present_value(paths: Paths, policy: Policy, cost: Cost, assumed_return: floa
     paid += paths.lump_sums + forced * paths.supplementary_contributions
     value = (paid * discount[:-1, None]).sum(axis=0)
     if cost.final_deficit:
-        deficit = paths.aal[-1] - paths.market_value_of_assets[-1] - paths.side_account[-1]
+        deficit = paths.final_aal - paths.market_value_of_assets[-1] - paths.side_account[-1]
         value += np.maximum(deficit, 0) * discount[-1]
     return value
 

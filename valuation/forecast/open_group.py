@@ -138,6 +138,7 @@ def _liabilities(plan: Plan, total: Runoff, rate: float, market: Basis, replaces
         ),
         future_service=future_service if plan.method.cost_method in SPREAD_GAIN_METHODS else None,
         cost_charged=charged,
+        pay_earned=None if replaces else ratio(flows["expected_pay"], flows["payroll"], 1.0),
         mvl_response=np.log(ratio(shifted, mvl[:, None], 1.0)),
     )
 
@@ -146,7 +147,10 @@ def _notes(plan: Plan, forecast: Forecast, profile: pd.DataFrame | None) -> tupl
     hires = forecast.new_hires
     notes = ["Today's members are projected from the census, on the valuation's assumptions."]
     if profile is None:
-        notes.append("The plan is closed: no one is hired.")
+        notes.append(
+            "The plan is closed: no one is hired. A fixed rate is paid only on the pay that members earn "
+            "before they leave, so it comes to less as a share of payroll."
+        )
     else:
         like = (
             "follow the stated profile"
@@ -172,6 +176,12 @@ def _notes(plan: Plan, forecast: Forecast, profile: pd.DataFrame | None) -> tupl
         )
     elif least := plan.funding.minimum_employer_rate:
         notes.append(f"The determined contribution is at least {least:.2%} of payroll.")
+    if plan.funding and plan.funding.amortization.lag:
+        notes.append(
+            "Amortization payments are set a year ahead, so those that today's valuation determines fall in "
+            "the second year. Each year pays its own projected normal cost, where the valuation grows today's "
+            "with payroll, so the two rates for that year differ a little."
+        )
     if plan.assets and plan.assets.actuarial_value not in (None, plan.assets.market_value):
         notes.append(
             "The stated actuarial value of assets has no history, so its gap to market closes in a year."

@@ -21,6 +21,8 @@ class Paths:
     """Arrays by time and path. As in `Liabilities`, a flow has one row fewer than a balance."""
 
     rated_years: int
+    final_aal: Amount
+    """At the horizon and at the assumed return, so that every policy's last deficit is measured alike."""
     aal: Floats
     abo: Floats
     mvl: Floats
@@ -62,10 +64,6 @@ class Paths:
     @cached_property
     def employer_rate(self) -> Floats:
         return self.of_payroll(self.employer_contributions)
-
-    @property
-    def member_rate(self) -> Floats:
-        return self.of_payroll(self.member_contributions)
 
     @property
     def contribution_rate(self) -> Floats:

@@ -75,7 +75,8 @@ def simulate(opening: Opening, policy: Policy, draws: Draws, weights: tuple[floa
         for name, amount in record.items():
             history[name].append(amount)
     arrays = {name: _stacked(amounts, draws.paths) for name, amounts in history.items()}
-    return Paths(liabilities.rated_years, returns=returns, **arrays)
+    final_aal = owed(opening.assumed, liabilities.years, levels).aal
+    return Paths(liabilities.rated_years, final_aal, returns=returns, **arrays)
 
 
 def _year(

@@ -50,9 +50,11 @@ def totals_of(
 ) -> dict[str, Any]:
     """`determined_rate` is the employers' share of payroll under the funding policy."""
     plan, sums, position = valuation.plan, valuation.totals, position_of(valuation)
-    employer_rate = determined_rate
+    employer_rate, pay = determined_rate, sums["payroll"]
     if plan.funding and plan.funding.statutory_employer_rate is not None:
         employer_rate = plan.funding.statutory_employer_rate
+        if plan.funding.closed:
+            pay = float(valuation.assumed.workforce["expected_pay"].iloc[0])
     paid = dict(plan.published.in_dollars()).get("contributions") if plan.published else None
     if plan.assets and plan.assets.year:
         paid = plan.assets.year.contributions
@@ -81,7 +83,7 @@ def totals_of(
         "normal_cost": valuation.normal_cost,
         "mv_delta_ab": sums["mv_delta_ab"],
         "member_contributions": position.member_contributions,
-        "employer_contributions": None if employer_rate is None else employer_rate * sums["payroll"],
+        "employer_contributions": None if employer_rate is None else employer_rate * pay,
         "prior_contributions": paid,
     }
 

@@ -11,9 +11,8 @@ from valuation.report.cells import Cell
 from valuation.report.document import Block
 from valuation.report.exhibits import Column, Exhibit, Row, row
 from valuation.report.forecast.pictures import SERIES, has_mvl, known, projection_charts, shown_series
+from valuation.report.forecast.words import FLOWS_NOTE
 from valuation.report.formats import COUNT, PERCENT, RATE, YEAR
-
-_FLOWS_NOTE = "A year’s flows stand at the valuation that ends the year."
 
 
 def in_both(
@@ -35,7 +34,7 @@ def in_both(
 
 def percentile_exhibits(prospects: Prospects) -> list[Exhibit]:
     """The PDF has the first policy's in brief, and the workbook every policy's in full."""
-    notes = [_FLOWS_NOTE]
+    notes = [FLOWS_NOTE]
     if prospects.paths > FAN_PATHS:
         notes.append(f"Percentiles are those of the first {FAN_PATHS:,} paths.")
     title = "Percentiles by year" if prospects.paths > 1 else "Outcomes by year"
@@ -81,7 +80,10 @@ def expected_exhibits(prospects: Prospects) -> list[Exhibit]:
             for head, shown in (("Value", PERCENT), ("Error", RATE))
         ]
         series = [_by_time(each, prospects) for pair in pairs.values() for each in pair]
-        notes = ["Errors are standard errors. Rates include what the employer pays after the fund runs out."]
+        notes = [
+            "Errors are standard errors. Rates include what the employer pays after the fund runs out.",
+            FLOWS_NOTE,
+        ]
         both = _table(
             prospects, f"Expected rates and chances: {name}", f"Expected {number}", columns, series, notes
         )
@@ -150,7 +152,7 @@ def _flows(prospects: Prospects, outcome: Outcome, name: str, number: int) -> li
         *(Column(title, over="Contributions") for title in (*paid, "Employer")),
         Column("Employer rate", PERCENT),
     ]
-    notes = [f"{_FLOWS_NOTE} The normal cost includes the members’ share, and is valued at the year’s start."]
+    notes = [f"{FLOWS_NOTE} The normal cost includes the members’ share, and is valued at the year’s start."]
     title = f"Payments and contributions, as assumed: {name}"
     return in_both(title, f"Flows {number}", columns, line, range(1, len(paths.aal)), notes)
 

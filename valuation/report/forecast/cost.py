@@ -50,7 +50,10 @@ def _present_value(prospects: Prospects) -> str:
         f"{MONEY(measures['cvar_of_contributions'].value)} in the costliest {percent(cost.tail)} of paths."
     )
     if cost.final_deficit:
-        text += " A deficit left at the end counts as a last contribution; a surplus is not returned."
+        text += (
+            " A deficit left at the end, at the assumed return, counts as a last contribution; a surplus is "
+            "not returned."
+        )
     if cost.penalty:
         text += f" Supplementary and pay-as-you-go contributions carry a penalty of {percent(cost.penalty)}."
     return text

@@ -8,6 +8,7 @@ import numpy as np
 from valuation.forecast.result import Prospects
 from valuation.model.curves import Floats
 from valuation.report.charts import Chart, Fan, Lines
+from valuation.report.forecast.words import FLOWS_NOTE
 from valuation.report.formats import MONEY, PERCENT, percent
 
 SERIES = {
@@ -53,6 +54,8 @@ def fan(prospects: Prospects, series: str, height: float = 2.5) -> Chart:
     if series.endswith("ratio"):
         look |= {"notes": _cut_note(values), "marks": _mark(values) if series == "funded_ratio" else {}}
         values, median, assumed = np.minimum(values, HIGHEST_RATIO), _cut_off(median), _cut_off(assumed)
+    else:
+        look["notes"] = [FLOWS_NOTE]
     if prospects.paths == 1:
         lines = {"With the stated returns": median, "As assumed": assumed}
         return Lines(title, times, lines, dashed=["As assumed"], **look)

@@ -9,7 +9,7 @@ from valuation.report.charts import Lines
 from valuation.report.document import Block, KeyFigures, Terms
 from valuation.report.exhibits import Column, Exhibit, heading, row
 from valuation.report.forecast.pictures import SERIES, has_mvl, ratio_lines
-from valuation.report.forecast.words import chance, describe_policy, when
+from valuation.report.forecast.words import chance, describe_policy, first_year, when
 from valuation.report.formats import COUNT, MONEY, NUMBER, PERCENT, RATE, TEXT, Format, percent
 
 _LABELS = {
@@ -28,7 +28,7 @@ _LABELS = {
 def findings(prospects: Prospects) -> str:
     assumed, t = prospects.first.assumed, prospects.milestone
     funded, end = assumed.funded_ratio[:, 0], when(prospects, t)
-    pays = f", and the employer pays {PERCENT(assumed.employer_rate[0, 0])} of payroll in the coming year"
+    pays = f", and the employer pays {PERCENT(assumed.employer_rate[0, 0])} of payroll in {first_year(prospects)}"
     today = f"The plan is {PERCENT(funded[0])} funded{pays * bool(assumed.rated_years)}."
     if math.isfinite(depletion := assumed.depletion_year[0]):
         if_met = f"Even if every assumption is met, the fund runs out in {when(prospects, depletion)}."
@@ -165,6 +165,8 @@ def _definitions(prospects: Prospects) -> list[str]:
     ]
     if prospects.paths > 1:
         notes.append(f"The CVaR is the mean cost of the costliest {percent(cost.tail)} of paths.")
+    if any(each.assumed.side_account.any() for each in prospects.outcomes.values()):
+        notes.append("The employer rate leaves out what a side account pays, and what is paid into one.")
     if not goals.count_pay_as_you_go:
         notes.append(
             "The mean rate, volatility and generational ratio leave out pay-as-you-go contributions."

@@ -4,16 +4,24 @@ import math
 
 from valuation.forecast.result import Prospects
 from valuation.model.assets import Smoothing
+from valuation.model.carried import a_year_after
 from valuation.model.forecast_policy import ColaRule, CostSharing, Holiday, LumpSum, Policy
 from valuation.model.forecast_returns import Scenario
 from valuation.model.funding import Amortization
-from valuation.report.formats import MONEY, PERCENT, listed, percent
+from valuation.report.formats import MONEY, PERCENT, listed, long_date, percent
 from valuation.report.wording import phrases
+
+FLOWS_NOTE = "Rates and amounts paid are for the year that ends at the valuation shown."
 
 
 def when(prospects: Prospects, t: float) -> str:
     """A valuation, or the year that ends at it: "2055", or "year 30" for a plan without a date."""
     return f"{'' if prospects.opening.valuation_date else 'year '}{prospects.times[int(t)]}"
+
+
+def first_year(prospects: Prospects) -> str:
+    date = prospects.opening.valuation_date
+    return f"the year to {long_date(a_year_after(date))}" if date else "the coming year"
 
 
 def year_label(prospects: Prospects, t: float, otherwise: str) -> float | str:
@@ -138,7 +146,8 @@ def _amortization(settings: Amortization) -> str:
         "open": "over an open period of",
     }
     method = settings.method.replace("_", " ")
-    return f"{method} amortization {period[settings.period]} {phrases.years(settings.years)}"
+    ahead = ", set a year ahead" * bool(settings.lag)
+    return f"{method} amortization {period[settings.period]} {phrases.years(settings.years)}{ahead}"
 
 
 def _smoothing(settings: Smoothing) -> str:
