@@ -91,6 +91,27 @@ def test_with_no_printed_factor_each_sample_is_within_5_percent_of_the_paper(sam
     assert valuation.convert(sample, overrides=without_theirs).totals["mvl"] == result.totals["mvl"]
 
 
+def test_a_loaded_plan_converts_as_its_file_does():
+    plan = valuation.load_plan("southeast")
+    assert valuation.convert(plan).totals == valuation.convert("southeast").totals
+    with pytest.raises(TypeError, match="load_plan"):
+        valuation.convert(plan, cola=0.02)
+    assert list(refusal(valuation.load_plan("southeast", overrides={"published": False}))) == ["published"]
+
+
+def test_an_option_that_no_plan_takes_is_pointed_out(one_plan):
+    own = valuation.convert(one_plan(), cola=0.01, valuation_date="2025-06-30")
+    assert [each.split(":")[0] for each in own.warnings] == ["--cola was not used", "--date was not used"]
+    assert valuation.convert(one_plan(cola=None), cola=0.01).warnings == ()
+
+
+def test_a_date_may_be_given_as_text(table):
+    options = {"cola": 0.02, "retirement_age": 60, "treasury": 0.04, "tips": 0.015}
+    result = valuation.convert(table(EXTRACT), valuation_date="2023-12-31", **options)
+    assert set(result.plans["valuation_date"]) == {date(2023, 12, 31)}
+    assert list(refusal(table(EXTRACT), valuation_date="December", **options)) == ["--date"]
+
+
 def test_nycers_needs_no_aal_and_no_curves(one_plan):
     totals = valuation.convert(one_plan(NYCERS, liability_return=-0.095)).totals
     assert (round(totals["mv_delta_ab"] / 1e9, 1), totals["market_deficit"]) == (2.5, pytest.approx(12.5e9))

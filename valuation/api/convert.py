@@ -12,10 +12,10 @@ import pandas as pd
 from valuation import __version__
 from valuation.api.outputs import Written, write_outputs
 from valuation.inputs.mortality.load import load_mortality
-from valuation.inputs.plan_file import find_plan, origin_of
+from valuation.inputs.plan_file import find_plan, origin_of, stated_date
 from valuation.inputs.published.many_plans import read_many_plans
 from valuation.inputs.published.one_plan import read_one_plan
-from valuation.inputs.published.request import Request
+from valuation.inputs.published.request import Request, option
 from valuation.inputs.source import Source
 from valuation.market.conversion.many import Conversions, convert_all
 from valuation.market.conversion.result import Conversion
@@ -94,12 +94,12 @@ class ConversionResult:
 
 
 def convert(
-    file: str | Path,
+    file: Plan | str | Path,
     *,
     cola: float | str | None = None,
     retirement_age: int | None = None,
     units: str | None = None,
-    valuation_date: date | None = None,
+    valuation_date: date | str | None = None,
     treasury: float | str | Path | None = None,
     tips: float | str | Path | None = None,
     sheet: str | None = None,
@@ -107,16 +107,25 @@ def convert(
 ) -> ConversionResult:
     """Estimate the ABO, the MVL and the North ratio from published figures, by Gold and Latter's two steps.
 
-    `file` is a TOML file or a sample with a `[published]` section, a table with a row a plan, or an extract
-    of the Public Plans Database. `cola`, `retirement_age`, `units` and `valuation_date` are for plans that
-    lack their own. `treasury` and `tips`, each a file or a rate, and `overrides`, as in
-    `{"published.years_to_retirement": 9}`, hold for every plan. Raises InputError with every problem found.
+    `file` is a TOML file, a sample or a loaded plan with a `[published]` section, a table with a row a plan,
+    or an extract of the Public Plans Database.
+
+    `cola`, `retirement_age`, `units` and `valuation_date` are for plans that lack their own. `treasury` and
+    `tips`, each a file or a rate, and `overrides`, as in `{"published.years_to_retirement": 9}`, hold for
+    every plan. Raises InputError with every problem found.
     """
-    source = Source(find_plan(file))
+    if isinstance(file, Plan):
+        options = (cola, retirement_age, units, valuation_date, treasury, tips, sheet, overrides)
+        if any(each is not None for each in options):
+            raise TypeError("Give the overrides to load_plan, or name the plan's file here.")
+        return ConversionResult(_convert_loaded(file), file.origin, {})
+    source, day = Source(find_plan(file)), stated_date({"valuation_date": valuation_date})
+    if valuation_date is not None and day is None:
+        raise InputError(Problem("", "--date", f"{valuation_date} is not a date.", "Write it as YYYY-MM-DD."))
     curves = _curve_overrides({"treasury": treasury, "tips": tips})
     stated: dict[str, Any] = {"cola": cola, "retirement_age": retirement_age, "units": units}
     stated = {key: value for key, value in stated.items() if value is not None}
-    request = Request(stated, valuation_date, {**curves, **(overrides or {})})
+    request = Request(stated, day, {**curves, **(overrides or {})})
     try:
         conversions = _convert_file(source, request, sheet)
     except InputError as error:
@@ -126,7 +135,8 @@ def convert(
             else each
             for each in error.problems
         ) from None
-    stated = {**stated, "valuation_date": valuation_date} if valuation_date else stated
+    conversions = replace(conversions, notes=(*conversions.notes, *_unused(request, conversions)))
+    stated = {**stated, "valuation_date": day} if day else stated
     return ConversionResult(conversions, origin_of(source, {}, request.overrides), stated)
 
 
@@ -156,14 +166,34 @@ def _convert_file(source: Source, request: Request, sheet: str | None) -> Conver
     return convert_all([read_one_plan(source, request)], stream_mortality())
 
 
+def _unused(request: Request, conversions: Conversions) -> list[str]:
+    """An option that only fills gaps is easily taken for one that replaces."""
+    plans = [each.plan for each in conversions.valued]
+    notes = [
+        f"{option(key)} was not used: a plan's own figure comes first. To replace it, use --set published.{key}."
+        for key in request.stated
+        if not any(key in plan.stated for plan in plans)
+    ]
+    if request.valuation_date and all(plan.valuation_date != request.valuation_date for plan in plans):
+        notes.append("--date was not used: a plan's own valuation date comes first.")
+    return notes
+
+
 def convert_plan(plan: Plan) -> Conversion | None:
     """The conversion of a loaded plan's `[published]` section, if it has one."""
+    return None if plan.published is None else _convert_loaded(plan).valued[0]
+
+
+def _convert_loaded(plan: Plan) -> Conversions:
     if plan.published is None:
-        return None
+        cure = "Put the figures from the plan's annual report under the line [published]."
+        raise InputError(
+            Problem(str(plan.origin.file), "published", "There is no [published] section.", cure)
+        )
     figures = PublishedPlan(
         plan.name, plan.valuation_date, plan.published, plan.market, file=str(plan.origin.file)
     )
-    return convert_all([figures], stream_mortality()).valued[0]
+    return convert_all([figures], stream_mortality())
 
 
 @cache
