@@ -1,13 +1,15 @@
 """Both steps, against Gold and Latter (2009) and against separate calculations."""
 
+from dataclasses import replace
 from datetime import date
 from math import log
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from valuation.api.convert import stream_mortality
-from valuation.engine.basis import Basis
+from valuation.engine.basis import Basis, Payments
 from valuation.inputs.curves.load import load_market
 from valuation.inputs.mortality.load import load_mortality
 from valuation.inputs.source import Source
@@ -91,14 +93,22 @@ def test_streams_as_long_as_the_papers_give_its_values(alive):
             return make(trial).value(low, LEVEL) / make(trial).value(high, LEVEL) - at_low / at_high
 
         stream = make(solve(miss, *bounds))
-        return lambda basis, cola: stream.value(basis, cola) * at_low / stream.value(low, LEVEL)
+        return replace(stream, pensions=stream.pensions * at_low / stream.value(low, LEVEL))
 
     retirees = fitted(lambda age: retiree_stream(alive, age), 73_435, 69_834, (55, 85))
     actives = fitted(lambda years: active_stream(alive, 60, years, low), 90_135, 78_447, (1, 25))
-    assert retirees(market, LEVEL) == pytest.approx(96_505, rel=0.01)
-    assert retirees(Basis.flat(0.0825, 0.035), FULL_CPI) == pytest.approx(90_936, rel=0.01)
-    assert retirees(Basis.flat(0.075, 0.04), FULL_CPI) == pytest.approx(100_444, rel=0.01)
-    assert actives(market, LEVEL) == pytest.approx(167_770, rel=0.04)
+    assert retirees.value(market, LEVEL) == pytest.approx(96_505, rel=0.01)
+    assert retirees.value(Basis.flat(0.0825, 0.035), FULL_CPI) == pytest.approx(90_936, rel=0.01)
+    assert retirees.value(Basis.flat(0.075, 0.04), FULL_CPI) == pytest.approx(100_444, rel=0.01)
+    assert actives.value(market, LEVEL) == pytest.approx(167_770, rel=0.04)
+
+    # Its actives' values at real rates follow if every pension is indexed from year 7, started or not.
+    for basis, printed in ((Basis.flat(0.0825, 0.035), 127_657), (Basis.flat(0.075, 0.04), 162_672)):
+        level = actives.payments(basis, LEVEL)
+        index = FULL_CPI.index(basis, len(level.total))
+        index = np.maximum(index / index[7], 1)
+        indexed = Payments(level.total * index, level.at_end * index)
+        assert basis.present_value(indexed) == pytest.approx(printed, rel=0.01)
 
 
 def test_a_stream_of_one_annuity_is_the_papers_9_9238():
