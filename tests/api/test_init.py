@@ -101,6 +101,17 @@ def test_a_sheet_for_each_status(tmp_path):
     assert statuses == ["active"] * len(rows["active"]) + ["retired"] * len(rows["retired"])
 
 
+def test_statuses_under_a_header_that_does_not_say_so(tmp_path):
+    kinds = ["Service", "Disability", "Beneficiary"]
+    rows = [
+        {"id": at, "sex": "F", "dob": "1950-01-15", "Kind": kind, "pension": 9}
+        for at, kind in enumerate(kinds)
+    ]
+    (tmp_path / "retirees.csv").write_text(as_text(rows))
+    census = valuation.load_plan(drafted(tmp_path, "retirees.csv")[0].file).census
+    assert census.records["status"].tolist() == ["retired", "disabled", "survivor"]
+
+
 def test_pay_by_year_and_service_from_a_hire_date(tmp_path):
     header = 'id,sex,dob,Date of Hire,Pay 2023,"Pay ""2025""",Pay 2024\n'
     (tmp_path / "members.csv").write_text(header + "1,F,1980-01-15,2015-07-01,46000,50000,48000\n")

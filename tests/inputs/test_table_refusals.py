@@ -108,6 +108,12 @@ def test_the_message(tmp_path, content, message):
     assert message in refusal(tmp_path, content)
 
 
+def test_a_payroll_given_one_status_may_hold_a_child(tmp_path):
+    content = "id,sex,birth_date,benefit\n1,F,03/19/48,9000\n2,F,02/27/24,9000\n"
+    message = refusal(tmp_path, content, values={"status": "retired"})
+    assert message.startswith('census.csv, row 3, birth_date: The year in "02/27/24" has two digits')
+
+
 @pytest.mark.parametrize("library", ["openpyxl", "xlsxwriter"])
 def test_a_formula_with_no_stored_value(tmp_path, library):
     """One library stores nothing for a formula, and the other stores 0."""

@@ -49,10 +49,10 @@ def on_screen(
         blocks.append(Exhibit("Warnings", ["Kind", Column("Records", WHOLE)], rows))
     if screening.vanished:
         blocks.append("To account for those who died or were paid out, list their ids in census.exits.")
-    blocks += notes
+    lines = list(notes)
     if unused:
-        blocks.append(f"Columns not used: {', '.join(unused[:30])}{', …' * (len(unused) > 30)}.")
-    return blocks
+        lines.append(f"Columns not used: {', '.join(unused[:30])}{', …' * (len(unused) > 30)}.")
+    return [*blocks, "\n".join(lines)] if lines else blocks
 
 
 def summary(questions: pd.DataFrame) -> Exhibit:

@@ -10,15 +10,12 @@ import numpy as np
 
 from valuation.inputs.census.columns import SYNONYMS
 from valuation.inputs.census.files import MONTHLY
-from valuation.inputs.census.guesses import guess_columns, guess_status, is_usual
+from valuation.inputs.census.guesses import MOST_CODES, guess_columns, guess_status, is_usual, status_headers
 from valuation.inputs.tables import Table, fold, is_workbook, read_grids, read_table
 from valuation.inputs.tables.cells import distinct
 from valuation.model.census import DATE_COLUMNS
 from valuation.model.census_mapping import FIELDS, UNKNOWN, YEARLY_AMOUNTS
 from valuation.model.problems import InputError, Problem
-
-MOST_CODES = 30
-"""A column with more distinct values than this does not hold codes, and none of them is copied."""
 
 
 @dataclass
@@ -95,6 +92,8 @@ def _tables(census: Path) -> dict[str | None, Table]:
 def _draft(table: Table, sheet: str | None, year: int) -> _Draft:
     draft = _Draft(keys=[f"sheet = {_quoted(sheet)}"] if sheet else [])
     guesses = guess_columns(table.headers)
+    if "status" not in guesses and (headers := status_headers(table)):
+        guesses["status"] = headers
     columns = {name: guesses[name][0] for name in FIELDS if name in guesses}
     if "birth_date" in columns:
         columns.pop("age", None)

@@ -9,10 +9,13 @@ from numpy.typing import NDArray
 
 from valuation.inputs.census.columns import SEX_SPELLINGS, STATUS_SPELLINGS, SYNONYMS
 from valuation.inputs.tables import Table, fold
+from valuation.inputs.tables.cells import distinct
 from valuation.inputs.tables.header import Wanted
 from valuation.model.census import PAY_HISTORY_COLUMNS
 from valuation.model.census_mapping import UNKNOWN
 
+MOST_CODES = 30
+"""A column with more distinct values than this does not hold codes, and none of them is copied."""
 _SPOUSE = r"(spouse|^sp |benef(?!it)|\bbene?\b|joint|contingent)"
 _BIRTH = r"(birth|dob|born|\bbdate|\bbth|\bbrth)"
 _SEX = r"(sex|gender|gndr)"
@@ -39,7 +42,7 @@ _PATTERNS = {
 }
 _STATUS_CODES = {
     "active": r"a|ac|act|actv|active.*",
-    "retired": r"r|rt|ret|rtd|retd|sr|retire.*",
+    "retired": r"r|rt|ret|rtd|retd|sr|retire.*|service",
     "deferred": r"v|tv|vt|dv|def|defr|defer.*|vest.*|termvest.*",
     "disabled": r"di|dis|dsb|disb|disab.*",
     "survivor": r"s|b|ben|bene|benef.*|sur|surv.*",
@@ -77,6 +80,17 @@ def guess_columns(headers: Sequence[str]) -> dict[str, list[str]]:
 def is_usual(name: str, text: str) -> bool:
     spellings = STATUS_SPELLINGS if name == "status" else SEX_SPELLINGS
     return any(fold(text) == fold(one) for choice, others in spellings.items() for one in (choice, *others))
+
+
+def status_headers(table: Table) -> list[str]:
+    """The columns, under whatever header, in which at least two statuses are spelled out."""
+    usual = {fold(one): status for status, others in STATUS_SPELLINGS.items() for one in (status, *others)}
+    return [
+        header
+        for header in table.headers
+        if len(texts := distinct(table.column(header).cells)[0]) <= MOST_CODES
+        and len({usual[word] for word in map(fold, texts) if word in usual}) > 1
+    ]
 
 
 def guess_status(code: str, rows: NDArray[np.bool_], table: Table, columns: dict[str, str]) -> str:

@@ -138,7 +138,8 @@ def _records(table: Table, part: CensusFile, today: date | None, notes: list[str
             "each at the middle of its bands or where the plan file states."
         )
     columns = typed_columns(table, part, today, notes)
-    notes += [f"{part.file}: {note}" for note in table.body.notes]
+    place = f"{part.file}, sheet {part.sheet}" if part.sheet else part.file
+    notes += [f"{place}: {note}" for note in table.body.notes]
     weights = columns.get("weight", np.ones(len(table)))
     weights[np.isnan(weights)] = 1
     places = np.arange(len(table), dtype=np.int32)

@@ -57,9 +57,10 @@ def typed_columns(table: Table, part: CensusFile, today: date | None, notes: lis
             columns[name] = _numbers(table, name, part)
     if "service_months" in present:
         columns["service"] = _with_months(table, columns.get("service"))
+    children = _may_be_children(table, columns["status"])
     for name in DATE_COLUMNS:
         if name in present or name == "birth_date":
-            columns[name] = _dates(table, name, today, columns["status"])
+            columns[name] = _dates(table, name, today, children)
     for age, name in (("age", "birth_date"), ("beneficiary_age", "beneficiary_birth_date")):
         # Where the file has both, the ages are often those of another day.
         has_dates = name in present and table.column(name).header in table.headers
@@ -156,7 +157,14 @@ def _ages(table: Table, name: str) -> NDArray[np.float64]:
     return np.where(impossible, np.nan, ages)
 
 
-def _possible_years(name: str, year: int, statuses: pd.Categorical) -> tuple[Years, Years | None]:
+def _may_be_children(table: Table, statuses: pd.Categorical) -> NDArray[np.bool_]:
+    """Only a survivor could as well be a child as a centenarian, but a file given one status may hide some."""
+    own_column = table.column("status").header in table.headers
+    kinds = ["survivor"] if own_column else ["survivor", "retired", "disabled"]
+    return np.append(statuses.categories.isin(kinds), False)[statuses.codes]
+
+
+def _possible_years(name: str, year: int, children: NDArray[np.bool_]) -> tuple[Years, Years | None]:
     """The latest year that two digits can stand for; and the earliest, if it is over a century before."""
     if name == "drop_end_date":
         return year + 50, None
@@ -164,13 +172,12 @@ def _possible_years(name: str, year: int, statuses: pd.Categorical) -> tuple[Yea
         return year + 1, None
     if name == "beneficiary_birth_date":
         return year, year - OLDEST_AGE
-    # Only a survivor could as well be a child as a centenarian.
-    survivor = statuses == "survivor"
-    return np.where(survivor, year, year - YOUNGEST_MEMBER), np.where(survivor, year - OLDEST_AGE, year)
+    latest = np.where(children, np.int16(year), np.int16(year - YOUNGEST_MEMBER))
+    return latest, np.where(children, np.int16(year - OLDEST_AGE), np.int16(year))
 
 
-def _dates(table: Table, name: str, today: date | None, statuses: pd.Categorical) -> Dates:
-    latest, earliest = _possible_years(name, (today or date.today()).year, statuses)
+def _dates(table: Table, name: str, today: date | None, children: NDArray[np.bool_]) -> Dates:
+    latest, earliest = _possible_years(name, (today or date.today()).year, children)
     days = table.dates(name, century_ends=latest, earliest=earliest)
     placeholder = (days <= PLACEHOLDERS[-1]) | (days > REAL_DATES[1])
     if placeholder.any():

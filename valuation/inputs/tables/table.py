@@ -285,8 +285,8 @@ class Table:
         if short.any():
             days = np.where(short, self._with_centuries(name, days, short, latest, earliest), days)
             if len(read := days[short & ~self.faulty(name)].astype("datetime64[Y]")):
-                header = self.column(name).header
-                self._note(f"Two-digit years in {header} were read as {read.min()} to {read.max()}.")
+                span = " to ".join(dict.fromkeys(map(str, (read.min(), read.max()))))
+                self._note(f"Two-digit years in {self.column(name).header} were read as {span}.")
         return np.where(self.faulty(name), np.datetime64("NaT", "D"), days)
 
     def _with_centuries(
