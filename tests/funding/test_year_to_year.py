@@ -11,7 +11,7 @@ from pytest import approx
 import valuation
 from tests.funding.years import FIRST, a_year_on, first_census, run_year, two_years, write_year
 
-PAGES = ("funding.md", "gasb.md", "year-to-year.md")
+PAGES = (("funding.md", 0), ("gasb.md", 0), ("year-to-year.md", -1))
 SMOOTHED = {"assets": {"smoothing": {"years": 5}}}
 
 
@@ -292,7 +292,8 @@ def test_metros_carried_file_is_what_its_prior_year_gives():
 def test_the_manuals_examples_run_together(tmp_path):
     docs = Path(__file__).parents[2] / "docs"
     blocks = [
-        re.findall(r"```toml\n(.*?)```", (docs / page).read_text("utf-8"), re.DOTALL)[-1] for page in PAGES
+        re.findall(r"```toml\n(.*?)```", (docs / page).read_text("utf-8"), re.DOTALL)[at]
+        for page, at in PAGES
     ]
     (tmp_path / "2025").mkdir()
     (tmp_path / "2025/employers.csv").write_text("name,contributions\nTown,450000\nLibrary,150000\n")

@@ -6,13 +6,14 @@ bases = year.following
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from valuation.funding.ramps import shares_by_year
 from valuation.funding.smoothing import Amount, append_layers
 from valuation.model.carried import SURPLUS
-from valuation.model.funding import YEARS_INTO_THE_YEAR, Amortization, BaseSource
+from valuation.model.funding import YEARS_INTO_THE_YEAR, Amortization, BaseRamp, BaseSource
 
 _NAMES = {
     "initial": "Unfunded liability",
@@ -35,6 +36,8 @@ class Bases:
     level_percent: np.ndarray
     committed: np.ndarray | None = None
     """With a lag: the coming year's payments, as the last valuation set them."""
+    ramps: Mapping[int, BaseRamp] = field(default_factory=dict)
+    """By place, for the bases that have one."""
 
     def where(self, kept: np.ndarray) -> "Bases":
         if kept.all():
@@ -45,6 +48,7 @@ class Bases:
             self.years[kept],
             self.level_percent[kept],
             None if self.committed is None else self.committed[..., kept],
+            {int(kept[:at].sum()): ramp for at, ramp in self.ramps.items() if kept[at]},
         )
 
 
@@ -76,6 +80,22 @@ def payment_growth(settings: Amortization, level_percent: Amount, payroll_growth
     return level_percent * (payroll_growth if settings.growth is None else settings.growth)
 
 
+def payment_per_dollar(
+    settings: Amortization, bases: Bases, rate: Amount, payroll_growth: float
+) -> np.ndarray:
+    """The coming payment on each base, for each dollar of its balance. One with no years left has none."""
+    rate = np.asarray(rate)[..., None]
+    growth = payment_growth(settings, bases.level_percent, payroll_growth)
+    per_dollar = (bases.years > 0) / annuity(np.maximum(bases.years, 1), rate, growth, settings.timing)
+    for at, ramp in bases.ramps.items():
+        if (shares := shares_by_year(ramp, bases.years[at])).size:
+            value = ((1 + growth[at]) / (1 + rate)) ** np.arange(shares.size) @ shares
+            per_dollar[..., at] = (
+                shares[0] / value * (1 + rate[..., 0]) ** YEARS_INTO_THE_YEAR[settings.timing]
+            )
+    return per_dollar
+
+
 def establish(
     settings: Amortization,
     carried: Bases | None,
@@ -95,17 +115,14 @@ def establish(
     suffix = "" if year is None else f", {year}"
 
     new: list[tuple[str, Amount, int]] = []
-    if carried is None:
-        rest, years = _NAMES["initial"] + suffix, settings.years_by_source.get("initial", settings.years)
-    elif settings.period == "layered":
+    sources: list[BaseSource] = []
+    if carried is None or settings.period == "layered":
+        apart = {} if carried is None else changes or {}
         new = [
-            (_NAMES[source] + suffix, amount, settings.years_by_source.get(source, settings.years))
-            for source, amount in (changes or {}).items()
+            (_NAMES[source] + suffix, amount, settings.years_for(source)) for source, amount in apart.items()
         ]
-        rest, years = (
-            _NAMES["experience"] + suffix,
-            settings.years_by_source.get("experience", settings.years),
-        )
+        sources = [*apart, "initial" if carried is None else "experience"]
+        rest, years = _NAMES[sources[-1]] + suffix, settings.years_for(sources[-1])
     else:
         left = int(kept.years.max(initial=0)) - settings.lag
         rest = _NAMES["initial"]
@@ -133,12 +150,14 @@ def establish(
         payments.append(loose)
 
     names, amounts, periods = zip(*new, strict=True)
+    ramps = {at: settings.ramp_for(source) for at, source in enumerate(sources, start=len(kept.names))}
     return Bases(
         kept.names + names,
         append_layers(kept.balances, list(amounts)),
         np.append(kept.years, np.array(periods) + settings.lag),
         np.append(kept.level_percent, [settings.method == "level_percent"] * len(new)),
         None if committed is None or kept.committed is None else append_layers(kept.committed, payments),
+        {**kept.ramps, **{at: ramp for at, ramp in ramps.items() if ramp}},
     )
 
 
@@ -148,20 +167,18 @@ def amortize(settings: Amortization, bases: Bases, rate: Amount, payroll_growth:
     With a lag the coming year's payments are already set. What is left of each base after them is
     spread over its remaining years.
     """
-    rate = np.asarray(rate)[..., None]
-    growth = payment_growth(settings, bases.level_percent, payroll_growth)
-    to_year_end = (1 + rate) ** (1 - YEARS_INTO_THE_YEAR[settings.timing])
+    grown = 1 + np.asarray(rate)[..., None]
+    to_year_end = grown ** (1 - YEARS_INTO_THE_YEAR[settings.timing])
     if bases.committed is None:
-        per_dollar = 1 / annuity(bases.years, rate, growth, settings.timing)
+        per_dollar = payment_per_dollar(settings, bases, rate, payroll_growth)
         payments = bases.balances * per_dollar
-        balances = bases.balances * (1 + rate - per_dollar * to_year_end)
+        balances = bases.balances * (grown - per_dollar * to_year_end)
     else:
         payments = bases.committed
-        balances = bases.balances * (1 + rate) - payments * to_year_end
+        balances = bases.balances * grown - payments * to_year_end
 
-    years = bases.years - 1
-    determined = payments
+    following, determined = replace(bases, balances=balances, years=bases.years - 1, committed=None), payments
     if settings.lag:
-        determined = balances * ((years > 0) / annuity(np.maximum(years, 1), rate, growth, settings.timing))
-    following = Bases(bases.names, balances, years, bases.level_percent, determined if settings.lag else None)
-    return Amortized(payments, determined, following.where(years > 0))
+        determined = balances * payment_per_dollar(settings, following, rate, payroll_growth)
+        following = replace(following, committed=determined)
+    return Amortized(payments, determined, following.where(following.years > 0))

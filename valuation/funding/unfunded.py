@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from valuation.funding.amortization import Bases, amortize, annuity, payment_growth
+from valuation.funding.amortization import Bases, amortize, payment_per_dollar
 from valuation.funding.assets import AssetValues
 from valuation.funding.changes import Changes
 from valuation.model.carried import Carried, UnfundedChange
@@ -22,10 +22,12 @@ def roll_bases(settings: Amortization, prior: Carried, payroll_growth: float) ->
     balances = np.array([base.balance for base in bases], dtype=float)
     years = np.array([base.years_left for base in bases], dtype=int)
     level_percent = np.array([(base.method or settings.method) == "level_percent" for base in bases], bool)
-    paid = balances / annuity(years, rate, payment_growth(settings, level_percent, growth), settings.timing)
-    paid = _stated([base.payment for base in bases], paid)
-    last = Bases(tuple(base.name for base in bases), balances, years, level_percent, paid)
-    following = amortize(settings, last, rate, growth).following
+    ramps = {at: base.ramp for at, base in enumerate(bases) if base.ramp}
+    last = Bases(tuple(base.name for base in bases), balances, years, level_percent, ramps=ramps)
+    paid = _stated(
+        [base.payment for base in bases], balances * payment_per_dollar(settings, last, rate, growth)
+    )
+    following = amortize(settings, replace(last, committed=paid), rate, growth).following
     if following.committed is not None:
         committed = _stated([base.next_payment for base in bases if base.years_left > 1], following.committed)
         following = replace(following, committed=committed)

@@ -93,6 +93,7 @@ def _bases(determination: Determination) -> tuple[Base, ...]:
             method="level_percent" if bases.level_percent[at] else "level_dollar",
             payment=float(year.payments[at]),
             next_payment=float(year.determined[at]) if determination.settings.amortization.lag else None,
+            ramp=bases.ramps.get(at),
         )
         for at, name in enumerate(bases.names)
     )

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from valuation.model.assets import Corridor, Period, SignedMoney, rounding
-from valuation.model.funding import SPREAD_GAIN_METHODS, CostMethod, PeriodKind, Timing
+from valuation.model.funding import SPREAD_GAIN_METHODS, BaseRamp, CostMethod, PeriodKind, Timing
 from valuation.model.gasb import Name, check_named_once, check_paid_after, paid_after
 from valuation.model.problems import Problems
-from valuation.model.section import Count, Date, Money, Number, Section, Share, YearlyRate
+from valuation.model.section import Count, Date, Money, Number, Section, Share, YearlyRate, refuse
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -70,6 +70,14 @@ class Base(Section):
     """In the year after the valuation date."""
     next_payment: SignedMoney | None = None
     """With a lag: in the year after that."""
+    ramp: BaseRamp | None = None
+
+    @model_validator(mode="after")
+    def _within_its_period(self) -> Self:
+        if self.ramp and self.years_left > self.ramp.years + 1:
+            fault = f"The base has {self.years_left} years left, but a whole period of {self.ramp.years}."
+            raise refuse(fault, "Give the number of payments it began with.", "ramp.years")
+        return self
 
 
 class AmortizationPeriod(Section):

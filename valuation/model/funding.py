@@ -38,6 +38,28 @@ Timing = Literal["beginning", "middle", "end"]
 YEARS_INTO_THE_YEAR: dict[str, float] = {"beginning": 0.0, "middle": 0.5, "end": 1.0}
 
 
+class Ramp(Section):
+    """With `up = 5`, a base's first payments are a fifth, two fifths, … of the full one. `down` mirrors it."""
+
+    up: Period = 1
+    down: Period = 1
+
+    def check_fits(self, years: int, key: str) -> None:
+        if self.up + self.down - 1 > years:
+            fault = f"Ramps of {self.up} years up and {self.down} down do not fit in {years} years."
+            raise refuse(fault, "Shorten them, or lengthen the period.", key)
+
+
+class BaseRamp(Ramp):
+    years: Period
+    """The base's whole period, from its first payment."""
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        self.check_fits(self.years, "years")
+        return self
+
+
 class Amortization(Section):
     method: Literal["level_percent", "level_dollar"] = "level_percent"
     period: PeriodKind = "layered"
@@ -45,6 +67,8 @@ class Amortization(Section):
     years: Period = 20
     years_by_source: dict[BaseSource, Period] = Field(default_factory=dict)
     """For layers: periods that differ from `years`."""
+    ramp_by_source: dict[BaseSource, Ramp] = Field(default_factory=dict)
+    """For layers: the sources whose new bases are phased in or out."""
     minimum_years: Period = 1
     """For a closed period: where the count stops and the period turns open."""
     surplus_years: Period | None = None
@@ -56,13 +80,27 @@ class Amortization(Section):
     lag: Annotated[Count, Field(le=1)] = 0
     """Years from the valuation date to the start of the year whose contribution it sets."""
 
+    def years_for(self, source: BaseSource) -> int:
+        return self.years_by_source.get(source, self.years)
+
+    def ramp_for(self, source: BaseSource) -> BaseRamp | None:
+        ramp = self.ramp_by_source.get(source)
+        return BaseRamp(up=ramp.up, down=ramp.down, years=self.years_for(source)) if ramp else None
+
     @model_validator(mode="after")
     def _keys_fit_the_period(self) -> Self:
         problems = Problems()
-        for key, period in (("years_by_source", "layered"), ("minimum_years", "closed")):
+        used_by = {"years_by_source": "layered", "ramp_by_source": "layered", "minimum_years": "closed"}
+        for key, period in used_by.items():
             if key in self.model_fields_set and self.period != period:
                 fault = f'A period that is "{self.period}" does not use this key.'
                 problems.add("", key, fault, f'Remove it, or set period = "{period}".')
+        for source, ramp in self.ramp_by_source.items():
+            with problems.gathering():
+                ramp.check_fits(self.years_for(source), f"ramp_by_source.{source}")
+            if source in ("investment", "contributions") and source not in self.years_by_source:
+                fault = "This source has no bases of its own: it joins experience."
+                problems.add("", f"ramp_by_source.{source}", fault, "Give it a period under years_by_source.")
         if self.minimum_years > self.years:
             fault = f"{self.minimum_years} is more than the period's {self.years} years."
             problems.add("", "minimum_years", fault, "Lower it, or raise `years`.")

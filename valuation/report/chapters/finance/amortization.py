@@ -1,10 +1,13 @@
 """The amortization bases, where they lead, and how the unfunded liability changed in the year."""
 
+import numpy as np
+
 from valuation.funding.amortization import payment_growth
 from valuation.funding.changes import Changes
 from valuation.funding.cost_methods import MethodCost
 from valuation.funding.outlook import Outlook
 from valuation.funding.policy import Determination
+from valuation.funding.ramps import shares_by_year
 from valuation.funding.valuation import FundingValuation
 from valuation.model.funding import SPREAD_GAIN_METHODS, YEARS_INTO_THE_YEAR
 from valuation.model.plan import Plan
@@ -13,7 +16,7 @@ from valuation.report.chapters.finance.checks import Checks
 from valuation.report.charts import Lines
 from valuation.report.document import Block
 from valuation.report.exhibits import Column, Exhibit, Row, Style, heading, row, total_row
-from valuation.report.formats import COUNT, FACTOR, MONEY, NUMBER, RATE, YEAR, listed
+from valuation.report.formats import COUNT, FACTOR, MONEY, NUMBER, PERCENT, RATE, YEAR, listed
 
 YEARS_DRAWN = 40
 
@@ -32,42 +35,54 @@ def bases_exhibit(
     inputs += [row("Growth of payments", growth, style="detail")] if bases.level_percent.any() else []
     inputs.append(row("Part of the year gone when paid", paid_at, style="detail"))
 
-    def factor(years: Cell, level_percent: bool) -> Cell:
-        ratio = (1 + growth) / (1 + rate) if level_percent else 1 / (1 + rate)
-        return choose(ratio, "=", 1, years, (1 - ratio**years) / (1 - ratio)) / (1 + rate) ** paid_at
+    def terms(at: int, years: Cell) -> tuple[Cell, Cell]:
+        """The part of the full payment that is due with `years` left, and the value of full payments of 1."""
+        ratio = (1 + growth) / (1 + rate) if bases.level_percent[at] else 1 / (1 + rate)
+        value = choose(ratio, "=", 1, years, (1 - ratio**years) / (1 - ratio))
+        shares = shares_by_year(bases.ramps.get(at), int(years.value))
+        for t in np.flatnonzero(shares < 1):
+            value = value - float(1 - shares[t]) * ratio ** int(t)
+        return Cell(shares[0] if shares.size else 0.0), value / (1 + rate) ** paid_at
+
+    def payment(balance: Cell, share: Cell, factor: Cell) -> Cell:
+        return balance * share / factor if bases.ramps else balance / factor
 
     rows, mixed = [], bases.level_percent.any() and not bases.level_percent.all()
     for at, name in enumerate(bases.names):
-        balance, years, grows = Cell(bases.balances[at]), Cell(bases.years[at]), bases.level_percent[at]
-        label = name + " (level dollar)" * bool(mixed and not grows)
-        if not settings.lag:
-            annuity = factor(years, grows)
-            rows.append(row(label, balance, years, annuity, balance / annuity))
-            continue
-        due = balance / factor(years, grows) if bases.committed is None else Cell(bases.committed[at])
-        later = balance * (1 + rate) - due * (1 + rate) ** (1 - paid_at)
-        annuity = factor(years - 1, grows)
-        rows.append(
-            row(label, balance, years, due, later, annuity, choose(years, ">", 1, later / annuity, 0))
-        )
-    whole = total_row("Total", rows, skip=[2, 5 if settings.lag else 3])
+        balance, years = Cell(bases.balances[at]), Cell(bases.years[at])
+        share, factor = terms(at, years)
+        between, due = [], payment(balance, share, factor)
+        if settings.lag:
+            first = due if bases.committed is None else Cell(bases.committed[at])
+            later = balance * (1 + rate) - first * (1 + rate) ** (1 - paid_at)
+            share, factor = terms(at, years - 1)
+            between, due = [first, later], choose(years, ">", 1, payment(later, share, factor), 0)
+        label = name + " (level dollar)" * bool(mixed and not bases.level_percent[at])
+        rows.append(row(label, balance, years, *between, *[share] * bool(bases.ramps), factor, due))
+    after_balances = 3 + 2 * settings.lag
+    whole = total_row("Total", rows, skip=[2, *range(after_balances, len(rows[0].cells) - 1)])
     checks.add("The amortization bases sum to the unfunded liability", whole[1], method.unfunded_liability)
 
     ending = policy.year_end.year
-    between = [f"Payment, {ending - 1}", "Balance a year on"] * settings.lag
+    notes = ["A negative base comes from a gain, and lowers the contribution."] * bool(
+        (bases.balances < 0).any()
+    )
+    notes += [
+        "On a ramp, the balance over the factor is the full payment, of which only a part is due."
+    ] * bool(bases.ramps)
     exhibit = Exhibit(
         "Amortization bases",
         [
             "Base",
             "Balance",
             Column("Years left", COUNT),
-            *between,
+            *[f"Payment, {ending - 1}", "Balance a year on"] * settings.lag,
+            *[Column("Part due", PERCENT)] * bool(bases.ramps),
             Column("Factor", FACTOR),
             f"Payment, {ending}",
         ],
         [*rows, whole, heading("Terms"), *inputs],
-        notes=["A negative base comes from a gain, and lowers the contribution."]
-        * bool((bases.balances < 0).any()),
+        notes,
         sheet="Amortization",
     )
     return [exhibit], whole.cells[-1]

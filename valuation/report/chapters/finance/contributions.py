@@ -179,6 +179,10 @@ def _policy(plan: Plan, funding: FundingValuation, policy: Determination) -> str
             "The unfunded liability here is the frozen one. Gains and losses go into the normal cost; it changes "
             "only with benefits, assumptions and contributions that are not as scheduled. "
         ) + text
+    for source, ramp in settings.ramp_by_source.items():
+        ends = (("rise to their full amount over the first", ramp.up), ("fall away over the last", ramp.down))
+        if steps := [f"{words} {years} years" for words, years in ends if years > 1]:
+            text += f" Payments for {_SOURCES[source]} {listed(steps)}."
     if settings.surplus_years:
         text += f" A surplus clears every base and is credited over {settings.surplus_years} years."
     if plan.prior and not policy.carried_on:
