@@ -8,6 +8,7 @@ import valuation
 from tests.funding.years import (
     FIRST,
     a_year_on,
+    failed_checks,
     first_census,
     pay_by_year,
     report_text,
@@ -216,3 +217,40 @@ def test_a_plan_funded_as_closed_is_forecast_as_closed(tmp_path):
 def test_a_closed_plan_replaces_no_one(tmp_path):
     with pytest.raises(valuation.InputError, match="replace_leavers: A closed plan replaces no one"):
         first_year(tmp_path, {"funding": {"closed": True, "replace_leavers": True}})
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"assets": {"market_value": 25e6}},
+        {"assets": {"market_value": 25e6}, "method": {"cost_method": "aggregate"}},
+        {"funding": {"minimum_employer_rate": 0.4, "amortization": {"timing": "beginning"}}},
+        {"funding": {"overriding_minimum": True}, "method": {"cost_method": "frozen_initial_liability"}},
+    ],
+)
+def test_paying_the_floor_is_no_gain(tmp_path, settings):
+    first, second = two_years(tmp_path, settings)
+    parts = first.funding["contribution"]
+    unfloored = parts["normal_cost"] + parts["amortization"] - parts["member_contributions"]
+    assert first.funding["determined_contribution"] > unfloored + 10_000
+    year = second.gain_loss
+    assert [year["contributions"], year["total"]] == approx([0, 0], abs=0.05)
+    assert year["unfunded_liability"]["expected"] == approx(second.funding["unfunded_liability"])
+    if second.funding["cost_method"] == "frozen_initial_liability":
+        assert [base["name"] for base in second.funding["bases"]][1:] == ["Contributions, 2021"]
+    assert failed_checks(second) == []
+
+
+def test_with_a_lag_the_floor_is_that_of_two_valuations_ago(tmp_path):
+    settings, census = {"funding": {"minimum_employer_rate": 0.4, "amortization": {"lag": 1}}}, first_census()
+    results = [first_year(tmp_path, settings)]
+    for year in (FIRST + 1, FIRST + 2):
+        census, assets = a_year_on(results[-1], census, paid=440_000)
+        results.append(run_year(tmp_path, year, census, settings, assets))
+    parts = results[0].funding["contribution"]
+    added = 0.4 * 1_100_000 * 1.03 - (
+        parts["normal_cost"] + parts["amortization"] - parts["member_contributions"]
+    )
+    assert [each._funding.unfunded_change.added_for_minimum for each in results[1:]] == approx(
+        [0, added * 1.07**0.5]
+    )

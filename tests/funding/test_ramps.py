@@ -87,3 +87,17 @@ def test_a_typed_in_base_keeps_its_ramp(tmp_path):
 def test_refusals(tmp_path, policy, message):
     with pytest.raises(valuation.InputError, match=message):
         run_year(tmp_path, FIRST, first_census(), {"funding": {"amortization": policy}})
+
+
+def test_the_forecast_follows_the_ramp(tmp_path):
+    policy = {"years": 10, "ramp_by_source": {"initial": {"up": 5, "down": 3}}}
+    changes = {
+        "funding": {"amortization": policy, "closed": True},
+        "forecast": {"years": 12, "stress_tests": []},
+    }
+    folder = write_year(tmp_path, FIRST, first_census(), changes)
+    owed = [valuation.value(folder).funding["unfunded_liability"]]
+    for payment in schedule(owed[0], 0):
+        owed.append(owed[-1] * 1.07 - payment * 1.07**0.5)
+    projection = valuation.forecast_plan(folder).projection()
+    assert list(projection.aal - projection.actuarial_value_of_assets)[:11] == approx(owed, abs=0.05)

@@ -50,6 +50,10 @@ class Contribution:
     def employer(self) -> Amount:
         return np.maximum(self.total - self.member_contributions, self.floor)
 
+    @property
+    def added_for_minimum(self) -> Amount:
+        return np.maximum(self.floor - (self.total - self.member_contributions), 0.0)
+
 
 def determine(
     settings: Funding, cost: YearsCost, amortization: Amount, rate: Amount, least_total: Amount = 0.0

@@ -25,7 +25,13 @@ def earlier_years(prior: Carried | None) -> tuple[FundingYear, ...]:
 
 
 def determined_for(plan: Plan, year_end: date, today: FundingYear | None = None) -> float | None:
-    """The contribution that the latest valuation to do so set for the year that ends then."""
+    """The contribution for the year that ends then."""
+    year = valuation_that_set(plan, year_end, today)
+    return year.determined_contribution if year else None
+
+
+def valuation_that_set(plan: Plan, year_end: date, today: FundingYear | None = None) -> FundingYear | None:
+    """The latest one to set the contribution for the year that ends then."""
     years = [*plan.prior.history, plan.prior] if plan.prior else []
     years_ahead = 1 + (plan.funding.amortization.lag if plan.funding else 0)
     for year in sorted(
@@ -37,7 +43,7 @@ def determined_for(plan: Plan, year_end: date, today: FundingYear | None = None)
             year_end.year,
             year_end.month,
         ) and year.determined_contribution is not None:
-            return year.determined_contribution
+            return year
     return None
 
 
@@ -94,6 +100,9 @@ def this_year(
         contribution_balance=float(valuation.assumed.contribution_balance[active].sum()),
         inactive_liability=float(valuation.members["pvfb"].to_numpy()[~active].sum()),
         determined_contribution=float(determination.contribution.employer) if determination else None,
+        added_for_minimum=(float(determination.contribution.added_for_minimum) or None)
+        if determination
+        else None,
         determined_rate=determination.employer_rate if determination else None,
         determined_for=determination.year_end if determination else None,
         net_cash_flow=assets.year.net_cash_flow if assets.year else None,

@@ -173,7 +173,8 @@ def _new_bases(policy: Amortization, change: UnfundedChange, spreads: bool) -> d
     """Gains and losses share one base, but for a source that has a period of its own."""
     new: dict[BaseSource, float] = {"provisions": change.provisions, "assumptions": change.assumptions}
     if spreads or "contributions" in policy.years_by_source:
-        new["contributions"] = change.contribution_loss
+        # What a floor added was expected, but no base was credited with it.
+        new["contributions"] = change.contribution_loss - change.added_for_minimum
     if not spreads and "investment" in policy.years_by_source:
         new["investment"] = change.investment_loss
     return new

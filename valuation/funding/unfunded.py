@@ -56,7 +56,13 @@ def net_contributions(assets: AssetValues) -> tuple[float, float]:
 
 
 def reconcile(
-    prior: Carried, assets: AssetValues, aal: float, changes: Changes, scheduled: float | None, unpaid: float
+    prior: Carried,
+    assets: AssetValues,
+    aal: float,
+    changes: Changes,
+    scheduled: float | None,
+    unpaid: float,
+    added_for_minimum: float,
 ) -> UnfundedChange | None:
     """Each loss is measured on its own.
 
@@ -66,8 +72,10 @@ def reconcile(
         return None
     rate, year, opening_assets = prior.investment_return, assets.year, assets.opening.actuarial_value
     paid = sum(net_contributions(assets))
+    to_year_end = 1 + assets.interest.per_employer_dollar
+    added = added_for_minimum * to_year_end
     if scheduled is None:
-        scheduled = paid + unpaid * (1 + assets.interest.per_employer_dollar)
+        scheduled = paid + unpaid * to_year_end - added
     expected_assets = opening_assets * (1 + rate) + year.net_cash_flow + assets.interest.net
     paid_out = year.benefit_payments + assets.interest.on_benefit_payments
     expected_aal = (prior.aal + prior.normal_cost) * (1 + rate) - paid_out
@@ -77,7 +85,8 @@ def reconcile(
         normal_cost=prior.normal_cost,
         interest=rate * (opening + prior.normal_cost),
         scheduled_contributions=scheduled,
-        contribution_loss=scheduled - paid,
+        added_for_minimum=added,
+        contribution_loss=scheduled + added - paid,
         investment_loss=expected_assets - assets.actuarial_value,
         liability_loss=aal - changes.provisions - changes.assumptions - expected_aal,
         provisions=changes.provisions,

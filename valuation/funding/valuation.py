@@ -8,7 +8,7 @@ from valuation.funding.amortization import Bases
 from valuation.funding.assets import AssetValues, value_assets
 from valuation.funding.changes import Changes, measure_changes
 from valuation.funding.cost_methods import MethodCost, cost_methods, rolled_unfunded
-from valuation.funding.history import earlier_years, pension_cost, this_year
+from valuation.funding.history import earlier_years, pension_cost, this_year, valuation_that_set
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.policy import Determination, apply_policy
 from valuation.funding.soundness import best_estimate_range
@@ -80,7 +80,9 @@ def value_funding(valuation: Valuation) -> FundingValuation | None:
         changes = measure_changes(valuation, prior)
         carried, scheduled = _carried_bases(plan, prior)
         unpaid = cost.required_contribution - cost.contributions if cost else 0.0
-        change = reconcile(prior, assets, valuation.aal, changes, scheduled, unpaid)
+        setter = valuation_that_set(plan, plan.valuation_date)
+        added = (setter.added_for_minimum if setter and settings else None) or 0.0
+        change = reconcile(prior, assets, valuation.aal, changes, scheduled, unpaid, added)
         if method == "aggregate" or _starts_afresh(prior, method):
             carried = None
         elif prior.frozen:

@@ -45,6 +45,8 @@ class FundingYear(Section):
     """Active members' contributions with interest."""
     inactive_liability: Money | None = None
     determined_contribution: Money | None = None
+    added_for_minimum: Money | None = None
+    """What a floor, that of 0 included, added to the determined contribution."""
     determined_rate: Number | None = None
     determined_for: Date | None = None
     """The end of the year that the determined contribution is for."""
@@ -124,8 +126,10 @@ class UnfundedChange(Section):
     """On the opening amount and the normal cost."""
     scheduled_contributions: SignedMoney
     """Normal cost and amortization payments, with interest."""
+    added_for_minimum: SignedMoney = 0.0
+    """What a floor asked for on top of those, with interest."""
     contribution_loss: SignedMoney
-    """Those, less what was paid net of expenses."""
+    """Both, less what was paid net of expenses."""
     investment_loss: SignedMoney
     liability_loss: SignedMoney
     """The liability on last year's terms, less last year's rolled forward with the benefits actually paid."""
@@ -134,7 +138,13 @@ class UnfundedChange(Section):
 
     @property
     def expected(self) -> float:
-        return self.opening + self.normal_cost + self.interest - self.scheduled_contributions
+        return (
+            self.opening
+            + self.normal_cost
+            + self.interest
+            - self.scheduled_contributions
+            - self.added_for_minimum
+        )
 
     @property
     def closing(self) -> float:

@@ -112,13 +112,7 @@ def _by_source(valuation: Valuation, year: GainLoss) -> Exhibit:
         "census does not say whether an active member who is gone took a refund or died, so such members are "
         "shared between withdrawal and mortality as assumed. A deferred member who is gone is taken to have "
         "died.",
-        f"The records imply benefit payments of {DOLLARS(year.implied_payments)}"
-        + (
-            ". There is no statement of the year’s assets, so that figure is used."
-            if year.actual_payments is None
-            else f", and {DOLLARS(year.actual_payments)} was paid. With interest, the difference makes up "
-            f"{DOLLARS(year.unexplained_payments)} of the {DOLLARS(year.unexplained)} that is unexplained."
-        ),
+        _implied_payments(year),
     ]
     columns = [Column("", TEXT), Column("Loss (gain)"), Column("Of the liability", RATE)]
     columns += [*[Column("A year earlier")] * bool(earlier), Column("Why", TEXT)]
@@ -195,3 +189,16 @@ def _at_market(valuation: Valuation, mvl: MvlChange) -> list[Block]:
         "Change in the MVL", ["", "Amount"], [*steps, closing, *beside], [note], sheet="MVL change"
     )
     return [Heading("The year at market value"), text, exhibit]
+
+
+def _implied_payments(year: GainLoss) -> str:
+    text = f"The records imply benefit payments of {DOLLARS(year.implied_payments)}"
+    if year.actual_payments is None:
+        return f"{text}. There is no statement of the year’s assets, so that figure is used."
+    text += f", and {DOLLARS(year.actual_payments)} was paid."
+    if abs(year.unexplained_payments) < 0.5:
+        return text
+    return (
+        f"{text} With interest, the difference makes up {DOLLARS(year.unexplained_payments)} of the "
+        f"{DOLLARS(year.unexplained)} that is unexplained."
+    )

@@ -17,6 +17,7 @@ from valuation.report.charts import Lines
 from valuation.report.document import Block
 from valuation.report.exhibits import Column, Exhibit, Row, Style, heading, row, total_row
 from valuation.report.formats import COUNT, FACTOR, MONEY, NUMBER, PERCENT, RATE, YEAR, listed
+from valuation.report.wording.assumptions import COST_METHODS
 
 YEARS_DRAWN = 40
 
@@ -141,6 +142,8 @@ def change_exhibit(plan: Plan, funding: FundingValuation, checks: Checks) -> lis
         line("Interest", "interest"),
         line("Contributions scheduled, with interest", "scheduled_contributions", -1),
     ]
+    if any(year.added_for_minimum for year in years):
+        start.append(line("Added to reach the policy’s minimum, with interest", "added_for_minimum", -1))
     expected = total_row("Expected unfunded liability", start, style="subtotal")
     sources = [
         line("Contributions below (above) those scheduled", "contribution_loss"),
@@ -167,8 +170,9 @@ def change_exhibit(plan: Plan, funding: FundingValuation, checks: Checks) -> lis
             f"Last year’s figures were run with --set for {listed(list(plan.prior.valued.overrides))}."
         )
     if funding.cost_method in SPREAD_GAIN_METHODS:
+        reported = COST_METHODS[SPREAD_GAIN_METHODS[funding.cost_method]]
         notes.append(
-            "This is the unfunded liability that the plan reports, not the frozen one that it amortizes."
+            f"This is the unfunded liability by {reported}, which the plan reports but does not amortize."
         )
     text = (
         f"The unfunded liability {'rose' if unfunded > change.opening else 'fell'} from "

@@ -66,7 +66,7 @@ def _headline(plan: Plan, policy: Determination) -> list[Block]:
         figures.append(("Years to full funding", shown, "at the statutory rate" if statutory else terms))
     parts = ["the cost of the benefits that members earn in the year", "expenses"]
     if method in SPREAD_GAIN_METHODS:
-        parts[0] = "a level share of members’ future pay, as the normal cost"
+        parts[0] = "a normal cost that is a level share of members’ future pay"
     if method != "aggregate":
         owed = "the frozen unfunded liability" if method in SPREAD_GAIN_METHODS else "the unfunded liability"
         surplus = policy.bases.balances.sum() < 0 and policy.contribution.amortization < 0
@@ -75,12 +75,14 @@ def _headline(plan: Plan, policy: Determination) -> list[Block]:
         f"The actuarially determined contribution is what the funding policy asks of employers: {listed(parts)}, "
         "less what members pay."
     )
+    if method in SPREAD_GAIN_METHODS and policy.contribution.normal_cost < 0:
+        text += " The normal cost is negative because nothing is left for future pay to meet."
     if statutory:
         left = float(statutory.outlook.payments[0])
         text += (
             f" By law employers pay {RATE(statutory.rate)} of payroll, which "
             f"{'meets' if statutory.contribution >= asked - 0.5 else 'falls short of'} it. In the coming year "
-            f"that is {MONEY(abs(left))} {'more' if left >= 0 else 'less'} than their part of the normal cost "
+            f"their payment is {MONEY(abs(left))} {'more' if left >= 0 else 'less'} than their part of the normal cost "
             f"and expenses{', those of leavers’ replacements included' * (not policy.settings.closed)}."
         )
     blocks: list[Block] = [KeyFigures(figures), text]
@@ -165,7 +167,13 @@ def _policy(plan: Plan, funding: FundingValuation, policy: Determination) -> str
     shape = "level dollar amounts"
     if settings.method == "level_percent":
         shape = f"payments that grow by {percent(growth or 0.0)} a year"
-    others = listed([f"{years} for {_SOURCES[source]}" for source, years in settings.years_by_source.items()])
+    others = listed(
+        [
+            f"{years} for {_SOURCES[source]}"
+            for source, years in settings.years_by_source.items()
+            if years != settings.years
+        ]
+    )
     text = {
         "layered": f"Each year’s change in the unfunded liability becomes a base, paid off in {shape} over "
         f"{settings.years} years{f' ({others})' if others else ''}.",
