@@ -64,6 +64,9 @@ ON_LEAVING = [
     ("A table of reductions", {"age": 61, "service": 20}, 0.9 * 0.4 * PAY * life(61)),
     ("Different reductions by the rule met", {"age": 58, "service": 20}, 0.58 * 0.4 * PAY * life(58)),
     ("Different reductions by the rule met", {"age": 58, "service": 25}, 0.88 * 0.5 * PAY * life(58)),
+    ("Withdrawal until normal retirement", {"age": 60, "service": 20}, 0.75 * 0.4 * PAY * life(60)),
+    ("A deferred pension that starts early", {"age": 50, "service": 10}, 0.5 * 0.2 * PAY * deferred(5, 55)),
+    ("A deferred pension that starts early", {"age": 50, "service": 7}, 0.14 * PAY * deferred(15)),
     ("Graded vesting", {"age": 50, "service": 4}, 0.75 * 0.08 * PAY * deferred(15)),
     ("The better of refund and pension", {"age": 40, "service": 10}, BALANCE),
     ("The better of refund and pension", {"age": 62, "service": 20}, 0.4 * PAY * deferred(3)),
@@ -125,7 +128,7 @@ AT_79 = [
 ]
 
 
-def value(title, folder, member=None, timing="beginning"):
+def value(title, folder, member=None, timing="beginning", **overrides):
     file = write_recipe(RECIPES[title], folder)
     (folder / "mortality.csv").write_text("age,rate\n" + "".join(f"{age},{Q}\n" for age in range(121)))
     plan = (folder / "plan.toml").read_text().replace('"PubG-2010"', '"mortality.csv"')
@@ -138,7 +141,7 @@ def value(title, folder, member=None, timing="beginning"):
     pd.DataFrame([MEMBER | {"contribution_balance": BALANCE} | member]).to_csv(
         folder / "one.csv", index=False
     )
-    return value_plan(valuation.load_plan(file, census=folder / "one.csv"))
+    return value_plan(valuation.load_plan(file, census=folder / "one.csv", overrides=overrides))
 
 
 @pytest.mark.parametrize(("title", "member", "expected"), ON_LEAVING, ids=[case[0] for case in ON_LEAVING])
@@ -155,6 +158,41 @@ def test_death_and_disability_in_the_last_year(title, decrement, expected, tmp_p
 def test_retirement_over_the_last_two_years(title, member, expected, tmp_path):
     assert value(title, tmp_path, {"age": 79} | member).by_decrement["retirement"]["pvfb"] == pytest.approx(
         expected
+    )
+
+
+@pytest.mark.parametrize(
+    ("overrides", "expected"),
+    [
+        ({}, 0.05 * 20 * deferred(1)),
+        ({"groups.staff.early_retirement": 0.95}, (1 - 0.95 - Q - 0.002) * 20 * deferred(1)),
+        # At the year's end she is 65, so she retires.
+        ({"method.decrement_timing": {"withdrawal": "end", "retirement": "beginning"}}, 0),
+        (
+            {"method.decrement_rates": "independent"},
+            0.05
+            * (1 - 0.082 / 2 + (0.04 * Q + 0.002 * (0.04 + Q)) / 3 - 0.04 * Q * 0.002 / 4)
+            * 20
+            * deferred(1),
+        ),
+    ],
+)
+def test_withdrawal_in_the_last_year_of_early_retirement(overrides, expected, tmp_path):
+    valued = value("Withdrawal until normal retirement", tmp_path, {"age": 64, "service": 20}, **overrides)
+    assert valued.by_decrement["withdrawal"]["pvfb"] == pytest.approx(0.02 * PAY * expected)
+
+
+@pytest.mark.parametrize(
+    ("age", "service", "start", "kept"), [(50, 10, 55, 0.5), (50, 7, 65, 1), (60, 10, 60, 0.75)]
+)
+def test_a_spouse_waits_until_the_member_could_have_retired(age, service, start, kept, tmp_path):
+    all_leave = {"groups.staff.withdrawal": 1.0, "groups.staff.retirement": 1.0}
+    member = {"age": age, "service": service, "contribution_balance": 0}
+    valued = value("A spouse's pension that waits", tmp_path, member, **all_leave)
+    joint_factor = life(start) / (life(start) + (life(start) - joint(start)) / 2)
+    pension = 0.5 * kept * joint_factor * 0.02 * service * PAY
+    assert valued.by_decrement["death"]["pvfb"] == pytest.approx(
+        Q * 0.8 * pension * deferred(start - age, start)
     )
 
 

@@ -143,6 +143,37 @@ CONTRADICTIONS = {
         "tiers.main.death[1]",
         "either",
     ),
+    "a form's factor in percent": (
+        MAIN + "forms.joint = { survivor_share = 1.0, factor = 88 }",
+        "tiers.main.forms.joint.factor",
+        "that many times",
+    ),
+    "an annuity factor upside down": (
+        MAIN + "money_match = { match = 1.0, annuity_factors = 0.08 }",
+        "tiers.main.money_match.annuity_factors",
+        "too small",
+    ),
+    "an annuity factor for 1 a month": (
+        MAIN + "cash_balance = { pay_credit = 0.1, interest_credit = 0.04, annuity_factors = 96 }",
+        "tiers.main.cash_balance.annuity_factors",
+        "too large",
+    ),
+    "a cap on no share of pay": (
+        MAIN + "multiplier = false\ndollars_per_year = 600\nmax_fraction_of_pay = 0.5",
+        "tiers.main.max_fraction_of_pay",
+        "has none",
+    ),
+    "a supplement of nothing": (MAIN + "supplement.end_age = 62", "tiers.main.supplement", "nothing"),
+    "a lump sum that waits": (
+        MAIN + "death = [{ lump_sum = 1000, deferred = true }]",
+        "tiers.main.death[1].deferred",
+        "Only a spouse's pension",
+    ),
+    "a spouse waits for no age": (
+        MAIN + "death = [{ pension_share = 0.5, deferred = true }]",
+        "tiers.main.death[1].service",
+        "no unreduced age",
+    ),
     "rates for no tier": (STAFF + "tiers.mian.retirement = 0.3", "groups.staff.tiers.mian", "no such tier"),
 }
 

@@ -2,7 +2,7 @@
 
 from math import inf, prod
 
-from tests.reference.basics import TOLERANCE, unreduced_age, yearly_increase, years_to
+from tests.reference.basics import TOLERANCE, meets, unreduced_age, yearly_increase, years_to
 
 
 class Exit:
@@ -75,23 +75,35 @@ class Exit:
             pension = pension + bought if tier.cash_balance.with_formula == "sum" else max(pension, bought)
         return max(pension, tier.minimum_pension * self.earned)
 
-    def kept_if_early(self):
-        """The share of the pension that is left after the reduction for early retirement."""
-        if self.career.is_normal(self.t):
+    def kept_if_early(self, start):
+        """The share of a pension from `start` that is left after the reduction for early retirement."""
+        age = self.career.age(start)
+        if meets(self.tier.normal_retirement, age, self.service):
             return 1.0
-        normal_age = unreduced_age(self.tier, self.age, self.service)
+        normal_age = unreduced_age(self.tier, age, self.service)
         kept = []
-        for way in self.career.early_ways(self.t):
+        for way in self.tier.early_retirements:
             to_age = way.unreduced_age or normal_age
+            if not meets(way.eligibility, age, self.service):
+                continue
             if way.factors is not None:
-                kept.append(self.career.rate(way.factors, self.t))
+                kept.append(self.career.rate(way.factors, self.t, age=age))
             elif way.actuarial:
-                kept.append(self.member.factors.for_early_start(self.age, to_age))
+                kept.append(self.member.factors.for_early_start(age, to_age))
             else:
-                kept.append(max(0.0, 1 - way.reduction_per_year * max(0, to_age - self.age)))
+                kept.append(max(0.0, 1 - way.reduction_per_year * max(0, to_age - age)))
         if kept:
             return max(kept)
-        return self.member.factors.for_early_start(self.age, normal_age)
+        return self.member.factors.for_early_start(age, normal_age)
+
+    def first_start(self, least_age):
+        """The first time from this age on at which a pension can start, on the service at exit."""
+        rules = self.tier.normal_retirement + [
+            r for way in self.tier.early_retirements for r in way.eligibility
+        ]
+        return (
+            self.t - self.age + next(age for age in range(least_age, 121) if meets(rules, age, self.service))
+        )
 
     def vested_share(self):
         if self.has(self.tier.vesting_years):
@@ -108,7 +120,7 @@ class Exit:
         return value + self.death_benefit * self.pensions.on_death(self.t, role)
 
     def retirement(self, drop=False):
-        tier, kept = self.tier, self.kept_if_early()
+        tier, kept = self.tier, self.kept_if_early(self.t)
         value = self.in_payment(self.pension(self.t, kept), "retiree", drop)
         if tier.cash_balance and self.group.lump_sum_election:
             cashed = self.account * self.discount
@@ -125,10 +137,12 @@ class Exit:
         if not vested:
             return self.refund()
         start = self.t + unreduced_age(self.tier, self.age, self.service) - self.age
+        if self.group.deferred_start_age is not None:
+            start = min(start, self.first_start(max(self.age + 1, self.group.deferred_start_age)))
         increase = self.tier.deferral.increase if self.tier.deferral else None
         inflation = self.pensions.basis.inflation
         raised = prod(1 + yearly_increase(increase, inflation[year]) for year in range(self.t, start))
-        pension = vested * self.pension(start, raised)
+        pension = vested * self.pension(start, raised * self.kept_if_early(start))
         deferred = self.pensions.deferred(
             pension, self.t, start, self.cola_share, self.balance, self.death_benefit
         )
@@ -138,6 +152,9 @@ class Exit:
 
     def leaving(self):
         return self.retirement() if self.career.may_retire(self.t) else self.withdrawal()
+
+    def quitting(self):
+        return self.withdrawal() if self.career.may_withdraw(self.t) else self.retirement()
 
     def drop(self):
         return self.retirement(drop=True)
@@ -183,9 +200,11 @@ class Exit:
             pay = self.career.pay(self.date - 1, actual=True)
             lump_sum = min(benefit.lump_sum + benefit.pay_multiple * pay, most) * self.earned
             return min(lump_sum + benefit.balance_multiple * self.balance, most) * self.discount
-        pension = self.pension(self.t, self.kept_if_early() if benefit.reduced else 1.0)
+        start = self.first_start(self.age) if benefit.deferred else self.t
+        pension = self.pension(start, self.kept_if_early(start) if benefit.reduced else 1.0)
         if benefit.reduced and not benefit.payment_years:
-            pension *= self.member.factors.for_joint_pension(benefit.pension_share, self.age)
+            pension *= self.member.factors.for_joint_pension(benefit.pension_share, self.career.age(start))
         pension = max(benefit.pension_share * pension, benefit.pay_share * self.average_pay * self.earned)
         form = (0.0, 0, benefit.payment_years)
-        return self.pensions.value(min(pension, most), self.t, "spouse", self.cola_share, form)
+        spouse_alive = self.member.spouse.survival("survivor", self.t)[start - self.t]
+        return spouse_alive * self.pensions.value(min(pension, most), start, "spouse", self.cola_share, form)

@@ -44,6 +44,10 @@ class Career:
     def may_retire(self, t):
         return self.is_normal(t) or bool(self.early_ways(t))
 
+    def may_withdraw(self, t):
+        until_normal = self.group.withdrawal_until == "normal_retirement"
+        return not (self.is_normal(t) if until_normal else self.may_retire(t))
+
     def scale_pay(self, t):
         known = -1 if self.member.plan.method.salary_year == "past" else 0
         if t == known:
@@ -83,13 +87,20 @@ class Career:
         credit = self.rate(terms.pay_credit, t - 1) * self.pay(t - 1)
         return (self.account(t - 1) + credit) * (1 + terms.interest_credit)
 
-    def leaving_rates(self, t):
-        """The third rate, before it is cut: its part without DROP, and its part with."""
+    def withdrawal_rate(self, t):
+        select = self.group.select_withdrawal
+        is_select = select is not None and self.service(t) + TOLERANCE < select.years
+        return (
+            self.rate(select.rates if is_select else self.group.withdrawal, t)
+            if self.may_withdraw(t)
+            else 0.0
+        )
+
+    def retirement_rates(self, t):
+        """Before they are cut: without DROP, and with."""
         group, drop, age, service = self.group, self.tier.drop, self.age(t), self.service(t)
         if not self.may_retire(t):
-            select = group.select_withdrawal
-            is_select = select is not None and service + TOLERANCE < select.years
-            return self.rate(select.rates if is_select else group.withdrawal, t), 0.0
+            return 0.0, 0.0
         if self.is_normal(t):
             rate = self.rate(group.retirement, t)
             if not meets(self.tier.normal_retirement, age - 1, service - 1):
@@ -102,23 +113,27 @@ class Career:
     def exits(self, t):
         """Year t's exits, as (cause, chance, share that happens at the year's start)."""
         method, is_last = self.member.plan.method, self.age(t) >= LAST_WORKING_AGE
-        leaving, drop = (1.0, 0.0) if is_last else self.leaving_rates(t)
+        leaving, drop = (float(self.may_retire(t)), 0.0) if is_last else self.retirement_rates(t)
         timings = {
             "death": method.timings.death,
             "disability": method.timings.disability,
-            "leaving": method.timings.retirement if self.may_retire(t) else method.timings.withdrawal,
+            "leaving": method.timings.retirement,
+            "quitting": method.timings.withdrawal,
         }
         rates = {"death": self.member.life.death_rate("employee", t)}
         rates["disability"] = self.rate(self.group.disability, t)
         rates["leaving"] = min(1.0, leaving + drop)
+        rates["quitting"] = 1 - leaving if is_last else self.withdrawal_rate(t)
         if method.decrement_rates == "independent":
             rates = as_probabilities(rates, timings)
         else:
             rates["leaving"] = min(rates["leaving"], 1 - rates["death"] - rates["disability"])
+            left = 1 - rates["death"] - rates["disability"] - rates["leaving"]
+            rates["quitting"] = min(rates["quitting"], left)
         everyone = abs(sum(rates.values()) - 1) < 1e-12
         at_start = {"beginning": 1.0, "middle": 1.0 if everyone else 0.5, "end": 1.0 if is_last else 0.0}
         into_drop = drop / (leaving + drop) if drop else 0.0
-        exits = []
+        exits = [("quitting", rates["quitting"], at_start[timings["quitting"]])]
         for cause, special, share in (
             ("death", "duty_death", self.rate(self.group.duty_death_share, t)),
             ("disability", "duty_disability", self.rate(self.group.duty_disability_share, t)),
@@ -149,6 +164,7 @@ def as_probabilities(rates, timings):
     for cause, rate in rates.items():
         earlier = [rates[other] for other in rates if ORDER[timings[other]] < ORDER[timings[cause]]]
         alike = [rates[other] for other in rates if other != cause and timings[other] == timings[cause]]
-        a, b = [*alike, 0.0, 0.0][:2]
-        chances[cause] = prod(1 - q for q in earlier) * rate * (1 - (a + b) / 2 + a * b / 3)
+        # The mean chance of not having left otherwise is that of a cubic, so Simpson's rule is exact.
+        start, middle, end = (prod(1 - q * time for q in alike) for time in (0, 0.5, 1))
+        chances[cause] = prod(1 - q for q in earlier) * rate * (start + 4 * middle + end) / 6
     return chances

@@ -62,6 +62,8 @@ def present_value_of(yearly, earners, basis, method):
 
 
 def decrement_of(career, t, cause):
+    if cause == "quitting":
+        return "withdrawal" if career.may_withdraw(t) else "retirement"
     if cause not in ("leaving", "drop"):
         return cause.removeprefix("duty_")
     return "retirement" if career.may_retire(t) else "withdrawal"

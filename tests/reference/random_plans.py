@@ -113,7 +113,10 @@ class Draw(random.Random):
             eligible_to_retire=True,
             additional=True,
         )
-        if "reduced" in pension:
+        if "payment_years" not in pension and self.random() < 0.6:
+            pension["deferred"] = True
+            when.pop("eligible_to_retire", None)
+        if "reduced" in pension or "deferred" in pension:
             when.setdefault("service", 2)
         return self.one(lump_sum | {"pay_multiple": self.between(0.5, 2)}, pension, pension) | when
 
@@ -170,6 +173,8 @@ class Draw(random.Random):
                 "years": self.randint(2, 6),
                 "rates": self.table(0.08, 0.25, "service", "sex"),
             },
+            withdrawal_until="normal_retirement",
+            deferred_start_age=self.randint(50, 63),
             disability=self.table(0.001, 0.02, "age", "sex", "service"),
             duty_disability_share=self.table(0.1, 0.7, "age"),
             duty_death_share=self.table(0.1, 0.5, "age"),

@@ -1,6 +1,6 @@
 """Valuing a plan, and writing its report."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
@@ -9,9 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from valuation import __version__
-from valuation.api.outputs import Written, chosen_kinds, write_outputs
-from valuation.api.plans import as_plan, load_plan
+from valuation.api.outputs import (
+    Contents,
+    Written,
+    chosen_kinds,
+    output_folder,
+    protect_inputs,
+    write_outputs,
+)
+from valuation.api.plans import as_plan
+from valuation.api.record import record_of, recorded
 from valuation.engine.valuation import MEASURES, Totals, Valuation, value_plan
 from valuation.funding.gain_loss.analysis import GainLoss, analyze_year
 from valuation.funding.valuation import FundingValuation, value_funding
@@ -21,13 +28,14 @@ from valuation.inputs.carried import carried_text, protect_last_year
 from valuation.inputs.census.screen import screen_plan
 from valuation.market.measures import MarketMeasures, measure_market
 from valuation.model.carried import FILE_NAME
-from valuation.model.plan import FORMAT, Plan
-from valuation.model.problems import InputError, Problem, Problems
+from valuation.model.plan import Plan
+from valuation.model.problems import Problems
 from valuation.model.screening import Screening
 from valuation.report import at_a_glance
 from valuation.report.data_files import Ledger, plain
 from valuation.report.screen import aligned, html_table
 from valuation.report.wording.data import data_notes
+from valuation.report.wording.idle import idle_notes
 
 if TYPE_CHECKING:
     from valuation.report.document import Document
@@ -100,32 +108,19 @@ class ValuationResult:
 
     def as_json(self) -> dict[str, Any]:
         """The content of results.json."""
-        plan, origin = self.plan, self.plan.origin
-        return plain(
-            {
-                "format": FORMAT,
-                "name": plan.name,
-                "valuation_date": plan.valuation_date,
-                **{part: getattr(self, part) for part in (*LIABILITIES, *ANALYSES)},
-                "census": {
-                    "records": len(plan.census),
-                    "notes": data_notes(plan),
-                    **self._screening.as_json(),
-                },
-                "run": {
-                    "version": __version__,
-                    "settings": origin.document,
-                    "overrides": origin.overrides,
-                    "curves": plan.market.describe(),
-                    "hashes": origin.hashes,
-                },
-            }
-        )
+        plan = self.plan
+        content = {
+            "name": plan.name,
+            "valuation_date": plan.valuation_date,
+            **{part: getattr(self, part) for part in (*LIABILITIES, *ANALYSES)},
+            "census": {"records": len(plan.census), "notes": data_notes(plan), **self._screening.as_json()},
+        }
+        return recorded(content, **record_of(plan.origin, plan.market))
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write the kinds of file named, or all, and next_year.toml, to `out` or else output/<plan>."""
         folder, document = _folder(self.plan, out), self._document
-        contents: dict[str, Callable[[], Any]] = {
+        contents: Contents = {
             "report.pdf": document,
             "valuation.xlsx": document,
             "results.json": self.as_json,
@@ -148,7 +143,8 @@ class ValuationResult:
         return table + "".join(f"<p>{escape(remark)}</p>" for remark in self._remarks())
 
     def _remarks(self) -> list[str]:
-        return [remark for remark in (*self.plan.market.notes, str(self._screening)) if remark]
+        remarks = (*self.plan.market.notes, *idle_notes(self.plan), str(self._screening))
+        return [remark for remark in remarks if remark]
 
     def _document(self) -> "Document":
         from valuation.api.forecast import first_policy
@@ -207,33 +203,20 @@ def run(
     problems = Problems()
     with problems.gathering():
         write = chosen_kinds(write)
-    if not isinstance(plan, Plan):
-        with problems.gathering():
-            plan = load_plan(plan, census=census, overrides=overrides)
-    elif census is not None or overrides:
-        raise TypeError("census and overrides apply when a plan is loaded: give them to load_plan.")
+    with problems.gathering():
+        loaded = as_plan(plan, census, overrides)
     problems.refuse_if_any()
-    assert isinstance(plan, Plan)
-    folder = _folder(plan, out)
-    result = value(plan)
+    folder = _folder(loaded, out)
+    result = value(loaded)
     result.write(folder, write)
     return result
 
 
 def _folder(plan: Plan, out: str | Path | None) -> Path:
-    folder = Path("output", plan.origin.slug) if out is None else Path(out)
+    folder = output_folder(out, plan.origin.slug)
     protect_last_year(plan, folder)
-    _protect_inputs(plan, folder)
+    protect_inputs(folder, ("members.csv", "valuation.xlsx", "results.json"), plan.origin.files)
     return folder
-
-
-def _protect_inputs(plan: Plan, folder: Path) -> None:
-    """A census is often called members.csv, and must not be written over."""
-    outputs = {(folder / name).resolve() for name in ("members.csv", "valuation.xlsx", "results.json")}
-    for name in plan.origin.hashes:
-        if (file := (plan.origin.file.parent / name).resolve()) in outputs:
-            fault = "This is one of the plan's inputs, and the run would write over it."
-            raise InputError(Problem(str(file), "", fault, "Choose another folder with --out."))
 
 
 def _as_json(result: Any) -> Mapping[str, Any] | None:

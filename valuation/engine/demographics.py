@@ -1,5 +1,6 @@
 """Who the members are: counts, totals and averages, all weighted."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from valuation.model.census import STATUSES, Census, completed_months
 from valuation.model.eligibility import SERVICE_TOLERANCE
 from valuation.model.plan import Plan
+from valuation.model.tier import Tier
 
 ACTIVE_AGES = (25, 30, 35, 40, 45, 50, 55, 60, 65, 70)
 SERVICE_YEARS = (5, 10, 15, 20, 25, 30, 35)
@@ -71,17 +73,64 @@ def pensions_by_age_and_status(census: Census, on: date) -> Grid:
 
 
 def without_original_benefit(plan: Plan) -> int:
-    """Records in payment whose simple increases had to be based on today's pension."""
-    lacking = plan.census.has_status(*IN_PAYMENT) & ~(plan.census.numbers("original_benefit") > 0)
-    simple = [name for name, tier in plan.tiers.items() if tier.cola and not tier.cola.compound]
-    return int((lacking & plan.census.records["tier"].isin(simple)).sum())
+    """Records in payment whose increases had to take today's pension for the first."""
+    return _lacking(
+        plan,
+        IN_PAYMENT,
+        ~(plan.census.numbers("original_benefit") > 0),
+        lambda tier: tier.cola and (not tier.cola.compound or tier.cola.first_dollars is not None),
+    )
 
 
 def without_balance(plan: Plan) -> int:
     """Records of contributing actives whose balance had to be built up from entry."""
-    lacking = plan.census.has_status("active") & np.isnan(plan.census.numbers("contribution_balance"))
-    contributory = [name for name, tier in plan.tiers.items() if tier.member_contribution]
-    return int((lacking & plan.census.records["tier"].isin(contributory)).sum())
+    empty = np.isnan(plan.census.numbers("contribution_balance"))
+    return _lacking(plan, ("active",), empty, lambda tier: tier.member_contribution)
+
+
+def without_account(plan: Plan) -> int:
+    """The same for a cash balance account."""
+    empty = np.isnan(plan.census.numbers("account_balance"))
+    return _lacking(plan, ("active",), empty, lambda tier: tier.cash_balance)
+
+
+def with_stray_account(plan: Plan) -> int:
+    """Actives with an account in a tier that has none."""
+    given = plan.census.numbers("account_balance") > 0
+    return _lacking(plan, ("active",), given, lambda tier: not tier.cash_balance)
+
+
+def without_retirement_date(plan: Plan) -> int:
+    """Records in payment whose wait for a first increase had to be taken as over."""
+    empty = np.isnat(plan.census.dates("retirement_date"))
+    return _lacking(plan, IN_PAYMENT, empty, lambda tier: tier.cola and tier.cola.wait_years > 1)
+
+
+def deferred_without_balance(plan: Plan) -> int:
+    """Deferred members whose refund on death had to be taken as 0."""
+    return _lacking(
+        plan,
+        ("deferred",),
+        np.isnan(plan.census.numbers("contribution_balance")),
+        lambda tier: tier.normal_form.cash_refund or (tier.deferral and tier.deferral.refund_at_death),
+    )
+
+
+def deferred_with_increases(plan: Plan) -> int:
+    """Deferred members whose census pension has to include the increases until its start."""
+    return _lacking(plan, ("deferred",), np.True_, lambda tier: tier.deferral and tier.deferral.increase)
+
+
+def _lacking(
+    plan: Plan,
+    statuses: tuple[str, ...],
+    rows: NDArray[np.bool_] | np.bool_,
+    matters: Callable[[Tier], object],
+) -> int:
+    tiers = [name for name, tier in plan.tiers.items() if matters(tier)]
+    if not tiers or not rows.any():
+        return 0
+    return int((rows & plan.census.has_status(*statuses) & plan.census.records["tier"].isin(tiers)).sum())
 
 
 def _grid(

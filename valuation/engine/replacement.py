@@ -10,7 +10,13 @@ from valuation.model.census import SEXES, STATUSES, Census
 from valuation.model.plan import Plan
 
 _TYPICAL_PAY = 60_000.0
-_NO_CHOICES = {"refund_election": 0.0, "lump_sum_election": 0.0, "elections": {}, "tiers": {}}
+_NO_CHOICES = {
+    "refund_election": 0.0,
+    "lump_sum_election": 0.0,
+    "elections": {},
+    "deferred_start_age": None,
+    "tiers": {},
+}
 
 
 def replacement_rate(plan: Plan, group: str, tier: str, entry_age: int, service: int) -> float:

@@ -41,12 +41,7 @@ def _lacking(group: Group, tier: Tier, name: str, has_actives: bool) -> list[tup
         for form in getattr(group, key).keys() - tier.forms.keys():
             cure = f"Add it to tiers.{name}.forms, or give this tier its own elections."
             lacking.append((f"{key}.{form}", f'Tier "{name}" offers no such form.', cure))
-    spouse_benefits = (
-        tier.normal_form.survivor_share
-        or (tier.deferral and tier.deferral.survivor_share)
-        or any(benefit.is_pension and not benefit.payment_years for benefit in tier.death)
-    )
-    if spouse_benefits and group.married_share is None:
+    if tier.pays_spouses and group.married_share is None:
         lacking.append(("married_share", f'Tier "{name}" pays spouses\' pensions.', "Add the share married."))
     return lacking
 

@@ -58,6 +58,8 @@ class DeathBenefit(Section):
     """A spouse's pension of at least this share of final average pay."""
     reduced: Flag = False
     """The accrued pension is reduced as if the member had retired and chosen a joint annuity."""
+    deferred: Flag = False
+    """The spouse's pension waits until the member could first have retired."""
     payment_years: Annotated[Term, Field(ge=1)] | None = None
     """The pension is paid for so many years to any beneficiary, not for life to a spouse."""
     maximum: Money | None = None
@@ -77,6 +79,10 @@ class DeathBenefit(Section):
             raise refuse("A lump sum is paid at once.", "Remove it.", "payment_years")
         if self.reduced and not self.pension_share:
             raise refuse("Only a share of the accrued pension is reduced.", "Remove it.", "reduced")
+        if self.deferred and (not self.is_pension or self.payment_years):
+            raise refuse("Only a spouse's pension for life can wait.", "Remove it.", "deferred")
+        if self.deferred and self.eligible_to_retire:
+            raise refuse("With eligible_to_retire there is nothing to wait for.", "Remove one.", "deferred")
         return self
 
 

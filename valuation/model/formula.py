@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from valuation.model.rates import Factors, Multipliers, Probabilities
+from valuation.model.rates import AnnuityFactors, Multipliers, Probabilities
 from valuation.model.section import (
     Date,
     Money,
@@ -71,6 +71,10 @@ class Formula(Section):
                 raise refuse(
                     f"Bands {first} and {second} overlap.", "End one where the other starts.", "bands"
                 )
+        on_pay = any(each.multiplier is not None for each in self.bands) or self.multiplier is not None
+        if self.max_fraction_of_pay is not None and not on_pay:
+            fault = "It caps only what a multiplier earns, and this formula has none."
+            raise refuse(fault, "Remove it, or add a multiplier.", "max_fraction_of_pay")
         return self
 
     @property
@@ -84,7 +88,7 @@ class CashBalance(Section):
     pay_credit: Probabilities
     """All that is credited, the member's contribution included."""
     interest_credit: YearlyRate
-    annuity_factors: Factors | None = None
+    annuity_factors: AnnuityFactors | None = None
     """The price of 1 a year, by age. Left out, it comes from the tier's `equivalence`."""
     with_formula: Literal["greater", "sum"] = "greater"
 
@@ -93,4 +97,4 @@ class MoneyMatch(Section):
     """The contribution balance, matched and turned into a pension, if that beats the formula."""
 
     match: Annotated[Number, fraction_between(0, 5)]
-    annuity_factors: Factors | None = None
+    annuity_factors: AnnuityFactors | None = None

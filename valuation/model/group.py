@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field
 
 from valuation.model.mortality import Mortality
 from valuation.model.rates import Increases, Probabilities
-from valuation.model.section import Count, Section, Share, refuse
+from valuation.model.section import Age, Count, Section, Share, refuse
 
 
 def _at_most_everyone(shares: dict[str, float]) -> dict[str, float]:
@@ -40,6 +40,10 @@ class Assumptions(Section):
     withdrawal: Probabilities | None = None
     select_withdrawal: SelectPeriod | None = None
     """In place of `withdrawal`, for the first years of service."""
+    withdrawal_until: Literal["early_retirement", "normal_retirement"] = "early_retirement"
+    """Withdrawal rates stop once a member is eligible for this."""
+    deferred_start_age: Age | None = None
+    """A future vested leaver's pension starts, reduced, as soon from this age as the tier allows."""
     disability: Probabilities | None = None
     duty_disability_share: Probabilities | None = None
     duty_death_share: Probabilities | None = None

@@ -85,6 +85,13 @@ class Form(Section):
             raise refuse("A pension that is certain only depends on no life.", "Remove it.", "payment_years")
         if self.cash_refund and (self.survivor_share or self.certain_years or self.payment_years):
             raise refuse("A cash refund goes with a single life pension only.", "Remove it.", "cash_refund")
+        # A pension for a few years can be many times one for life, but no other form is.
+        most = max(2.0, 60 / self.payment_years) if self.payment_years else 2.0
+        if self.factor is not None and (highest := float(self.factor.values.max())) > most:
+            fault = f"A factor of {highest:g} would pay that many times the normal form's amount."
+            raise refuse(
+                fault, f"Factors are fractions: for {highest:g}%, write {highest / 100:g}.", "factor"
+            )
         return self
 
 
@@ -106,6 +113,12 @@ class Supplement(Section):
     end_age: Age
     amount: Money = 0
     dollars_per_year: Money = 0
+
+    @model_validator(mode="after")
+    def _pays_something(self) -> Self:
+        if not self.model_fields_set & {"amount", "dollars_per_year"}:
+            raise refuse("This supplement pays nothing.", "Give an amount or dollars_per_year.")
+        return self
 
 
 class Drop(Section):

@@ -77,3 +77,19 @@ def _whole_by_age(table: RateTable) -> RateTable:
 
 Factors = Annotated[RateTable, Loaded("factors", Written), AfterValidator(_whole_by_age)]
 """Up to 100, by sex and age: prices of annuities, and factors for optional forms."""
+
+
+def _prices_of_1_a_year(table: RateTable) -> RateTable:
+    if table.values.max() <= 1:
+        raise refuse(
+            "These are too small to be the price of 1 a year for life.",
+            "For the pension that 1 buys, give its inverse: 12.5 for 0.08.",
+        )
+    if table.values.min() > 50:
+        raise refuse(
+            "These are too large to be the price of 1 a year.", "For that of 1 a month, divide by 12."
+        )
+    return table
+
+
+AnnuityFactors = Annotated[Factors, AfterValidator(_prices_of_1_a_year)]

@@ -83,6 +83,15 @@ class Tier(Formula):
         return min([self.vesting_years, *(step.service for step in self.graded_vesting)])
 
     @property
+    def pays_spouses(self) -> bool:
+        """Whether it has a benefit for the married alone."""
+        return bool(
+            self.normal_form.survivor_share
+            or (self.deferral and self.deferral.survivor_share)
+            or any(benefit.is_pension and not benefit.payment_years for benefit in self.death)
+        )
+
+    @property
     def uses_equivalence(self) -> bool:
         accounts = (self.cash_balance, self.money_match)
         return (
@@ -139,7 +148,7 @@ class Tier(Formula):
                 least = min(rule.service for rule in early.eligibility)
                 owed["early_retirement"] = min(least, owed.get("early_retirement", least))
         for number, benefit in enumerate(self.death, 1):
-            if benefit.reduced and not benefit.eligible_to_retire:
+            if (benefit.reduced or benefit.deferred) and not benefit.eligible_to_retire:
                 owed[f"death[{number}].service"] = benefit.service
         for key, service in owed.items():
             if service < needed:

@@ -26,13 +26,14 @@ DECREMENTS = ("retirement", "withdrawal", "disability", "death")
 # The first tables of every grid.
 (
     SALARY_INCREASE,
-    SEPARATION_RATE,
+    SEPARATION_RATE,  # retirement, DROP entry and withdrawal together
+    WITHDRAWAL_RATE,
     MAY_RETIRE,
     DROP_SHARE,
     DISABILITY_RATE,
     DUTY_DISABILITY_SHARE,
     DUTY_DEATH_SHARE,
-) = range(7)
+) = range(8)
 
 # The first rows of every program: the facts of a member that benefits are worked out from, at each point.
 SERVICE, SERVICE_TODAY, AVERAGE_PAY, LAST_PAY, BALANCE, ACCOUNT, EARNED = range(7)
@@ -53,7 +54,8 @@ class Provisions(NamedTuple):
     operations: Integers  # [operation] -> operator, row out, left row, right row
     table_rows: Integers  # [row filled from a table] -> row, table
     amount_rows: Integers  # [amount] -> row
-    payouts: Integers  # [payout] -> row of its price, stream or LUMP_SUM, table of start ages or -1, to spouse, indexed
+    # [payout] -> row of its price, stream or LUMP_SUM, table of start ages or -1, to spouse, indexed, after death
+    payouts: Integers
     benefits: Integers  # [benefit] -> causes as bits, decrement, table of weights, amount, payout
     uses: NDArray[np.bool_]  # [fact]
     end_shares: Floats  # [decrement]: the share of a year's exits that happen at its end

@@ -8,8 +8,6 @@ from valuation.engine.loops import arrays as a
 from valuation.engine.loops.arrays import Pricing, Provisions, Workspace
 from valuation.engine.loops.streams import LAST_AGE
 
-_SEPARATION_CAUSES = (1 << a.RETIREMENT) | (1 << a.WITHDRAWAL)
-
 
 class Career(NamedTuple):
     age: int
@@ -71,38 +69,43 @@ def _exit_rates(career: Career, provisions: Provisions, pricing: Pricing, work: 
     death_rates = pricing.death_rates[provisions.employee_life, career.age]
     for point in range(1, career.end):
         age = max(career.age + point - career.today, 0)
-        may_retire = _read(career, tables[a.MAY_RETIRE], point)
-        separation_end = end_shares[0] if may_retire else end_shares[1]
+        retirement_end, withdrawal_end = end_shares[0], end_shares[1]
         disability_end, death_end = end_shares[2], end_shares[3]
         death = death_rates[age]
         disability = _read(career, tables[a.DISABILITY_RATE], point)
-        separation = 1.0 if age >= a.FINAL_AGE else _read(career, tables[a.SEPARATION_RATE], point)
+        if age < a.FINAL_AGE:
+            withdrawal = _read(career, tables[a.WITHDRAWAL_RATE], point)
+            retirement = _read(career, tables[a.SEPARATION_RATE], point) - withdrawal
+        else:
+            retirement = _read(career, tables[a.MAY_RETIRE], point)
+            withdrawal = 1 - retirement
         if provisions.independent_rates:
-            separation, disability, death = (
-                _competing(separation, separation_end, disability, disability_end, death, death_end),
-                _competing(disability, disability_end, separation, separation_end, death, death_end),
-                _competing(death, death_end, separation, separation_end, disability, disability_end),
-            )
+            rates = (retirement, withdrawal, disability, death)
+            retirement, withdrawal = _competing(0, rates, end_shares), _competing(1, rates, end_shares)
+            disability, death = _competing(2, rates, end_shares), _competing(3, rates, end_shares)
         disability = min(disability, 1 - death)
-        separation = min(separation, 1 - death - disability)
-        staying = 1 - death - disability - separation
+        retirement = min(retirement, 1 - death - disability)
+        withdrawal = min(withdrawal, 1 - death - disability - retirement)
+        staying = 1 - death - disability - retirement - withdrawal
         if staying <= 1e-12:
             # Nobody sees the year out, so only an exit that is set at its end waits for that.
             staying, waits = 0.0, age < a.FINAL_AGE
-            separation_end = 1.0 if waits and separation_end == 1 else 0.0
+            retirement_end = 1.0 if waits and retirement_end == 1 else 0.0
+            withdrawal_end = 1.0 if waits and withdrawal_end == 1 else 0.0
             disability_end = 1.0 if waits and disability_end == 1 else 0.0
             death_end = 1.0 if waits and death_end == 1 else 0.0
         to_drop = _read(career, tables[a.DROP_SHARE], point)
         duty_disability = _read(career, tables[a.DUTY_DISABILITY_SHARE], point)
         duty_death = _read(career, tables[a.DUTY_DEATH_SHARE], point)
-        _set(work, point, a.RETIREMENT, separation * may_retire * (1 - to_drop), separation_end)
-        _set(work, point, a.DROP_ENTRY, separation * may_retire * to_drop, separation_end)
-        _set(work, point, a.WITHDRAWAL, separation * (1 - may_retire), separation_end)
+        _set(work, point, a.RETIREMENT, retirement * (1 - to_drop), retirement_end)
+        _set(work, point, a.DROP_ENTRY, retirement * to_drop, retirement_end)
+        _set(work, point, a.WITHDRAWAL, withdrawal, withdrawal_end)
         _set(work, point, a.DISABILITY, disability * (1 - duty_disability), disability_end)
         _set(work, point, a.DUTY_DISABILITY, disability * duty_disability, disability_end)
         _set(work, point, a.DEATH, death * (1 - duty_death), death_end)
         _set(work, point, a.DUTY_DEATH, death * duty_death, death_end)
-        leaving_at_end = separation * separation_end + disability * disability_end + death * death_end
+        leaving_at_end = retirement * retirement_end + withdrawal * withdrawal_end
+        leaving_at_end += disability * disability_end + death * death_end
         work.career[a.STAYING, point] = staying
         work.career[a.EARNING, point] = staying + leaving_at_end
         if staying == 0 and point >= career.today:
@@ -122,13 +125,17 @@ def _set(work: Workspace, point: int, cause: int, rate: float, end_share: float)
 
 
 @step
-def _competing(
-    rate: float, when: float, second: float, second_when: float, third: float, third_when: float
-) -> float:
+def _competing(own: int, rates: tuple[float, float, float, float], when: Floats) -> float:
     """An independent rate as a probability. Earlier exits act first; those timed alike spread evenly over the year."""
-    before = (1 - second * (second_when < when)) * (1 - third * (third_when < when))
-    second, third = second * (second_when == when), third * (third_when == when)
-    return rate * before * (1 - (second + third) / 2 + second * third / 3)
+    before, singles, pairs, triples = 1.0, 0.0, 0.0, 0.0
+    for other in range(len(rates)):
+        if when[other] < when[own]:
+            before *= 1 - rates[other]
+        elif when[other] == when[own] and other != own:
+            triples += pairs * rates[other]
+            pairs += singles * rates[other]
+            singles += rates[other]
+    return rates[own] * before * (1 - singles / 2 + pairs / 3 - triples / 4)
 
 
 @step
@@ -140,6 +147,7 @@ def _price(payout: int, career: Career, provisions: Provisions, pricing: Pricing
     start_table = terms[2]
     to_spouse = terms[3]
     indexed = terms[4]
+    alive_at_exit = 1.0 - terms[5]
     if stream == a.LUMP_SUM:
         for point in range(1, career.end):
             prices[point] = pricing.discount[PAST + point - career.today]
@@ -156,7 +164,7 @@ def _price(payout: int, career: Career, provisions: Provisions, pricing: Pricing
             age if start_table < 0 else max(age, int(_read(career, provisions.tables[start_table], point)))
         )
         if start != later_start:
-            reached, later_start, alive, spouse_alive = start, start, 1.0, 1.0
+            reached, later_start, alive, spouse_alive = start, start, alive_at_exit, 1.0
         while reached > age:
             reached -= 1
             alive *= 1 - death_rates[reached]
@@ -180,7 +188,7 @@ def _vested_worth(career: Career, provisions: Provisions, work: Workspace) -> No
         work.vested_worth[amount] = 0.0
     for benefit in range(len(provisions.benefits)):
         terms = provisions.benefits[benefit]
-        if terms[0] & _SEPARATION_CAUSES:
+        if terms[0] >> a.RETIREMENT & 1:
             price = work.rows[provisions.payouts[terms[4], 0], career.today]
             work.vested_worth[terms[3]] += work.weights[benefit, career.today] * price
 

@@ -50,13 +50,15 @@ class Stream:
 
 @dataclass(frozen=True)
 class Payout:
-    """With no stream, a lump sum at once. A `deferred` one starts at the unreduced age, for a member who lives to
-    it, or if `to_spouse` for the spouse of one who does not; an `indexed` one grows until then."""
+    """With no stream, a lump sum at once. A `deferred` one starts at a leaver's start age, for a member who lives to
+    it, or if `to_spouse` for the spouse of one who does not; an `indexed` one grows until then. `after_death` in
+    service, it waits only until the member could have retired."""
 
     stream: Stream | None = None
     deferred: bool = False
     to_spouse: bool = False
     indexed: bool = False
+    after_death: bool = False
 
 
 @dataclass(frozen=True, eq=False)

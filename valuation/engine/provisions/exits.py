@@ -35,7 +35,7 @@ def assumption_tables(grid: Grid) -> list[Floats]:
         ) & chooses
         drop_entry = may_enter * read("drop_entry", may_enter)
 
-    withdraws = ~grid.may_retire & chooses
+    withdraws = grid.may_withdraw & chooses
     if select := group.select_withdrawal:
         new = ~grid.has(select.years)
         key = f"groups.{setting.group_name}.select_withdrawal.rates"
@@ -45,9 +45,11 @@ def assumption_tables(grid: Grid) -> list[Floats]:
         withdrawal = read("withdrawal", withdraws)
 
     retiring = retirement + drop_entry
+    withdrawal = withdrawal * grid.may_withdraw
     tables = {
         a.SALARY_INCREASE: read("salary_increase", when="paid"),
-        a.SEPARATION_RATE: np.minimum(np.where(grid.may_retire, retiring, withdrawal), 1.0),
+        a.SEPARATION_RATE: np.minimum(retiring, 1.0) * grid.may_retire + withdrawal,
+        a.WITHDRAWAL_RATE: withdrawal,
         a.MAY_RETIRE: grid.may_retire.astype(float),
         a.DROP_SHARE: drop_entry / np.where(retiring > 0, retiring, 1.0),
         a.DISABILITY_RATE: read("disability"),

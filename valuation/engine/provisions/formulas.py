@@ -18,7 +18,7 @@ from valuation.engine.provisions.amounts import (
 )
 from valuation.engine.provisions.equivalence import annuity_factors, deferral_factors
 from valuation.engine.provisions.forms import by_age, form_terms
-from valuation.engine.provisions.grid import AGE, Grid
+from valuation.engine.provisions.grid import AGE, SHAPE, Grid
 from valuation.engine.provisions.setting import Setting
 from valuation.model.census import years_until
 from valuation.model.eligibility import EarlyRetirement
@@ -103,33 +103,29 @@ def cola_proration(setting: Setting) -> Any:
     return np.minimum(np.maximum(_service_at(cola.service_before, setting), 0.0), SERVICE) / SERVICE
 
 
-def retirement_factor(grid: Grid) -> Floats:
-    """The share of the pension kept: 1 where no early rule applies, else the best of those that are met."""
-    early = grid.may_retire & ~grid.normal
-    best = np.zeros(early.shape)
+def retirement_factor(grid: Grid, start_age: Any = AGE, owed: Any = True) -> Floats:
+    """The share of a pension from `start_age` that is kept: 1 where no early rule applies, else the best of those
+    that are met. A table needs its rates only where the pension is `owed`."""
+    best, early = np.zeros(SHAPE), np.zeros(SHAPE, bool)
     for way in grid.setting.tier.early_retirements:
-        met = grid.meets(way.eligibility) & early
-        best = np.maximum(best, met * _kept(way, grid, met))
+        met = grid.meets(way.eligibility, start_age) & ~grid.meets(
+            grid.setting.tier.normal_retirement, start_age
+        )
+        best, early = np.maximum(best, met * _kept(way, grid, start_age, met & owed)), early | met
     return np.where(early, best, 1.0)
 
 
 def death_factor(grid: Grid) -> Floats:
     """The same for a member who dies in service. Before any rule is met, the reduction is actuarial."""
-    return np.where(grid.may_retire, retirement_factor(grid), _actuarial(grid, grid.unreduced_age - AGE))
+    actuarial = deferral_factors(grid.setting)[AGE, grid.unreduced_age - AGE]
+    return np.where(grid.may_retire, retirement_factor(grid), actuarial)
 
 
-def _kept(way: EarlyRetirement, grid: Grid, met: Any) -> Floats:
+def _kept(way: EarlyRetirement, grid: Grid, age: Any, needed: Any) -> Floats:
     if way.factors is not None:
-        return grid.read(
-            way.factors, f"tiers.{grid.setting.tier_name}.early_retirement.factors", "leaving", met
-        )
-    years = np.maximum((grid.unreduced_age if way.unreduced_age is None else way.unreduced_age) - AGE, 0)
-    return (
-        _actuarial(grid, years)
-        if way.actuarial
-        else np.maximum(1 - (way.reduction_per_year or 0) * years, 0.0)
-    )
-
-
-def _actuarial(grid: Grid, years: Any) -> Floats:
-    return deferral_factors(grid.setting)[AGE, years]
+        key = f"tiers.{grid.setting.tier_name}.early_retirement.factors"
+        return grid.read(way.factors, key, "leaving", needed, age)
+    years = np.maximum((grid.unreduced_age if way.unreduced_age is None else way.unreduced_age) - age, 0)
+    if way.actuarial:
+        return deferral_factors(grid.setting)[age, years]
+    return np.maximum(1 - (way.reduction_per_year or 0) * years, 0.0)

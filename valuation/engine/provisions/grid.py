@@ -52,10 +52,10 @@ class Grid:
     def has(self, service: float) -> Mask:
         return reaches(self.service, service)
 
-    def meets(self, rules: Iterable[Rule]) -> Mask:
+    def meets(self, rules: Iterable[Rule], age: NDArray[np.int64] = AGE) -> Mask:
         met = np.zeros(SHAPE, bool)
         for rule in rules:
-            met |= rule.met(AGE, self.service)
+            met |= rule.met(age, self.service)
         return met
 
     @cached_property
@@ -69,9 +69,28 @@ class Grid:
         )
 
     @cached_property
+    def may_withdraw(self) -> Mask:
+        until_normal = self.setting.group.withdrawal_until == "normal_retirement"
+        return ~(self.normal if until_normal else self.may_retire)
+
+    @cached_property
     def unreduced_age(self) -> NDArray[np.int64]:
         """The last age stands for none. The tier has been checked to owe no pension there."""
         return np.minimum(self.setting.tier.unreduced_age(AGE, self.service), LAST_AGE).astype(np.int64)
+
+    @cached_property
+    def earliest_age(self) -> NDArray[np.int64]:
+        """The first age from this one on that meets a normal or early rule, with no more service."""
+        return np.minimum.accumulate(np.where(self.may_retire, AGE, LAST_AGE)[::-1])[::-1]
+
+    @cached_property
+    def deferred_start(self) -> NDArray[np.int64]:
+        """The age at which a vested leaver's pension starts."""
+        assumed = self.setting.group.deferred_start_age
+        if assumed is None:
+            return self.unreduced_age
+        wanted = np.clip(AGE[:, 0] + 1, assumed, LAST_AGE)
+        return np.minimum(self.earliest_age[wanted], self.unreduced_age)
 
     @cached_property
     def years_to_retirement(self) -> NDArray[np.int64]:

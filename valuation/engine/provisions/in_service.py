@@ -28,9 +28,15 @@ from valuation.model.payment import Form
 def benefits_in_service(grid: Grid) -> list[Benefit]:
     tier, group = grid.setting.tier, grid.setting.group
     retiring = taken_by(grid.may_retire, _retirement(grid, for_life(grid.setting, "retiree")))
-    withdrawing = taken_by(~grid.may_retire, _withdrawal(grid))
-    separation = (a.RETIREMENT, a.WITHDRAWAL)
-    benefits = _on(separation, "retirement", retiring) + _on(separation, "withdrawal", withdrawing)
+    leaving = _withdrawal(grid)
+    withdrawing = taken_by(~grid.may_retire, leaving)
+    # Where a member may either retire or withdraw, the rate decides which. Elsewhere eligibility at the exit does.
+    separation, either = (a.RETIREMENT, a.WITHDRAWAL), grid.may_retire & grid.may_withdraw
+    benefits = _on(separation, "retirement", taken_by(~either, retiring) if either.any() else retiring)
+    benefits += _on(separation, "withdrawal", withdrawing)
+    if either.any():
+        benefits += _on((a.RETIREMENT,), "retirement", taken_by(either, retiring))
+        benefits += _on((a.WITHDRAWAL,), "withdrawal", taken_by(either, leaving))
     if tier.drop and group.drop_entry is not None:
         stream = in_drop(for_life(grid.setting, "retiree"), tier.drop, tier.drop.years)
         benefits += _on((a.DROP_ENTRY,), "retirement", taken_by(grid.may_retire, _retirement(grid, stream)))
@@ -111,12 +117,14 @@ def _refund(grid: Grid) -> list[Benefit]:
 
 
 def _withdrawal(grid: Grid) -> list[Benefit]:
-    setting, share, start_age = grid.setting, _vested_share(grid), grid.unreduced_age
+    setting, share, start_age = grid.setting, _vested_share(grid), grid.deferred_start
     payout = Payout(for_life(setting, "retiree"), deferred=True)
     raised: Any = 1.0
     if setting.tier.deferral and setting.tier.deferral.increase:
         # Only the formulas are raised: accounts earn interest instead, and dollar limits stay as they are.
         raised = Price(replace(payout, indexed=True)) / Price(payout)
+    if setting.group.deferred_start_age is not None:
+        raised = raised * formulas.retirement_factor(grid, start_age, (share > 0) & grid.may_withdraw)
     amount = formulas.pension(grid, start_age, raised) * (share if setting.tier.graded_vesting else 1.0)
     pension = _pension(grid, "Deferred pension", amount, payout)
     deferred = _with_death_benefit(grid, pension, setting.group.elections, start_age)
@@ -158,17 +166,30 @@ def _death_benefit(grid: Grid, terms: DeathBenefit) -> list[Benefit]:
             np.minimum(fixed + BALANCE * terms.balance_multiple, most) if terms.balance_multiple else fixed
         )
         return taken_by(applies, [Benefit("Death benefit", amount)])
-    amount = (
-        formulas.pension(grid, AGE, formulas.death_factor(grid) if terms.reduced else 1.0)
-        * terms.pension_share
-    )
-    if terms.reduced and not terms.payment_years:
-        amount = amount * equivalent_factors(setting, Form(survivor_share=terms.pension_share))[AGE]
-    if terms.pay_share:
-        amount = np.maximum(amount, formulas.average_pay(setting) * terms.pay_share * EARNED)
     payout = Payout(for_life(setting, "survivor"))
+    amount = np.minimum(
+        _death_pension(grid, terms, AGE, formulas.death_factor(grid) if terms.reduced else 1.0), most
+    )
     if years := terms.payment_years:
-        pension = _pension(grid, "Beneficiary's pension", np.minimum(amount, most), payout)
+        pension = _pension(grid, "Beneficiary's pension", amount, payout)
         return taken_by(applies, paid_as(pension, setting, certain_years=years, years=years))
-    pension = _pension(grid, "Spouse's pension", np.minimum(amount, most), payout)
-    return taken_by(applies, spouses_pension(pension, setting))
+    at_once = spouses_pension(_pension(grid, "Spouse's pension", amount, payout), setting)
+    if not terms.deferred:
+        return taken_by(applies, at_once)
+    waits, start_age = applies & ~grid.may_retire, grid.earliest_age
+    reduction = formulas.retirement_factor(grid, start_age, waits) if terms.reduced else 1.0
+    amount = np.minimum(_death_pension(grid, terms, start_age, reduction), most)
+    payout = replace(payout, deferred=True, to_spouse=True, after_death=True)
+    later = spouses_pension(_pension(grid, "Spouse's pension, deferred", amount, payout), setting)
+    return taken_by(applies & grid.may_retire, at_once) + taken_by(waits, later)
+
+
+def _death_pension(grid: Grid, terms: DeathBenefit, start_age: Any, reduction: Any) -> Any:
+    amount = formulas.pension(grid, start_age, reduction) * terms.pension_share
+    if terms.reduced and not terms.payment_years:
+        amount = (
+            amount * equivalent_factors(grid.setting, Form(survivor_share=terms.pension_share))[start_age]
+        )
+    if terms.pay_share:
+        amount = np.maximum(amount, formulas.average_pay(grid.setting) * terms.pay_share * EARNED)
+    return amount

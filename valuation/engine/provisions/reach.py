@@ -25,7 +25,10 @@ def check_reach(resolved: Resolved, careers: a.Integers, file: Path, problems: P
     staying[age, service + 1] = True
     entry = age - since_entry, service + 1 - since_entry
     staying[entry] = True
-    goes_on = (tables[a.SEPARATION_RATE] + tables[a.DISABILITY_RATE] < 1) & (AGE < a.FINAL_AGE)
+    withdrawal = tables[a.WITHDRAWAL_RATE]
+    rates = (tables[a.SEPARATION_RATE] - withdrawal, withdrawal, tables[a.DISABILITY_RATE])
+    leaving_rate = np.max(rates, axis=0) if resolved.provisions.independent_rates else np.sum(rates, axis=0)
+    goes_on = (leaving_rate < 1 - 1e-12) & (AGE < a.FINAL_AGE)
     for row in range(a.FINAL_AGE):
         staying[row + 1, 1:] |= staying[row, :-1] & goes_on[row, :-1]
     sees_year_out = staying & (goes_on | ((end_shares == 1).any() & (AGE < a.FINAL_AGE)))

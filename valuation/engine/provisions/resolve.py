@@ -96,9 +96,12 @@ def _resolve(grid: Grid) -> Resolved:
         (
             row,
             streams.index(payout.stream) if payout.stream else a.LUMP_SUM,
-            program.table(grid.unreduced_age) if payout.deferred else -1,
+            program.table(grid.earliest_age if payout.after_death else grid.deferred_start)
+            if payout.deferred
+            else -1,
             payout.to_spouse,
             payout.indexed,
+            payout.after_death,
         )
         for payout, row in price_rows.items()
     ]
@@ -126,7 +129,7 @@ def _resolve(grid: Grid) -> Resolved:
         ),
         table_rows=_integers([(row, table) for table, row in program.of_kind("table").items()], 2),
         amount_rows=np.array(amount_rows, np.int64),
-        payouts=_integers(payout_terms, 5),
+        payouts=_integers(payout_terms, 6),
         benefits=_integers(benefit_terms, 5),
         uses=np.array([fact in program.facts for fact in range(a.FACTS)]),
         end_shares=np.array([END_SHARES[getattr(method.timings, name)] for name in a.DECREMENTS]),
@@ -147,7 +150,8 @@ def _resolve(grid: Grid) -> Resolved:
         level_dollar=method.entry_age_cost == "level_dollar",
         salary_is_past=method.salary_year == "past",
     )
-    deferred_to = grid.unreduced_age[: a.FINAL_AGE + 1, grid.has(tier.first_vested)[0]]
+    least_service = min([tier.first_vested, *(terms.service for terms in tier.death if terms.deferred)])
+    deferred_to = grid.unreduced_age[: a.FINAL_AGE + 1, grid.has(least_service)[0]]
     return Resolved(
         grid, provisions, benefits, streams, len(program.rows), int(deferred_to.max(initial=a.FINAL_AGE))
     )

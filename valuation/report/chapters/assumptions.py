@@ -13,6 +13,7 @@ from valuation.report.exhibits import Column, Exhibit, heading, row
 from valuation.report.formats import YEAR, Format, listed
 from valuation.report.rate_tables import SEXES, Labelled, rate_exhibits
 from valuation.report.wording.assumptions import RATES, assumptions, economy, methods, rate_tables
+from valuation.report.wording.idle import idle_notes
 from valuation.report.wording.phrases import clauses, name, shared_and_own
 
 RETIRING = ("retirement", "early_retirement", "first_eligibility_bump", "drop_entry")
@@ -35,6 +36,10 @@ def assumptions_chapter(plan: Plan) -> Chapter:
             f"{key} = {json.dumps(to, default=str, ensure_ascii=False)}" for key, to in overrides.items()
         )
         blocks.append(Callout("This run departs from the plan file", f"{changes}.", warning=True))
+    if idle := idle_notes(plan):
+        blocks.append(
+            Callout("Keys of the plan file that may not do what is meant", " ".join(idle), warning=True)
+        )
     blocks += [
         Terms(economy(plan), "Economic assumptions", sheet="Economic assumptions"),
         Terms(methods(plan.method), "Methods", sheet="Methods"),

@@ -144,7 +144,17 @@ def _in_service(assumed: Assumptions) -> dict[str, str]:
             bump and f"in the first year of normal eligibility, add {rate(bump)}",
         ),
         "DROP entry": sentences(yearly("drop_entry")),
-        "Withdrawal": sentences(withdrawal),
+        "Withdrawal": sentences(
+            withdrawal,
+            assumed.withdrawal_until == "normal_retirement"
+            and "the rates go on, beside those of early retirement, until normal retirement is reached",
+        ),
+        "Deferred pensions": sentences(
+            assumed.deferred_start_age is not None
+            and f"those of future leavers start as soon from age {assumed.deferred_start_age} as the tier "
+            "allows, reduced if early, and no later than the unreduced age; those in the census start at the "
+            "age that it gives, or else at the unreduced age"
+        ),
         "Refunds": sentences(refunds),
         "Disability": sentences(
             yearly("disability") or "none", on_duty("duty_disability_share", "disabilities")

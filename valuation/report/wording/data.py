@@ -1,20 +1,35 @@
 """What was filled in, corrected or estimated in the census."""
 
-from valuation.engine.demographics import without_balance, without_original_benefit
+from valuation.engine import demographics
 from valuation.model.plan import Plan
+
+_BUILT_UP = "so it is built up from entry on today’s assumptions"
+_ESTIMATES = (
+    (demographics.without_balance, f"no contribution balance, {_BUILT_UP}"),
+    (demographics.without_account, f"no cash balance account, {_BUILT_UP}"),
+    (demographics.with_stray_account, "an account balance that is not valued, since the tier has no account"),
+    (
+        demographics.without_original_benefit,
+        "no original benefit, so increases take today’s pension for the first",
+    ),
+    (
+        demographics.without_retirement_date,
+        "no retirement date, so the wait for increases is taken to be over",
+    ),
+    (
+        demographics.deferred_without_balance,
+        "a deferred pension and no balance, so no refund on death is valued",
+    ),
+    (
+        demographics.deferred_with_increases,
+        "a deferred pension that is taken to include all increases until its start already",
+    ),
+)
 
 
 def data_notes(plan: Plan) -> list[str]:
-    notes = list(plan.census.notes)
-    if count := without_balance(plan):
-        notes.append(
-            f"{_records(count)} no contribution balance, so it is built up from entry on today’s assumptions."
-        )
-    if count := without_original_benefit(plan):
-        notes.append(
-            f"{_records(count)} no original benefit, so simple increases are based on today’s pension."
-        )
-    return notes
+    counted = [(count(plan), words) for count, words in _ESTIMATES]
+    return [*plan.census.notes, *(f"{_records(count)} {words}." for count, words in counted if count)]
 
 
 def _records(count: int) -> str:

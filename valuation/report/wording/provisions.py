@@ -161,12 +161,14 @@ def _death(benefit: DeathBenefit) -> str:
         amount = clauses(
             benefit.pension_share
             and f"{percent(benefit.pension_share)} of the accrued pension"
-            + " (reduced as for retirement on a joint annuity)" * benefit.reduced,
+            + f" (reduced as for retirement{'' if benefit.payment_years else ' on a joint annuity'})"
+            * benefit.reduced,
             benefit.pay_share and f"{percent(benefit.pay_share)} of final average pay",
             joiner=" or, if more, ",
         )
         term = f"for {years(benefit.payment_years)}" if benefit.payment_years else "for life to a spouse"
         what = f"a pension {term} of {amount}"
+        what += ", from when the member could first have retired" * benefit.deferred
     else:
         what = "a lump sum of " + clauses(
             benefit.lump_sum and dollars(benefit.lump_sum),
