@@ -101,7 +101,10 @@ def test_a_loaded_plan_converts_as_its_file_does():
 
 def test_an_option_that_no_plan_takes_is_pointed_out(one_plan):
     own = valuation.convert(one_plan(), cola=0.01, valuation_date="2025-06-30")
-    assert [each.split(":")[0] for each in own.warnings] == ["--cola was not used", "--date was not used"]
+    assert [each.split(":")[0] for each in own.warnings] == [
+        "--cola was not used",
+        "--valuation-date was not used",
+    ]
     assert valuation.convert(one_plan(cola=None), cola=0.01).warnings == ()
 
 
@@ -109,7 +112,7 @@ def test_a_date_may_be_given_as_text(table):
     options = {"cola": 0.02, "retirement_age": 60, "treasury": 0.04, "tips": 0.015}
     result = valuation.convert(table(EXTRACT), valuation_date="2023-12-31", **options)
     assert set(result.plans["valuation_date"]) == {date(2023, 12, 31)}
-    assert list(refusal(table(EXTRACT), valuation_date="December", **options)) == ["--date"]
+    assert list(refusal(table(EXTRACT), valuation_date="December", **options)) == ["--valuation-date"]
 
 
 def test_nycers_needs_no_aal_and_no_curves(one_plan):

@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from pytest import approx
 from typer.testing import CliRunner
@@ -91,3 +92,18 @@ def test_a_report_has_the_chapters_that_its_forecast_supports(forecast, chapters
     plan = valuation.load_plan(TWO_TIERS, overrides={"forecast": forecast, "assets.market_value": 30e6})
     document = forecast_document(valuation.forecast_plan(plan)._prospects, plan.origin, plan.report)
     assert [chapter.key for chapter in document.chapters] == chapters.split()
+
+
+def test_a_scenario_file_with_an_outputs_name_is_not_written_over(tmp_path):
+    file = tmp_path / "forecast.xlsx"
+    pd.DataFrame({"year": [1, 2], "calm": [0.08, 0.08]}).to_excel(file, index=False)
+    before = file.read_bytes()
+    overrides = {"forecast.years": 2, "forecast.returns": {"file": str(file)}}
+    with pytest.raises(valuation.InputError, match="would write over it"):
+        valuation.forecast_plan("biggs_3", overrides=overrides).write(tmp_path, "xlsx")
+    assert file.read_bytes() == before
+
+
+def test_a_file_of_ratios_takes_no_census():
+    run = CliRunner().invoke(app, ["forecast", "biggs_3", "--census", str(TWO_TIERS / "census.csv")])
+    assert run.exit_code == 2 and "A file of ratios has no census" in run.output

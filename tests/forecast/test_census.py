@@ -104,7 +104,7 @@ def test_year_three_is_the_valuation_of_the_census_then(tmp_path, method, timing
     )
     assert projected["benefit_payments"] == approx(then.cash_flows["projected"][0])
     assert projected["member_contributions"] == approx(then.assumed.workforce["member_contributions"][0])
-    assert projected["actives"] == approx(10 * 1.02**3)
+    assert projected["active_members"] == approx(10 * 1.02**3)
 
 
 def test_later_hires_have_their_own_generations_mortality_and_pay_cap(tmp_path):

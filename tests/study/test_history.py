@@ -199,7 +199,7 @@ def test_the_proposed_plan_runs_to_the_effect_that_is_reported(tmp_path, overrid
     first, *_, last = result.effects[["aal", "normal_cost", "mvl"]].to_numpy()
     assert [totals["ean_aal"], totals["ean_nc"], totals["mvl"]] == pytest.approx(last, rel=1e-9)
     assert not np.isclose(first, last, rtol=1e-3).any()
-    with pytest.raises(valuation.InputError, match="would replace"):
+    with pytest.raises(valuation.InputError, match="would write over it"):
         valuation.study_experience(tmp_path / "out/proposed.toml").write(tmp_path / "out", "csv")
 
 

@@ -1,6 +1,6 @@
 """Checking a plan and screening its census."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -11,7 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from valuation.api.outputs import Written, write_outputs
+from valuation.api.outputs import Contents, Written, output_folder, write_outputs
+from valuation.api.plans import as_plan
 from valuation.engine.cohorts import cohorts_of
 from valuation.inputs.census.changes import Year
 from valuation.inputs.census.corrections import has_replies
@@ -26,11 +27,11 @@ from valuation.model.problems import InputError, Problem, Problems
 from valuation.model.screening import Screening
 from valuation.report.exhibits import Exhibit
 from valuation.report.questions import MOST_QUESTIONS, on_screen, questions_text, questions_workbook
-from valuation.report.render.text import as_html, as_text
+from valuation.report.render.text import Printable, as_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CheckResult:
+class CheckResult(Printable):
     """`errors` are what `run` would refuse. `questions` has a row for each error in a record and each
     warning, as in the workbook. `notes` say what was filled, corrected or omitted."""
 
@@ -56,9 +57,9 @@ class CheckResult:
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write questions.xlsx to `out` or else output/<plan>."""
-        folder = Path("output", self._slug) if out is None else Path(out)
+        folder = output_folder(out, self._slug)
         workbook = partial(questions_workbook, self._name, self._date, self.questions, self.notes)
-        contents: dict[str, Callable[[], Any]] = {_free_name(folder): workbook}
+        contents: Contents = {_free_name(folder): workbook}
         if len(self.questions) > MOST_QUESTIONS:
             contents["questions.txt"] = partial(questions_text, self.questions)
         return write_outputs(folder, contents, kinds)
@@ -69,12 +70,6 @@ class CheckResult:
 
     def _shown(self) -> list[Exhibit | str]:
         return [*self._summary(), *map(str, self.errors)]
-
-    def __repr__(self) -> str:
-        return as_text(*self._shown())
-
-    def _repr_html_(self) -> str:
-        return as_html(*self._shown())
 
 
 def summary_of(result: CheckResult) -> str:
@@ -94,18 +89,19 @@ def check(
     `prior` is last year's plan or census, in place of the one that the plan's own `prior` leads to. Errors
     are returned, not raised, unless the census cannot be opened at all.
     """
-    errors, loaded, members = Problems(), None, None if census is None else Path(census)
+    errors, loaded = Problems(), None
+    census_file = None if census is None else Path(census)
     if isinstance(plan, Plan):
-        if census is not None or overrides:
-            raise TypeError("census and overrides apply when a plan is loaded: give them to load_plan.")
-        file, document, loaded = plan.origin.file, plan.origin.document, plan
+        loaded = as_plan(plan, census, overrides)
+        file, document = loaded.origin.file, loaded.origin.document
     else:
         file = find_plan(plan)
-        document, _ = plan_document(Source(file), members, overrides)
+        document, _ = plan_document(Source(file), census_file, overrides)
     with errors.gathering():
-        loaded = loaded or read_plan(file, members, overrides)
+        loaded = loaded or read_plan(file, census_file, overrides)
         cohorts_of(loaded)  # It refuses the gaps in rate tables that a member can reach.
-    source = Source(file, today := stated_date(document))
+    today = stated_date(document)
+    source = Source(file, today)
     try:
         mapping = mapping_of(document, file)
         reading = read_census(mapping, source)

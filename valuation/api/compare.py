@@ -1,16 +1,22 @@
 """Comparing plans, or one plan under several sets of changes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from valuation import __version__
 from valuation.api.convert import convert_plan
-from valuation.api.outputs import Written, write_outputs
+from valuation.api.outputs import (
+    Written,
+    output_folder,
+    report_files,
+    write_outputs,
+)
+from valuation.api.record import recorded
 from valuation.engine.valuation import value_plan
 from valuation.funding.valuation import value_funding
 from valuation.inputs.lineup import Contender, line_up
@@ -24,18 +30,15 @@ from valuation.market.comparison.replacement import alternative_replacement
 from valuation.market.comparison.result import Comparison
 from valuation.model.alternatives import Alternatives
 from valuation.model.curves import Floats
-from valuation.model.plan import FORMAT, Plan
+from valuation.model.plan import Plan
 from valuation.model.problems import Problems
 from valuation.report.compare.document import comparison_document, on_screen
-from valuation.report.data_files import plain
-from valuation.report.document import Document
-from valuation.report.render.text import as_html, as_text
-
-KINDS = ("pdf", "xlsx", "json")
+from valuation.report.exhibits import Exhibit
+from valuation.report.render.text import Printable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ComparisonResult:
+class ComparisonResult(Printable):
     """What `compare` found. A figure whose inputs a plan lacks is NaN."""
 
     _comparison: Comparison
@@ -58,22 +61,16 @@ class ComparisonResult:
 
     def as_json(self) -> dict[str, Any]:
         """The content of comparison.json."""
-        return plain({"format": FORMAT, **self._comparison.as_json(), "run": {"version": __version__}})
+        return recorded(self._comparison.as_json())
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write comparison.pdf, .xlsx and .json, or the kinds named, to `out` or else output/comparison."""
+        contents = report_files("comparison", partial(comparison_document, self._comparison), self.as_json)
+        inputs = [file for entry in self._comparison.entries for file in entry.plan.origin.files]
+        return write_outputs(output_folder(out, "comparison"), contents, kinds, inputs)
 
-        def document() -> Document:
-            return comparison_document(self._comparison)
-
-        contents = {"comparison.pdf": document, "comparison.xlsx": document, "comparison.json": self.as_json}
-        return write_outputs(Path("output", "comparison") if out is None else out, contents, kinds)
-
-    def __repr__(self) -> str:
-        return as_text(*on_screen(self._comparison))
-
-    def _repr_html_(self) -> str:
-        return as_html(*on_screen(self._comparison))
+    def _shown(self) -> Sequence[Exhibit | str]:
+        return on_screen(self._comparison)
 
 
 def compare(

@@ -1,16 +1,16 @@
 """Marking published figures to market."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from valuation import __version__
-from valuation.api.outputs import Written, write_outputs
+from valuation.api.outputs import Written, output_folder, report_files, write_outputs
+from valuation.api.record import recorded
 from valuation.inputs.mortality.load import load_mortality
 from valuation.inputs.plan_file import find_plan, origin_of, stated_date
 from valuation.inputs.published.many_plans import read_many_plans
@@ -20,19 +20,16 @@ from valuation.inputs.source import Source
 from valuation.market.conversion.many import Conversions, convert_all
 from valuation.market.conversion.result import Conversion
 from valuation.model.mortality import GroupMortality, MortalityChoice
-from valuation.model.plan import FORMAT, Origin, Plan
+from valuation.model.plan import Origin, Plan
 from valuation.model.problems import InputError, Problem, Problems
 from valuation.model.published import PublishedPlan
 from valuation.report.convert.document import conversion_document, on_screen
-from valuation.report.data_files import plain
-from valuation.report.document import Document
-from valuation.report.render.text import as_html, as_text
-
-KINDS = ("pdf", "xlsx", "json")
+from valuation.report.exhibits import Exhibit
+from valuation.report.render.text import Printable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ConversionResult:
+class ConversionResult(Printable):
     """What `convert` found. Amounts are in dollars, whatever the file's units."""
 
     _conversions: Conversions
@@ -64,33 +61,21 @@ class ConversionResult:
         return self._conversions.warnings
 
     def as_json(self) -> dict[str, Any]:
+        """The content of conversion.json."""
         origin = self._origin
-        record = {
-            "version": __version__,
-            "stated": self._stated,
-            "overrides": origin.overrides,
-            "hashes": origin.hashes,
-        }
-        return plain({"format": FORMAT, **self._conversions.as_json(), "run": record})
+        return recorded(
+            self._conversions.as_json(), stated=self._stated, overrides=origin.overrides, hashes=origin.hashes
+        )
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write conversion.pdf, .xlsx and .json, or the kinds named, to `out` or else output/<plan>."""
-        file, folder = self._origin.file, Path("output", self._origin.slug) if out is None else Path(out)
+        origin = self._origin
+        document = partial(conversion_document, self._conversions, origin.file.name)
+        contents = report_files("conversion", document, self.as_json)
+        return write_outputs(output_folder(out, origin.slug), contents, kinds, origin.files)
 
-        def document() -> Document:
-            return conversion_document(self._conversions, file.name)
-
-        if file.resolve() == (folder / "conversion.xlsx").resolve():
-            fault = "This is the input, and the conversion would write over it."
-            raise InputError(Problem(str(file), "", fault, "Choose another folder with --out."))
-        contents = {"conversion.pdf": document, "conversion.xlsx": document, "conversion.json": self.as_json}
-        return write_outputs(folder, contents, kinds)
-
-    def __repr__(self) -> str:
-        return as_text(*on_screen(self._conversions))
-
-    def _repr_html_(self) -> str:
-        return as_html(*on_screen(self._conversions))
+    def _shown(self) -> Sequence[Exhibit | str]:
+        return on_screen(self._conversions)
 
 
 def convert(
@@ -121,7 +106,9 @@ def convert(
         return ConversionResult(_convert_loaded(file), file.origin, {})
     source, day = Source(find_plan(file)), stated_date({"valuation_date": valuation_date})
     if valuation_date is not None and day is None:
-        raise InputError(Problem("", "--date", f"{valuation_date} is not a date.", "Write it as YYYY-MM-DD."))
+        raise InputError(
+            Problem("", "--valuation-date", f"{valuation_date} is not a date.", "Write it as YYYY-MM-DD.")
+        )
     curves = _curve_overrides({"treasury": treasury, "tips": tips})
     stated: dict[str, Any] = {"cola": cola, "retirement_age": retirement_age, "units": units}
     stated = {key: value for key, value in stated.items() if value is not None}
@@ -175,7 +162,7 @@ def _unused(request: Request, conversions: Conversions) -> list[str]:
         if not any(key in plan.stated for plan in plans)
     ]
     if request.valuation_date and all(plan.valuation_date != request.valuation_date for plan in plans):
-        notes.append("--date was not used: a plan's own valuation date comes first.")
+        notes.append("--valuation-date was not used: a plan's own valuation date comes first.")
     return notes
 
 

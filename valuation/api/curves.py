@@ -16,28 +16,22 @@ from valuation.model.market import Market, MarketSettings
 from valuation.model.problems import InputError
 from valuation.report.curves import curve_sources, rates_exhibit
 from valuation.report.exhibits import Exhibit
-from valuation.report.render.text import as_html, as_text
+from valuation.report.render.text import Printable
 
 LONGEST_MATURITY = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Curves:
+class Curves(Printable):
     """`rates` has a row for each maturity from 1 to 100 years."""
 
     rates: pd.DataFrame
     _market: Market
 
-    def _blocks(self) -> list[Exhibit | str]:
+    def _shown(self) -> list[Exhibit | str]:
         dates = ", ".join(map(str, bundled_curves("treasury")))
         sources = "\n".join([*curve_sources(self._market), *self._market.notes])
         return [sources, rates_exhibit(self.rates), f"Bundled dates: {dates}."]
-
-    def __repr__(self) -> str:
-        return as_text(*self._blocks())
-
-    def _repr_html_(self) -> str:
-        return as_html(*self._blocks())
 
 
 def load_curves(

@@ -3,14 +3,18 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from valuation.api.outputs import Written, write_outputs
+from valuation.api.outputs import (
+    Written,
+    output_folder,
+    write_outputs,
+)
 from valuation.api.plans import as_plan
 from valuation.engine.explain import ActiveWorking, PensionerWorking, working_of
 from valuation.engine.valuation import value_plan
@@ -18,11 +22,11 @@ from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem
 from valuation.report.exhibits import Exhibit
 from valuation.report.explain.document import Sheets, sheets
-from valuation.report.render.text import as_html, as_text
+from valuation.report.render.text import Printable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Explanation:
+class Explanation(Printable):
     """`record` is the member's inputs, and `values` the member's row of members.csv."""
 
     record: Mapping[str, Any]
@@ -48,8 +52,8 @@ class Explanation:
         """Write member-<id>.xlsx, with live formulas, to `out` or else output/<plan>."""
         member_id = self.record["id"]
         name = f"member-{re.sub(r'[^A-Za-z0-9._-]', '_', member_id)[:80]}.xlsx"
-        folder = Path("output", self._plan.origin.slug) if out is None else out
-        return write_outputs(folder, {name: lambda: self._sheets.document(self._plan, member_id)}, kinds)
+        origin, document = self._plan.origin, partial(self._sheets.document, self._plan, member_id)
+        return write_outputs(output_folder(out, origin.slug), {name: document}, kinds, origin.files)
 
     @cached_property
     def _sheets(self) -> Sheets:
@@ -58,27 +62,25 @@ class Explanation:
     def _shown(self) -> list[Exhibit]:
         return [self._sheets.record, *self._sheets.main, self._sheets.results]
 
-    def __repr__(self) -> str:
-        return as_text(*self._shown())
 
-    def _repr_html_(self) -> str:
-        return as_html(*self._shown())
+def explain(
+    plan: Plan | str | Path,
+    member_id: str,
+    *,
+    census: str | Path | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> Explanation:
+    """One member's inputs, and the working from them to each column of members.csv.
 
-
-def explain(plan: Plan | str | Path, member_id: str) -> Explanation:
-    """One member's inputs, and the working from them to each column of members.csv."""
-    plan = as_plan(plan)
+    `census` and `overrides` are as for `load_plan`.
+    """
+    plan = as_plan(plan, census, overrides)
     row = _row_of(plan, str(member_id).strip())
-    census = plan.census.select(np.array([row]))
-    record = {
-        name: value.date() if isinstance(value, pd.Timestamp) else value
-        for name, value in census.records.drop(columns=["file", "row"], errors="ignore")
-        .iloc[0]
-        .dropna()
-        .items()
-    }
-    record["age"] = int(census.ages(plan.valuation_date)[0])
-    values = value_plan(plan.model_copy(update={"census": census})).members.iloc[0].drop(["id", "status"])
+    alone = plan.census.select(np.array([row]))
+    fields = alone.records.drop(columns=["file", "row"], errors="ignore").iloc[0].dropna()
+    record = {name: each.date() if isinstance(each, pd.Timestamp) else each for name, each in fields.items()}
+    record["age"] = int(alone.ages(plan.valuation_date)[0])
+    values = value_plan(plan.model_copy(update={"census": alone})).members.iloc[0].drop(["id", "status"])
     return Explanation(record, values.to_dict(), plan, working_of(plan, row))
 
 

@@ -1,15 +1,23 @@
 """Forecasting a plan under its funding policies."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from valuation import __version__, bundled
-from valuation.api.outputs import Written, write_outputs
+from valuation import bundled
+from valuation.api.outputs import (
+    Written,
+    output_folder,
+    report_files,
+    write_outputs,
+)
+from valuation.api.plans import as_plan
+from valuation.api.record import record_of, recorded
 from valuation.engine.valuation import Valuation, value_plan
 from valuation.forecast import as_data
 from valuation.forecast.entrants import entrant_profile, hired_in
@@ -18,25 +26,23 @@ from valuation.forecast.opening import Opening
 from valuation.forecast.ratios import open_ratios
 from valuation.forecast.result import Outcome, Prospects, project_policies
 from valuation.inputs.membership import place_members
-from valuation.inputs.plan_file import find_plan, read_plan
+from valuation.inputs.plan_file import find_plan
 from valuation.inputs.ratio_file import read_ratio_plan
 from valuation.inputs.scenarios import read_scenarios
 from valuation.model.forecast import Forecast
 from valuation.model.forecast_draws import Draws
 from valuation.model.forecast_ratios import RatioPlan
-from valuation.model.plan import FORMAT, Plan
-from valuation.model.problems import InputError, suggest
+from valuation.model.plan import Plan
+from valuation.model.problems import InputError, Problem, suggest
 from valuation.model.section import refuse
 from valuation.report.data_files import plain
-from valuation.report.document import Document
+from valuation.report.exhibits import Exhibit
 from valuation.report.forecast.document import forecast_document, on_screen
-from valuation.report.render.text import as_html, as_text
-
-KINDS = ("pdf", "xlsx", "json")
+from valuation.report.render.text import Printable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ForecastResult:
+class ForecastResult(Printable):
     """What `forecast_plan` found. Where no policy is named, the first is meant."""
 
     _prospects: Prospects
@@ -56,32 +62,20 @@ class ForecastResult:
         return as_data.projection(self._prospects, self._outcome(policy)).set_index("year")
 
     def as_json(self) -> dict[str, Any]:
-        origin = self._plan.origin
-        record = {
-            "version": __version__,
-            "settings": origin.document,
-            "overrides": origin.overrides,
-            "hashes": origin.hashes,
-        }
-        return plain({"format": FORMAT, **as_data.as_json(self._prospects), "run": record})
+        """The content of forecast.json."""
+        market = self._plan.market if isinstance(self._plan, Plan) else None
+        return recorded(as_data.as_json(self._prospects), **record_of(self._plan.origin, market))
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write forecast.pdf, .xlsx and .json, or the kinds named, to `out` or else output/<plan>."""
-        plan = self._plan
+        origin = self._plan.origin
+        settings = self._plan.report if isinstance(self._plan, Plan) else None
+        document = partial(forecast_document, self._prospects, origin, settings)
+        contents = report_files("forecast", document, self.as_json)
+        return write_outputs(output_folder(out, origin.slug), contents, kinds, origin.files)
 
-        def document() -> Document:
-            return forecast_document(
-                self._prospects, plan.origin, plan.report if isinstance(plan, Plan) else None
-            )
-
-        contents = {"forecast.pdf": document, "forecast.xlsx": document, "forecast.json": self.as_json}
-        return write_outputs(Path("output", plan.origin.slug) if out is None else out, contents, kinds)
-
-    def __repr__(self) -> str:
-        return as_text(*on_screen(self._prospects))
-
-    def _repr_html_(self) -> str:
-        return as_html(*on_screen(self._prospects))
+    def _shown(self) -> Sequence[Exhibit | str]:
+        return on_screen(self._prospects)
 
     def _outcome(self, policy: str | None) -> Outcome:
         if policy is not None and policy not in self.policies:
@@ -89,15 +83,15 @@ class ForecastResult:
         return self._prospects.outcomes[self.policies[0] if policy is None else policy]
 
 
-def forecast_plan(plan: Plan | str | Path, *, overrides: Mapping[str, Any] | None = None) -> ForecastResult:
+def forecast_plan(
+    plan: Plan | str | Path, *, census: str | Path | None = None, overrides: Mapping[str, Any] | None = None
+) -> ForecastResult:
     """Project a plan's liabilities, and try each policy of its `[forecast]` section on the same futures.
 
-    `plan` is a loaded plan, or names a plan file, a file of ratios or a sample. `overrides` sets keys of a
-    named one, as for `load_plan`. Raises InputError with every problem found.
+    `plan` is a loaded plan, or names a plan file, a file of ratios or a sample. `census` and `overrides` are
+    as for `load_plan`. Raises InputError with every problem found.
     """
-    if isinstance(plan, Plan) and overrides:
-        raise TypeError("Give the overrides to load_plan, or name the plan's file here.")
-    loaded = plan if isinstance(plan, Plan) else _load(plan, overrides)
+    loaded = as_plan(plan, census, overrides) if isinstance(plan, Plan) else _load(plan, census, overrides)
     with _blaming(loaded):
         if (forecast := loaded.forecast) is None:
             cure = 'Add one, as in [forecast] and returns = { volatility = 0.12, mean_is = "geometric" }.'
@@ -121,7 +115,9 @@ def first_policy(valuation: Valuation) -> Prospects | None:
         return project_policies(_open(valuation, brief), brief, _scenarios(plan, brief))
 
 
-def _load(name: str | Path, overrides: Mapping[str, Any] | None) -> Plan | RatioPlan:
+def _load(
+    name: str | Path, census: str | Path | None, overrides: Mapping[str, Any] | None
+) -> Plan | RatioPlan:
     try:
         file = find_plan(name)
     except InputError:
@@ -129,7 +125,10 @@ def _load(name: str | Path, overrides: Mapping[str, Any] | None) -> Plan | Ratio
         if str(name) not in samples:
             raise
         file = samples[str(name)]
-    return read_ratio_plan(file, overrides) or read_plan(file, None, overrides)
+    ratios = read_ratio_plan(file, overrides)
+    if ratios and census is not None:
+        raise InputError(Problem("", "--census", "A file of ratios has no census.", "Leave the option out."))
+    return ratios or as_plan(file, census, overrides)
 
 
 def _closed_as_funded(plan: Plan, forecast: Forecast) -> Forecast:

@@ -7,12 +7,17 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from errno import EDQUOT, ENOSPC
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from valuation.model.problems import InputError, Problem, suggest
 
-KINDS = ("pdf", "xlsx", "json", "csv")
+REPORT_KINDS = ("pdf", "xlsx", "json")
+KINDS = (*REPORT_KINDS, "csv")
+
+Contents = dict[str, Callable[[], Any]]
+"""What makes each file's content, by the file's name."""
 
 
 @dataclass(frozen=True)
@@ -42,19 +47,39 @@ def chosen_kinds(write: str | Iterable[str] | None, offered: Iterable[str] = KIN
     return kinds
 
 
+def output_folder(out: str | Path | None, name: str) -> Path:
+    return Path("output", name) if out is None else Path(out)
+
+
+def report_files(stem: str, document: Callable[[], Any], data: Callable[[], Any]) -> Contents:
+    return {f"{stem}.pdf": document, f"{stem}.xlsx": document, f"{stem}.json": data}
+
+
+def protect_inputs(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
+    """An input may well have an output's name, such as members.csv, and must not be written over."""
+    fault = "This is one of the plan's inputs, and the run would write over it."
+    for name, file in product(names, inputs):
+        with suppress(OSError):  # There is no such output yet.
+            if file.samefile(folder / name):
+                raise InputError(Problem(str(folder / name), "", fault, "Choose another folder with --out."))
+
+
 def write_outputs(
     folder: str | Path,
     contents: Mapping[str, Callable[[], Any]],
     write: str | Iterable[str] | None = None,
+    inputs: Iterable[Path] = (),
 ) -> Written:
     """Write the files that `write` asks for, making each one's content only if it is wanted, and once.
 
     By the name's ending, the content is a Document (.pdf, .xlsx), a mapping (.json) or a DataFrame (.csv).
-    A string is written as it is, and a file with any other ending is always written.
+    A string is written as it is, and a file with any other ending is always written. None replaces one of
+    the `inputs`.
     """
     folder = Path(folder)
     kinds = chosen_kinds(write, [kind for kind in KINDS if kind in map(_kind, contents)])
     wanted = [name for name in contents if _kind(name) in kinds or _kind(name) not in KINDS]
+    protect_inputs(folder, wanted, inputs)
     warnings = []
     if "pdf" in kinds:
         from valuation.report.render.pdf import missing_library

@@ -19,5 +19,11 @@ def load_plan(
     return read_plan(find_plan(plan), None if census is None else Path(census), overrides)
 
 
-def as_plan(plan: Plan | str | Path) -> Plan:
-    return plan if isinstance(plan, Plan) else load_plan(plan)
+def as_plan(
+    plan: Plan | str | Path, census: str | Path | None = None, overrides: Mapping[str, Any] | None = None
+) -> Plan:
+    if not isinstance(plan, Plan):
+        return load_plan(plan, census=census, overrides=overrides)
+    if census is not None or overrides:
+        raise TypeError("census and overrides apply when a plan is loaded: give them to load_plan.")
+    return plan

@@ -1,24 +1,24 @@
 """Studying a plan's experience."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from valuation import __version__
-from valuation.api.outputs import KINDS, Written, chosen_kinds, write_outputs
+from valuation.api.outputs import Written, chosen_kinds, output_folder, report_files, write_outputs
 from valuation.api.plans import as_plan
+from valuation.api.record import record_of, recorded
 from valuation.inputs.history.load import load_history
-from valuation.inputs.plan_file import origin_of
-from valuation.inputs.proposed_plan import PLAN_NAME, proposed_files
+from valuation.inputs.plan_file import hashes_of
+from valuation.inputs.proposed_plan import proposed_files
 from valuation.inputs.source import Source
-from valuation.model.plan import FORMAT, Plan
+from valuation.model.plan import Origin, Plan
 from valuation.model.problems import InputError, Problem, Problems, suggest
-from valuation.report.data_files import plain
-from valuation.report.render.text import as_html, as_text
+from valuation.report.exhibits import Exhibit
+from valuation.report.render.text import Printable
 from valuation.report.study.document import on_screen, study_document
 from valuation.study.experience import Experience, study_history
 from valuation.study.proposals import rate_rows
@@ -26,11 +26,12 @@ from valuation.study.ratios import CUTS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StudyResult:
+class StudyResult(Printable):
     """What `study_experience` found."""
 
     _experience: Experience
-    _record: Mapping[str, Any]
+    _origin: Origin
+    """The plan's, with the history's files among its hashes."""
 
     def ratios(self, by: str | Sequence[str] = ()) -> pd.DataFrame:
         """Actual against expected exits for each decrement, by count and in the `amount_` columns by amount.
@@ -62,55 +63,43 @@ class StudyResult:
         return self._experience.notes
 
     def as_json(self) -> dict[str, Any]:
-        return plain({"format": FORMAT, **self._experience.as_json(), "run": self._record})
+        """The content of study.json."""
+        return recorded(self._experience.as_json(), **record_of(self._origin, self._experience.plan.market))
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write study.pdf, .xlsx, .json and (as "csv") proposed.toml with its tables, or the kinds named."""
-        experience, kinds = self._experience, chosen_kinds(kinds, KINDS)
-        origin = experience.plan.origin
-        folder = Path("output", origin.slug) if out is None else Path(out)
-        document = partial(study_document, experience)
-        makers: dict[str, Any] = {"pdf": document, "xlsx": document, "json": self.as_json}
-        contents = {f"study.{kind}": make for kind, make in makers.items() if kind in kinds}
+        folder, kinds = output_folder(out, self._origin.slug), chosen_kinds(kinds)
+        report = report_files("study", partial(study_document, self._experience), self.as_json)
+        contents = {name: make for name, make in report.items() if name.removeprefix("study.") in kinds}
         if "csv" in kinds:
-            proposals = experience.proposals.values()
-            tables = {path: rate_rows(table) for each in proposals for path, table in each.tables.items()}
-            factors = {key: factor for each in proposals for key, factor in each.factors.items()}
-            files = proposed_files(experience.plan, tables, factors, folder)
-            read = {(origin.file.parent / name).resolve() for name in origin.hashes}
-            if any((folder / name).resolve() in read for name in files):
-                fault = "The plan that is studied reads files that the new proposals would replace."
-                raise InputError(
-                    Problem(str(folder / PLAN_NAME), "", fault, "Give another folder with --out.")
-                )
-            contents |= {name: partial(str, text) for name, text in files.items()}
-        return write_outputs(folder, contents)
+            contents |= {name: partial(str, text) for name, text in self._proposed(folder).items()}
+        return write_outputs(folder, contents, inputs=self._origin.files)
 
-    def __repr__(self) -> str:
-        return as_text(*on_screen(self._experience))
+    def _proposed(self, folder: Path) -> dict[str, str]:
+        proposals = self._experience.proposals.values()
+        tables = {path: rate_rows(table) for each in proposals for path, table in each.tables.items()}
+        factors = {key: factor for each in proposals for key, factor in each.factors.items()}
+        return proposed_files(self._experience.plan, tables, factors, folder)
 
-    def _repr_html_(self) -> str:
-        return as_html(*on_screen(self._experience))
+    def _shown(self) -> Sequence[Exhibit | str]:
+        return on_screen(self._experience)
 
 
-def study_experience(plan: Plan | str | Path) -> StudyResult:
+def study_experience(
+    plan: Plan | str | Path, *, census: str | Path | None = None, overrides: Mapping[str, Any] | None = None
+) -> StudyResult:
     """Compare the history in a plan's `[study]` section with its assumptions, and propose new ones.
 
-    Raises InputError with every problem found.
+    `census` and `overrides` are as for `load_plan`. Raises InputError with every problem found.
     """
-    plan = as_plan(plan)
+    plan = as_plan(plan, census, overrides)
     if plan.study is None:
         cure = 'Add [study], with earlier years\' censuses or events = "events.csv".'
         raise InputError(Problem(str(plan.origin.file), "study", "The plan names no history.", cure))
     source = Source(plan.origin.file, plan.valuation_date)
     history = load_history(plan, plan.study, source)
-    hashes = origin_of(source, {}, {}).hashes
-    record = {
-        "version": __version__,
-        "overrides": plan.origin.overrides,
-        "hashes": {**plan.origin.hashes, **hashes},
-    }
-    return StudyResult(study_history(plan, plan.study, history), record)
+    origin = replace(plan.origin, hashes={**plan.origin.hashes, **hashes_of(source)})
+    return StudyResult(study_history(plan, plan.study, history), origin)
 
 
 def _cuts(by: str | Sequence[str]) -> list[str]:

@@ -5,13 +5,12 @@ from typing import Annotated
 
 import typer
 
-from valuation.cli.options import Write, show
+from valuation.cli.options import PlanNames, Write, show
+from valuation.model.problems import InputError, Problem
 
 
 def command(
-    plans: Annotated[
-        list[str], typer.Argument(metavar="PLAN...", help="Plan files, folders or samples' names.")
-    ],
+    plans: PlanNames,
     grid: Annotated[
         list[str] | None,
         typer.Option(
@@ -34,7 +33,6 @@ def command(
     """Value many plans, or one over a grid of settings, into one table."""
     from valuation.api.batch import run_batch
     from valuation.inputs.documents import parse_grid
-    from valuation.model.problems import InputError, Problem
 
     values = parse_grid(grid or [])
     result = run_batch(plans, grid=values, out=out, write=write, workers=workers, scheduler=scheduler)

@@ -1,11 +1,12 @@
-"""valuation check"""
+"""`valuation check`."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from valuation.cli.options import CensusFile, Out, Overrides, PlanName, show
+from valuation.cli.options import CensusFile, Out, Overrides, PlanName, parsed, show
+from valuation.model.problems import InputError
 
 Prior = Annotated[
     Path | None,
@@ -26,11 +27,9 @@ def command(
     overrides: Overrides = None,
 ) -> None:
     """Check a plan's files, screen its census, and write a workbook of questions."""
-    from valuation import InputError
     from valuation.api.check import check, summary_of
-    from valuation.inputs.documents import parse_overrides
 
-    result = check(plan, census=census, overrides=parse_overrides(overrides or ()), prior=prior)
+    result = check(plan, census=census, overrides=parsed(overrides), prior=prior)
     show(summary_of(result), result.write(out))
     if result.errors:
         raise InputError(result.errors)

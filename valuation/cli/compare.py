@@ -5,13 +5,9 @@ from typing import Annotated
 
 import typer
 
-from valuation.cli.options import Overrides, Write, show
+from valuation.cli.options import Overrides, PlanNames, Write, parsed, show
 from valuation.model.problems import Problems
 
-Plans = Annotated[
-    list[str],
-    typer.Argument(metavar="PLAN...", help="Plan files, folders with a plan.toml, or samples' names."),
-]
 Variants = Annotated[
     list[str] | None,
     typer.Option(
@@ -31,7 +27,7 @@ Out = Annotated[
 
 
 def command(
-    plans: Plans,
+    plans: PlanNames,
     variant: Variants = None,
     overrides: Overrides = None,
     alternatives: AlternativesFile = None,
@@ -39,18 +35,17 @@ def command(
     write: Write = None,
 ) -> None:
     """Compare plans on the funding and the market basis, or price changes to one."""
-    from valuation.api.compare import KINDS, compare
-    from valuation.api.outputs import chosen_kinds
-    from valuation.inputs.documents import parse_overrides
+    from valuation.api.compare import compare
+    from valuation.api.outputs import REPORT_KINDS, chosen_kinds
     from valuation.inputs.lineup import parse_variants
 
     problems = Problems()
     with problems.gathering():
-        kinds = chosen_kinds(write, KINDS)
+        kinds = chosen_kinds(write, REPORT_KINDS)
     with problems.gathering():
         variants = parse_variants(variant or [])
     with problems.gathering():
-        changes = parse_overrides(overrides or [])
+        changes = parsed(overrides)
     problems.refuse_if_any()
     result = compare(*plans, variants=variants, overrides=changes, alternatives=alternatives)
     show(result, result.write(out, kinds))

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from valuation.cli.curves import Tips, Treasury
-from valuation.cli.options import Out, Write, show
+from valuation.cli.options import Out, Tips, Treasury, Write, number_or_text, parsed, show
 
 _LACKING = "For plans that lack their own"
 
@@ -36,7 +35,7 @@ def command(
             rich_help_panel=_LACKING,
         ),
     ] = None,
-    date: Annotated[
+    valuation_date: Annotated[
         datetime | None,
         typer.Option(
             formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The valuation date.", rich_help_panel=_LACKING
@@ -55,24 +54,19 @@ def command(
     write: Write = None,
 ) -> None:
     """Mark a plan's published figures to market, without a census."""
-    from valuation.api.convert import KINDS, convert
-    from valuation.api.outputs import chosen_kinds
-    from valuation.inputs.documents import parse_overrides, parse_value
+    from valuation.api.convert import convert
+    from valuation.api.outputs import REPORT_KINDS, chosen_kinds
 
-    def number_or_text(text: str | None) -> float | str | None:
-        value = None if text is None else parse_value(text)
-        return value if type(value) in (int, float) else text
-
-    kinds = chosen_kinds(write, KINDS)
+    kinds = chosen_kinds(write, REPORT_KINDS)
     result = convert(
         file,
         cola=number_or_text(cola),
         retirement_age=retirement_age,
         units=units,
-        valuation_date=date.date() if date else None,
+        valuation_date=valuation_date.date() if valuation_date else None,
         treasury=number_or_text(treasury),
         tips=number_or_text(tips),
         sheet=sheet,
-        overrides=parse_overrides(overrides or []),
+        overrides=parsed(overrides),
     )
     show(result, result.write(out, kinds))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from valuation.cli.options import CensusFile, Out, Overrides, PlanName, show
+from valuation.cli.options import CensusFile, Out, Overrides, PlanName, parsed, show
 
 
 def command(
@@ -16,8 +16,6 @@ def command(
 ) -> None:
     """Show one member's working year by year, and write it as a workbook."""
     from valuation.api.explain import explain
-    from valuation.api.plans import load_plan
-    from valuation.inputs.documents import parse_overrides
 
-    result = explain(load_plan(plan, census=census, overrides=parse_overrides(overrides or [])), member_id)
+    result = explain(plan, member_id, census=census, overrides=parsed(overrides))
     show(result, result.write(out))

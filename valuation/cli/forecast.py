@@ -1,6 +1,6 @@
-"""valuation forecast"""
+"""`valuation forecast`."""
 
-from valuation.cli.options import CensusFile, Out, Overrides, PlanName, Write, show
+from valuation.cli.options import CensusFile, Out, Overrides, PlanName, Write, parsed, show
 
 
 def command(
@@ -11,15 +11,9 @@ def command(
     overrides: Overrides = None,
 ) -> None:
     """Project where each funding policy leads, and with what risk. PLAN may also be a file of ratios."""
-    from valuation.api.forecast import KINDS, forecast_plan
-    from valuation.api.outputs import chosen_kinds
-    from valuation.api.plans import load_plan
-    from valuation.inputs.documents import parse_overrides
+    from valuation.api.forecast import forecast_plan
+    from valuation.api.outputs import REPORT_KINDS, chosen_kinds
 
-    kinds = chosen_kinds(write, KINDS)
-    settings = parse_overrides(overrides or [])
-    if census:
-        result = forecast_plan(load_plan(plan, census=census, overrides=settings))
-    else:
-        result = forecast_plan(plan, overrides=settings)
+    kinds = chosen_kinds(write, REPORT_KINDS)
+    result = forecast_plan(plan, census=census, overrides=parsed(overrides))
     show(result, result.write(out, kinds))

@@ -1,4 +1,4 @@
-"""valuation init"""
+"""`valuation init`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -15,6 +15,6 @@ Census = Annotated[
 
 def command(folder: Folder, census: Census = None) -> None:
     """Start a plan: a small, commented one that runs as it stands, or one drafted around your census."""
-    from valuation import init_plan
+    from valuation.api.init import init_plan
 
     show(init_plan(folder, census=census))

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,6 +11,10 @@ if TYPE_CHECKING:
 
 PlanName = Annotated[
     str, typer.Argument(metavar="PLAN", help="A plan file, a folder with a plan.toml, or a sample's name.")
+]
+PlanNames = Annotated[
+    list[str],
+    typer.Argument(metavar="PLAN...", help="Plan files, folders with a plan.toml, or samples' names."),
 ]
 Out = Annotated[
     Path | None,
@@ -33,6 +37,29 @@ Overrides = Annotated[
 CensusFile = Annotated[
     Path | None, typer.Option("--census", metavar="FILE", help="A census to use in place of the plan's.")
 ]
+Treasury = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE|RATE", help="The nominal curve: a file or a flat rate.", show_default="bundled"
+    ),
+]
+Tips = Annotated[
+    str | None,
+    typer.Option(metavar="FILE|RATE", help="The real curve: a file or a flat rate.", show_default="bundled"),
+]
+
+
+def parsed(overrides: list[str] | None) -> dict[str, Any]:
+    from valuation.inputs.documents import parse_overrides
+
+    return parse_overrides(overrides or [])
+
+
+def number_or_text(text: str | None) -> float | str | None:
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
 
 
 def show(result: object, written: "Written | None" = None) -> None:

@@ -1,6 +1,6 @@
 """`valuation run`."""
 
-from valuation.cli.options import CensusFile, Out, Overrides, PlanName, Write, show
+from valuation.cli.options import CensusFile, Out, Overrides, PlanName, Write, parsed, show
 
 
 def command(
@@ -12,7 +12,6 @@ def command(
 ) -> None:
     """Value a plan, and write report.pdf, valuation.xlsx, results.json and members.csv."""
     from valuation.api.run import run
-    from valuation.inputs.documents import parse_overrides
 
-    result = run(plan, out=out, write=write, census=census, overrides=parse_overrides(overrides or []))
+    result = run(plan, out=out, write=write, census=census, overrides=parsed(overrides))
     show(result, result.written)

@@ -1,6 +1,6 @@
 """`valuation study`."""
 
-from valuation.cli.options import CensusFile, Out, Overrides, PlanName, Write, show
+from valuation.cli.options import CensusFile, Out, Overrides, PlanName, Write, parsed, show
 
 
 def command(
@@ -12,10 +12,8 @@ def command(
 ) -> None:
     """Compare a plan's experience with its assumptions, and propose new ones."""
     from valuation.api.outputs import chosen_kinds
-    from valuation.api.plans import load_plan
     from valuation.api.study import study_experience
-    from valuation.inputs.documents import parse_overrides
 
     kinds = chosen_kinds(write)
-    result = study_experience(load_plan(plan, census=census, overrides=parse_overrides(overrides or [])))
+    result = study_experience(plan, census=census, overrides=parsed(overrides))
     show(result, result.write(out, kinds))

@@ -53,7 +53,7 @@ def projection(prospects: Prospects, outcome: Outcome) -> pd.DataFrame:
         | {name: getattr(outcome.assumed, name)[:, 0] for name in BALANCES}
         | {
             name: np.append(each, np.nan)
-            for name, each in {"actives": prospects.opening.assumed.actives, **flows}.items()
+            for name, each in {"active_members": prospects.opening.assumed.actives, **flows}.items()
         }
     )
 

@@ -69,10 +69,13 @@ def with_economy(plan: Plan, overrides: Mapping[str, Any]) -> Plan | None:
 
 
 def origin_of(source: Source, document: Mapping[str, Any], overrides: Mapping[str, Any]) -> Origin:
-    files = {source.file.name: source.file, **source.named}
-    hashes = {name: sha256(path) for name, path in files.items()}
     base = source.named.get(document.get("extends", ""))
-    return Origin(source.file, slug_of(source.file), document, overrides, hashes, base)
+    return Origin(source.file, slug_of(source.file), document, overrides, hashes_of(source), base)
+
+
+def hashes_of(source: Source) -> dict[str, str]:
+    files = {source.file.name: source.file, **source.named}
+    return {name: sha256(path) for name, path in files.items()}
 
 
 def plan_document(

@@ -78,6 +78,11 @@ class Origin:
     base: Path | None = None
     """The plan file that this one extends."""
 
+    @property
+    def files(self) -> dict[Path, str]:
+        """The same hashes, by each file's path."""
+        return {self.file.parent / name.replace("\\", "/"): digest for name, digest in self.hashes.items()}
+
 
 class Plan(Section):
     """A plan file."""

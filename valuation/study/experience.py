@@ -109,6 +109,8 @@ class Experience:
             "by_service": ("group", "service"),
         }
         return {
+            "name": self.plan.name,
+            "valuation_date": self.plan.valuation_date,
             "dates": self.history.dates,
             "confidence": self.standard.confidence,
             "tolerance": self.standard.tolerance,

@@ -8,35 +8,36 @@ from typing import Any
 
 import pandas as pd
 
-from valuation import __version__
 from valuation.api.batch.jobs import FIGURES, Job, Outcome
 from valuation.api.batch.journal import Journal
 from valuation.api.batch.workers import on_cluster, on_this_machine
-from valuation.api.outputs import Written, chosen_kinds, write_outputs
+from valuation.api.outputs import Written, chosen_kinds, output_folder, write_outputs
+from valuation.api.record import recorded
 from valuation.model import progress
-from valuation.model.plan import FORMAT
 from valuation.model.problems import InputError, Problem
 from valuation.report.batch import batch_document, on_screen
-from valuation.report.data_files import plain
-from valuation.report.render.text import as_html, as_text
+from valuation.report.exhibits import Exhibit
+from valuation.report.render.text import Printable
 
 KINDS = ("xlsx", "json", "csv")
 
 
 @dataclass(eq=False, repr=False)
-class BatchResult:
+class BatchResult(Printable):
     """`table` has a row for each plan and point of the grid. One that failed has an `error` and no figures."""
 
     table: pd.DataFrame
     written: Written
     _keys: tuple[str, ...]
+    _inputs: frozenset[Path]
 
     @property
     def failed(self) -> pd.DataFrame:
         return self.table[self.table["error"].notna()]
 
     def as_json(self) -> dict[str, Any]:
-        return plain({"format": FORMAT, "rows": self.table, "run": {"version": __version__}})
+        """The content of batch.json."""
+        return recorded({"rows": self.table})
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write batch.xlsx, .json and .csv, or the kinds named, to `out` or else output/batch."""
@@ -45,14 +46,11 @@ class BatchResult:
             "batch.json": self.as_json,
             "batch.csv": lambda: self.table,
         }
-        self.written = write_outputs(_folder(out), contents, kinds)
+        self.written = write_outputs(output_folder(out, "batch"), contents, kinds, self._inputs)
         return self.written
 
-    def __repr__(self) -> str:
-        return as_text(on_screen(self.table, self._keys))
-
-    def _repr_html_(self) -> str:
-        return as_html(on_screen(self.table, self._keys))
+    def _shown(self) -> Sequence[Exhibit | str]:
+        return [on_screen(self.table, self._keys)]
 
 
 def run_batch(
@@ -85,7 +83,7 @@ def run_batch(
             Problem("", "", "There is nothing to value.", "Name a plan, and a value for each key.")
         )
 
-    journal = Journal(_folder(out))
+    journal = Journal(output_folder(out, "batch"))
     outcomes = journal.finished(jobs)
     if outcomes:
         progress.say(f"Resuming: {len(outcomes):,} of {len(jobs):,} are already done.")
@@ -95,7 +93,8 @@ def run_batch(
             outcomes[index] = outcome
             journal.record(jobs[index], outcome)
             advance(1)
-    result = BatchResult(_table(jobs, outcomes, tuple(grid)), Written(), tuple(grid))
+    inputs = frozenset(Path(file) for outcome in outcomes.values() for file in outcome.hashes)
+    result = BatchResult(_table(jobs, outcomes, tuple(grid)), Written(), tuple(grid), inputs)
     result.write(out, kinds)
     if result.failed.empty:
         journal.discard()
@@ -109,7 +108,3 @@ def _table(jobs: list[Job], outcomes: Mapping[int, Outcome], keys: tuple[str, ..
     ]
     columns = dict.fromkeys(["plan", *keys, "name", "valuation_date", *FIGURES, "error"])
     return pd.DataFrame(rows, columns=list(columns)).astype(dict.fromkeys(FIGURES, float))
-
-
-def _folder(out: str | Path | None) -> Path:
-    return Path("output", "batch") if out is None else Path(out)

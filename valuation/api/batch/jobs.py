@@ -10,6 +10,7 @@ from valuation.engine.cohorts import cohorts_of
 from valuation.engine.valuation import MEASURES, Totals, method_prefix, totals_of, value_plan
 from valuation.funding.assets import actuarial_value_of_assets
 from valuation.inputs.plan_file import find_plan, read_plan, with_economy
+from valuation.market.position import ratio
 from valuation.model.census import TEXT_COLUMNS, Census
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError
@@ -39,19 +40,16 @@ class Outcome:
     @classmethod
     def of(cls, plan: Plan, shards: Sequence[Totals]) -> "Outcome":
         totals, prefix, assets = totals_of(plan, shards), method_prefix(plan), actuarial_value_of_assets(plan)
-        aal, origin = totals[f"{prefix}_aal"], plan.origin
+        aal = totals[f"{prefix}_aal"]
         row = totals | {
             "name": plan.name,
             "valuation_date": plan.valuation_date.isoformat(),
             "aal": aal,
             "normal_cost": totals[f"{prefix}_nc"],
             "actuarial_value_of_assets": assets,
-            "funded_ratio": assets / aal if assets is not None and aal else None,
+            "funded_ratio": ratio(assets, aal),
         }
-        return cls(
-            row,
-            {str((origin.file.parent / name).resolve()): digest for name, digest in origin.hashes.items()},
-        )
+        return cls(row, {str(file.resolve()): digest for file, digest in plan.origin.files.items()})
 
     @classmethod
     def failed(cls, error: BaseException) -> "Outcome":

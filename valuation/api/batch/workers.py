@@ -71,29 +71,24 @@ def on_cluster(jobs: Mapping[int, Job], scheduler: str) -> Iterator[tuple[int, O
             progress.say(f"{scheduler} has no workers yet. Waiting for one.")
         waiting, reader, batch, serial = deque(jobs), Reader(), uuid4().hex, count()
         sent: dict[int, tuple[Plan, list[Any]]] = {}
+
+        def submit(shard: bytes) -> Any:
+            return client.submit(value_shard, __version__, shard, key=f"valuation-{batch}-{next(serial)}")
+
         while waiting or sent:
             # Enough to keep every worker busy, and not every census in memory at once.
             while waiting and sum(len(shards) for _, shards in sent.values()) < 4 * max(threads, 1):
                 index = waiting.popleft()
                 try:
                     plan = reader.read(jobs[index])
-                    sent[index] = (
-                        plan,
-                        [
-                            client.submit(
-                                value_shard, __version__, shard, key=f"valuation-{batch}-{next(serial)}"
-                            )
-                            for shard in shards_of(plan)
-                        ],
-                    )
+                    sent[index] = plan, [submit(shard) for shard in shards_of(plan)]
                 except InputError as error:
                     yield index, Outcome.failed(error)
             if unfinished := [shard for _, shards in sent.values() for shard in shards if not shard.done()]:
                 with suppress(CancelledError):  # seen below
                     wait_on_cluster(unfinished, return_when="FIRST_COMPLETED")
-            for index in [
-                index for index, (_, shards) in sent.items() if all(shard.done() for shard in shards)
-            ]:
+            finished = [index for index, (_, shards) in sent.items() if all(each.done() for each in shards)]
+            for index in finished:
                 plan, shards = sent.pop(index)
                 if any(shard.cancelled() for shard in shards):
                     cure = "Start it and run the same command: the batch resumes."

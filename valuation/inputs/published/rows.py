@@ -87,7 +87,9 @@ def _missing(row: PlanRow, figures: Mapping[str, Any], file: str) -> list[Proble
     missing = [_in_row(each, file, row) for each in lacking(figures)]
     if row.valuation_date is None:
         missing.append(
-            Problem(file, place, "There is no valuation date.", "Fill it in, or state it with --date.")
+            Problem(
+                file, place, "There is no valuation date.", "Fill it in, or state it with --valuation-date."
+            )
         )
     return missing
 

@@ -63,7 +63,7 @@ def totals_of(
     aal = valuation.aal if abs(valuation.aal) >= 0.005 else 0.0
     return {
         "members": sums["members"],
-        "actives": valuation.by_status.get("active", {}).get("members", 0.0),
+        "active_members": valuation.by_status.get("active", {}).get("members", 0.0),
         "payroll": sums["payroll"],
         "investment_return": plan.economy.investment_return,
         "single_equivalent_rate": single_equivalent_rate(accrued, sums["mvl"]) if sums["mvl"] > 0 else None,

@@ -50,7 +50,7 @@ def plans_chapter(comparison: Comparison, figures: Figures) -> Chapter:
     sources: dict[str, list[str]] = {}
     for entry in comparison.entries:
         plan, cells = entry.plan, figures[entry.name]
-        sizes = (cells[key] for key in ("investment_return", "members", "actives", "payroll"))
+        sizes = (cells[key] for key in ("investment_return", "members", "active_members", "payroll"))
         rows.append(row(entry.name, long_date(plan.valuation_date), name(plan.method.cost_method), *sizes))
         notice = plan.report.notice != ReportSettings().notice and plan.report.notice
         sources.setdefault(sentences(notice, *curve_sources(plan.market)), []).append(entry.name)
