@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from valuation.inputs.member_needs import add_rows, check_assumptions, check_records
-from valuation.model.census import Census, completed_months, years_until
+from valuation.model.census import DAY, Census, completed_months, years_until
 from valuation.model.eligibility import Membership
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems, suggest
@@ -117,7 +117,7 @@ def _meets(rule: Membership, census: Census, today: date) -> Mask:
         met &= ~hired_before(rule.hired_from)
     if rule.on:
         age = completed_months(census.dates("birth_date"), rule.on) // 12
-        since_hire = np.fmin(service, completed_months(hire_date - 1, rule.on) / 12)
+        since_hire = np.fmin(service, completed_months(hire_date - DAY, rule.on) / 12)
         served = np.where(
             census.has_status("active"), service + years_until(rule.on, today, end=True), since_hire
         )

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 STATUSES = ("active", "deferred", "refund_due", "retired", "disabled", "survivor", "drop")
 SEXES = ("F", "M")
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from valuation.inputs.census.files import missing_column
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import matching, where
-from valuation.model.census import STATUSES, Census
+from valuation.model.census import DAY, MONTH, STATUSES, Census
 from valuation.model.census_mapping import AMOUNTS, NUMBERS, STAND_INS
 from valuation.model.problems import Problems
 
@@ -171,7 +171,7 @@ def _check_dates(audit: Audit, today: date) -> None:
     census, now = audit.census, np.datetime64(today)
     late = f'"{{value}}" is after the valuation date, {today}.'
     # Anyone born on this day or before it is 121 at the nearest birthday, or within days of that.
-    long_ago = (np.datetime64(today, "M") - (120 * 12 + 5)).astype("datetime64[D]")
+    long_ago = (np.datetime64(today, "M") - (120 * 12 + 5) * MONTH).astype("datetime64[D]")
     for name in census.records.columns.intersection(["birth_date", "beneficiary_birth_date"]):
         born = census.records[name].to_numpy()
         audit.flag(born > now, name, late)
@@ -189,11 +189,11 @@ def _check_dates(audit: Audit, today: date) -> None:
         early = (census.records[name].to_numpy() < born) & ~census.has_status("survivor") & (born <= now)
         audit.flag(early, name, '"{value}" is before the birth date.')
     if "hire_date" in census.records:
-        audit.flag(census.dates("hire_date") > now + 1, "hire_date", late)
+        audit.flag(census.dates("hire_date") > now + DAY, "hire_date", late)
     if "drop_end_date" in census.records:
         ends, in_drop = census.dates("drop_end_date"), census.has_status("drop")
         fault = f'"{{value}}" is before the valuation date, {today}.'
         audit.flag(in_drop & (ends < now), "drop_end_date", fault, "Correct it, or make the status retired.")
-        far = ends > now + int(LONGEST_DROP_YEARS * 365.25)
+        far = ends > now + int(LONGEST_DROP_YEARS * 365.25) * DAY
         fault = f'"{{value}}" is more than {LONGEST_DROP_YEARS} years after the valuation date.'
         audit.flag(in_drop & far, "drop_end_date", fault)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from valuation.inputs.census.errors import HIGHEST, NEEDS
 from valuation.inputs.census.records import born_at
-from valuation.model.census import SEXES, Census, completed_months
+from valuation.model.census import DAY, SEXES, Census, completed_months
 from valuation.model.census_mapping import Fill
 
 Mask = NDArray[np.bool_]
@@ -28,7 +28,7 @@ def fill_records(
     active = census.has_status("active")
     if rules.service == "hire_date":
         hired = census.dates("hire_date")
-        served = np.maximum(completed_months(hired - 1, today), 0) / 12
+        served = np.maximum(completed_months(hired - DAY, today), 0) / 12
         fill("service", active & ~np.isnat(hired), served, "the completed months since the hire date")
     elif rules.service is not None:
         fill("service", active, rules.service, f"{rules.service:g} years")

@@ -14,7 +14,7 @@ from valuation.inputs.census.files import same_code
 from valuation.inputs.tables import Table, fold
 from valuation.inputs.tables.cells import distinct
 from valuation.inputs.tables.table import Years
-from valuation.model.census import DATE_COLUMNS, TEXT_COLUMNS
+from valuation.model.census import DATE_COLUMNS, DAY, MONTH, TEXT_COLUMNS
 from valuation.model.census_mapping import NUMBERS, CensusFile
 
 Dates = NDArray[np.datetime64]
@@ -84,9 +84,9 @@ def as_strings(cells: pa.ChunkedArray) -> pd.api.extensions.ExtensionArray:
 def born_at(ages: NDArray[np.float64], today: date) -> Dates:
     """The birth dates of people of these ages today, to the completed month."""
     months = np.floor(np.nan_to_num(ages) * 12 + 1e-6).astype(np.int64)
-    month = np.datetime64(today, "M") - months
+    month = np.datetime64(today, "M") - months * MONTH
     born = np.minimum(
-        month.astype("datetime64[D]") + (today.day - 1), (month + 1).astype("datetime64[D]") - 1
+        month.astype("datetime64[D]") + (today.day - 1) * DAY, (month + MONTH).astype("datetime64[D]") - DAY
     )
     return np.where(np.isnan(ages), NO_DATE, born)
 

@@ -99,7 +99,9 @@ def in_century(days: NDArray[np.datetime64], ends: int | NDArray[np.integer]) ->
     """Each day moved by whole centuries into the hundred years that end with `ends`."""
     months = days.astype("datetime64[M]")
     years = np.where(np.isnat(days), ends, months.astype(int) // 12 + 1970)
-    return (months + 1200 * ((ends - years) // 100)).astype("datetime64[D]") + (days - months)
+    return (months + (ends - years) // 100 * np.timedelta64(100, "Y")).astype("datetime64[D]") + (
+        days - months
+    )
 
 
 def may_be_year_first(written: Iterable[Written | None]) -> bool:
