@@ -146,7 +146,9 @@ def _amortization(settings: Amortization) -> str:
         "open": "over an open period of",
     }
     method = settings.method.replace("_", " ")
-    ahead = ", set a year ahead" * bool(settings.lag)
+    ahead = ", set a year ahead" if settings.lag else ""
+    if settings.ramp_by_source:
+        ahead = f", with payments on a ramp for {listed(list(settings.ramp_by_source))}{ahead}"
     return f"{method} amortization {period[settings.period]} {phrases.years(settings.years)}{ahead}"
 
 
