@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 import tomli_w
-from simulate import COLUMNS, LAST_YEAR, simulate
+from simulate import LAST_YEAR, as_reported, simulate
 
 import valuation
 from valuation.inputs.toml_file import read_toml
@@ -66,7 +66,7 @@ def value_early_year(ending, census, assets, scratch):
     """On 2024's plan file. Market curves play no part in the books, so flat ones stand in."""
     folder, last = scratch / str(ending), scratch / str(ending - 1) / "next_year.toml"
     folder.mkdir()
-    census[COLUMNS].to_csv(folder / "census.csv", index=False)
+    as_reported(census).to_csv(folder / "census.csv", index=False)
     write_employers(ending, assets["year"]["employer_contributions"], folder / "employers.csv")
     document = {
         "extends": (HERE / f"{LAST_YEAR - 1}/plan.toml").resolve().as_posix(),
@@ -84,22 +84,22 @@ def value_early_year(ending, census, assets, scratch):
 
 
 def keep_books(scratch):
-    opening = OPENING_ASSETS
+    opening, carried = OPENING_ASSETS, {}
     for year, census in simulate():
         ending = year.starts + 1
         if ending < FIRST_YEAR:
             continue
         assets = assets_section(year, opening)
         opening = assets["market_value"]
-        if ending < LAST_YEAR - 1:
-            carried = value_early_year(ending, census, assets, scratch)
-        else:
+        if ending < LAST_YEAR:
+            carried[ending] = read_toml(value_early_year(ending, census, assets, scratch))
+        if ending >= LAST_YEAR - 1:
             folder = HERE if ending == LAST_YEAR else HERE / str(ending)
             write_employers(ending, assets["year"]["employer_contributions"], folder / "employers.csv")
             print(f"# {folder / 'plan.toml'}\n{tomli_w.dumps({'assets': assets})}")
 
     # The early censuses are not kept, so 2023's file is as if typed in from its report.
-    document = read_toml(carried)
+    document = carried[LAST_YEAR - 2]
     for key in ("valued", "totals", "by_status"):
         del document[key]
     header = "# Metro's made-up figures to 2023, as a plan would type them in. Written by books.py.\n\n"
@@ -107,6 +107,12 @@ def keep_books(scratch):
     last_year = HERE / str(LAST_YEAR - 1)
     valuation.run(last_year, out=last_year, write="json")
     (last_year / "results.json").unlink()
+
+    # For the same reason 2024's run cannot follow members through its year, as the books could.
+    file = last_year / "next_year.toml"
+    followed = {key: carried[LAST_YEAR - 1][key] for key in ("gain_loss", "retirees")}
+    comments = file.read_text("utf-8").partition("\n\n")[0]
+    file.write_text(f"{comments}\n\n{tomli_w.dumps(read_toml(file) | followed)}", "utf-8")
 
 
 if __name__ == "__main__":

@@ -286,6 +286,10 @@ def simulate():
         yield year, census
 
 
+def as_reported(census):
+    return census[COLUMNS].round(dict.fromkeys(NUMBERS, 0) | {"service": 2, "survivor_share": 2})
+
+
 def exits(last_year, census, year):
     """Those who died or were paid a refund in the year."""
     gone = last_year.id[~last_year.id.isin(census.id)]
@@ -302,7 +306,7 @@ def write(folder):
         ends = year.starts + 1
         if ends < FIRST_KEPT:
             continue
-        census = census[COLUMNS].round(dict.fromkeys(NUMBERS, 0) | {"service": 2, "survivor_share": 2})
+        census = as_reported(census)
         if ends >= LAST_YEAR - 1:
             file = folder / ("census.csv" if ends == LAST_YEAR else f"{ends}/census.csv")
             census.to_csv(file, index=False, float_format="%.8g", lineterminator="\n")
