@@ -10,7 +10,7 @@ from valuation.api.outputs import write_outputs
 from valuation.engine.valuation import value_plan
 from valuation.market.low_default_risk import measure_low_default_risk
 from valuation.market.measures import measure_market
-from valuation.market.surplus import surplus_risk
+from valuation.market.surplus import surplus_volatility
 from valuation.model.market import MarketSettings
 from valuation.report.chapters.market_measures import market_measures_chapter
 from valuation.report.document import Document
@@ -186,7 +186,7 @@ def test_warings_surplus_volatility():
     settings = MarketSettings(
         asset_mix={"Risky": {"weight": 1, "volatility": 0.10}}, treasury_volatility=0.008
     )
-    risk = surplus_risk(settings, 100, 100, 12.5, 0)
+    risk = surplus_volatility(settings, 100, 100, 12.5, 0)
     assert (risk.hedged_surplus, round(risk.surplus), risk.share_from_rates) == pytest.approx((10, 14, 0.5))
 
 
@@ -196,7 +196,7 @@ def test_surplus_volatility_agrees_with_a_simulation():
         "Credit": {"weight": 0.3, "volatility": 0.06, "treasury_duration": 8},
         "TIPS": {"weight": 0.2, "tips_duration": 15},
     }
-    risk = surplus_risk(
+    risk = surplus_volatility(
         MarketSettings(asset_mix=mix, rate_correlation=0.5, asset_correlation=0.4), 70, 100, 4, 11
     )
     correlations = [[1, 0.5, 0, 0], [0.5, 1, 0, 0], [0, 0, 1, 0.4], [0, 0, 0.4, 1]]

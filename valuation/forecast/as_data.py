@@ -60,7 +60,7 @@ def projection(prospects: Prospects, outcome: Outcome) -> pd.DataFrame:
 
 def measures(prospects: Prospects) -> dict[str, Any]:
     """The first policy's, with those that are taken for it alone."""
-    best_mix = prospects.best_mix and _best_mix(prospects.best_mix)
+    best_mix = _best_mix(prospects.best_mix) if prospects.best_mix else None
     return _measures(prospects.first) | {
         "years_to_full_funding_grid": vars(prospects.grid),
         "best_mix": best_mix,

@@ -66,7 +66,7 @@ def flows(liabilities: Liabilities, t: int, levels: Levels) -> Flows:
         levels.pay * liabilities.member_contributions[t],
         levels.scaled(liabilities.payments[t], paid),
         levels.scaled(liabilities.payments_at_end[t], at_end),
-        future and FutureService(*(levels.pay * each[t] for each in vars(future).values())),
+        FutureService(*(levels.pay * each[t] for each in vars(future).values())) if future else None,
         1.0 if liabilities.cost_charged is None else liabilities.cost_charged[t],
         1.0 if liabilities.pay_earned is None else liabilities.pay_earned[t],
     )

@@ -92,18 +92,16 @@ def _rediscounted(assumed: Liabilities, rate: float, duration: float) -> Liabili
     factor = ((1 + assumed.discount_rate) / (1 + rate)) ** duration
     aal = assumed.aal * factor
     paid = accumulated(assumed.payments, assumed.payments_at_end, rate)
+    if pensions := assumed.pensions:
+        colas = tuple((rule, part * factor) for rule, part in pensions.colas)
+        pensions = replace(pensions, aal=pensions.aal * factor, colas=colas)
     return replace(
         assumed,
         discount_rate=rate,
         aal=aal,
         abo=assumed.abo * factor,
         normal_cost=(aal[1:] + paid) / (1 + rate) - aal[:-1],
-        pensions=assumed.pensions
-        and replace(
-            assumed.pensions,
-            aal=assumed.pensions.aal * factor,
-            colas=tuple((rule, part * factor) for rule, part in assumed.pensions.colas),
-        ),
+        pensions=pensions,
     )
 
 

@@ -109,10 +109,9 @@ def parse_grid(settings: Iterable[str]) -> dict[str, list[Any]]:
 
 
 def parse_value(text: str) -> Any:
+    written = f"0{text}" if text.startswith(".") and text[1:].isdigit() else text  # TOML refuses .07
     try:
-        return tomllib.loads(f"value = {'0' if text[:1] == '.' and text[1:].isdigit() else ''}{text}")[
-            "value"
-        ]
+        return tomllib.loads(f"value = {written}")["value"]
     except (ValueError, RecursionError):
         return text
 

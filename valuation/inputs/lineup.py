@@ -92,5 +92,5 @@ def _told_apart(plans: list[Plan]) -> list[str]:
 
 
 def _in_variant(problem: Problem, variant: str) -> Problem:
-    file = "" if problem.file == "--set" else problem.file
-    return replace(problem, file=f'--variant "{variant}"{", " * bool(file)}{file}')
+    option = f'--variant "{variant}"'
+    return replace(problem, file=option if problem.file in ("", "--set") else f"{option}, {problem.file}")

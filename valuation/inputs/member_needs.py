@@ -81,4 +81,5 @@ def add_rows(
     for file, numbers in census.records[["file", "row"]].iloc[rows].groupby("file", observed=True)["row"]:
         named = ", ".join(str(number) for number in numbers.iloc[:ROWS_NAMED])
         more = f" and {len(numbers) - ROWS_NAMED:,} more" if len(numbers) > ROWS_NAMED else ""
-        problems.add(file, f"row{'s' * (len(numbers) > 1)} {named}{more}, {field}", fault, cure)
+        noun = "rows" if len(numbers) > 1 else "row"
+        problems.add(file, f"{noun} {named}{more}, {field}", fault, cure)

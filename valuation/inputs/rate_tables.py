@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from valuation.inputs.bands import Band, parse_band, parse_bands
 from valuation.inputs.census.columns import SEX_SPELLINGS
@@ -12,11 +11,11 @@ from valuation.inputs.source import Source
 from valuation.inputs.tables import Table, fold, read_table
 from valuation.inputs.tables.cells import distinct
 from valuation.inputs.tables.header import listed
+from valuation.model.curves import Floats
 from valuation.model.problems import InputError, Problem
 from valuation.model.rates import AXES, RateFile, RateTable
 from valuation.model.section import fraction_between, refuse
 
-Floats = NDArray[np.float64]
 LAST_YEAR = 120
 MOST_CELLS = 10_000_000
 COLUMNS = {

@@ -9,7 +9,7 @@ from valuation.market.low_default_risk import LowDefaultRisk, measure_low_defaul
 from valuation.market.position import Position, position_of
 from valuation.market.repricing import accrued_value
 from valuation.market.sensitivity import Sensitivity, measure_sensitivity
-from valuation.market.surplus import SurplusRisk, surplus_risk
+from valuation.market.surplus import SurplusVolatility, surplus_volatility
 from valuation.model.plan import Plan
 
 
@@ -19,7 +19,7 @@ class MarketMeasures:
     sensitivity: Sensitivity
     low_default_risk: LowDefaultRisk
     ladder: Ladder
-    surplus_volatility: SurplusRisk | None
+    surplus_volatility: SurplusVolatility | None
     """None without assets and an asset mix."""
     cola_option_value: float | None
     """To add to the MVL. 0 if no increase has a cap or floor; else None without an inflation volatility."""
@@ -38,7 +38,7 @@ def measure_market(valuation: Valuation) -> MarketMeasures | None:
     risk = None
     if plan.assets and plan.market.settings.asset_mix:
         durations = sensitivity.treasury_duration, sensitivity.tips_duration
-        risk = surplus_risk(plan.market.settings, plan.assets.market_value, mvl, *durations)
+        risk = surplus_volatility(plan.market.settings, plan.assets.market_value, mvl, *durations)
     return MarketMeasures(
         position_of(valuation),
         sensitivity,

@@ -11,7 +11,7 @@ from valuation.model.market import MarketSettings
 
 
 @dataclass(frozen=True)
-class SurplusRisk:
+class SurplusVolatility:
     """Standard deviations over one year, in dollars."""
 
     assets: float
@@ -23,9 +23,9 @@ class SurplusRisk:
     """The part of the surplus's variance that the hedge would remove."""
 
 
-def surplus_risk(
+def surplus_volatility(
     settings: MarketSettings, assets: float, mvl: float, treasury_duration: float, tips_duration: float
-) -> SurplusRisk:
+) -> SurplusVolatility:
     """The durations are the MVL's, each to one curve alone."""
     mix = settings.asset_mix.values()
     risks = [assets * holding.weight * holding.volatility for holding in mix]
@@ -44,7 +44,7 @@ def surplus_risk(
     mismatch = rate_variance(
         assets * held - mvl * treasury_duration, assets * held_real - mvl * tips_duration
     )
-    return SurplusRisk(
+    return SurplusVolatility(
         assets=sqrt(own + rate_variance(assets * held, assets * held_real)),
         mvl=sqrt(rate_variance(mvl * treasury_duration, mvl * tips_duration)),
         surplus=sqrt(own + mismatch),

@@ -53,7 +53,7 @@ def _among(known: tuple[str, ...]) -> AfterValidator:
     return AfterValidator(check)
 
 
-class Grid(Section):
+class CensusGrid(Section):
     """Cells by age and service, as a valuation report prints them."""
 
     ages: dict[str, Years] = Field(default_factory=dict)
@@ -97,7 +97,7 @@ class CensusFile(TableForms):
     """For a fixed-width file: each column's first and last character, counting from 1."""
     skip_lines: Annotated[Count, Field(le=1000)] = 0
     """The lines above a fixed-width file's first record."""
-    grid: Grid | None = None
+    grid: CensusGrid | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

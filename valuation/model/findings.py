@@ -54,4 +54,4 @@ def shortened(text: str) -> str:
     shown = text[:SHOWN_CHARACTERS]
     if not shown.isprintable():
         shown = "".join(letter if letter.isprintable() else " " for letter in shown)
-    return shown + "…" * (len(text) > SHOWN_CHARACTERS)
+    return f"{shown}…" if len(text) > SHOWN_CHARACTERS else shown

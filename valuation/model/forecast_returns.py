@@ -89,7 +89,8 @@ class Returns(Section):
     def _one_source(self) -> Self:
         problems = Problems()
         given = [key for key in ("rate", "scenario", "file", "volatility") if getattr(self, key) is not None]
-        given += ["classes"] * bool(self.classes)
+        if self.classes:
+            given.append("classes")
         if len(given) > 1:
             problems.add("", given[1], f"Returns are given by both {given[0]} and {given[1]}.", "Keep one.")
         if self.mean is not None and self.volatility is None:

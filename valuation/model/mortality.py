@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from valuation.model.life_tables import LAST_AGE, BaseTable, Scale
 from valuation.model.section import Flag, Loaded, Number, Section, Share, fraction_between, refuse
+from valuation.model.words import counted
 
 ROLES = ("employee", "retiree", "disabled", "survivor")
 
@@ -130,9 +131,7 @@ class AdjustedTable:
         if self.multiplier != 1:
             words.append(f"× {self.multiplier * 100:.6g}%")
         if years := abs(self.set_forward):
-            words.append(
-                f"set {'forward' if self.set_forward > 0 else 'back'} {years} year{'s' * (years > 1)}"
-            )
+            words.append(f"set {'forward' if self.set_forward > 0 else 'back'} {counted(years, 'year')}")
         if self.scale is None:
             words.append("no improvement")
         elif self.scale.static_year is None:

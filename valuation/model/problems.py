@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from valuation.model.words import abridged
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -65,4 +67,4 @@ def suggest(name: str, known: Iterable[str]) -> str:
     choices = list(by_folded.values())
     if not choices:
         return "Remove it."
-    return f"Use one of: {', '.join(choices[:25])}{', …' if len(choices) > 25 else ''}."
+    return f"Use one of: {abridged(choices, 25)}."

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from valuation.model.census import Census
+from valuation.model.words import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ class Screening:
         """For the end of a run; empty if there is nothing to say."""
         count, said = sum(self.warnings.values()) - self.vanished, []
         if count:
-            said.append(f"The census raises {count:,} warning{'s' * (count != 1)}.")
+            said.append(f"The census raises {counted(count, 'warning')}.")
         if self.vanished:
             said.append(f"Of last year's members, {self.vanished:,} left with no cause given.")
         return " ".join([*said, "`valuation check` lists them."]) if said else ""

@@ -62,8 +62,8 @@ def annual_report(
     actuary = settings.actuary
     cover = {
         "Prepared for": settings.prepared_for,
-        "Prepared by": actuary and clauses(actuary.name, actuary.credentials, actuary.firm),
-        "Date of the report": settings.date and long_date(settings.date),
+        "Prepared by": clauses(actuary.name, actuary.credentials, actuary.firm) if actuary else "",
+        "Date of the report": long_date(settings.date) if settings.date else "",
     }
     return Document(
         settings.title,

@@ -2,14 +2,14 @@
 
 from valuation.engine.valuation import Valuation
 from valuation.funding.valuation import FundingValuation
-from valuation.report.formats import COUNT, DOLLARS, PERCENT, RATE, long_date, percent
+from valuation.market.position import ratio
+from valuation.model.words import counted
+from valuation.report.formats import DOLLARS, PERCENT, RATE, long_date, percent
 
 
 def title(valuation: Valuation) -> str:
     plan, members = valuation.plan, valuation.totals["members"]
-    return (
-        f"{plan.name}: {COUNT(members)} member{'s' * (members != 1)} as of {long_date(plan.valuation_date)}"
-    )
+    return f"{plan.name}: {counted(members, 'member')} as of {long_date(plan.valuation_date)}"
 
 
 def two_views(valuation: Valuation, funding: FundingValuation | None) -> list[list[str]]:
@@ -25,7 +25,7 @@ def two_views(valuation: Valuation, funding: FundingValuation | None) -> list[li
         rows += [
             ["Assets", *(DOLLARS(assets) for assets, _ in pairs)],
             ["Unfunded liability", *(DOLLARS(liability - assets) for assets, liability in pairs)],
-            ["Funded ratio, North ratio", *(PERCENT(assets / due if due else None) for assets, due in pairs)],
+            ["Funded ratio, North ratio", *(PERCENT(ratio(assets, due)) for assets, due in pairs)],
         ]
     if payroll := totals["payroll"]:
         rows += [
@@ -34,5 +34,6 @@ def two_views(valuation: Valuation, funding: FundingValuation | None) -> list[li
         ]
     if funding and funding.determination:
         rows += [["Determined contribution", DOLLARS(funding.today.determined_contribution), ""]]
-        rows += [["  Percent of payroll", RATE(funding.today.determined_rate), ""]] * bool(payroll)
+        if payroll:
+            rows += [["  Percent of payroll", RATE(funding.today.determined_rate), ""]]
     return rows

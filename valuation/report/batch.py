@@ -38,13 +38,8 @@ def batch_document(table: pd.DataFrame, keys: Sequence[str]) -> Document:
     rows = []
     for line in table.to_dict("records"):
         cells = {name: _cell(value) for name, value in line.items()}
-        rows.append(
-            row(
-                *(
-                    cells | {name: cells[top] / cells[bottom] for name, (top, bottom) in _RATIOS.items()}
-                ).values()
-            )
-        )
+        ratios = {name: cells[top] / cells[bottom] for name, (top, bottom) in _RATIOS.items()}
+        rows.append(row(*(cells | ratios).values()))
     note = "aal and normal_cost are by each plan's own cost method. The other columns are as in results.json."
     return Document(
         "Batch", "Valuations", "", [Chapter("batch", "Batch", [Exhibit("Batch", columns, rows, [note])])]

@@ -27,7 +27,8 @@ class Format:
         if self.kind == "money":
             return money(value)
         digits, negative = self._digits(value)
-        return f"{'−' * negative}{'$' * (self.kind == 'dollars')}{digits}"
+        digits = f"${digits}" if self.kind == "dollars" else digits
+        return f"−{digits}" if negative else digits
 
     def in_table(self, value: Value, unit: int = 1) -> str:
         """Without a dollar sign, and with a negative figure in parentheses."""
@@ -81,7 +82,8 @@ def money(amount: float) -> str:
     for unit in (10**12, 1_000_000_000, 1_000_000):
         size = abs(amount) / unit
         if size >= 0.99995:
-            return f"{'−' * bool(amount < 0)}${size:,.{2 if size < 9.995 else 1}f} {UNIT_NAMES[unit]}"
+            sign, decimals = "−" if amount < 0 else "", 2 if size < 9.995 else 1
+            return f"{sign}${size:,.{decimals}f} {UNIT_NAMES[unit]}"
     return DOLLARS(float(amount))
 
 

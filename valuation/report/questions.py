@@ -7,12 +7,12 @@ import pandas as pd
 
 from valuation.model.findings import CONFIRM, EMPTY, REMOVE
 from valuation.model.screening import Screening
+from valuation.model.words import abridged, counted
 from valuation.report.document import Chapter, Document, Terms
 from valuation.report.exhibits import Column, Exhibit, Listing, row, total_row
-from valuation.report.formats import TEXT, Format, long_date
+from valuation.report.formats import COUNT, TEXT, Format, long_date
 
 MOST_QUESTIONS = 20_000
-WHOLE = Format("number")
 HEADS = {
     "severity": Column("Severity", TEXT),
     "id": Column("Member id", TEXT),
@@ -41,17 +41,16 @@ HOW_TO_ANSWER = {
 def on_screen(
     records: int, errors: int, screening: Screening, notes: Sequence[str], unused: Sequence[str]
 ) -> list[Exhibit | str]:
-    counts = {"record": records, "error": errors, "warning": sum(screening.warnings.values())}
-    checked, *found = (f"{number:,} {noun}{'s' * (number != 1)}" for noun, number in counts.items())
+    found = f"{counted(errors, 'error')} and {counted(sum(screening.warnings.values()), 'warning')}"
     beside = f", beside the census of {screening.compared_with}" if screening.compared_with else ""
-    blocks: list[Exhibit | str] = [f"Checked {checked}{beside}: {' and '.join(found)}."]
+    blocks: list[Exhibit | str] = [f"Checked {counted(records, 'record')}{beside}: {found}."]
     if rows := [row(title, count) for title, count in screening.warnings.items()]:
-        blocks.append(Exhibit("Warnings", ["Kind", Column("Records", WHOLE)], rows))
+        blocks.append(Exhibit("Warnings", ["Kind", Column("Records", COUNT)], rows))
     if screening.vanished:
         blocks.append("To account for those who died or were paid out, list their ids in census.exits.")
     lines = list(notes)
     if unused:
-        lines.append(f"Columns not used: {', '.join(unused[:30])}{', …' * (len(unused) > 30)}.")
+        lines.append(f"Columns not used: {abridged(unused)}.")
     return [*blocks, "\n".join(lines)] if lines else blocks
 
 
@@ -60,7 +59,7 @@ def summary(questions: pd.DataFrame) -> Exhibit:
     rows = [row(finding, field, severity, count) for (severity, finding, field), count in counts.items()]
     return Exhibit(
         "Questions by kind",
-        ["Finding", Column("Field", TEXT), Column("Severity", TEXT), Column("Records", WHOLE)],
+        ["Finding", Column("Field", TEXT), Column("Severity", TEXT), Column("Records", COUNT)],
         [*rows, total_row("Total", rows)] if rows else [row("There are no questions.")],
         notes=["An error stops a valuation. A warning does not."],
         sheet="Summary",
@@ -70,10 +69,8 @@ def summary(questions: pd.DataFrame) -> Exhibit:
 def questions_workbook(
     name: str, day: date | None, questions: pd.DataFrame, notes: Sequence[str]
 ) -> Document:
-    shown, said = (
-        questions,
-        f'Under Answer, give the right value, or "{CONFIRM}" if it is right as it stands.',
-    )
+    shown = questions
+    said = f'Under Answer, give the right value, or "{CONFIRM}" if it is right as it stands.'
     if len(questions) > MOST_QUESTIONS:
         kinds = questions.groupby(["finding", "field"], sort=False)
         shown = kinds.head(max(1, MOST_QUESTIONS // kinds.ngroups))
@@ -95,6 +92,6 @@ def questions_text(questions: pd.DataFrame) -> str:
     """A line a question, for when they are too many for the workbook."""
     columns = (questions[name].tolist() for name in ("severity", "id", "field", "question"))
     return "".join(
-        f"{severity}: member {member!r}{', ' * bool(field)}{field}: {question}\n"
+        f"{severity}: member {member!r}{', ' if field else ''}{field}: {question}\n"
         for severity, member, field, question in zip(*columns, strict=True)
     )

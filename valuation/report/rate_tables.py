@@ -57,7 +57,8 @@ def _across(title: str, axis: str, tables: Sequence[Labelled]) -> Exhibit:
     rows: list[Row] = []
     for what, same in groupby(tables, lambda each: each.what):
         lines = [(line, each.table) for each in same for line in _lines(each, axis, points)]
-        rows += [heading(what)] * (len(lines) > 1)
+        if len(lines) > 1:
+            rows.append(heading(what))
         for (whose, values), table in lines:
             label = whose if len(lines) > 1 else clauses(what, whose, joiner=": ")
             rows.append(row(label, *values, format=_format(table)))
@@ -84,7 +85,7 @@ def _grid(each: Labelled, most: int | None) -> Exhibit:
     if most and len(lines) > len(places):
         down, across, lines, places = across, down, places, lines
     panels: dict[str, Sequence[int]] = {"sex": (0, 1)} if "sex" in table.axes else {}
-    panels |= {axis: _points([table], axis, most and 3)[0] for axis in others}
+    panels |= {axis: _points([table], axis, 3 if most else None)[0] for axis in others}
     rows = []
     for panel in product(*panels.values()):
         point = dict(zip(panels, panel, strict=True))

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from valuation.model.census import SEXES
+from valuation.model.curves import Floats
 from valuation.model.group import Assumptions, Group
 from valuation.model.rates import AXES, RateTable
 from valuation.study.ratios import MORTALITY, exit_ratios, pay_increases
-from valuation.study.statistics import Floats, Standard, smooth_means, smooth_ratios
+from valuation.study.statistics import Standard, smooth_means, smooth_ratios
 
 KeyPath = tuple[str, ...]
 """Below `groups` in the plan file."""

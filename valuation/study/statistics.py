@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from valuation.model.curves import Floats
+
 STIFFNESSES = 10.0 ** np.arange(0, 8.1, 0.25)
 
 

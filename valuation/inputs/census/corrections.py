@@ -15,6 +15,7 @@ from valuation.inputs.tables.read import NO_ROWS
 from valuation.model.census_mapping import FIELDS
 from valuation.model.findings import CONFIRM, EMPTY, REMOVE, shortened, title_of
 from valuation.model.problems import InputError, Problem, Problems, suggest
+from valuation.model.words import counted
 
 COLUMNS = {
     "id": ("member id", "member"),
@@ -156,11 +157,11 @@ def apply_answers(answers: Sequence[Answer], tables: Sequence[Table], problems: 
     for (_, name), cells in edits.items():
         counts[name] = counts.get(name, 0) + len(cells)
     notes = [
-        f"Answers in {workbook} corrected {name} in {count:,} record{'s' * (count != 1)}."
+        f"Answers in {workbook} corrected {name} in {counted(count, 'record')}."
         for name, count in counts.items()
     ]
     if removed:
-        notes.append(f"Answers in {workbook} removed {len(removed):,} record{'s' * (len(removed) != 1)}.")
+        notes.append(f"Answers in {workbook} removed {counted(len(removed), 'record')}.")
     return notes
 
 

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from valuation.model.census import Census
 from valuation.model.census_mapping import Thresholds
+from valuation.model.curves import Floats
 from valuation.model.screening import Doubt
 
-Floats = NDArray[np.float64]
 Test = tuple[str, str, NDArray[np.bool_], Callable[[int], str]]
 """A warning's title and field, the records that raise it, and its question."""
 

@@ -86,7 +86,7 @@ def as_filed(table: Table, name: str) -> str:
 def check_records(audit: Audit, today: date | None) -> None:
     census = audit.census
     everyone = np.ones(len(census), bool)
-    for name in ("id", "status", "sex", *["birth_date"] * (today is not None)):
+    for name in ("id", "status", "sex", "birth_date") if today else ("id", "status", "sex"):
         audit.need(everyone, name, "every record needs")
     for name, statuses in NEEDS.items():
         for status in statuses:
@@ -156,7 +156,7 @@ def _check_forms(audit: Audit, *, dated: bool) -> None:
     """What one part of a pension's form needs of the others."""
     census = audit.census
     joint = census.numbers("survivor_share") > 0
-    for name in ("beneficiary_sex", *["beneficiary_birth_date"] * dated):
+    for name in ("beneficiary_sex", "beneficiary_birth_date") if dated else ("beneficiary_sex",):
         audit.need(joint, name, "records with a survivor_share need")
     fault = "{value} gives the survivor 1% or less of the pension."
     cure = "For fractions under a header that says percent, set census.multiply.survivor_share = 1."

@@ -11,6 +11,7 @@ from valuation.inputs.census.errors import HIGHEST, NEEDS
 from valuation.inputs.census.records import born_at
 from valuation.model.census import DAY, SEXES, Census, completed_months
 from valuation.model.census_mapping import Fill
+from valuation.model.words import counted
 
 Mask = NDArray[np.bool_]
 CELL_YEARS = 5
@@ -66,8 +67,7 @@ def _fill(records: pd.DataFrame, name: str, rows: Mask, values: Any, how: str, n
 
 
 def _count(name: str, rows: Mask, how: str, notes: list[str]) -> None:
-    count = int(rows.sum())
-    notes.append(f"Missing {name} was filled in {count:,} record{'s' * (count != 1)} with {how}.")
+    notes.append(f"Missing {name} was filled in {counted(int(rows.sum()), 'record')} with {how}.")
 
 
 def _fill_averages(records: pd.DataFrame, name: str, needed: Mask, today: date, notes: list[str]) -> None:

@@ -12,11 +12,11 @@ from valuation.inputs.census.files import TOTAL, open_file
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import Body, Column, distinct, matching, where
-from valuation.model.census_mapping import CensusFile, Grid
+from valuation.model.census_mapping import CensusFile, CensusGrid
 from valuation.model.problems import InputError, Problem
 
 
-def grid_cells(table: Table, part: CensusFile, grid: Grid, source: Source) -> Table:
+def grid_cells(table: Table, part: CensusFile, grid: CensusGrid, source: Source) -> Table:
     """A row for each cell that has members, with single ages and service, and average amounts."""
     if "age" not in table.positions:
         cure = "Name the column of age bands as census.columns.age."

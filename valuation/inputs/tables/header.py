@@ -10,6 +10,7 @@ from itertools import islice
 from valuation.inputs.tables import limits
 from valuation.model.findings import shortened
 from valuation.model.problems import InputError, Problem, Problems
+from valuation.model.words import abridged
 
 # Only units that leave the meaning alone: "Benefit (monthly)" must not pass for "benefit".
 _UNITS = re.compile(
@@ -114,5 +115,4 @@ def _or_name(name: str, wanted: Wanted) -> str:
 
 
 def listed(headers: Sequence[str]) -> str:
-    shown = [shortened(header) for header in headers if header]
-    return ", ".join(shown[:30]) + ", …" * (len(shown) > 30)
+    return abridged([shortened(header) for header in headers if header])

@@ -90,7 +90,7 @@ class Comparison:
             "cost_method": plan.method.cost_method,
             "totals": self.figures(entry),
             "replacement_rates": entry.replacement_rates,
-            "estimates": entry.estimates and asdict(entry.estimates),
+            "estimates": asdict(entry.estimates) if entry.estimates else None,
             "run": {"overrides": origin.overrides, "curves": plan.market.describe(), "hashes": origin.hashes},
         }
 

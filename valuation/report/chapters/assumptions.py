@@ -48,7 +48,7 @@ def assumptions_chapter(plan: Plan) -> Chapter:
     if shared:
         blocks.append(Terms(shared, "Every group, unless it says otherwise", sheet="Assumptions"))
     for key in plan.groups:
-        title = "Demographic assumptions" + f": {name(key)}" * (len(plan.groups) > 1)
+        title = f"Demographic assumptions: {name(key)}" if len(plan.groups) > 1 else "Demographic assumptions"
         blocks.append(
             Terms(own[key] or {"Assumptions": "As above."}, title, sheet=f"Assumptions, {name(key)}")
         )
@@ -64,9 +64,9 @@ def _tables(plan: Plan, keys: Sequence[str]) -> list[Labelled]:
         for tier, assumed in {"": group, **group.tiers}.items():
             if (table := rate_tables(assumed).get(key)) and table.axes:
                 whose = clauses(len(plan.groups) > 1 and name(owner), tier and f"({name(tier)})", joiner=" ")
-                users.setdefault((key, table.axes + table.first, table.values.tobytes()), (table, []))[
-                    1
-                ].append(whose)
+                same = (key, table.axes + table.first, table.values.tobytes())
+                _, names = users.setdefault(same, (table, []))
+                names.append(whose)
     return [Labelled(RATES[key], listed(names), table) for (key, _, _), (table, names) in users.items()]
 
 
@@ -75,7 +75,8 @@ def _mortality(plan: Plan) -> Exhibit:
     year = day.year + ((day.month, day.day) == (12, 31))
     for key, group in plan.groups.items():
         rates = [group.mortality.rates(role, sex, SAMPLE_AGES, year) for role in ROLES for sex in (0, 1)]
-        rows += [heading(name(key))] * (len(plan.groups) > 1)
+        if len(plan.groups) > 1:
+            rows.append(heading(name(key)))
         rows += [row(*line) for line in zip(SAMPLE_AGES, *rates, strict=True)]
     columns = [Column(sex, Format("percent", 3), over) for over in ROLES.values() for sex in SEXES]
     return Exhibit(f"Mortality rates in {year}", [Column("Age", YEAR), *columns], rows, sheet="Mortality")

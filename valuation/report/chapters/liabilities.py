@@ -131,24 +131,19 @@ def _by_decrement(valuation: Valuation, figures: Figures) -> list[Exhibit]:
         return [*lines, total_row("Active members", lines)]
 
     title = "Active members’ benefits by decrement"
-    shown = {"pvfb": "PVFB", figures.aal: "AAL", figures.normal_cost: "Normal cost"}
-    shown |= {"tuc_aal": "ABO", "mvl": "MVL", "mv_delta_ab": "MVΔAB"}
-    notes = [
-        "Each benefit is counted under the exit that gives rise to it. Entering DROP counts as retirement."
-    ]
-    notes = notes if any(tier.drop for tier in valuation.plan.tiers.values()) else []
+    shown = _main_measures(figures)
+    note = "Each benefit is counted under the exit that gives rise to it. Entering DROP counts as retirement."
+    notes = [note] if any(tier.drop for tier in valuation.plan.tiers.values()) else []
+    columns: list[Column | str] = ["Decrement", *(MEASURES[key] for key in keys)]
     return [
-        Exhibit(
-            title,
-            ["Decrement", *(MEASURES[key] for key in keys)],
-            rows(keys),
-            notes,
-            "",
-            "By decrement",
-            "workbook",
-        ),
+        Exhibit(title, columns, rows(keys), notes, sheet="By decrement", only="workbook"),
         Exhibit(title, ["Decrement", *shown.values()], rows(list(shown)), notes, only="pdf"),
     ]
+
+
+def _main_measures(figures: Figures) -> dict[str, str]:
+    funded_on = {"pvfb": "PVFB", figures.aal: "AAL", figures.normal_cost: "Normal cost"}
+    return funded_on | {"tuc_aal": "ABO", "mvl": "MVL", "mv_delta_ab": "MVΔAB"}
 
 
 def _by_group_and_tier(valuation: Valuation, figures: Figures) -> list[Exhibit]:
@@ -177,10 +172,8 @@ def _by_group_and_tier(valuation: Valuation, figures: Figures) -> list[Exhibit]:
 
 
 def _ad_hoc(cost: Totals, figures: Figures) -> Exhibit:
-    labels = {"pvfb": "PVFB", figures.aal: "AAL", figures.normal_cost: "Normal cost"}
-    labels |= {"tuc_aal": "ABO", "mvl": "MVL", "mv_delta_ab": "MVΔAB"}
     rows = []
-    for key, label in labels.items():
+    for key, label in _main_measures(figures).items():
         whole, part = figures.totals[key], Cell(cost[key])
         rows.append(row(label, whole - part, part, whole, part / whole))
     columns: list[Column | str] = [

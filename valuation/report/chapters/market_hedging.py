@@ -2,7 +2,8 @@
 
 from valuation.engine.valuation import Valuation
 from valuation.market.ladder import LONGEST_BOND, Ladder
-from valuation.market.surplus import SurplusRisk
+from valuation.market.surplus import SurplusVolatility
+from valuation.model.words import counted
 from valuation.report.cells import Cell, sum_product, total
 from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, column, row, total_row
@@ -15,7 +16,7 @@ def ladder_blocks(ladder: Ladder, mvl: float) -> list[Block]:
     rungs = []
     for rung in ladder.rungs:
         treasury, tips = Cell(rung.treasury_cost), Cell(rung.tips_cost)
-        label = f"{rung.maturity} year{'s' * (rung.maturity > 1)}" if rung.maturity else "Cash"
+        label = counted(rung.maturity, "year") if rung.maturity else "Cash"
         rungs.append(
             row(label, rung.payments, rung.treasury_face, rung.tips_face, treasury, tips, treasury + tips)
         )
@@ -66,7 +67,7 @@ def ladder_blocks(ladder: Ladder, mvl: float) -> list[Block]:
     ]
 
 
-def surplus_blocks(valuation: Valuation, risk: SurplusRisk | None) -> list[Block]:
+def surplus_blocks(valuation: Valuation, risk: SurplusVolatility | None) -> list[Block]:
     title, settings = Heading("Surplus volatility"), valuation.plan.market.settings
     if risk is None:
         return [title, "To measure this, give the plan’s assets, and its asset mix under [market.asset_mix]."]

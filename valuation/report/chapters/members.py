@@ -11,12 +11,14 @@ from valuation.engine.valuation import Valuation
 from valuation.model.census import STATUSES
 from valuation.model.plan import Plan
 from valuation.model.screening import Screening
+from valuation.model.words import counted
 from valuation.report.cells import Cell, total
 from valuation.report.document import Block, Bullets, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Listing, Medium, row, total_row
 from valuation.report.figures import MEASURES, STATUS_NAMES
 from valuation.report.formats import COUNT, DOLLARS, RATE, TEXT, YEARS, long_date
 from valuation.report.wording.data import data_notes
+from valuation.report.wording.phrases import sentences
 
 AGE = Column("Age", TEXT)
 
@@ -34,7 +36,7 @@ def members_chapter(valuation: Valuation, screening: Screening) -> Chapter:
 
 def _opening(plan: Plan, counts: dict[str, Headcount]) -> str:
     members, records = sum(each.members for each in counts.values()), len(plan.census)
-    words = f"The valuation covers {COUNT(members)} member{'s' * (members != 1)}"
+    words = f"The valuation covers {counted(members, 'member')}"
     words += f", described by {records:,} weighted records." if members != records else "."
     if active := counts.get("active"):
         words += (
@@ -66,10 +68,12 @@ def _by_status(plan: Plan, counts: dict[str, Headcount]) -> Exhibit:
     ]
     if earlier:
         columns += [Column("Members", COUNT, "A year earlier"), Column("Average", DOLLARS, "A year earlier")]
-    notes = [f"Pay is that of the {plan.method.salary_year} year, as in the census."] * ("active" in counts)
-    notes += ["For those due a refund, the amount is the contribution balance."] * ("refund_due" in counts)
+    note = sentences(
+        "active" in counts and f"pay is that of the {plan.method.salary_year} year, as in the census",
+        "refund_due" in counts and "for those due a refund, the amount is the contribution balance",
+    )
     everyone = total_row("All members", rows, skip=[2, 3, 4, 5, 7])
-    return Exhibit("Members by status", columns, [*rows, everyone], [" ".join(notes)] if notes else [])
+    return Exhibit("Members by status", columns, [*rows, everyone], [note] if note else [])
 
 
 def _actives(plan: Plan) -> list[Exhibit]:

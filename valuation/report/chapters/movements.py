@@ -4,6 +4,7 @@ from valuation.funding.gain_loss.analysis import GainLoss
 from valuation.funding.gain_loss.movements import GONE, NEW, Rolls
 from valuation.model.carried import RetireeYear
 from valuation.model.plan import Plan
+from valuation.model.words import counted
 from valuation.report.cells import Cell, total
 from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, Style, row, total_row
@@ -31,8 +32,8 @@ def movement_blocks(plan: Plan, year: GainLoss) -> list[Block]:
     opening, closing = (long_date(each.valuation_date) for each in (plan.prior, plan))
     rolls, joined = year.rolls, year.movements.get(NEW, {}).get("active", 0.0)
     text = (
-        f"In the year the plan gained {_counted(joined, 'new active member')}. It began paying "
-        f"{_counted(rolls.added.members, 'pension')} and stopped paying {COUNT(rolls.removed.members)}."
+        f"In the year the plan gained {counted(joined, 'new active member')}. It began paying "
+        f"{counted(rolls.added.members, 'pension')} and stopped paying {COUNT(rolls.removed.members)}."
     )
     return [
         Heading("Members’ movements"),
@@ -41,10 +42,6 @@ def movement_blocks(plan: Plan, year: GainLoss) -> list[Block]:
         _rolls(rolls, opening, closing),
         *([_rolls_by_year(year.retiree_years)] if len(year.retiree_years) > 1 else []),
     ]
-
-
-def _counted(count: float, noun: str) -> str:
-    return f"{COUNT(count)} {noun}{'s' * (round(count) != 1)}"
 
 
 def _movements(moved: dict[str, dict[str, float]], opening: str, closing: str) -> Exhibit:

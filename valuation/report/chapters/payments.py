@@ -62,12 +62,11 @@ def _by_period(valuation: Valuation, ending: np.ndarray) -> Exhibit:
     starts = [start for start in (*range(5), 5, 10, 20, 30, 40, 50) if start < len(flows)]
     rows = []
     for start, end in zip(starts, [*starts[1:], len(flows)], strict=True):
-        label = f"{ending[start]}" + f" to {ending[end - 1]}" * (end > start + 1)
-        rows.append(
-            row(
-                f"{ending[start]} and later" if start == 50 else label, *flows[list(STREAMS)][start:end].sum()
-            )
-        )
+        if start == 50:
+            label = f"{ending[start]} and later"
+        else:
+            label = f"{ending[start]} to {ending[end - 1]}" if end > start + 1 else f"{ending[start]}"
+        rows.append(row(label, *flows[list(STREAMS)][start:end].sum()))
     return Exhibit(
         "Expected payments by period",
         ["Plan year ending in", *(title for title, _ in STREAMS.values())],

@@ -150,7 +150,8 @@ def _other_results(
         add("For the year ending", *both("determined_for", today), style="detail")
         if outlook := policy.outlook_as_paid:
             years = both("years_to_full_funding", policy.summary, prior and prior.contribution)
-            add("Years to full funding" + " at the statutory rate" * bool(policy.statutory), *years, YEARS)
+            at_rate = " at the statutory rate" if policy.statutory else ""
+            add(f"Years to full funding{at_rate}", *years, YEARS)
         if outlook and outlook.negative_amortization:
             notes.append(
                 "The coming year’s contributions do not cover the interest on the unfunded liability."
@@ -162,7 +163,9 @@ def _other_results(
         add("Net pension liability (GASB 67 and 68)", *both("npl", gasb.today, last))
         add("Pension expense (GASB 68)", *both("pension_expense", gasb.today, last))
     before, active = prior.totals if prior else {}, figures.active("members")
-    was_active = Cell(prior and prior.by_status.get("active", {}).get("members", prior.active_members))
+    was_active = Cell(
+        prior.by_status.get("active", {}).get("members", prior.active_members) if prior else None
+    )
     add("Active members", active, was_active, COUNT)
     add(
         "Pensioners and other members",

@@ -28,7 +28,7 @@ def benefits_chapter(comparison: Comparison) -> Chapter:
             replaces = entry.replacement_rates.get(key)
             if replaces is not None and not (base and base.replacement_rates.get(key) == replaces):
                 pensions[_label(entry, key)] = replaces
-    once = [ONCE] * bool(comparison.amendments)
+    once = [ONCE] if comparison.amendments else []
     columns = [Column(title, TEXT) for title in ("Plan", "Pension", "Increases")]
     return Chapter(
         "benefits",
@@ -76,7 +76,7 @@ def _replacement(comparison: Comparison, pensions: dict[str, float], notes: list
                 "Plan",
                 *(Column(title, PERCENT) for title in ("From a pension", "From an account", "Total")),
             ],
-            [*rows, *[heading("Alternatives")] * bool(others), *others],
+            [*rows, heading("Alternatives"), *others] if others else rows,
             [
                 "Each plan’s pension is on its own pay increases, in the normal form, and reduced if "
                 "early. If no retirement is open at that age, it is the deferred pension.",
@@ -108,5 +108,5 @@ def _label(entry: Entry, tier: str) -> str:
 
 
 def _terms(plan: Alternative) -> str:
-    saved = rate(plan.contribution) + " of pay" * (not plan.contribution.axes)
+    saved = rate(plan.contribution) if plan.contribution.axes else f"{rate(plan.contribution)} of pay"
     return clauses(plan.multiplier and f"{percent(plan.multiplier)} a year of service", f"{saved} saved")

@@ -34,13 +34,12 @@ def comparison_document(comparison: Comparison) -> Document:
     entries = comparison.entries
     names = [entry.name for entry in entries if entry.base is None]
     dates = sorted({entry.plan.valuation_date for entry in entries})
+    first_day = long_date(dates[0])
     notices = {entry.plan.report.notice for entry in entries}
     return Document(
         "Comparison of plans",
         listed(names) if len(names) <= MOST_NAMED else f"{len(names)} plans",
-        f"As of {long_date(dates[0])}"
-        if len(dates) == 1
-        else f"{long_date(dates[0])} to {long_date(dates[-1])}",
+        f"As of {first_day}" if len(dates) == 1 else f"{first_day} to {long_date(dates[-1])}",
         [replace(first, blocks=[*_warnings(comparison.warnings), *first.blocks]), *rest],
         notice=notices.pop() if len(notices) == 1 else ReportSettings().notice,
     )

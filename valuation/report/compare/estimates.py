@@ -46,7 +46,7 @@ def estimates_chapter(comparison: Comparison, figures: Figures) -> Chapter | Non
         ]
     for first in range(0, len(explained), PLANS_IN_A_TABLE):
         some = {name: estimated[name] for name in explained[first : first + PLANS_IN_A_TABLE]}
-        blocks.append(_bridge(some, figures, ", continued" * bool(first)))
+        blocks.append(_bridge(some, figures, ", continued" if first else ""))
     return Chapter("estimates", "Published, shortcut and census", blocks)
 
 
@@ -82,7 +82,7 @@ def _bridge(plans: dict[str, Estimates], figures: Figures, more: str) -> Exhibit
         total(line[at] for line in (shortcut, *to_census)).checked(figures[name]["mvl"].value)
         for at, name in enumerate(plans, 1)
     ]
-    rows = [*[published] * bool(to_shortcut), *to_shortcut, shortcut, *to_census]
+    rows = [published, *to_shortcut, shortcut, *to_census] if to_shortcut else [shortcut, *to_census]
     return Exhibit(
         f"From one MVL to the next{more}",
         ["", *plans],

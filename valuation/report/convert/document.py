@@ -90,7 +90,8 @@ def on_screen(conversions: Conversions) -> list[Exhibit | str]:
         exhibit = plans_exhibit(plans, with_plans=len(plans.lines) <= _MOST_ON_SCREEN)
     left_out = conversions.not_valued
     reasons = [f"Not valued: {each.name}. {each.reason}" for each in left_out[:_MOST_ON_SCREEN]]
-    reasons += [f"… and {len(left_out) - _MOST_ON_SCREEN:,} more."] * (len(left_out) > _MOST_ON_SCREEN)
+    if len(left_out) > _MOST_ON_SCREEN:
+        reasons.append(f"… and {len(left_out) - _MOST_ON_SCREEN:,} more.")
     paragraphs = ("\n".join(lines) for lines in (headline(plans), reasons, conversions.warnings) if lines)
     return [*([exhibit] if exhibit.rows else []), *paragraphs]
 
@@ -110,8 +111,9 @@ def _where(plans: Plans) -> list[str]:
 def _working(plans: Plans) -> list[Chapter]:
     valued = plans.conversions.valued
     one = valued[0] if len(valued) == 1 else None
-    reported = ["Where there is no factor, line 3 is the ABO that the plan reports."]
-    reported *= any("active_abo" in each.inputs for each in valued)
+    reported = []
+    if any("active_abo" in each.inputs for each in valued):
+        reported.append("Where there is no factor, line 3 is the ABO that the plan reports.")
     first = lines_exhibit(plans, "first_step", "From the AAL to the ABO", "AAL to ABO", reported)
     notes = [
         "A stream's values are in dollars per $1,000 of yearly pension. In lines 1 and 2 it is level; in "

@@ -70,12 +70,13 @@ class PlanLines:
     def _second_step(self, steps: Steps) -> list[Line]:
         cola, rate = self.conversion.figure("cola"), self.inputs["investment_return"]
         inflation = self.inputs["inflation"] if cola == "cpi" else None
+        real_rate = (1 + rate) / (1 + inflation) - 1 if inflation else None
         section = "The plan's assumptions"
         lines = [
             Line("Nominal discount rate", rate, RATE, section=section),
             Line("COLA", self.inputs.get("cola"), RATE, section=section),
             Line("Inflation, for a CPI COLA", inflation, RATE, section=section),
-            Line("Real discount rate", inflation and (1 + rate) / (1 + inflation) - 1, RATE, section=section),
+            Line("Real discount rate", real_rate, RATE, section=section),
         ]
         inactive_lines, inactive_factors = self._stream("Retirees' stream", "inactive", steps.inactive)
         active_lines, active_factors = self._stream("Actives' stream", "active", steps.active)
@@ -134,6 +135,7 @@ class PlanLines:
         if aal and actuarial:
             ends |= {"actuarial_assets": actuarial, "funded_ratio": actuarial / aal}
         deficit, payroll = mvl - assets, self.inputs.get("payroll")
+        of_payroll = deficit / payroll if payroll else None
         actuary, market = "As the plan reports it", "At market"
         return [
             Line("Actuarial accrued liability (AAL)", aal, section=actuary, optional=True),
@@ -143,19 +145,12 @@ class PlanLines:
             Line("Market value of assets", assets, section=market),
             Line("North ratio", ends["north_ratio"], PERCENT, "subtotal", market),
             Line("Market deficit (surplus)", deficit, section=market),
-            Line(
-                "As a share of payroll",
-                payroll and deficit / payroll,
-                PERCENT,
-                "detail",
-                market,
-                optional=True,
-            ),
+            Line("As a share of payroll", of_payroll, PERCENT, "detail", market, optional=True),
         ]
 
     def _accrual(self) -> list[Line]:
-        prior, paid, rate = map(
-            self.inputs.__getitem__, ("prior_mvl", "benefit_payments", "liability_return")
+        prior, paid, rate = (
+            self.inputs[key] for key in ("prior_mvl", "benefit_payments", "liability_return")
         )
         mvl = self.inputs.get("mvl") or self.ends["mvl"]
         grown, paid_out = prior * (1 + rate), paid * (1 + rate / 2)
@@ -169,7 +164,15 @@ class PlanLines:
             Line("5. The earlier MVL with its return, (2) × [1 + (4)]", grown),
             Line("6. Payments with half of it, (3) × [1 + (4) / 2]", paid_out),
             Line("MVΔAB, (1) − (5) + (6)", earned, style="total"),
-            Line("As a share of payroll", payroll and earned / payroll, PERCENT, "detail", optional=True),
+            Line(
+                "As a share of payroll",
+                earned / payroll if payroll else None,
+                PERCENT,
+                "detail",
+                optional=True,
+            ),
             Line("Contributions", contributions, optional=True),
-            Line("MVΔAB less contributions", contributions and earned - contributions, optional=True),
+            Line(
+                "MVΔAB less contributions", earned - contributions if contributions else None, optional=True
+            ),
         ]

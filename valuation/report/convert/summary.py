@@ -12,9 +12,8 @@ from valuation.report.formats import MONEY, PERCENT, TEXT, listed
 
 def summary_blocks(plans: Plans, funded_status: Exhibit) -> list[Block]:
     conversions = plans.conversions
-    warnings = [Callout("Take care", " ".join(conversions.warnings), warning=True)] * bool(
-        conversions.warnings
-    )
+    cautions = " ".join(conversions.warnings)
+    warnings = [Callout("Take care", cautions, warning=True)] if cautions else []
     if len(plans.lines) == 1:
         one = conversions.valued[0]
         return [*_findings(plans), *warnings, funded_status, *([_bridge(one)] if one.steps else [])]
@@ -57,7 +56,7 @@ def plans_exhibit(plans: Plans, with_plans: bool = True) -> Exhibit:
         estimated = "inactive_aal" in conversion.flagged
         rows.append(
             row(
-                plans.name(plan) + "*" * estimated,
+                f"{plans.name(plan)}*" if estimated else plans.name(plan),
                 *map(ends.get, ("aal", "abo", "mvl", "assets", "funded_ratio", "north_ratio")),
                 conversion.north_ratio_low,
                 conversion.north_ratio_high,
@@ -76,7 +75,9 @@ def plans_exhibit(plans: Plans, with_plans: bool = True) -> Exhibit:
         "The plans at market",
         ["Plan", "AAL", "ABO", "MVL", "Market assets", Column("Funded ratio", PERCENT), *ratios],
         rows if with_plans else rows[len(plans.lines) :],
-        ["* The split between active and inactive members is estimated from benefit payments."] * marked,
+        ["* The split between active and inactive members is estimated from benefit payments."]
+        if marked
+        else [],
         sheet="Plans",
     )
 

@@ -125,7 +125,9 @@ def _balances(prospects: Prospects, outcome: Outcome, name: str, number: int) ->
 
     columns: list[Column | str] = [Column("Year", YEAR), "AAL", *others]
     columns += [Column("Market", over="Assets"), Column("Actuarial", over="Assets"), "Unfunded liability"]
-    columns += [Column("Funded ratio", PERCENT), *[Column("North ratio", PERCENT)] * ("MVL" in others)]
+    columns.append(Column("Funded ratio", PERCENT))
+    if "MVL" in others:
+        columns.append(Column("North ratio", PERCENT))
     title = f"Liabilities and assets, as assumed: {name}"
     return in_both(title, f"Liabilities {number}", columns, line, range(len(paths.aal)), [])
 

@@ -32,10 +32,10 @@ def _pay_as_you_go(prospects: Prospects) -> list[Block]:
         blocks.append(Lines(title, times, rates, dashed=["As assumed"], format=PERCENT))
     chances = {name: each.pay_as_you_go_probability[0] for name, each in prospects.outcomes.items()}
     if chances := {name: each for name, each in chances.items() if each.any()}:
-        others = ["No other policy runs out on any path."] * (len(chances) < len(prospects.outcomes))
-        title = "Chance of having reached pay-as-you-go" + (
-            f": {next(iter(chances))}" if len(chances) == 1 else ""
-        )
+        others = ["No other policy runs out on any path."] if len(chances) < len(prospects.outcomes) else []
+        title = "Chance of having reached pay-as-you-go"
+        if len(chances) == 1:
+            title += f": {next(iter(chances))}"
         blocks.append(Lines(title, times, chances, format=PERCENT, notes=others))
     return [*blocks, *expected_exhibits(prospects)]
 

@@ -76,12 +76,12 @@ def forecast_document(prospects: Prospects, origin: Origin, settings: ReportSett
 
 
 def on_screen(prospects: Prospects) -> list[Exhibit | str]:
-    paths = f", {prospects.paths:,} paths" * (prospects.paths > 1)
+    paths = f", {prospects.paths:,} paths" if prospects.paths > 1 else ""
     blocks: list[Exhibit | str] = [
         f"{prospects.opening.name}: {phrases.years(prospects.settings.years)}{paths}"
     ]
     blocks += [fill(findings(prospects), 100), measures_exhibit(prospects)]
-    return blocks + [policies_exhibit(prospects)] * (len(prospects.outcomes) > 1)
+    return [*blocks, policies_exhibit(prospects)] if len(prospects.outcomes) > 1 else blocks
 
 
 def _assumptions(prospects: Prospects) -> str:
@@ -125,10 +125,6 @@ def _classes(returns: Returns) -> Exhibit:
     rows = [
         row(name, it.weight, it.mean, it.volatility, it.duration, *others) for (name, it), others in classes
     ]
-    notes = ["A class with a duration also moves with interest rates."]
-    return Exhibit(
-        "Asset classes",
-        ["Class", *columns],
-        rows,
-        notes * any(each.duration for each in returns.classes.values()),
-    )
+    has_bonds = any(each.duration for each in returns.classes.values())
+    notes = ["A class with a duration also moves with interest rates."] if has_bonds else []
+    return Exhibit("Asset classes", ["Class", *columns], rows, notes)

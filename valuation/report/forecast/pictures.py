@@ -32,12 +32,17 @@ def known(series: Mapping[str, Floats]) -> dict[str, Floats]:
 
 
 def shown_series(prospects: Prospects) -> list[str]:
-    return [
-        "funded_ratio",
-        *["north_ratio"] * has_mvl(prospects),
-        *["employer_rate"] * (prospects.first.assumed.rated_years > 1),
-        *["employer_contributions"] * _runs_off(prospects),
-    ]
+    shown = {
+        "funded_ratio": True,
+        "north_ratio": has_mvl(prospects),
+        "employer_rate": prospects.first.assumed.rated_years > 1,
+        "employer_contributions": _runs_off(prospects),
+    }
+    return [series for series, is_shown in shown.items() if is_shown]
+
+
+def shown_ratios(prospects: Prospects) -> list[str]:
+    return ["funded_ratio", "north_ratio"] if has_mvl(prospects) else ["funded_ratio"]
 
 
 def ratio_lines(title: str, prospects: Prospects, ratios: Mapping[str, Floats]) -> Lines:
@@ -101,7 +106,7 @@ def _cut_off(ratios: Floats) -> Floats:
 
 
 def _cut_note(ratios: Floats) -> list[str]:
-    return [f"The chart is cut off at {percent(HIGHEST_RATIO)}."] * bool((ratios > HIGHEST_RATIO).any())
+    return [f"The chart is cut off at {percent(HIGHEST_RATIO)}."] if (ratios > HIGHEST_RATIO).any() else []
 
 
 def _mark(ratios: Floats) -> dict[str, float]:

@@ -7,7 +7,7 @@ from valuation.report.charts import Bars, HeatGrid, Lines
 from valuation.report.document import Block, Terms
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row
 from valuation.report.forecast.by_year import in_both
-from valuation.report.forecast.pictures import has_mvl, ratio_lines
+from valuation.report.forecast.pictures import SERIES, ratio_lines, shown_ratios
 from valuation.report.forecast.words import chance, describe_scenario, when, year_label
 from valuation.report.formats import COUNT, MONEY, PERCENT, YEAR, percent
 from valuation.report.wording import phrases
@@ -20,12 +20,12 @@ def stress_exhibit(prospects: Prospects, every_policy: bool) -> Exhibit:
     outcomes = list(prospects.outcomes.items())[: None if every_policy else 1]
     rows: list[Row] = []
     for name, outcome in outcomes:
-        rows += [heading(name)] * (len(outcomes) > 1)
+        if len(outcomes) > 1:
+            rows.append(heading(name))
         rows += [
             row(
                 title,
-                test.funded_ratio[at],
-                *[test.north_ratio[at]] * has_mvl(prospects),
+                *(getattr(test, series)[at] for series in shown_ratios(prospects)),
                 test.lowest_funded_ratio,
                 test.peak_employer_rate,
                 year_label(prospects, test.depletion_year, "No"),
@@ -36,8 +36,7 @@ def stress_exhibit(prospects: Prospects, every_policy: bool) -> Exhibit:
     then = f"In {when(prospects, at)}"
     columns: list[Column | str] = [
         "Scenario",
-        Column("Funded ratio", PERCENT, then),
-        *[Column("North ratio", PERCENT, then)] * has_mvl(prospects),
+        *(Column(*SERIES[series], then) for series in shown_ratios(prospects)),
         Column("Lowest funded ratio", PERCENT),
         Column("Highest employer rate", PERCENT),
         Column("Fund runs out", YEAR),
@@ -45,10 +44,8 @@ def stress_exhibit(prospects: Prospects, every_policy: bool) -> Exhibit:
     ]
     moved = any(each.scenario.rate_shift for each in prospects.first.stress_tests.values())
     bonds = any(each.duration for each in prospects.settings.returns.classes.values())
-    notes = ["A move in interest rates also changes the price and the yield of the fund’s bonds."] * (
-        moved and bonds
-    )
-    return Exhibit("Stress tests", columns, rows, notes, sheet="Stress tests")
+    note = "A move in interest rates also changes the price and the yield of the fund’s bonds."
+    return Exhibit("Stress tests", columns, rows, [note] if moved and bonds else [], sheet="Stress tests")
 
 
 def scenario_terms(prospects: Prospects) -> Terms:

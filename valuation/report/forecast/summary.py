@@ -8,7 +8,7 @@ from valuation.report.cells import Cell, choose, given
 from valuation.report.charts import Lines
 from valuation.report.document import Block, KeyFigures, Terms
 from valuation.report.exhibits import Column, Exhibit, heading, row
-from valuation.report.forecast.pictures import SERIES, has_mvl, ratio_lines
+from valuation.report.forecast.pictures import SERIES, ratio_lines, shown_ratios
 from valuation.report.forecast.words import chance, describe_policy, first_year, when
 from valuation.report.formats import COUNT, MONEY, NUMBER, PERCENT, RATE, TEXT, Format, percent
 
@@ -29,7 +29,7 @@ def findings(prospects: Prospects) -> str:
     assumed, t = prospects.first.assumed, prospects.milestone
     funded, end = assumed.funded_ratio[:, 0], when(prospects, t)
     pays = f", and the employer pays {PERCENT(assumed.employer_rate[0, 0])} of payroll in {first_year(prospects)}"
-    today = f"The plan is {PERCENT(funded[0])} funded{pays * bool(assumed.rated_years)}."
+    today = f"The plan is {PERCENT(funded[0])} funded{pays if assumed.rated_years else ''}."
     if math.isfinite(depletion := assumed.depletion_year[0]):
         if_met = f"Even if every assumption is met, the fund runs out in {when(prospects, depletion)}."
     elif 0 < (full := assumed.years_to_full_funding[0]) < math.inf:
@@ -77,7 +77,7 @@ def key_figures(prospects: Prospects) -> KeyFigures:
             ("Funded ratio", funded, f"in {when(prospects, t)}"),
             ("Fund runs out", "Yes" if ruin else "No", by),
         ]
-    return KeyFigures(rates * bool(rated) + risks)
+    return KeyFigures(rates + risks if rated else risks)
 
 
 def measures_exhibit(prospects: Prospects) -> Exhibit:
@@ -90,10 +90,10 @@ def measures_exhibit(prospects: Prospects) -> Exhibit:
         if name in QUADRILEMMA:
             goal = given(outcome.goals[name])
             judged = [goal, choose(value, "<=", goal + 1e-12, "Yes", "No")]
-        rows.append(row(label, value, *[error] * many, *judged, format=shown))
+        rows.append(row(label, value, *([error] if many else []), *judged, format=shown))
     return Exhibit(
         f"Measures: {next(iter(prospects.outcomes))}",
-        ["Measure", "Value", *["Standard error"] * many, "Goal", Column("Met", TEXT)],
+        ["Measure", "Value", *(["Standard error"] if many else []), "Goal", Column("Met", TEXT)],
         rows,
         _definitions(prospects),
         sheet="Measures",
@@ -108,7 +108,7 @@ def policies_exhibit(prospects: Prospects) -> Exhibit:
     for name, (label, shown) in _labels(prospects).items():
         rows.append(row(label, *(_value(each, name) for each in outcomes), format=shown))
     rows += [row("Biggs’s goals met, of four", *met, format=COUNT), heading(f"In {when(prospects, t)}")]
-    for series in ("funded_ratio", *["north_ratio"] * has_mvl(prospects)):
+    for series in shown_ratios(prospects):
         for label, place in _places(prospects, series).items():
             ratios = (each.simulated.percentiles[series][place, t] for each in outcomes)
             rows.append(row(label, *ratios, format=PERCENT))

@@ -75,8 +75,7 @@ def describe_scenario(scenario: Scenario) -> str:
         parts.append(f"interest rates {moves} by {percent(abs(scenario.rate_shift))} and stay there")
     if scenario.inflation:
         parts.append(f"inflation is {_run_of(scenario.inflation)}")
-    text = "; ".join(parts)
-    return f"{text[0].upper()}{text[1:]}."
+    return phrases.sentences("; ".join(parts))
 
 
 def describe_futures(prospects: Prospects) -> str:
@@ -174,17 +173,21 @@ def _limits(policy: Policy) -> list[str]:
 
 def _holiday(holiday: Holiday) -> str:
     pays = f"only {percent(holiday.share)} of its contribution" if holiday.share else "nothing"
-    years = f" in year{'s' * (len(holiday.years) > 1)} {listed(list(map(str, holiday.years)))}"
+    noun = "years" if len(holiday.years) > 1 else "year"
+    years = f" in {noun} {listed(list(map(str, holiday.years)))}" if holiday.years else ""
     above = "" if holiday.above is None else f" when the plan is over {percent(holiday.above)} funded"
-    return f"The employer pays {pays}{years * bool(holiday.years)}{above}."
+    return f"The employer pays {pays}{years}{above}."
 
 
 def _cost_sharing(sharing: CostSharing) -> str:
     what = (
         "the total contribution" if sharing.of == "total" else "the amortization payment on top of their rate"
     )
-    limits = [f"at least {percent(sharing.floor)}"] * (sharing.floor > 0)
-    limits += [f"at most {percent(sharing.cap)}"] * (sharing.cap < 1)
+    limits = []
+    if sharing.floor > 0:
+        limits.append(f"at least {percent(sharing.floor)}")
+    if sharing.cap < 1:
+        limits.append(f"at most {percent(sharing.cap)}")
     within = f", and {listed(limits)} of pay in all" if limits else ""
     return f"Members pay {percent(sharing.share)} of {what}{within}."
 
@@ -195,10 +198,11 @@ def _cola(rule: ColaRule) -> str:
         for word, at in (("at least", rule.above), ("below", rule.below))
         if at is not None
     ]
-    changes = [f"is cut to {percent(rule.share)} of its rate" if rule.share else "is suspended"] * (
-        rule.share < 1
-    )
-    changes += [f"gains {percent(rule.extra)} a year"] * (rule.extra > 0)
+    changes = []
+    if rule.share < 1:
+        changes.append(f"is cut to {percent(rule.share)} of its rate" if rule.share else "is suspended")
+    if rule.extra > 0:
+        changes.append(f"gains {percent(rule.extra)} a year")
     return f"While the funded ratio is {listed(bounds)}, the COLA {listed(changes) or 'is paid in full'}."
 
 

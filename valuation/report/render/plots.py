@@ -114,7 +114,7 @@ def _bridge(chart: Bridge, axes: Axes) -> Key:
             axes.plot([place - 0.7, place - 0.3], [level, level], color=GREY, linewidth=0.6)
         axes.bar(place, amount, 0.6, base, color=NAVY if stands else AMBER if amount > 0 else TEAL)
         level = base + amount
-        label = "+" * bool(not stands and amount > 0) + chart.format(amount)
+        label = f"+{chart.format(amount)}" if amount > 0 and not stands else chart.format(amount)
         axes.annotate(
             label, (place, max(base, level)), (0, 3), textcoords="offset points", ha="center", size=8
         )

@@ -136,7 +136,7 @@ def write_exhibit(sheet: Sheet, exhibit: Exhibit, caption: str, homes: Mapping[C
         for _, cells in lines
         for figure, format in cells
     )
-    subtitle = [exhibit.subtitle.rstrip("."), "In dollars" * has_money]
+    subtitle = [exhibit.subtitle.rstrip("."), "In dollars" if has_money else ""]
     sheet.open(exhibit.title, caption, ". ".join(filter(None, subtitle)), widths)
     sheet.heads(exhibit.heads, is_text)
     top = first_row(exhibit.heads)

@@ -15,13 +15,14 @@ from valuation.report.study.tables import (
     SEX_TITLES,
     TITLES,
     Label,
+    assumption_title,
     band,
     finding,
-    group_title,
     interval_title,
     rate_chart,
     ratio_exhibit,
 )
+from valuation.report.wording import phrases
 from valuation.study.experience import Experience
 from valuation.study.proposals import axis_of
 from valuation.study.ratios import MORTALITY
@@ -33,13 +34,12 @@ OPENINGS = {
     "withdrawal": "A member is exposed to withdrawal in a year that begins with no retirement rule met.",
     "disability": "Every active member is exposed to disability.",
 }
-CHAPTER_TITLES = {"drop_entry": "DROP entry"}
 
 
 def mortality_chapter(experience: Experience) -> Chapter:
     cells = experience.ratios("group", "sex")
     sections = [
-        (TITLES[name], deaths, lambda cell: f"{group_title(cell.group)}, {SEX_TITLES[cell.sex]}")
+        (TITLES[name], deaths, lambda cell: f"{phrases.name(cell.group)}, {SEX_TITLES[cell.sex]}")
         for name in MORTALITY
         if len(deaths := cells[cells.decrement == name])
     ]
@@ -94,20 +94,20 @@ def exit_chapter(experience: Experience, decrement: str) -> Chapter | None:
     totals = experience.ratios("group").query("decrement == @decrement")
     if not (totals.expected.any() or totals.actual.any()):
         return None
-    title = CHAPTER_TITLES.get(decrement, decrement.capitalize())
+    title = assumption_title(decrement)
     charts: list[Block] = []
     sections: list[tuple[str, Any, Label]] = []
     for group in totals.group:
-        axis, name = axis_of(decrement, experience.plan.groups[group]), group_title(group)
+        axis, name = axis_of(decrement, experience.plan.groups[group]), phrases.name(group)
         cut = f"{axis}_band"
         # Too few become disabled to be seen age by age.
         banded = decrement == "disability"
         rates = experience.rates(decrement, group, cut if banded else axis)
-        charts += rate_chart(f"{title} rates: {name}", rates, axis, experience, middle=2 * banded)
+        charts += rate_chart(f"{title} rates: {name}", rates, axis, experience, middle=2 if banded else 0)
         cells = experience.ratios("group", cut).query("decrement == @decrement and group == @group")
         sections.append((f"{name}, by {axis}", cells, partial(_band_of, cut)))
-    sections.append(("In all", totals, lambda cell: group_title(cell.group)))
-    findings = Bullets([f"{group_title(cell.group)}: {finding(cell)}" for cell in totals.itertuples()])
+    sections.append(("In all", totals, lambda cell: phrases.name(cell.group)))
+    findings = Bullets([f"{phrases.name(cell.group)}: {finding(cell)}" for cell in totals.itertuples()])
     exhibit = ratio_exhibit(
         f"{TITLES[decrement]}, actual and expected", "Members", sections, experience, title
     )
@@ -130,7 +130,7 @@ def pay_chapter(experience: Experience) -> Chapter | None:
     ]
     sections = []
     for group in experience.pay("group").group:
-        axis, name = axis_of("salary_increase", experience.plan.groups[group]), group_title(group)
+        axis, name = axis_of("salary_increase", experience.plan.groups[group]), phrases.name(group)
         by_year = experience.pay("group", axis).query("group == @group")
         by_band = experience.pay("group", f"{axis}_band").query("group == @group")
         blocks += rate_chart(f"Pay increases: {name}", by_year.set_index(axis), axis, experience)
@@ -162,7 +162,7 @@ def careers_chapter(experience: Experience) -> Chapter | None:
     ]
     rows = []
     for group, curve in shares.groupby("group", sort=False):
-        name, first = group_title(group), curve.service.iloc[0]
+        name, first = phrases.name(group), curve.service.iloc[0]
         blocks.append(
             Areas(
                 f"Share who have left service: {name}" + (f", from {first:.0f} years" if first else ""),

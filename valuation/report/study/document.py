@@ -31,16 +31,16 @@ from valuation.report.study.tables import (
     RATIO,
     SEX_TITLES,
     TITLES,
+    assumption_title,
     band,
     finding,
-    group_title,
     interval_title,
     ratio_exhibit,
 )
+from valuation.report.wording import phrases
 from valuation.study.experience import Experience
 from valuation.study.proposals import FEWEST_EXITS, axis_of
 
-STEPS = {"drop_entry": "DROP entry", "salary_increase": "Pay increases"}
 MEASURES = ("AAL", "Normal cost", "MVL")
 
 
@@ -77,13 +77,8 @@ def on_screen(experience: Experience) -> list[Exhibit | str]:
     ]
     ratios = Exhibit("Actual and expected", columns, rows, subtitle=f"with the {interval_title(experience)}")
     title = f"{experience.plan.name}\nExperience from {_period(experience)}"
-    return [
-        title,
-        ratios,
-        *_pay_finding(experience),
-        _effects(experience),
-        *filter(None, ["\n".join(experience.notes)]),
-    ]
+    notes = ["\n".join(experience.notes)] if experience.notes else []
+    return [title, ratios, *_pay_finding(experience), _effects(experience), *notes]
 
 
 def _period(experience: Experience) -> str:
@@ -102,7 +97,7 @@ def _effects(experience: Experience) -> Exhibit:
     steps = experience.effects.set_index("step")
     current = row("On today's assumptions", *steps.iloc[0])
     changes = [
-        row(STEPS.get(step, step.capitalize()), *(steps.loc[step] - steps.loc[before]), style="detail")
+        row(assumption_title(step), *(steps.loc[step] - steps.loc[before]), style="detail")
         for before, step in pairwise(steps.index)
     ]
     moved = row("Total change", *(total(column(changes, at)) for at in (1, 2, 3)), style="subtotal")
@@ -136,7 +131,7 @@ def _summary(experience: Experience) -> Chapter:
         )
     drawn = cells[cells.expected >= 5]
     blocks: list[Block] = [
-        f"This study compares {years} year{'s' * (years > 1)} of the plan's experience with today's "
+        f"This study compares {phrases.years(years)} of the plan's experience with today's "
         "assumptions. It moves each assumption toward the experience as far as that is credible, and values "
         "the plan again. The proposals are a starting point: they know nothing of whether these years were "
         "typical.",
@@ -192,7 +187,7 @@ def _proposals(experience: Experience) -> Chapter:
         rows = []
         for group in experience.plan.groups:
             factors = {key[1:]: factor for key, factor in mortality.factors.items() if key[0] == group}
-            rows.append(heading(group_title(group)))
+            rows.append(heading(phrases.name(group)))
             rows += [
                 row(
                     role.capitalize(),
@@ -221,7 +216,7 @@ def _proposals(experience: Experience) -> Chapter:
                 key: Column(key.replace("_", " ").capitalize(), TEXT if key in ("key", "sex") else YEAR)
                 for key in frame
             }
-            step = STEPS.get(name, name.capitalize())
+            step = assumption_title(name)
             heads["rate"] = Column("Rate", Format("percent", 4))
             blocks.append(Listing(f"{step}: proposed rates", frame, heads, sheet=f"{step}, proposed"))
     return Chapter("proposals", "Proposed assumptions", blocks)
@@ -229,13 +224,12 @@ def _proposals(experience: Experience) -> Chapter:
 
 def _proposed_rates(experience: Experience) -> list[Row]:
     rows = []
-    for decrement in filter(experience.proposals.__contains__, OPENINGS):
+    for decrement in (each for each in OPENINGS if each in experience.proposals):
         for group in dict.fromkeys(path[0] for path in experience.proposals[decrement].tables):
             axis = axis_of(decrement, experience.plan.groups[group])
-            rates = experience.rates(decrement, group, f"{axis}_band")[
-                ["exposure", "actual", "expected", "proposed"]
-            ]
-            rows.append(heading(f"{TITLES[decrement]}: {group_title(group)}, by {axis}"))
+            shown = ["exposure", "actual", "expected", "proposed"]
+            rates = experience.rates(decrement, group, f"{axis}_band")[shown]
+            rows.append(heading(f"{TITLES[decrement]}: {phrases.name(group)}, by {axis}"))
             rows += [row(band(first), *figures, style="detail") for first, *figures in rates.itertuples()]
     return rows
 

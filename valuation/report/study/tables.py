@@ -30,8 +30,8 @@ FEWEST_EXPOSED, FEWEST_EXPECTED = 10, 0.5
 Label = Callable[[Any], str]
 
 
-def group_title(name: str) -> str:
-    return name[:1].upper() + name[1:].replace("_", " ")
+def assumption_title(key: str) -> str:
+    return {"drop_entry": "DROP entry", "salary_increase": "Pay increases"}.get(key, key.capitalize())
 
 
 def band(first: int) -> str:
@@ -48,7 +48,6 @@ def ratio_exhibit(
     sections: Sequence[tuple[str, pd.DataFrame, Label]],
     experience: Experience,
     sheet: str,
-    notes: Sequence[str] = (),
     only: Medium | None = None,
 ) -> Exhibit:
     """Each section is a heading (or ""), its rows of `ratios`, and how to label one.
@@ -86,7 +85,7 @@ def ratio_exhibit(
         f"{interval_title(experience)}; Z is its credibility. Amounts are pay or pensions. The last column "
         f"is by count. A row with under {FEWEST_EXPECTED:g} expected has no ratios."
     )
-    return Exhibit(title, columns, rows, notes=[*notes, key], sheet=sheet, only=only)
+    return Exhibit(title, columns, rows, notes=[key], sheet=sheet, only=only)
 
 
 def rate_chart(
