@@ -26,6 +26,7 @@ def test_every_command_has_help(command):
         (["metro", "--write", "docx"], "not a kind of file"),
         (["metro", "--set", "economy.inflation"], "not KEY=VALUE"),
         (["no_such_plan"], "no such plan"),
+        (["x" * 300], "x: "),
     ],
 )
 def test_bad_input_is_refused(command, words, complaint, tmp_path):

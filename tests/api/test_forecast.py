@@ -107,3 +107,8 @@ def test_a_scenario_file_with_an_outputs_name_is_not_written_over(tmp_path):
 def test_a_file_of_ratios_takes_no_census():
     run = CliRunner().invoke(app, ["forecast", "biggs_3", "--census", str(TWO_TIERS / "census.csv")])
     assert run.exit_code == 2 and "A file of ratios has no census" in run.output
+
+
+def test_a_misspelled_sample_gets_the_nearest_name():
+    with pytest.raises(valuation.InputError, match='Did you mean "debt_rollover"'):
+        valuation.forecast_plan("debt_rolover")

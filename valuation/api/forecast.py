@@ -9,7 +9,6 @@ from typing import Any
 
 import pandas as pd
 
-from valuation import bundled
 from valuation.api.outputs import (
     Written,
     output_folder,
@@ -118,13 +117,7 @@ def first_policy(valuation: Valuation) -> Prospects | None:
 def _load(
     name: str | Path, census: str | Path | None, overrides: Mapping[str, Any] | None
 ) -> Plan | RatioPlan:
-    try:
-        file = find_plan(name)
-    except InputError:
-        samples = {each.stem: each for each in (bundled.folder("sample_plans") / "forecasts").glob("*.toml")}
-        if str(name) not in samples:
-            raise
-        file = samples[str(name)]
+    file = find_plan(name, with_ratios=True)
     ratios = read_ratio_plan(file, overrides)
     if ratios and census is not None:
         raise InputError(Problem("", "--census", "A file of ratios has no census.", "Leave the option out."))

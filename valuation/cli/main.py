@@ -13,7 +13,7 @@ import typer
 from valuation import __version__
 from valuation.cli.watcher import Terminal
 from valuation.model import progress
-from valuation.model.problems import InputError
+from valuation.model.problems import InputError, Problem
 
 COMMANDS = (
     "run",
@@ -57,6 +57,14 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
                 command(**arguments)
         except InputError as error:
             typer.echo(str(error), err=True)
+            raise typer.Exit(REFUSED) from None
+        except OSError as error:
+            if error.filename is None:
+                raise
+            fault = f"It cannot be reached ({error.strerror})."
+            typer.echo(
+                Problem(str(error.filename), "", fault, "Check the name and its permissions."), err=True
+            )
             raise typer.Exit(REFUSED) from None
         except KeyboardInterrupt:
             typer.echo("Interrupted. Earlier outputs are as they were.", err=True)

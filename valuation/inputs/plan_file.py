@@ -23,14 +23,20 @@ from valuation.model.year_checks import check_year
 Checked = TypeVar("Checked", bound=BaseModel)
 
 
-def find_plan(plan: str | Path) -> Path:
-    """A plan file, a folder's plan.toml, or a sample by its name. The user's own files come first."""
+def find_plan(plan: str | Path, *, with_ratios: bool = False) -> Path:
+    """A plan file, a folder's plan.toml, or a sample by its name. The user's own files come first.
+
+    `with_ratios` admits the samples that only a forecast can read.
+    """
     samples = bundled.folder("sample_plans")
+    ratios = {file.stem: file for file in samples.glob("forecasts/*.toml")} if with_ratios else {}
     for path in (Path(plan), samples / plan):
         for file in (path, path / "plan.toml", Path(f"{path}.toml")):
             if file.is_file():
                 return file
-    names = sorted(file.parent.name for file in samples.glob("*/plan.toml"))
+    if str(plan) in ratios:
+        return ratios[str(plan)]
+    names = sorted([*(file.parent.name for file in samples.glob("*/plan.toml")), *ratios])
     cure = f"Name a plan file, a folder with a plan.toml, or a sample. {suggest(str(plan), names)}"
     raise InputError(Problem(str(plan), "", "There is no such plan.", cure))
 
