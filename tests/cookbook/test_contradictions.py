@@ -107,6 +107,19 @@ CONTRADICTIONS = {
         "tiers.main.bands",
         "overlap",
     ),
+    "a year between bands": (
+        BANDS + "[{ multiplier = 0.02, earned_before = 2012-07-01 }, "
+        "{ multiplier = 0.02, earned_from = 2012-07-01, to_service = 10 }, "
+        "{ multiplier = 0.03, earned_from = 2012-07-01, from_service = 11 }]",
+        "tiers.main.bands[3].from_service",
+        "earn nothing",
+    ),
+    "dates between bands": (
+        BANDS
+        + "[{ multiplier = 0.02, earned_from = 2012-07-01 }, { multiplier = 0.03, earned_before = 2011-07-01 }]",
+        "tiers.main.bands[1].earned_from",
+        "earn nothing",
+    ),
     "bands beside a multiplier": (
         MAIN + "bands = [{ multiplier = 0.02 }]",
         "tiers.main.bands",

@@ -53,6 +53,11 @@ def test_a_key_that_moves_nothing_is_named(base, key):
     assert any(note in repr(block) for block in assumptions_chapter(result.plan).blocks[:3])
 
 
+def test_a_pay_cap_in_thousands_is_named(base):
+    (note,) = idle_notes(valuation.load_plan(base, overrides={MAIN + "pay_cap": 350}))
+    assert note.startswith(MAIN + "pay_cap")
+
+
 def test_a_pension_given_up_for_no_refund_is_named(base):
     overrides = {STAFF + "refund_election": 0.4, MAIN + "member_contribution": 0.0}
     (note,) = idle_notes(valuation.load_plan(base, overrides=overrides))

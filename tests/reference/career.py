@@ -127,6 +127,7 @@ class Career:
         if method.decrement_rates == "independent":
             rates = as_probabilities(rates, timings)
         else:
+            rates["disability"] = min(rates["disability"], 1 - rates["death"])
             rates["leaving"] = min(rates["leaving"], 1 - rates["death"] - rates["disability"])
             left = 1 - rates["death"] - rates["disability"] - rates["leaving"]
             rates["quitting"] = min(rates["quitting"], left)
@@ -152,7 +153,8 @@ class Career:
                 for time, share in ((t, at_start), (t + 1, 1 - at_start)):
                     if chance * share > 0:
                         leavers[time, cause] = leavers.get((time, cause), 0.0) + active * chance * share
-            earners[t] = active * (1 - sum(chance * at_start for _, chance, at_start in exits))
+            earning = 1 - sum(chance * at_start for _, chance, at_start in exits)
+            earners[t] = active * earning if earning > 1e-12 else 0.0
             active *= 1 - sum(chance for _, chance, _ in exits)
             t += 1
         return leavers, earners

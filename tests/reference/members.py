@@ -108,7 +108,7 @@ def value_active(member, assumed, market):
     columns = {column: sum(own[column] for own in values.values()) for column in BY_DECREMENT}
     columns["pvfs"] = present_value_of(career.pay, earners, assumed, method)
     columns["vbo"] = Exit(career, at_return, 0).leaving()
-    columns["ean_rate"] = rate / career.pay(0) if in_dollars and rate else rate
+    columns["ean_rate"] = (rate / career.pay(0) if career.pay(0) else 0.0) if in_dollars else rate
     return columns, values
 
 

@@ -25,6 +25,8 @@ class Draw(random.Random):
     def __init__(self, seed, folder, density):
         super().__init__(seed)
         self.folder, self.density, self.files = folder, density, 0
+        # Other tests pick their seeds for what the plans hold. Keys drawn from this leave the rest as it is.
+        self.aside = random.Random(f"aside {seed}")
 
     def some(self, **options):
         return {key: value for key, value in options.items() if self.random() < self.density}
@@ -113,7 +115,7 @@ class Draw(random.Random):
             eligible_to_retire=True,
             additional=True,
         )
-        if "payment_years" not in pension and self.random() < 0.6:
+        if "payment_years" not in pension and self.aside.random() < 0.6:
             pension["deferred"] = True
             when.pop("eligible_to_retire", None)
         if "reduced" in pension or "deferred" in pension:
@@ -164,7 +166,10 @@ class Draw(random.Random):
         )  # fmt: skip
 
     def assumptions(self):
-        return self.some(
+        leaving = {"withdrawal_until": "normal_retirement", "deferred_start_age": self.aside.randint(50, 63)}
+        return {
+            key: value for key, value in leaving.items() if self.aside.random() < self.density
+        } | self.some(
             early_retirement=self.table(0.02, 0.1, "age", "service"),
             first_eligibility_bump=self.table(0.1, 0.7, "age"),
             drop_entry=self.table(0.05, 0.6, "age", "sex"),
@@ -173,8 +178,6 @@ class Draw(random.Random):
                 "years": self.randint(2, 6),
                 "rates": self.table(0.08, 0.25, "service", "sex"),
             },
-            withdrawal_until="normal_retirement",
-            deferred_start_age=self.randint(50, 63),
             disability=self.table(0.001, 0.02, "age", "sex", "service"),
             duty_disability_share=self.table(0.1, 0.7, "age"),
             duty_death_share=self.table(0.1, 0.5, "age"),

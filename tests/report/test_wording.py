@@ -92,6 +92,12 @@ def test_provisions_read_as_the_plan_states_them():
     assert "CPI, at least 0%, at most 2.6%" in reformed["Cost-of-living increases"]
 
 
+def test_a_refund_is_said_to_include_a_cash_balance_account(plan):
+    for entry in ("Leaving before retirement", "Death in service"):
+        assert "vested cash balance account" in provisions(plan.tiers["account"])[entry]
+        assert "cash balance" not in provisions(plan.tiers["classic"])[entry]
+
+
 def test_what_a_plan_leaves_out_is_said():
     plain = valuation.load_plan(CASES / "plain")
     left_out = provisions(plain.tiers["classic"])["Not provided"].lower()

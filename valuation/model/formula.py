@@ -45,6 +45,17 @@ class Band(Section):
         return max(band.from_service for band in both) < last_service and first_day < last_day
 
 
+def _gap_before(band: Band, bands: list[Band]) -> str | None:
+    """The key of a band's start, if others end before it and none reaches it."""
+    for start, end in (("from_service", "to_service"), ("earned_from", "earned_before")):
+        if begins := getattr(band, start):
+            reaching_back = band.model_copy(update={start: Band.model_fields[start].default})
+            ends = [getattr(each, end) for each in bands if each is not band and each.overlaps(reaching_back)]
+            if ends and max(ends) < begins:
+                return start
+    return None
+
+
 class Formula(Section):
     """min(multipliers × service, max_fraction_of_pay) × final average pay, plus any dollar amounts."""
 
@@ -70,6 +81,14 @@ class Formula(Section):
             if one.overlaps(other):
                 raise refuse(
                     f"Bands {first} and {second} overlap.", "End one where the other starts.", "bands"
+                )
+        for number, band in enumerate(self.bands, 1):
+            if key := _gap_before(band, self.bands):
+                raise refuse(
+                    "It is after the end of an earlier band, so the service in between would earn nothing.",
+                    "Start each band where another ends, as in to_service = 10 and from_service = 10. "
+                    "For years that do earn nothing, add a band with multiplier = 0.",
+                    f"bands[{number}].{key}",
                 )
         on_pay = any(each.multiplier is not None for each in self.bands) or self.multiplier is not None
         if self.max_fraction_of_pay is not None and not on_pay:

@@ -44,6 +44,13 @@ def idle_notes(plan: Plan) -> list[str]:
             for path, needs in idle.items()
             if path not in used
         ]
+    for code, (name, tier) in enumerate(plan.tiers.items()):
+        if tier.pay_cap:
+            pay = census.numbers("salary")[active & (census.codes("tier") == code)]
+            if pay.any() and tier.pay_cap < pay[pay > 0].min() / 2:
+                notes.append(
+                    f"tiers.{name}.pay_cap is under half of every active's pay. It is in yearly dollars."
+                )
     return list(dict.fromkeys(notes))
 
 

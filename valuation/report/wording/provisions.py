@@ -11,6 +11,9 @@ from valuation.report.wording.phrases import any_of, clauses, dollars, rate, rul
 
 def provisions(tier: Tier) -> dict[str, str]:
     has_pay = bool(tier.formulas or tier.disability or tier.death or tier.pay_cap or tier.final_pay_load)
+    refund = "the contribution balance" + " (or the vested cash balance account, if more)" * bool(
+        tier.cash_balance
+    )
     entries = {
         "Who belongs": tier.includes and _belonging(tier),
         "Pension": pensions.pension(tier),
@@ -21,9 +24,9 @@ def provisions(tier: Tier) -> dict[str, str]:
         "Temporary supplement": tier.supplement and _supplement(tier.supplement),
         "Deferred retirement option (DROP)": tier.drop and _drop(tier.drop),
         "Vesting": _vesting(tier),
-        "Leaving before retirement": _leaving(tier.deferral or Deferral()),
+        "Leaving before retirement": _leaving(tier.deferral or Deferral(), refund),
         "Disability": tier.disability and _disability(tier.disability),
-        "Death in service": _deaths(tier.death),
+        "Death in service": _deaths(tier.death, refund),
         "Death after retirement": tier.retiree_death_benefit
         and f"A lump sum of {dollars(tier.retiree_death_benefit)}.",
         "Normal form": sentences(
@@ -116,11 +119,11 @@ def _vesting(tier: Tier) -> str:
     return sentences(listed([*steps, f"in full {full}"]))
 
 
-def _leaving(deferral: Deferral) -> str:
+def _leaving(deferral: Deferral, refund: str) -> str:
     if deferral.survivor_share:
         death = f"a spouse receives {percent(deferral.survivor_share)} of it if the member dies first"
     else:
-        death = f"{'the balance is refunded' if deferral.refund_at_death else 'nothing is paid'} on death"
+        death = f"{'the contribution balance is refunded' if deferral.refund_at_death else 'nothing is paid'} on death"
     increase = deferral.increase
     rises = (
         f"it rises by {pensions.increase(increase)}"
@@ -128,7 +131,7 @@ def _leaving(deferral: Deferral) -> str:
         else "it does not rise"
     )
     return sentences(
-        "the contribution balance or, if vested, the accrued pension from the unreduced age",
+        f"{refund} or, if vested, the accrued pension from the unreduced age",
         f"until it starts, {rises}, and {death}",
     )
 
@@ -142,12 +145,12 @@ def _disability(disability: Disability) -> str:
     return sentences(terms(disability), disability.duty and f"in the line of duty: {terms(disability.duty)}")
 
 
-def _deaths(benefits: list[DeathBenefit]) -> str:
+def _deaths(benefits: list[DeathBenefit], refund: str) -> str:
     if not benefits:
-        return "The contribution balance."
-    choice = "the beneficiary takes the most valuable benefit that applies, or else the contribution balance"
+        return sentences(refund)
+    choice = f"the beneficiary takes the most valuable benefit that applies, or else {refund}"
     if all(each.additional for each in benefits):
-        choice = "the contribution balance is refunded"
+        choice = f"{refund} is refunded"
     return sentences(*map(_death, benefits), choice)
 
 
