@@ -137,10 +137,17 @@ def test_proposals_recover_a_shape_that_the_assumption_lacks(tmp_path):
     )
 
 
-@pytest.mark.parametrize("rates", ["probabilities", "independent"])
-def test_expected_exits_are_the_engines(rates):
-    timings = {"retirement": "beginning", "death": "end"}
+@pytest.mark.parametrize(
+    ("rates", "timings", "until"),
+    [
+        ("probabilities", {"retirement": "beginning", "death": "end"}, "early_retirement"),
+        ("independent", {"retirement": "beginning", "death": "end"}, "early_retirement"),
+        ("independent", "middle", "normal_retirement"),
+    ],
+)
+def test_expected_exits_are_the_engines(rates, timings, until):
     overrides = {"method.decrement_rates": rates, "method.decrement_timing": timings}
+    overrides["groups.general.withdrawal_until"] = until
     earlier = valuation.load_plan("metro/2024", overrides=overrides)
     overrides["study.censuses"] = [{"date": "2024-06-30", "census": "2024/census.csv"}]
     years = valuation.study_experience(valuation.load_plan("metro", overrides=overrides))._experience.years

@@ -254,3 +254,16 @@ def test_refusals(tmp_path, section, change, said):
     with pytest.raises(valuation.InputError) as refusal:
         study(tmp_path, section, [change] if change else [])
     assert said in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("until", "withdrawal", "retirement"),
+    [("early_retirement", [5, 1, 0.5], [4, 2, 0.8]), ("normal_retirement", [8, 2, 0.8], [4, 1, 0.8])],
+)
+def test_withdrawal_beside_early_retirement(tmp_path, until, withdrawal, retirement):
+    """Early retirement is open to C, and to H in both years. B and H withdraw, and C retires at 60."""
+    early = {"eligibility": [{"age": 45, "service": 12}], "reduction_per_year": 0.03}
+    overrides = {'groups."=1+1".withdrawal_until': until, "tiers.only.early_retirement": early}
+    left = [("exits.csv", "H,2025-02-01,death", "H,2025-02-01,withdrawal")]
+    found = counts(study(tmp_path, WITH_EXITS, left, overrides))
+    assert (found["withdrawal"], found["retirement"]) == (withdrawal, retirement)

@@ -16,6 +16,7 @@ from valuation.model.problems import Problems
 
 _READ = {
     "separation": a.SEPARATION_RATE,
+    "withdrawal": a.WITHDRAWAL_RATE,
     "may_retire": a.MAY_RETIRE,
     "drop_share": a.DROP_SHARE,
     "disability": a.DISABILITY_RATE,
@@ -24,7 +25,7 @@ _READ = {
 
 
 def with_assumed_rates(member_years: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """Adds the engine's chance of each exit, and `salary_increase`, `may_retire` and `may_enter_drop`."""
+    """Adds the engine's chance of each exit, `salary_increase`, and which exits are open (`may_retire`…)."""
     years = member_years.assign(age=member_years.age.clip(0, LAST_AGE))
     death = np.zeros(len(years))
     groups = list(plan.groups.values())
@@ -33,21 +34,25 @@ def with_assumed_rates(member_years: pd.DataFrame, plan: Plan) -> pd.DataFrame:
         death[rows] = groups[group].mortality.rates(role, these.sex, these.age, these.year)
     read = _read_tables(years, plan)
     may_retire, disability = read["may_retire"] > 0, read["disability"]
-    separation = np.where((years.role == "employee") & (years.age >= a.FINAL_AGE), 1.0, read["separation"])
+    must_leave = (years.role == "employee") & (years.age >= a.FINAL_AGE)
+    retirement = np.where(must_leave, may_retire, read["separation"] - read["withdrawal"])
+    withdrawal = np.where(must_leave, ~may_retire, read["withdrawal"])
     if plan.method.decrement_rates == "independent":
-        separation, disability, death = _as_probabilities(
-            separation, disability, death, may_retire, plan.method
+        rates = dict(zip(a.DECREMENTS, (retirement, withdrawal, disability, death), strict=True))
+        retirement, withdrawal, disability, death = (
+            _as_probability(name, rates, plan.method) for name in rates
         )
     disability = np.minimum(disability, 1 - death)
-    separation = np.minimum(separation, 1 - death - disability)
+    retirement = np.minimum(retirement, 1 - death - disability)
     return years.assign(
         death=death,
-        retirement=separation * may_retire * (1 - read["drop_share"]),
-        drop_entry=separation * may_retire * read["drop_share"],
-        withdrawal=separation * ~may_retire,
+        retirement=retirement * (1 - read["drop_share"]),
+        drop_entry=retirement * read["drop_share"],
+        withdrawal=np.minimum(withdrawal, 1 - death - disability - retirement),
         disability=disability,
         salary_increase=read["salary_increase"],
         may_retire=may_retire,
+        may_withdraw=read["may_withdraw"] > 0,
         may_enter_drop=read["drop_share"] > 0,
     )
 
@@ -57,7 +62,8 @@ def counted_exits(years: pd.DataFrame) -> pd.Series:
     year's start: one who retires in the year of becoming eligible leaves under the withdrawal rate."""
     by_choice = years.exit.isin(["retirement", "drop_entry", "withdrawal"])
     entered = (years.exit == "drop_entry") & years.may_enter_drop
-    counted = np.where(entered, "drop_entry", np.where(years.may_retire, "retirement", "withdrawal"))
+    withdrew = ~years.may_retire | (years.may_withdraw & (years.exit == "withdrawal"))
+    counted = np.where(entered, "drop_entry", np.where(withdrew, "withdrawal", "retirement"))
     return years.exit.mask(by_choice, counted)
 
 
@@ -67,7 +73,7 @@ def is_forced(years: pd.DataFrame) -> pd.Series:
 
 
 def _read_tables(years: pd.DataFrame, plan: Plan) -> dict[str, Floats]:
-    read = {name: np.zeros(len(years)) for name in _READ}
+    read = {name: np.zeros(len(years)) for name in (*_READ, "may_withdraw")}
     problems = Problems()
     active = np.flatnonzero(years.role == "employee")
     groups, tiers = list(plan.groups), list(plan.tiers)
@@ -82,11 +88,10 @@ def _read_tables(years: pd.DataFrame, plan: Plan) -> dict[str, Floats]:
         for position in np.unique(which):
             grid, here = Grid(setting, float(fractions[position])), which == position
             tables = assumption_tables(grid)
-            for name, index in _READ.items():
+            wanted = {name: tables[at] for name, at in _READ.items()} | {"may_withdraw": grid.may_withdraw}
+            for name, table in wanted.items():
                 back = lag * (name == "salary_increase")
-                read[name][rows[here]] = np.broadcast_to(tables[index], SHAPE)[
-                    age[here] - back, column[here] - back
-                ]
+                read[name][rows[here]] = np.broadcast_to(table, SHAPE)[age[here] - back, column[here] - back]
             for gap in grid.gaps:
                 back = lag * (gap.when == "paid")
                 if (
@@ -102,17 +107,10 @@ def _read_tables(years: pd.DataFrame, plan: Plan) -> dict[str, Floats]:
     return read
 
 
-def _as_probabilities(
-    separation: Floats, disability: Floats, death: Floats, may_retire: np.ndarray, method: Method
-) -> tuple[Floats, ...]:
-    """Independent rates in competition: earlier exits act first, and those timed alike share the year."""
+def _as_probability(own: str, rates: dict[str, Floats], method: Method) -> Floats:
+    """An independent rate in competition: earlier exits act first, and those timed alike share the year."""
     when = {name: END_SHARES[timing] for name, timing in method.timings}
-    rates = (separation, disability, death)
-    times = (np.where(may_retire, when["retirement"], when["withdrawal"]), when["disability"], when["death"])
-    probabilities = []
-    for own in range(3):
-        others = [other for other in range(3) if other != own]
-        earlier = np.prod([1 - rates[other] * (times[other] < times[own]) for other in others], axis=0)
-        one, two = (rates[other] * (times[other] == times[own]) for other in others)
-        probabilities.append(rates[own] * earlier * (1 - (one + two) / 2 + one * two / 3))
-    return tuple(probabilities)
+    earlier = np.prod([1 - rate * (when[name] < when[own]) for name, rate in rates.items()], axis=0)
+    one, two, three = (rate * (when[name] == when[own]) for name, rate in rates.items() if name != own)
+    singles, pairs = one + two + three, one * two + one * three + two * three
+    return rates[own] * earlier * (1 - singles / 2 + pairs / 3 - one * two * three / 4)

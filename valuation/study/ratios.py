@@ -25,7 +25,7 @@ def exposures(years: pd.DataFrame, proposed: pd.DataFrame, groups: Sequence[str]
     exposed = {name: ("death", years.role == role) for name, role in MORTALITY.items()} | {
         "retirement": ("retirement", years.may_retire),
         "drop_entry": ("drop_entry", years.may_enter_drop),
-        "withdrawal": ("withdrawal", active & ~years.may_retire),
+        "withdrawal": ("withdrawal", years.may_withdraw),
         "disability": ("disability", active),
     }
     common = _cuts(years, groups).assign(
