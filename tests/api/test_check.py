@@ -57,6 +57,11 @@ def answer(plan, answers):
         file.write('corrections = "answers.xlsx"\n')
 
 
+def test_a_key_with_no_effect_is_named():
+    result = valuation.check(CASE, overrides={"groups.general.drop_entry": 0.1})
+    assert "groups.general.drop_entry has no effect" in str(result)
+
+
 def test_a_sound_census_raises_nothing(plan):
     result = checked(plan, [member("x", service="11", salary="62000")], [member("x")])
     assert (result.errors, result.warnings, len(result.questions)) == ((), {}, 0)

@@ -28,12 +28,14 @@ from valuation.model.screening import Screening
 from valuation.report.exhibits import Exhibit
 from valuation.report.questions import MOST_QUESTIONS, on_screen, questions_text, questions_workbook
 from valuation.report.render.text import Printable, as_text
+from valuation.report.wording.idle import idle_notes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CheckResult(Printable):
     """`errors` are what `run` would refuse. `questions` has a row for each error in a record and each
-    warning, as in the workbook. `notes` say what was filled, corrected or omitted."""
+    warning, as in the workbook. `notes` say what was filled, corrected or omitted, and which keys have no
+    effect."""
 
     records: int
     errors: tuple[Problem, ...]
@@ -123,7 +125,7 @@ def check(
         len(reading.census),
         tuple(dict.fromkeys(errors)),
         questions_about(reading.tables, screening.doubts),
-        reading.census.notes,
+        (*reading.census.notes, *(idle_notes(loaded) if loaded else ())),
         tuple(dict.fromkeys(map(shortened, unused))),
         screening,
         str(document.get("name", "")),
