@@ -33,7 +33,6 @@ def changed_plans(folder, scratch):
         disability[f"groups.members.tiers.{tier}.disability"] = until_normal_retirement(
             f"disability_{age}.csv", age
         )
-    tiers = ("grandfathered", "rule_of_80", *LATER_TIERS)
     return {
         "Every retiree has a 100% joint pension": with_retirees(
             survivor_share=lambda census: 1.0,
@@ -44,8 +43,8 @@ def changed_plans(folder, scratch):
         "Pensions are paid in advance": with_keys({"method.payments": "monthly"}),
         'Retirement is timed at "end"': with_keys({"method.decrement_timing.retirement": "end"}),
         "Disability stops at normal retirement": with_keys(disability),
-        "Withdrawal, not early retirement, until then": with_keys(
-            {f"tiers.{tier}.early_retirement": False for tier in tiers}
+        "Withdrawal goes on until normal retirement": with_keys(
+            {"groups.members.withdrawal_until": "normal_retirement"}
         ),
     }
 
