@@ -86,7 +86,7 @@ class DeathBenefit(Section):
         return self
 
 
-class Deferral(Section):
+class Deferment(Section):
     """What a leaver's pension carries until it starts."""
 
     increase: Increase | None = None

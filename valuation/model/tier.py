@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
-from valuation.model.ancillary import DeathBenefit, Deferral, Disability
+from valuation.model.ancillary import DeathBenefit, Deferment, Disability
 from valuation.model.eligibility import (
     SERVICE_TOLERANCE,
     EarlyRetirement,
@@ -56,7 +56,7 @@ class Tier(Formula):
     early_retirement: EarlyRetirement | list[EarlyRetirement] | None = None
     supplement: Supplement | None = None
     drop: Drop | None = None
-    deferral: Deferral | None = None
+    deferral: Deferment | None = None
     disability: Disability | None = None
     death: list[DeathBenefit] = []
     retiree_death_benefit: Money = 0

@@ -88,8 +88,8 @@ def _by_source(valuation: Valuation, year: GainLoss) -> Exhibit:
     def line(key: str) -> Row:
         (label, meaning, if_loss, if_gain), loss = SOURCES[key], Cell(year.sources[key])
         noticed = abs(loss.value) > max(NOTICEABLE * abs(valuation.aal), 1)
-        words = meaning.format(if_loss if loss.value > 0 else if_gain) * noticed
-        return row(label, loss, loss / aal, *[earlier.get(key)] * bool(earlier), words, style="detail")
+        words = meaning.format(if_loss if loss.value > 0 else if_gain) if noticed else ""
+        return row(label, loss, loss / aal, *([earlier.get(key)] if earlier else []), words, style="detail")
 
     assets = [line("investment"), line("contributions")] if change else []
     members = [line(key) for key in (*year.experience, "unexplained")]
@@ -115,7 +115,7 @@ def _by_source(valuation: Valuation, year: GainLoss) -> Exhibit:
         _implied_payments(year),
     ]
     columns = [Column("", TEXT), Column("Loss (gain)"), Column("Of the liability", RATE)]
-    columns += [*[Column("A year earlier")] * bool(earlier), Column("Why", TEXT)]
+    columns += [*([Column("A year earlier")] if earlier else []), Column("Why", TEXT)]
     return Exhibit("Gain and loss by source", columns, rows, notes, sheet="Gain and loss")
 
 

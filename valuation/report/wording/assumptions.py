@@ -120,7 +120,9 @@ def _in_service(assumed: Assumptions) -> dict[str, str]:
 
     def yearly(key: str) -> str:
         table = tables.get(key)
-        return "" if table is None else rate(table) + " a year" * (not table.axes)
+        if table is None:
+            return ""
+        return rate(table) if table.axes else f"{rate(table)} a year"
 
     def on_duty(key: str, noun: str) -> str:
         return f"{rate(tables[key], 'shares')} of {noun} are in the line of duty" if key in tables else ""

@@ -19,7 +19,7 @@ def clauses(*parts: object, joiner: str = ", ") -> str:
 
 
 def years(count: float) -> str:
-    return f"{count:g} year{'s' * (count != 1)}"
+    return "1 year" if count == 1 else f"{count:g} years"
 
 
 def dollars(amount: float) -> str:

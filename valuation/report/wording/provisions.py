@@ -1,6 +1,6 @@
 """A tier's provisions, one entry for each."""
 
-from valuation.model.ancillary import DeathBenefit, Deferral, Disability, DisabilityTerms
+from valuation.model.ancillary import DeathBenefit, Deferment, Disability, DisabilityTerms
 from valuation.model.eligibility import EarlyRetirement, Membership
 from valuation.model.payment import Drop, Supplement
 from valuation.model.tier import Tier
@@ -11,9 +11,9 @@ from valuation.report.wording.phrases import any_of, clauses, dollars, rate, rul
 
 def provisions(tier: Tier) -> dict[str, str]:
     has_pay = bool(tier.formulas or tier.disability or tier.death or tier.pay_cap or tier.final_pay_load)
-    refund = "the contribution balance" + " (or the vested cash balance account, if more)" * bool(
-        tier.cash_balance
-    )
+    refund = "the contribution balance"
+    if tier.cash_balance:
+        refund += " (or the vested cash balance account, if more)"
     entries = {
         "Who belongs": tier.includes and _belonging(tier),
         "Pension": pensions.pension(tier),
@@ -24,7 +24,7 @@ def provisions(tier: Tier) -> dict[str, str]:
         "Temporary supplement": tier.supplement and _supplement(tier.supplement),
         "Deferred retirement option (DROP)": tier.drop and _drop(tier.drop),
         "Vesting": _vesting(tier),
-        "Leaving before retirement": _leaving(tier.deferral or Deferral(), refund),
+        "Leaving before retirement": _leaving(tier.deferral or Deferment(), refund),
         "Disability": tier.disability and _disability(tier.disability),
         "Death in service": _deaths(tier.death, refund),
         "Death after retirement": tier.retiree_death_benefit
@@ -119,7 +119,7 @@ def _vesting(tier: Tier) -> str:
     return sentences(listed([*steps, f"in full {full}"]))
 
 
-def _leaving(deferral: Deferral, refund: str) -> str:
+def _leaving(deferral: Deferment, refund: str) -> str:
     if deferral.survivor_share:
         death = f"a spouse receives {percent(deferral.survivor_share)} of it if the member dies first"
     else:

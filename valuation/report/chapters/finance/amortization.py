@@ -58,19 +58,21 @@ def bases_exhibit(
             later = balance * (1 + rate) - first * (1 + rate) ** (1 - paid_at)
             share, factor = terms(at, years - 1)
             between, due = [first, later], choose(years, ">", 1, payment(later, share, factor), 0)
-        label = name + " (level dollar)" * bool(mixed and not bases.level_percent[at])
-        rows.append(row(label, balance, years, *between, *[share] * bool(bases.ramps), factor, due))
+        label = f"{name} (level dollar)" if mixed and not bases.level_percent[at] else name
+        part_due = [share] if bases.ramps else []
+        rows.append(row(label, balance, years, *between, *part_due, factor, due))
     after_balances = 3 + 2 * settings.lag
     whole = total_row("Total", rows, skip=[2, *range(after_balances, len(rows[0].cells) - 1)])
     checks.add("The amortization bases sum to the unfunded liability", whole[1], method.unfunded_liability)
 
     ending = policy.year_end.year
-    notes = ["A negative base comes from a gain, and lowers the contribution."] * bool(
-        (bases.balances < 0).any()
-    )
-    notes += [
-        "On a ramp, the balance over the factor is the full payment, of which only a part is due."
-    ] * bool(bases.ramps)
+    notes = []
+    if (bases.balances < 0).any():
+        notes.append("A negative base comes from a gain, and lowers the contribution.")
+    if bases.ramps:
+        notes.append(
+            "On a ramp, the balance over the factor is the full payment, of which only a part is due."
+        )
     exhibit = Exhibit(
         "Amortization bases",
         [
@@ -78,7 +80,7 @@ def bases_exhibit(
             "Balance",
             Column("Years left", COUNT),
             *[f"Payment, {ending - 1}", "Balance a year on"] * settings.lag,
-            *[Column("Part due", PERCENT)] * bool(bases.ramps),
+            *([Column("Part due", PERCENT)] if bases.ramps else []),
             Column("Factor", FACTOR),
             f"Payment, {ending}",
         ],
@@ -178,7 +180,9 @@ def change_exhibit(plan: Plan, funding: FundingValuation, checks: Checks) -> lis
         f"The unfunded liability {'rose' if unfunded > change.opening else 'fell'} from "
         f"{MONEY(change.opening)} to {MONEY(unfunded)}. Had the year gone as assumed, it would have been "
         f"{MONEY(change.expected)}."
-    ) + " A negative amount is a surplus." * (min(unfunded, change.opening, change.expected) < 0)
+    )
+    if min(unfunded, change.opening, change.expected) < 0:
+        text += " A negative amount is a surplus."
     heads = ["", *(str(ending - back) for back in range(len(years)))]
     rows = [*start, expected, *sources, closing]
     return [text, Exhibit("Change in the unfunded liability", heads, rows, notes, sheet="Unfunded change")]
@@ -192,8 +196,10 @@ def unmeasured(changes: Changes) -> list[str]:
             "changes of assumptions or benefits are as this year’s plan file states them, and any not stated "
             "count as experience."
         ]
+    if not changes.renamed:
+        return []
     names = listed([f"“{name}”" for name in changes.renamed])
     return [
         f"Earlier members are now valued under {names}, which last year’s plan file did not have. Any change "
         "in their benefits or assumptions counts as experience."
-    ] * bool(changes.renamed)
+    ]

@@ -83,7 +83,7 @@ def _headline(plan: Plan, policy: Determination) -> list[Block]:
             f" By law employers pay {RATE(statutory.rate)} of payroll, which "
             f"{'meets' if statutory.contribution >= asked - 0.5 else 'falls short of'} it. In the coming year "
             f"their payment is {MONEY(abs(left))} {'more' if left >= 0 else 'less'} than their part of the normal cost "
-            f"and expenses{', those of leavers’ replacements included' * (not policy.settings.closed)}."
+            f"and expenses{'' if policy.settings.closed else ', those of leavers’ replacements included'}."
         )
     blocks: list[Block] = [KeyFigures(figures), text]
     if outlook and outlook.negative_amortization:

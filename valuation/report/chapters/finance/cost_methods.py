@@ -18,7 +18,9 @@ def methods_exhibit(valuation: Valuation, funding: FundingValuation) -> Exhibit:
             spread = name in SPREAD_GAIN_METHODS
             rows.append(heading(f"Gains and losses {'spread over future pay' if spread else 'amortized'}"))
         aal, normal_cost = Cell(method.aal), Cell(method.normal_cost)
-        label = COST_METHODS[name].capitalize() + " (the plan’s method)" * (name == funding.cost_method)
+        label = COST_METHODS[name].capitalize()
+        if name == funding.cost_method:
+            label += " (the plan’s method)"
         figures = (aal, aal - assets[1], assets[1] / aal, normal_cost, normal_cost / payroll[1])
         rows.append(row(label, *figures, style="detail"))
     notes = ["Normal cost includes the members’ share and is valued at the valuation date."]

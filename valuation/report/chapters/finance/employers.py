@@ -86,7 +86,7 @@ def employer_blocks(gasb: GasbValuation, npl: Cell, books: Books | None, checks:
         f"Each employer takes a share of the plan’s figures, in proportion to "
         f"{'the contributions it paid in the year' if by_contributions else 'the basis shown'}. A change in "
         "its share, and any difference between what it paid and its share of all contributions, are "
-        "deferred too." + " The workbook has a row for each." * bool(only),
+        f"deferred too.{' The workbook has a row for each.' if only else ''}",
         Exhibit(
             "Employers’ shares of the net pension liability",
             [

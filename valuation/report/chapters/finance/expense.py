@@ -211,13 +211,13 @@ def _balances(
         rows.append(total_row("Total", rows[-2:]))
     before = year.entry.opening
     rows.append(row("To be recognized, a year ago", before.deferred_outflows, before.deferred_inflows))
+    note = "Contributions after the measurement date will reduce next year’s net pension liability."
     return (
         Exhibit(
             "Deferred outflows and inflows of resources",
             ["", "Outflows", "Inflows"],
             rows,
-            notes=["Contributions after the measurement date will reduce next year’s net pension liability."]
-            * bool(later),
+            notes=[note] if later else [],
             sheet="Deferrals",
         ),
         deferred[1],
