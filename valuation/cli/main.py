@@ -85,7 +85,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     # Imports make many objects that last, and searching them for garbage would take a tenth of a short run.
-    gc.set_threshold(200_000, 10, 100)
+    gc.set_threshold(500_000, 10, 100)
     try:
         app(prog_name="valuation")
     finally:
