@@ -24,7 +24,7 @@ def members(rows: int) -> pd.DataFrame:
     age = np.where(active, random.uniform(22, 66, rows), random.uniform(55, 98, rows))
     service = (random.random(rows) * np.minimum(age - 21, 35)).round(2)
     salary = random.lognormal(11, 0.35, rows).round(2)
-    born = np.datetime64(TODAY) - (age * 365.25).astype(int)
+    born = np.datetime64(TODAY) - (age * 365.25).astype("timedelta64[D]")
     joint = ~active & (random.random(rows) < 0.4)
     sex = random.integers(2, size=rows)
     return pd.DataFrame(
@@ -41,7 +41,7 @@ def members(rows: int) -> pd.DataFrame:
             "benefit": np.where(active, np.nan, (0.02 * salary * service).round(2)),
             "survivor_share": np.where(joint, 0.5, np.nan),
             "beneficiary_sex": np.where(joint, np.array(["M", "F"])[sex], ""),
-            "beneficiary_birth_date": np.where(joint, (born + 900).astype(str), ""),
+            "beneficiary_birth_date": np.where(joint, (born + np.timedelta64(900, "D")).astype(str), ""),
         }
     )
 
