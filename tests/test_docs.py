@@ -55,7 +55,8 @@ def fault_in(words):
     """Parses a command and runs nothing. A command's bare name is a mention of it."""
     name, *arguments = words
     if name.startswith("-"):
-        return None if any(name in each.opts for each in COMMAND_LINE.params) else "No such option."
+        known = ["--help", *(flag for each in COMMAND_LINE.params for flag in each.opts)]
+        return None if name in known else "No such option."
     if name not in COMMAND_LINE.commands:
         return "No such command."
     try:
