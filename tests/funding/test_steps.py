@@ -27,7 +27,7 @@ def test_an_annuity_is_the_sum_of_its_payments(rate, growth, timing):
 def test_a_closed_period_pays_off_the_debt_in_growing_payments(period, timing, lag):
     settings = Amortization(period=period, years=12, timing=timing, lag=lag)
     outlook = as_determined(settings, establish(settings, None, 1000.0), 0.07, 0.03)
-    assert outlook.years_to_full_funding == 12 + lag
+    assert (outlook.years_to_full_funding, outlook.balances[-1]) == (12 + lag, 0)
     assert outlook.payments[1:] / outlook.payments[:-1] == approx(1.03)
     assert outlook.payments @ 1.07 ** -(np.arange(12 + lag) + TIMINGS[timing]) == approx(1000)
 

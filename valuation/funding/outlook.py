@@ -49,8 +49,9 @@ def as_determined(
         payments.append(float(year.payment if least is None else max(year.payment, least(t, balances[-1]))))
         balances.append(balances[-1] * (1 + rate) - payments[-1] * to_year_end)
         # The last payment leaves a crumb of rounding, far smaller than the balance before it.
-        if balances[-1] <= _PAID_OFF * abs(balances[-2]):
-            balances[-1] = min(balances[-1], 0.0)
+        if abs(balances[-1]) <= _PAID_OFF * abs(balances[-2]):
+            balances[-1] = 0.0
+        if balances[-1] <= 0:
             break
         bases = establish(settings, year.following, balances[-1])
     return Outlook(np.array(balances), np.array(payments), _whole_years(balances))
