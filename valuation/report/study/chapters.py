@@ -31,7 +31,10 @@ from valuation.study.survival import CAUSES, FEWEST_LIVES
 OPENINGS = {
     "retirement": "A member is exposed to retirement in a year that begins with a normal or early rule met.",
     "drop_entry": "A member is exposed to DROP entry in a year that begins with its conditions met.",
-    "withdrawal": "A member is exposed to withdrawal in a year that begins with no retirement rule met.",
+    "withdrawal": (
+        "A member is exposed to withdrawal in a year that begins before the withdrawal rates stop: when any "
+        "retirement rule is met, or a normal one if the assumptions say so."
+    ),
     "disability": "Every active member is exposed to disability.",
 }
 
