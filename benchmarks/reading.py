@@ -11,7 +11,7 @@ from benchmarks.timing import Measurement, in_turn
 from valuation.inputs.census.doubts import doubts_within
 from valuation.inputs.census.load import load_census
 from valuation.inputs.source import Source
-from valuation.model.census_mapping import Thresholds
+from valuation.model.members.mapping import Thresholds
 
 TODAY = date(2025, 6, 30)
 ROWS = 1_000_000

@@ -12,7 +12,7 @@ import pytest
 from valuation import InputError
 from valuation.inputs.census.load import load_census
 from valuation.inputs.source import Source
-from valuation.model.census_mapping import CensusMapping
+from valuation.model.members.mapping import CensusMapping
 
 CASE = Path(__file__).parent / "cases" / "two_tiers"
 TODAY = date(2025, 6, 30)

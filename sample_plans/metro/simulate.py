@@ -15,9 +15,9 @@ import pandas as pd
 from valuation.inputs.plan_file import validate
 from valuation.inputs.source import Source
 from valuation.inputs.toml_file import read_toml
-from valuation.model.census import SEXES, completed_months
-from valuation.model.group import Group
-from valuation.model.tier import Tier
+from valuation.model.assumptions.group import Group
+from valuation.model.members.census import SEXES, completed_months
+from valuation.model.provisions.tier import Tier
 
 PLAN = Path(__file__).with_name("plan.toml")
 SEED, FIRST_YEAR, FIRST_KEPT, LAST_YEAR = 2025, 1965, 2020, 2025

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 import valuation
 from tests.outputs import assert_recalculates, beside, recalculated, workbook_values
 from valuation.cli.main import app
-from valuation.model.published import Published
+from valuation.model.published.figures import Published
 from valuation.report.convert.document import conversion_document
 from valuation.report.convert.labels import INPUTS
 from valuation.report.render.pdf import as_page

@@ -13,9 +13,9 @@ from valuation.engine.accrual import ACCRUED, PROJECTED, Accrual
 from valuation.engine.basis import Basis
 from valuation.engine.projection import project
 from valuation.engine.valuation import MEASURES, assumed_basis, totals_of, value_plan
-from valuation.model.census import Census
-from valuation.model.curves import flat_curve
-from valuation.model.market import Market
+from valuation.model.assumptions.curves import flat_curve
+from valuation.model.assumptions.market import Market
+from valuation.model.members.census import Census
 
 
 @pytest.fixture(scope="module", params=range(1000, 1006))

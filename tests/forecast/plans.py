@@ -6,9 +6,9 @@ from valuation.forecast.policy import completed
 from valuation.forecast.ratios import open_ratios
 from valuation.forecast.result import project_policies
 from valuation.forecast.simulation import simulate
-from valuation.model.forecast_draws import Draws
-from valuation.model.forecast_policy import Policy
-from valuation.model.forecast_ratios import RatioPlan
+from valuation.model.forecast.draws import Draws
+from valuation.model.forecast.policy import Policy
+from valuation.model.forecast.ratios import RatioPlan
 
 RETURN, GROWTH, INFLATION = 0.07, 0.03, 0.025
 # With flows at the year's end, the normal cost is 0.36 - (0.07 - 0.03) × 6 = 12% of payroll.

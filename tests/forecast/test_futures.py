@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from valuation.forecast.futures import futures
-from valuation.model.forecast import Forecast
+from valuation.model.forecast.settings import Forecast
 
 CLASSES = {
     "stocks": {"weight": 0.6, "mean": 0.08, "volatility": 0.18},

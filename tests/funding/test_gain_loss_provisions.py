@@ -8,8 +8,8 @@ from tests.reference.agreement import random_plan
 from valuation.engine.valuation import value_plan
 from valuation.funding.gain_loss.analysis import analyze_year
 from valuation.gasb.next_year import carry_forward
-from valuation.model.carried import a_year_after
-from valuation.model.census import Census
+from valuation.model.finance.carried import a_year_after
+from valuation.model.members.census import Census
 
 
 def shuffled(records, seed):

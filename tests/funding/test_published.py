@@ -13,9 +13,9 @@ from valuation.funding.cost_methods import rolled_unfunded, spread_rate
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.smoothing import Smoothed, smooth
 from valuation.funding.soundness import best_estimate_range, overriding_minimum
-from valuation.model.assets import AssetYear, Smoothing
-from valuation.model.carried import FundingYear
-from valuation.model.funding import Amortization, Portfolio
+from valuation.model.finance.assets import AssetYear, Smoothing
+from valuation.model.finance.carried import FundingYear
+from valuation.model.finance.funding import Amortization, Portfolio
 from valuation.report.chapters.finance.progress import progress_exhibit, solvency_exhibit
 
 

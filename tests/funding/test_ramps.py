@@ -18,7 +18,7 @@ from tests.funding.years import (
 from tests.outputs import assert_recalculates
 from valuation.api.outputs import write_outputs
 from valuation.funding.amortization import amortize, establish
-from valuation.model.funding import Amortization
+from valuation.model.finance.funding import Amortization
 from valuation.report.document import Document
 
 SHARES = [0.2, 0.4, 0.6, 0.8, 1, 1, 1, 1, 2 / 3, 1 / 3]

@@ -8,8 +8,8 @@ from valuation.funding.amortization import amortize, annuity, establish
 from valuation.funding.outlook import as_determined, at_fixed_rate
 from valuation.funding.smoothing import Smoothed, smooth
 from valuation.funding.soundness import overriding_minimum, years_to_full_funding
-from valuation.model.assets import Smoothing
-from valuation.model.funding import Amortization
+from valuation.model.finance.assets import Smoothing
+from valuation.model.finance.funding import Amortization
 
 TIMINGS = {"beginning": 0, "middle": 0.5, "end": 1}
 

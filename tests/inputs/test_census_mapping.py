@@ -19,7 +19,7 @@ from tests.census_files import (
     typed,
     without,
 )
-from valuation.model.census_mapping import CensusMapping
+from valuation.model.members.mapping import CensusMapping
 
 
 def test_own_column_names_and_codes(tmp_path):

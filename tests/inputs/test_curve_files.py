@@ -11,7 +11,7 @@ from valuation.cli.main import app
 from valuation.inputs.curves.federal_reserve import bundled_curves
 from valuation.inputs.curves.load import load_market
 from valuation.inputs.source import Source
-from valuation.model.market import MarketSettings
+from valuation.model.assumptions.market import MarketSettings
 from valuation.model.problems import InputError
 
 MONDAY = date(2025, 6, 30)

@@ -19,7 +19,7 @@ from valuation.inputs.census.doubts import doubts_within
 from valuation.inputs.rate_tables import load_rates
 from valuation.inputs.source import Source
 from valuation.inputs.tables import read_table
-from valuation.model.census_mapping import Thresholds
+from valuation.model.members.mapping import Thresholds
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 seeded = settings(

@@ -14,7 +14,7 @@ import valuation
 from valuation.inputs.mortality.catalogue import ID_COLUMNS, entries, named_scale, named_table
 from valuation.inputs.plan_file import validate
 from valuation.inputs.source import Source
-from valuation.model.mortality import ROLES, Mortality
+from valuation.model.assumptions.mortality import ROLES, Mortality
 from valuation.model.section import Section
 
 F, M = 0, 1

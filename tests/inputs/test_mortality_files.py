@@ -8,7 +8,7 @@ import pytest
 
 from tests.inputs.test_mortality import F, M, load, soa
 from valuation import InputError
-from valuation.model.mortality import ROLES
+from valuation.model.assumptions.mortality import ROLES
 
 AGES = range(18, 121)
 GRID = np.array([F, M])[:, None, None], np.arange(121)[:, None], np.arange(1940, 2100, 7)

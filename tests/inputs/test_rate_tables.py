@@ -5,7 +5,7 @@ from valuation import InputError
 from valuation.inputs.bands import Band, parse_band
 from valuation.inputs.rate_tables import load_rates
 from valuation.inputs.source import Source
-from valuation.model.rates import RateFile
+from valuation.model.assumptions.rates import RateFile
 
 GAP = np.nan
 

@@ -17,11 +17,11 @@ from valuation.market.conversion.accrual import estimate_liability_return, estim
 from valuation.market.conversion.gaps import published_to_shortcut, shortcut_to_census
 from valuation.market.conversion.result import convert_figures
 from valuation.market.conversion.streams import FULL_CPI, LEVEL, active_stream, retiree_stream, survival
-from valuation.model.curves import flat_curve
-from valuation.model.market import Market, MarketSettings
-from valuation.model.mortality import MortalityChoice
+from valuation.model.assumptions.curves import flat_curve
+from valuation.model.assumptions.market import Market, MarketSettings
+from valuation.model.assumptions.mortality import MortalityChoice
 from valuation.model.problems import InputError
-from valuation.model.published import Published, PublishedPlan
+from valuation.model.published.figures import Published, PublishedPlan
 from valuation.model.roots import solve
 
 DAY = date(2008, 3, 31)

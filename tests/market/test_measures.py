@@ -11,7 +11,7 @@ from valuation.engine.valuation import value_plan
 from valuation.market.low_default_risk import measure_low_default_risk
 from valuation.market.measures import measure_market
 from valuation.market.surplus import surplus_volatility
-from valuation.model.market import MarketSettings
+from valuation.model.assumptions.market import MarketSettings
 from valuation.report.chapters.market_measures import market_measures_chapter
 from valuation.report.document import Document
 from valuation.report.render.pdf import as_page

@@ -3,8 +3,8 @@ import pytest
 
 from valuation.api.compare import annuitant_death_rates
 from valuation.market.comparison.replacement import alternative_replacement, annuity_price
-from valuation.model.alternatives import Alternative, Alternatives
-from valuation.model.rates import RateTable
+from valuation.model.assumptions.rates import RateTable
+from valuation.model.provisions.alternatives import Alternative, Alternatives
 
 CRANES_CAREER = Alternatives(entry_age=30, service=35)
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from valuation.inputs.curves.federal_reserve import bundled_curves
-from valuation.model.curves import Curve, annual_zeros, bootstrap, flat_curve
-from valuation.model.market import Market
+from valuation.model.assumptions.curves import Curve, annual_zeros, bootstrap, flat_curve
+from valuation.model.assumptions.market import Market
 
 # The Federal Reserve's zero yields in percent, continuously compounded: SVENY01, 02, 05, 10, 15, 20 and 30
 # of feds200628.csv, and TIPSY02, 05, 10, 15 and 20 of feds200805.csv.

@@ -10,10 +10,11 @@ import valuation
 from tests.reference.agreement import assert_agrees, random_plan
 from tests.reference.members import value_plainly
 from valuation.engine.valuation import value_plan
-from valuation.model import ancillary, eligibility, formula, group, payment, tier
-from valuation.model.census import NUMBER_COLUMNS, PAY_HISTORY_COLUMNS, STATUSES
+from valuation.model.assumptions import group
+from valuation.model.assumptions.rates import AXES, RateTable
+from valuation.model.members.census import NUMBER_COLUMNS, PAY_HISTORY_COLUMNS, STATUSES
 from valuation.model.plan import Method, Timings
-from valuation.model.rates import AXES, RateTable
+from valuation.model.provisions import ancillary, eligibility, formula, payment, tier
 from valuation.model.section import Section
 
 SEEDS = range(12)

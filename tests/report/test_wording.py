@@ -5,8 +5,8 @@ from typing import get_args
 import pytest
 
 import valuation
-from valuation.model.mortality import GroupMortality
-from valuation.model.rates import RateTable
+from valuation.model.assumptions.mortality import GroupMortality
+from valuation.model.assumptions.rates import RateTable
 from valuation.model.section import Section
 from valuation.report.rate_tables import Labelled, rate_exhibits
 from valuation.report.wording.assumptions import assumptions, methods

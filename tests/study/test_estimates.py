@@ -11,9 +11,9 @@ import valuation
 from valuation import bundled
 from valuation.engine.valuation import value_plan
 from valuation.inputs.mortality.catalogue import named_table
-from valuation.model.census import STATUSES
-from valuation.model.history import EXITS
-from valuation.model.mortality import ROLES
+from valuation.model.assumptions.mortality import ROLES
+from valuation.model.members.census import STATUSES
+from valuation.model.members.history import EXITS
 from valuation.report.study.document import study_document
 from valuation.study.statistics import Standard, ratio_interval, smooth_means, smooth_ratios
 from valuation.study.survival import competing_exits, survival_curve

@@ -22,9 +22,9 @@ from valuation.inputs.census.screen import mapping_of, prior_year, read_last_yea
 from valuation.inputs.plan_file import find_plan, plan_document, read_plan, slug_of, stated_date
 from valuation.inputs.source import Source
 from valuation.model.findings import shortened
+from valuation.model.members.screening import Screening
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem, Problems
-from valuation.model.screening import Screening
 from valuation.report.exhibits import Exhibit
 from valuation.report.questions import MOST_QUESTIONS, on_screen, questions_text, questions_workbook
 from valuation.report.render.text import Printable, as_text

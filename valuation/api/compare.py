@@ -28,10 +28,10 @@ from valuation.market.comparison.amendments import PRICED
 from valuation.market.comparison.entry import Entry, estimates_of, replacement_rates, totals_of
 from valuation.market.comparison.replacement import alternative_replacement
 from valuation.market.comparison.result import Comparison
-from valuation.model.alternatives import Alternatives
-from valuation.model.curves import Floats
+from valuation.model.assumptions.curves import Floats
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems
+from valuation.model.provisions.alternatives import Alternatives
 from valuation.report.compare.document import comparison_document, on_screen
 from valuation.report.exhibits import Exhibit
 from valuation.report.render.text import Printable

@@ -19,10 +19,10 @@ from valuation.inputs.published.request import Request, option
 from valuation.inputs.source import Source
 from valuation.market.conversion.many import Conversions, convert_all
 from valuation.market.conversion.result import Conversion
-from valuation.model.mortality import GroupMortality, MortalityChoice
+from valuation.model.assumptions.mortality import GroupMortality, MortalityChoice
 from valuation.model.plan import Origin, Plan
 from valuation.model.problems import InputError, Problem, Problems
-from valuation.model.published import PublishedPlan
+from valuation.model.published.figures import PublishedPlan
 from valuation.report.convert.document import conversion_document, on_screen
 from valuation.report.exhibits import Exhibit
 from valuation.report.render.text import Printable

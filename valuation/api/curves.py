@@ -12,7 +12,7 @@ from valuation.inputs.curves.load import load_market
 from valuation.inputs.plan_file import validate
 from valuation.inputs.source import Source
 from valuation.market.rates import rate_table
-from valuation.model.market import Market, MarketSettings
+from valuation.model.assumptions.market import Market, MarketSettings
 from valuation.model.problems import InputError
 from valuation.report.curves import curve_sources, rates_exhibit
 from valuation.report.exhibits import Exhibit

@@ -28,9 +28,9 @@ from valuation.inputs.membership import place_members
 from valuation.inputs.plan_file import find_plan
 from valuation.inputs.ratio_file import read_ratio_plan
 from valuation.inputs.scenarios import read_scenarios
-from valuation.model.forecast import Forecast
-from valuation.model.forecast_draws import Draws
-from valuation.model.forecast_ratios import RatioPlan
+from valuation.model.forecast.draws import Draws
+from valuation.model.forecast.ratios import RatioPlan
+from valuation.model.forecast.settings import Forecast
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem, suggest
 from valuation.model.section import refuse

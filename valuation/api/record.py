@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from valuation import __version__
-from valuation.model.market import Market
+from valuation.model.assumptions.market import Market
 from valuation.model.plan import FORMAT, Origin
 from valuation.report.data_files import plain
 

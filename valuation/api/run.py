@@ -27,10 +27,10 @@ from valuation.gasb.valuation import GasbValuation, value_gasb
 from valuation.inputs.carried import carried_text, protect_last_year
 from valuation.inputs.census.screen import screen_plan
 from valuation.market.measures import MarketMeasures, measure_market
-from valuation.model.carried import FILE_NAME
+from valuation.model.finance.carried import FILE_NAME
+from valuation.model.members.screening import Screening
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems
-from valuation.model.screening import Screening
 from valuation.report import at_a_glance
 from valuation.report.data_files import Ledger, plain
 from valuation.report.screen import aligned, html_table

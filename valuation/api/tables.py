@@ -3,7 +3,7 @@
 import pandas as pd
 
 from valuation.inputs.mortality.catalogue import ID_COLUMNS, entries, named_scale, named_table
-from valuation.model.mortality import ROLES
+from valuation.model.assumptions.mortality import ROLES
 
 
 def list_tables(search: str = "") -> pd.DataFrame:

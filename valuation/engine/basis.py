@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from valuation.model.market import Market
+from valuation.model.assumptions.market import Market
 
 Floats = NDArray[np.float64]
 

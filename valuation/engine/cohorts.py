@@ -21,10 +21,10 @@ from valuation.engine.provisions.lives import streams_of
 from valuation.engine.provisions.reach import check_reach
 from valuation.engine.provisions.resolve import Resolved, resolved_for
 from valuation.engine.provisions.setting import Setting
-from valuation.model.census import PAY_HISTORY_COLUMNS, STATUSES, Census
-from valuation.model.eligibility import SERVICE_TOLERANCE
+from valuation.model.members.census import PAY_HISTORY_COLUMNS, STATUSES, Census
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems
+from valuation.model.provisions.eligibility import SERVICE_TOLERANCE
 
 _FACTS = {
     "service": "service",

@@ -7,10 +7,10 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from valuation.model.census import STATUSES, Census, completed_months
-from valuation.model.eligibility import SERVICE_TOLERANCE
+from valuation.model.members.census import STATUSES, Census, completed_months
 from valuation.model.plan import Plan
-from valuation.model.tier import Tier
+from valuation.model.provisions.eligibility import SERVICE_TOLERANCE
+from valuation.model.provisions.tier import Tier
 
 ACTIVE_AGES = (25, 30, 35, 40, 45, 50, 55, 60, 65, 70)
 SERVICE_YEARS = (5, 10, 15, 20, 25, 30, 35)

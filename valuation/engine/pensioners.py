@@ -14,7 +14,7 @@ from valuation.engine.provisions.benefit import Payout
 from valuation.engine.provisions.lives import death_rates, life, prices_of, streams_of, survival
 from valuation.engine.provisions.out_of_service import Pensioners, benefits_out_of_service
 from valuation.engine.provisions.setting import Setting
-from valuation.model.census import Census, completed_months
+from valuation.model.members.census import Census, completed_months
 
 _DOLLARS = (
     "benefit",

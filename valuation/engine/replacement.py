@@ -6,7 +6,7 @@ import pandas as pd
 from valuation.engine.cohorts import ActiveBatch, cohorts_of
 from valuation.engine.explain import leaving_today
 from valuation.engine.valuation import assumed_basis
-from valuation.model.census import SEXES, STATUSES, Census
+from valuation.model.members.census import SEXES, STATUSES, Census
 from valuation.model.plan import Plan
 
 _TYPICAL_PAY = 60_000.0

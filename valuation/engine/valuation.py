@@ -24,8 +24,8 @@ from valuation.engine.cohorts import Batch
 from valuation.engine.compiled import in_threads
 from valuation.engine.loops import arrays as a
 from valuation.engine.projection import Projection, project
-from valuation.model.census import STATUSES
-from valuation.model.funding import SPREAD_GAIN_METHODS
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS
+from valuation.model.members.census import STATUSES
 from valuation.model.plan import Plan
 
 # Each column of members.csv is one of the loop's, or the first less the second.

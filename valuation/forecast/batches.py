@@ -13,9 +13,9 @@ from valuation.forecast.futures import BLOCK, Futures, mix
 from valuation.forecast.measures import by_path, present_value
 from valuation.forecast.opening import Opening
 from valuation.forecast.simulation import simulate
-from valuation.model.curves import Floats
-from valuation.model.forecast import Forecast
-from valuation.model.forecast_policy import Policy
+from valuation.model.assumptions.curves import Floats
+from valuation.model.forecast.policy import Policy
+from valuation.model.forecast.settings import Forecast
 
 T = TypeVar("T")
 LARGEST_BATCH = 20_000

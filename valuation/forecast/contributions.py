@@ -14,8 +14,8 @@ from valuation.funding.amortization import Bases, amortize, establish
 from valuation.funding.contribution import YearsCost, determine, timed_minimum
 from valuation.funding.cost_methods import spread_rate
 from valuation.funding.smoothing import Amount, Smoothed
-from valuation.model.forecast_policy import Policy
-from valuation.model.funding import YEARS_INTO_THE_YEAR, BaseSource
+from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, BaseSource
+from valuation.model.forecast.policy import Policy
 
 
 @dataclass(frozen=True)

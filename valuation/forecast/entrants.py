@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from valuation.engine.valuation import Valuation
-from valuation.model.carried import a_year_after
-from valuation.model.census import SEXES, STATUSES, Census
-from valuation.model.forecast import Entrant, NewHires
-from valuation.model.forecast_returns import check_known
+from valuation.model.finance.carried import a_year_after
+from valuation.model.forecast.returns import check_known
+from valuation.model.forecast.settings import Entrant, NewHires
+from valuation.model.members.census import SEXES, STATUSES, Census
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems
 from valuation.model.section import refuse

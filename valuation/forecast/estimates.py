@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from valuation.model.curves import Floats
+from valuation.model.assumptions.curves import Floats
 
 
 class Estimate(NamedTuple):

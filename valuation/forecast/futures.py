@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from valuation.model.curves import Floats
-from valuation.model.forecast import Forecast
-from valuation.model.forecast_draws import Draws
-from valuation.model.forecast_returns import LOWEST_RETURN, Returns, Scenario, correlation_matrix
+from valuation.model.assumptions.curves import Floats
+from valuation.model.forecast.draws import Draws
+from valuation.model.forecast.returns import LOWEST_RETURN, Returns, Scenario, correlation_matrix
+from valuation.model.forecast.settings import Forecast
 from valuation.model.roots import solve
 
 BLOCK = 100

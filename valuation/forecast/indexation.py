@@ -12,7 +12,7 @@ import numpy as np
 from valuation.engine.provisions.increases import yearly_rates
 from valuation.forecast.liabilities import FutureService, Liabilities, accumulated
 from valuation.funding.smoothing import Amount
-from valuation.model.forecast_policy import ColaRule
+from valuation.model.forecast.policy import ColaRule
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from valuation.funding.smoothing import Amount
-from valuation.model.curves import Floats
-from valuation.model.payment import Increase
+from valuation.model.assumptions.curves import Floats
+from valuation.model.provisions.payment import Increase
 
 SHIFTS = np.linspace(-0.15, 0.15, 61)
 """The parallel shifts of the curves, continuously compounded, at which the MVL is tabulated."""

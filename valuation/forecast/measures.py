@@ -11,10 +11,10 @@ import numpy as np
 
 from valuation.forecast.estimates import Estimate, cvar, mean, quantile, ratio_of_means
 from valuation.forecast.paths import Paths
-from valuation.model.curves import Floats
-from valuation.model.forecast import Cost, Goals
-from valuation.model.forecast_policy import Policy
-from valuation.model.funding import YEARS_INTO_THE_YEAR
+from valuation.model.assumptions.curves import Floats
+from valuation.model.finance.funding import YEARS_INTO_THE_YEAR
+from valuation.model.forecast.policy import Policy
+from valuation.model.forecast.settings import Cost, Goals
 
 QUADRILEMMA = (
     "insolvency_probability",

@@ -9,7 +9,7 @@ from itertools import permutations
 
 import numpy as np
 
-from valuation.model.curves import Floats
+from valuation.model.assumptions.curves import Floats
 
 Weights = tuple[float, ...]
 POINT = 0.01

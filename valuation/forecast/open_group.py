@@ -15,9 +15,9 @@ from valuation.forecast.paths import ratio
 from valuation.forecast.runoff import Runoff, run_off
 from valuation.funding.valuation import value_funding
 from valuation.model import progress
-from valuation.model.assets import Smoothing
-from valuation.model.forecast import Forecast
-from valuation.model.funding import SPREAD_GAIN_METHODS, Funding
+from valuation.model.finance.assets import Smoothing
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS, Funding
+from valuation.model.forecast.settings import Forecast
 from valuation.model.plan import Plan
 from valuation.model.section import refuse
 

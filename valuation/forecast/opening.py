@@ -7,9 +7,9 @@ from datetime import date
 from valuation.forecast.liabilities import Liabilities
 from valuation.funding.amortization import Bases
 from valuation.funding.smoothing import Smoothed
-from valuation.model.assets import Smoothing
-from valuation.model.forecast import Forecast
-from valuation.model.funding import Funding
+from valuation.model.finance.assets import Smoothing
+from valuation.model.finance.funding import Funding
+from valuation.model.forecast.settings import Forecast
 
 
 @dataclass(frozen=True)

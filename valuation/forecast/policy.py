@@ -4,7 +4,7 @@ import numpy as np
 
 from valuation.forecast.opening import Opening
 from valuation.funding.smoothing import Amount
-from valuation.model.forecast_policy import CostSharing, Holiday, Policy, SolvencyTrigger
+from valuation.model.forecast.policy import CostSharing, Holiday, Policy, SolvencyTrigger
 
 
 def completed(policy: Policy, opening: Opening) -> Policy:

@@ -7,10 +7,10 @@ import numpy as np
 from valuation.forecast.liabilities import SHIFTS, Liabilities, Pensions, accumulated
 from valuation.forecast.opening import Opening, discount_rates
 from valuation.funding.smoothing import Smoothed
-from valuation.model.assets import Smoothing
-from valuation.model.curves import Floats
-from valuation.model.forecast_ratios import RateSchedule, RatioPlan, Ratios
-from valuation.model.funding import YEARS_INTO_THE_YEAR, Amortization, Funding
+from valuation.model.assumptions.curves import Floats
+from valuation.model.finance.assets import Smoothing
+from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Amortization, Funding
+from valuation.model.forecast.ratios import RateSchedule, RatioPlan, Ratios
 from valuation.model.section import refuse
 
 

@@ -22,10 +22,10 @@ from valuation.forecast.stress import (
     stress_tests,
 )
 from valuation.model import progress
-from valuation.model.curves import Floats
-from valuation.model.forecast import Forecast
-from valuation.model.forecast_draws import Draws
-from valuation.model.forecast_policy import Policy
+from valuation.model.assumptions.curves import Floats
+from valuation.model.forecast.draws import Draws
+from valuation.model.forecast.policy import Policy
+from valuation.model.forecast.settings import Forecast
 from valuation.model.problems import Problems
 
 OWN_POLICY = "Current policy"

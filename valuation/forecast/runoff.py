@@ -12,9 +12,9 @@ from valuation.engine.accrual import PROJECTED, Accrual
 from valuation.engine.basis import HORIZON, Basis, Floats, Payments
 from valuation.engine.projection import Projection, project
 from valuation.engine.provisions.increases import yearly_rates
-from valuation.model.funding import SPREAD_GAIN_METHODS
-from valuation.model.payment import Cola
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.model.plan import Plan
+from valuation.model.provisions.payment import Cola
 
 Runoff = dict[str, Floats]
 """Amounts by name and t. The two that end in `by_term` have a second axis: the years from t until due."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from valuation.funding.amortization import annuity
 from valuation.funding.smoothing import Amount
-from valuation.model.forecast_policy import Policy
+from valuation.model.forecast.policy import Policy
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,10 @@ from valuation.forecast.policy import supplementary
 from valuation.forecast.side_accounts import Account
 from valuation.funding.amortization import Bases
 from valuation.funding.smoothing import Amount, Smoothed, smooth
-from valuation.model.curves import Floats
-from valuation.model.forecast_draws import Draws
-from valuation.model.forecast_policy import Policy
-from valuation.model.funding import YEARS_INTO_THE_YEAR, BaseSource
+from valuation.model.assumptions.curves import Floats
+from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, BaseSource
+from valuation.model.forecast.draws import Draws
+from valuation.model.forecast.policy import Policy
 
 ROUNDING = 1e-9
 """A shortfall of less than this share of the liability is not depletion."""

@@ -10,10 +10,10 @@ from valuation.forecast.opening import Opening
 from valuation.forecast.paths import Paths
 from valuation.forecast.policy import completed
 from valuation.forecast.simulation import simulate
-from valuation.model.curves import Floats
-from valuation.model.forecast import Forecast
-from valuation.model.forecast_policy import Policy
-from valuation.model.forecast_returns import LOWEST_RETURN, Scenario
+from valuation.model.assumptions.curves import Floats
+from valuation.model.forecast.policy import Policy
+from valuation.model.forecast.returns import LOWEST_RETURN, Scenario
+from valuation.model.forecast.settings import Forecast
 
 RETURN_STEPS = (-0.02, -0.01, 0.0, 0.01, 0.02)
 RATE_STEPS = (-0.1, -0.05, 0.0, 0.05, 0.1)

@@ -12,8 +12,8 @@ import numpy as np
 
 from valuation.funding.ramps import shares_by_year
 from valuation.funding.smoothing import Amount, append_layers
-from valuation.model.carried import SURPLUS
-from valuation.model.funding import YEARS_INTO_THE_YEAR, Amortization, BaseRamp, BaseSource
+from valuation.model.finance.carried import SURPLUS
+from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Amortization, BaseRamp, BaseSource
 
 _NAMES = {
     "initial": "Unfunded liability",

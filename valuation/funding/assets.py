@@ -7,10 +7,10 @@ from datetime import date
 import numpy as np
 
 from valuation.funding.smoothing import Smoothed, smooth
-from valuation.model.assets import AssetYear
-from valuation.model.carried import Carried
-from valuation.model.census import years_until
-from valuation.model.funding import YEARS_INTO_THE_YEAR
+from valuation.model.finance.assets import AssetYear
+from valuation.model.finance.carried import Carried
+from valuation.model.finance.funding import YEARS_INTO_THE_YEAR
+from valuation.model.members.census import years_until
 from valuation.model.plan import Plan
 from valuation.model.roots import solve
 

@@ -9,10 +9,10 @@ from pydantic import BaseModel
 from valuation.engine.accrual import ACCRUED, PROJECTED, PRORATED, Accrual
 from valuation.engine.projection import Projection, project
 from valuation.engine.valuation import Valuation, assumed_basis
-from valuation.model.carried import Carried
-from valuation.model.funding import SPREAD_GAIN_METHODS, StatedChanges
+from valuation.model.finance.carried import Carried
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS, StatedChanges
 from valuation.model.plan import Plan
-from valuation.model.tier import Tier
+from valuation.model.provisions.tier import Tier
 
 _ACCRUALS = {"entry_age_normal": PROJECTED, "projected_unit_credit": PRORATED, "unit_credit": ACCRUED}
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from valuation.funding.smoothing import Amount
 from valuation.funding.soundness import overriding_minimum
-from valuation.model.funding import YEARS_INTO_THE_YEAR, Funding
+from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Funding
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from valuation.funding.amortization import annuity, payment_growth
 from valuation.funding.assets import AssetValues
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.policy import Determination
-from valuation.model.carried import YEARS_SHOWN, Carried, FundingYear
-from valuation.model.funding import Amortization
+from valuation.model.finance.carried import YEARS_SHOWN, Carried, FundingYear
+from valuation.model.finance.funding import Amortization
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from valuation.funding.amortization import Bases, amortize, establish
 from valuation.funding.soundness import years_to_full_funding
-from valuation.model.funding import YEARS_INTO_THE_YEAR, Amortization
+from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Amortization
 
 HORIZON = 101
 _FOR_EVER = 200

@@ -14,8 +14,8 @@ from valuation.funding.contribution import Contribution, YearsCost, determine, t
 from valuation.funding.cost_methods import MethodCost
 from valuation.funding.outlook import HORIZON, Outlook, as_determined, at_fixed_rate
 from valuation.funding.unfunded import new_closed_period
-from valuation.model.carried import SURPLUS, Determined, UnfundedChange, a_year_after
-from valuation.model.funding import SPREAD_GAIN_METHODS, Amortization, BaseSource, Funding
+from valuation.model.finance.carried import SURPLUS, Determined, UnfundedChange, a_year_after
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS, Amortization, BaseSource, Funding
 
 
 @dataclass(frozen=True)

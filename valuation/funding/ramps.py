@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from valuation.model.funding import BaseRamp
+from valuation.model.finance.funding import BaseRamp
 
 
 def shares_by_year(ramp: BaseRamp | None, years_left: int) -> np.ndarray:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from valuation.model.assets import Smoothing
+from valuation.model.finance.assets import Smoothing
 
 Amount = Any
 """A float, or an array with an entry for each scenario."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from valuation.funding.smoothing import Amount
-from valuation.model.funding import YEARS_INTO_THE_YEAR, Portfolio
+from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Portfolio
 
 
 def overriding_minimum(normal_cost: Amount, benefit_payments: Amount, funded_ratio: Amount) -> Amount:

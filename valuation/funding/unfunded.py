@@ -7,8 +7,8 @@ import numpy as np
 from valuation.funding.amortization import Bases, amortize, payment_per_dollar
 from valuation.funding.assets import AssetValues
 from valuation.funding.changes import Changes
-from valuation.model.carried import Carried, UnfundedChange
-from valuation.model.funding import YEARS_INTO_THE_YEAR, Amortization
+from valuation.model.finance.carried import Carried, UnfundedChange
+from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Amortization
 
 
 def roll_bases(settings: Amortization, prior: Carried, payroll_growth: float) -> tuple[Bases, float]:

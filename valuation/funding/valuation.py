@@ -13,8 +13,8 @@ from valuation.funding.pension_cost import PensionCost
 from valuation.funding.policy import Determination, apply_policy
 from valuation.funding.soundness import best_estimate_range
 from valuation.funding.unfunded import net_contributions, reconcile, roll_bases
-from valuation.model.carried import Carried, FundingYear, UnfundedChange
-from valuation.model.funding import SPREAD_GAIN_METHODS
+from valuation.model.finance.carried import Carried, FundingYear, UnfundedChange
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem
 

@@ -6,10 +6,10 @@ from valuation.funding.changes import Changes
 from valuation.gasb import deferrals as deferred
 from valuation.gasb.employers import Entry, Position
 from valuation.gasb.expense import LiabilityChange, interest_on_liability, pension_expense, projected_earnings
-from valuation.model.assets import AssetYear, rounding
-from valuation.model.carried import CarriedGasb, Deferral
-from valuation.model.funding import StatedChanges
-from valuation.model.gasb import Gasb
+from valuation.model.finance.assets import AssetYear, rounding
+from valuation.model.finance.carried import CarriedGasb, Deferral
+from valuation.model.finance.funding import StatedChanges
+from valuation.model.finance.gasb import Gasb
 
 
 @dataclass(frozen=True)

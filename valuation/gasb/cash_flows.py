@@ -9,9 +9,9 @@ from valuation.funding.amortization import amortize, establish
 from valuation.funding.contribution import YearsCost, determine, timed_minimum
 from valuation.funding.policy import Determination
 from valuation.funding.smoothing import Amount, Smoothed, smooth
-from valuation.model.assets import Smoothing
-from valuation.model.funding import YEARS_INTO_THE_YEAR
-from valuation.model.gasb import Gasb
+from valuation.model.finance.assets import Smoothing
+from valuation.model.finance.funding import YEARS_INTO_THE_YEAR
+from valuation.model.finance.gasb import Gasb
 from valuation.model.plan import Plan
 
 RECENT_SERVICE = 3

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from valuation.gasb.deferrals import recognized
-from valuation.model.assets import AssetYear
-from valuation.model.carried import Deferral
+from valuation.model.finance.assets import AssetYear
+from valuation.model.finance.carried import Deferral
 
 SERVICE_COST_INTEREST = {"full_year": 1.0, "half_year": 0.5}
 

@@ -12,7 +12,7 @@ from valuation.funding.policy import Determination
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.deferrals import still_running
 from valuation.gasb.valuation import GasbValuation
-from valuation.model.carried import (
+from valuation.model.finance.carried import (
     AmortizationPeriod,
     Base,
     Carried,
@@ -21,7 +21,7 @@ from valuation.model.carried import (
     EmployerShare,
     Frozen,
 )
-from valuation.model.funding import SPREAD_GAIN_METHODS
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 
 
 def carry_forward(

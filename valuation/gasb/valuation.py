@@ -20,10 +20,10 @@ from valuation.gasb.liability import (
     entry_age_projection,
     total_pension_liability,
 )
-from valuation.model.assets import AssetYear
-from valuation.model.carried import YEARS_SHOWN, CarriedGasb, GasbYear
-from valuation.model.census import years_until
-from valuation.model.gasb import Gasb
+from valuation.model.finance.assets import AssetYear
+from valuation.model.finance.carried import YEARS_SHOWN, CarriedGasb, GasbYear
+from valuation.model.finance.gasb import Gasb
+from valuation.model.members.census import years_until
 from valuation.model.plan import Plan
 
 ONE_POINT = 0.01

@@ -10,8 +10,8 @@ from typing import Any
 from valuation.inputs.documents import read_extended
 from valuation.inputs.source import Source
 from valuation.inputs.toml_file import read_toml
-from valuation.model.carried import FILE_NAME, Carried, Valued, a_year_after, a_year_apart
-from valuation.model.gasb import plainly_spaced
+from valuation.model.finance.carried import FILE_NAME, Carried, Valued, a_year_after, a_year_apart
+from valuation.model.finance.gasb import plainly_spaced
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem, Problems
 

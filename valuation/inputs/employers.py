@@ -4,7 +4,7 @@ import numpy as np
 
 from valuation.inputs.source import Source
 from valuation.inputs.tables import read_table
-from valuation.model.gasb import Employer, Employers
+from valuation.model.finance.gasb import Employer, Employers
 
 _COLUMNS = {
     "name": ["employer", "employer name", "agency", "entity"],

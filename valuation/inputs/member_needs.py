@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from valuation.model.census import Census
-from valuation.model.group import Group
+from valuation.model.assumptions.group import Group
+from valuation.model.members.census import Census
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems, suggest
-from valuation.model.tier import Tier
+from valuation.model.provisions.tier import Tier
 
 ROWS_NAMED = 8
 

@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from valuation.inputs.member_needs import add_rows, check_assumptions, check_records
-from valuation.model.census import DAY, Census, completed_months, years_until
-from valuation.model.eligibility import Membership
+from valuation.model.members.census import DAY, Census, completed_months, years_until
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems, suggest
+from valuation.model.provisions.eligibility import Membership
 
 Mask = NDArray[np.bool_]
 

@@ -15,10 +15,10 @@ from valuation.inputs.key_problems import key_problems
 from valuation.inputs.loaders import Loaders
 from valuation.inputs.membership import check_names, place_members
 from valuation.inputs.source import Source
-from valuation.model.census import Census
+from valuation.model.finance.year_checks import check_year
+from valuation.model.members.census import Census
 from valuation.model.plan import FORMAT, Economy, Origin, Plan
 from valuation.model.problems import InputError, Problem, Problems, suggest
-from valuation.model.year_checks import check_year
 
 Checked = TypeVar("Checked", bound=BaseModel)
 

@@ -11,7 +11,7 @@ import tomli_w
 
 from valuation.inputs.documents import repointed
 from valuation.inputs.mortality.load import SEX_KEYS, stated_multiplier
-from valuation.model.mortality import MortalityChoice
+from valuation.model.assumptions.mortality import MortalityChoice
 from valuation.model.plan import FORMAT, Plan
 
 PLAN_NAME = "proposed.toml"

@@ -11,9 +11,9 @@ from valuation.inputs.source import Source
 from valuation.inputs.tables import Table, fold, read_table
 from valuation.inputs.tables.cells import distinct
 from valuation.inputs.tables.header import listed
-from valuation.model.curves import Floats
+from valuation.model.assumptions.curves import Floats
+from valuation.model.assumptions.rates import AXES, RateFile, RateTable
 from valuation.model.problems import InputError, Problem
-from valuation.model.rates import AXES, RateFile, RateTable
 from valuation.model.section import fraction_between, refuse
 
 LAST_YEAR = 120

@@ -6,7 +6,7 @@ from typing import Any
 
 from valuation.inputs.plan_file import origin_of, plan_document, validate
 from valuation.inputs.source import Source
-from valuation.model.forecast_ratios import RatioPlan
+from valuation.model.forecast.ratios import RatioPlan
 
 
 def read_ratio_plan(file: Path, overrides: Mapping[str, Any] | None = None) -> RatioPlan | None:

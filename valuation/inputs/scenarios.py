@@ -8,9 +8,9 @@ import pandas as pd
 
 from valuation.inputs.tables import Table, read_table
 from valuation.inputs.tables.cells import matching
-from valuation.model.curves import Floats
-from valuation.model.forecast_draws import Draws
-from valuation.model.forecast_returns import HIGHEST_RETURN, LOWEST_RETURN
+from valuation.model.assumptions.curves import Floats
+from valuation.model.forecast.draws import Draws
+from valuation.model.forecast.returns import HIGHEST_RETURN, LOWEST_RETURN
 from valuation.model.problems import InputError, Problem, Problems, suggest
 
 _COLUMNS = {

@@ -11,7 +11,7 @@ import numpy as np
 
 from valuation.engine.projection import Projection
 from valuation.market.repricing import accrued_value, amounts_due, index_exposure
-from valuation.model.market import Market
+from valuation.model.assumptions.market import Market
 
 LONGEST_BOND = 30
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from valuation.model.market import Market
+from valuation.model.assumptions.market import Market
 
 
 def rate_table(market: Market, maturities: ArrayLike) -> pd.DataFrame:

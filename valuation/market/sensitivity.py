@@ -12,8 +12,8 @@ from valuation.engine.basis import Basis
 from valuation.engine.projection import ACCRUED, Projection
 from valuation.market.ladder import LONGEST_BOND, Ladder
 from valuation.market.repricing import accrued_value, amounts_due, index_exposure, single_equivalent_rate
-from valuation.model.curves import Curve, Floats, Points
-from valuation.model.market import Market
+from valuation.model.assumptions.curves import Curve, Floats, Points
+from valuation.model.assumptions.market import Market
 
 KEY_MATURITIES = (2, 5, 10, 20, 30)
 POINT = 0.01

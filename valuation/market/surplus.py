@@ -7,7 +7,7 @@ the TIPS curve, by their durations. Each asset class also has a risk of its own,
 from dataclasses import dataclass
 from math import sqrt
 
-from valuation.model.market import MarketSettings
+from valuation.model.assumptions.market import MarketSettings
 
 
 @dataclass(frozen=True)

@@ -7,21 +7,21 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 
-from valuation.model.assets import Assets
-from valuation.model.carried import Carried
-from valuation.model.census import Census
-from valuation.model.census_mapping import CensusMapping
-from valuation.model.forecast import Forecast
-from valuation.model.funding import CostMethod, Funding
-from valuation.model.gasb import Gasb
-from valuation.model.group import Group
-from valuation.model.market import Market, MarketSettings
-from valuation.model.published import Published
+from valuation.model.assumptions.group import Group
+from valuation.model.assumptions.market import Market, MarketSettings
+from valuation.model.finance.assets import Assets
+from valuation.model.finance.carried import Carried
+from valuation.model.finance.funding import CostMethod, Funding
+from valuation.model.finance.gasb import Gasb
+from valuation.model.finance.year_checks import check_year
+from valuation.model.forecast.settings import Forecast
+from valuation.model.members.census import Census
+from valuation.model.members.mapping import CensusMapping
+from valuation.model.provisions.tier import Tier
+from valuation.model.published.figures import Published
 from valuation.model.report import ReportSettings
 from valuation.model.section import Date, Loaded, Section, YearlyRate
 from valuation.model.study import Study
-from valuation.model.tier import Tier
-from valuation.model.year_checks import check_year
 
 FORMAT = 1
 Timing = Literal["beginning", "middle", "end"]

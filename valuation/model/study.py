@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from valuation.model.census_mapping import CensusMapping
+from valuation.model.assumptions.table_forms import TableForms
+from valuation.model.members.mapping import CensusMapping
 from valuation.model.problems import Problems
 from valuation.model.section import Count, Date, Number, Section, fraction_between
-from valuation.model.table_forms import TableForms
 
 EventColumn = Literal["id", "date", "event", "sex", "birth_date", "group", "tier", "service", "amount"]
 

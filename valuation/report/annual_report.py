@@ -10,8 +10,8 @@ from valuation.funding.gain_loss.analysis import GainLoss
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
 from valuation.market.measures import MarketMeasures
+from valuation.model.members.screening import Screening
 from valuation.model.report import SECTIONS, ReportSettings
-from valuation.model.screening import Screening
 from valuation.report.chapters.assumptions import assumptions_chapter
 from valuation.report.chapters.finance import finance_chapters
 from valuation.report.chapters.forecast import forecast_chapter

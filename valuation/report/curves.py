@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from valuation.model.market import Market
+from valuation.model.assumptions.market import Market
 from valuation.report.exhibits import Column, Exhibit, row
 from valuation.report.formats import RATE, YEAR
 

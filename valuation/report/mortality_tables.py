@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from valuation.model.mortality import ROLES
+from valuation.model.assumptions.mortality import ROLES
 from valuation.report.screen import aligned
 
 NOTE = (

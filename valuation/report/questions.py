@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from valuation.model.findings import CONFIRM, EMPTY, REMOVE
-from valuation.model.screening import Screening
+from valuation.model.members.screening import Screening
 from valuation.model.words import abridged, counted
 from valuation.report.document import Chapter, Document, Terms
 from valuation.report.exhibits import Column, Exhibit, Listing, row, total_row

@@ -6,7 +6,7 @@ from itertools import groupby, product
 
 import numpy as np
 
-from valuation.model.rates import RateTable
+from valuation.model.assumptions.rates import RateTable
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row
 from valuation.report.formats import FACTOR, RATE, YEAR, Format, listed
 from valuation.report.wording.phrases import clauses, name

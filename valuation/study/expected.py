@@ -7,12 +7,12 @@ from valuation.engine.loops import arrays as a
 from valuation.engine.provisions.exits import END_SHARES, assumption_tables
 from valuation.engine.provisions.grid import MOST_SERVICE, SHAPE, Grid, service_fractions
 from valuation.engine.provisions.setting import Setting
-from valuation.model.curves import Floats
-from valuation.model.eligibility import SERVICE_TOLERANCE
-from valuation.model.history import EXITS
-from valuation.model.life_tables import LAST_AGE
+from valuation.model.assumptions.curves import Floats
+from valuation.model.assumptions.life_tables import LAST_AGE
+from valuation.model.members.history import EXITS
 from valuation.model.plan import Method, Plan
 from valuation.model.problems import Problems
+from valuation.model.provisions.eligibility import SERVICE_TOLERANCE
 
 _READ = {
     "separation": a.SEPARATION_RATE,

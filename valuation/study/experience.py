@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from valuation.engine.valuation import value_plan
-from valuation.model.census import SEXES
-from valuation.model.history import History
+from valuation.model.members.census import SEXES
+from valuation.model.members.history import History
 from valuation.model.plan import Plan
 from valuation.model.study import Study
 from valuation.study.expected import counted_exits, with_assumed_rates

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from valuation.model.census import SEXES
-from valuation.model.curves import Floats
-from valuation.model.group import Assumptions, Group
-from valuation.model.rates import AXES, RateTable
+from valuation.model.assumptions.curves import Floats
+from valuation.model.assumptions.group import Assumptions, Group
+from valuation.model.assumptions.rates import AXES, RateTable
+from valuation.model.members.census import SEXES
 from valuation.study.ratios import MORTALITY, exit_ratios, pay_increases
 from valuation.study.statistics import Standard, smooth_means, smooth_ratios
 

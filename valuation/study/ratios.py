@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from valuation.model.census import SEXES
-from valuation.model.mortality import ROLES
+from valuation.model.assumptions.mortality import ROLES
+from valuation.model.members.census import SEXES
 from valuation.study.expected import counted_exits, is_forced
 from valuation.study.statistics import Standard, ratio_interval
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 import pandas as pd
 
-from valuation.model.history import EXITS
+from valuation.model.members.history import EXITS
 
 FEWEST_LIVES = 10
 """A curve runs only where so many are observed: one early death among few would drag all of it down."""

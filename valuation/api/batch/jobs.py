@@ -11,7 +11,7 @@ from valuation.engine.valuation import MEASURES, Totals, method_prefix, totals_o
 from valuation.funding.assets import actuarial_value_of_assets
 from valuation.inputs.plan_file import find_plan, read_plan, with_economy
 from valuation.market.position import ratio
-from valuation.model.census import TEXT_COLUMNS, Census
+from valuation.model.members.census import TEXT_COLUMNS, Census
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError
 

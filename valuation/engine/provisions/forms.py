@@ -10,7 +10,7 @@ from valuation.engine.provisions.benefit import Benefit, Payout, Rises, Stream, 
 from valuation.engine.provisions.equivalence import annuity_factors
 from valuation.engine.provisions.increases import full_rises, rising_parts
 from valuation.engine.provisions.setting import Setting
-from valuation.model.payment import Drop, Form
+from valuation.model.provisions.payment import Drop, Form
 
 CASH_REFUND_YEARS = 40
 

@@ -20,10 +20,10 @@ from valuation.engine.provisions.equivalence import annuity_factors, deferral_fa
 from valuation.engine.provisions.forms import by_age, form_terms
 from valuation.engine.provisions.grid import AGE, SHAPE, Grid
 from valuation.engine.provisions.setting import Setting
-from valuation.model.census import years_until
-from valuation.model.eligibility import EarlyRetirement
-from valuation.model.formula import Band, Formula
-from valuation.model.rates import RateTable
+from valuation.model.assumptions.rates import RateTable
+from valuation.model.members.census import years_until
+from valuation.model.provisions.eligibility import EarlyRetirement
+from valuation.model.provisions.formula import Band, Formula
 
 
 def average_pay(setting: Setting) -> Amount:

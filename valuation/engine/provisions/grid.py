@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from valuation.engine.basis import Floats
 from valuation.engine.loops.streams import LAST_AGE
 from valuation.engine.provisions.setting import Setting
-from valuation.model.eligibility import SERVICE_TOLERANCE, Rule, reaches
-from valuation.model.rates import RateTable
-from valuation.model.tier import Tier
+from valuation.model.assumptions.rates import RateTable
+from valuation.model.provisions.eligibility import SERVICE_TOLERANCE, Rule, reaches
+from valuation.model.provisions.tier import Tier
 
 Mask = NDArray[np.bool_]
 

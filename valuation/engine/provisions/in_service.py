@@ -21,8 +21,8 @@ from valuation.engine.provisions.forms import (
     spouses_pension,
 )
 from valuation.engine.provisions.grid import AGE, Grid
-from valuation.model.ancillary import DeathBenefit, DisabilityTerms
-from valuation.model.payment import Form
+from valuation.model.provisions.ancillary import DeathBenefit, DisabilityTerms
+from valuation.model.provisions.payment import Form
 
 
 def benefits_in_service(grid: Grid) -> list[Benefit]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from valuation.engine.basis import Basis, Floats
 from valuation.engine.provisions.benefit import Rises
-from valuation.model.payment import Cola, Increase
+from valuation.model.provisions.payment import Cola, Increase
 
 # A prorated COLA gives each member a rate of their own. Payments are a polynomial in that rate, so a pension is
 # a weighted sum of pensions at these Chebyshev points: to better than 1e-7 for any COLA up to 6%.

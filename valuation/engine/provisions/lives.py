@@ -9,7 +9,7 @@ import numpy as np
 from valuation.engine.basis import HORIZON, PAST, Floats
 from valuation.engine.loops.streams import LAST_AGE, STREAM, Environment, Scratch, Streams, price_streams
 from valuation.engine.provisions.benefit import Stream
-from valuation.model.mortality import GroupMortality
+from valuation.model.assumptions.mortality import GroupMortality
 
 ROLES = ("employee", "retiree", "disabled", "survivor")
 

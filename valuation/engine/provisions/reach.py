@@ -7,7 +7,7 @@ import numpy as np
 from valuation.engine.loops import arrays as a
 from valuation.engine.provisions.grid import AGE, SHAPE, Gap, Grid, Mask
 from valuation.engine.provisions.resolve import Resolved
-from valuation.model.census import SEXES
+from valuation.model.members.census import SEXES
 from valuation.model.problems import Problems
 
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
-from valuation.model.group import Group
+from valuation.model.assumptions.group import Group
 from valuation.model.plan import Economy, Method, Plan
-from valuation.model.tier import Tier
+from valuation.model.provisions.tier import Tier
 
 IN_ADVANCE = {"annual": 1.0, "monthly": 13 / 24, "monthly_in_arrears": 11 / 24}
 """The share of a year's pension that is counted at its start."""

@@ -16,7 +16,7 @@ from valuation.engine.projection import Projection
 from valuation.engine.provisions.lives import death_rates, life, prices_of, streams_of
 from valuation.engine.provisions.setting import Setting
 from valuation.engine.year_ahead.payments import SURVIVORS, paid_in_first_year
-from valuation.model.payment import Form
+from valuation.model.provisions.payment import Form
 
 # What a leaver is at the year's end. The last three have no record then: they were paid off, or died.
 RETIRED, IN_DROP, DEFERRED, DISABLED, SURVIVED, REFUNDED, CASHED_OUT, DEAD = range(8)

@@ -16,11 +16,11 @@ from valuation.engine.year_ahead.exits import Exits
 from valuation.engine.year_ahead.payments import PensionYear
 from valuation.funding.gain_loss.liability import accruals_of, liabilities
 from valuation.funding.gain_loss.matching import NEGLIGIBLE, Mask, Matching
-from valuation.model.census import NUMBER_COLUMNS, PAY_HISTORY_COLUMNS, SEXES, STATUSES, Census
-from valuation.model.census_mapping import Thresholds
-from valuation.model.payment import Form
+from valuation.model.members.census import NUMBER_COLUMNS, PAY_HISTORY_COLUMNS, SEXES, STATUSES, Census
+from valuation.model.members.mapping import Thresholds
 from valuation.model.plan import Plan
-from valuation.model.tier import Tier
+from valuation.model.provisions.payment import Form
+from valuation.model.provisions.tier import Tier
 
 IN_PAYMENT = ("retired", "disabled", "survivor", "drop")
 LARGEST_COLA = Thresholds().pension_change

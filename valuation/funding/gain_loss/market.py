@@ -9,7 +9,7 @@ from valuation.engine.projection import ACCRUED, Projection, project
 from valuation.engine.valuation import Valuation
 from valuation.funding.changes import Changes
 from valuation.market.conversion.accrual import estimate_mv_delta_ab
-from valuation.model.carried import Carried
+from valuation.model.finance.carried import Carried
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from valuation.engine.basis import Floats
-from valuation.model.census import Census
+from valuation.model.members.census import Census
 
 Mask = NDArray[np.bool_]
 Places = NDArray[np.intp]

@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 
 from valuation.funding.gain_loss.matching import NEGLIGIBLE, Matching
-from valuation.model.carried import RetireeYear
-from valuation.model.census import STATUSES, Census
+from valuation.model.finance.carried import RetireeYear
+from valuation.model.members.census import STATUSES, Census
 
 NEW, GONE = "new", "gone"
 _ON_THE_ROLLS = ("retired", "disabled", "survivor")

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from valuation.inputs.census.doubts import PENSIONERS, Test, raised
 from valuation.inputs.tables.cells import where
-from valuation.model.census import SEXES, STATUSES, Census
-from valuation.model.census_mapping import Thresholds
-from valuation.model.screening import Doubt
+from valuation.model.members.census import SEXES, STATUSES, Census
+from valuation.model.members.mapping import Thresholds
+from valuation.model.members.screening import Doubt
 
 SERVICE_ROUNDING = 0.1
 """Years by which service may be off without a question, as systems round it."""

@@ -1,7 +1,7 @@
 """The usual names of census columns and codes. Only those with one meaning: the rest need a mapping."""
 
-from valuation.model.census import PAY_HISTORY_COLUMNS
-from valuation.model.census_mapping import FIELDS
+from valuation.model.members.census import PAY_HISTORY_COLUMNS
+from valuation.model.members.mapping import FIELDS
 
 
 def _each(first: str, second: str) -> tuple[str, ...]:

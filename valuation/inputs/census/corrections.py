@@ -12,8 +12,8 @@ from valuation.inputs.census.errors import REPEATED_ID
 from valuation.inputs.tables import Table, fold, read_table
 from valuation.inputs.tables.cells import Column, trimmed
 from valuation.inputs.tables.read import NO_ROWS
-from valuation.model.census_mapping import FIELDS
 from valuation.model.findings import CONFIRM, EMPTY, REMOVE, shortened, title_of
+from valuation.model.members.mapping import FIELDS
 from valuation.model.problems import InputError, Problem, Problems, suggest
 from valuation.model.words import counted
 

@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from valuation.model.census import Census
-from valuation.model.census_mapping import Thresholds
-from valuation.model.curves import Floats
-from valuation.model.screening import Doubt
+from valuation.model.assumptions.curves import Floats
+from valuation.model.members.census import Census
+from valuation.model.members.mapping import Thresholds
+from valuation.model.members.screening import Doubt
 
 Test = tuple[str, str, NDArray[np.bool_], Callable[[int], str]]
 """A warning's title and field, the records that raise it, and its question."""

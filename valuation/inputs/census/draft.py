@@ -13,8 +13,8 @@ from valuation.inputs.census.files import MONTHLY
 from valuation.inputs.census.guesses import MOST_CODES, guess_columns, guess_status, is_usual, status_headers
 from valuation.inputs.tables import Table, fold, is_workbook, read_grids, read_table
 from valuation.inputs.tables.cells import distinct
-from valuation.model.census import DATE_COLUMNS
-from valuation.model.census_mapping import FIELDS, UNKNOWN, YEARLY_AMOUNTS
+from valuation.model.members.census import DATE_COLUMNS
+from valuation.model.members.mapping import FIELDS, UNKNOWN, YEARLY_AMOUNTS
 from valuation.model.problems import InputError, Problem
 
 

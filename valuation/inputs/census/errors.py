@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from valuation.inputs.census.files import missing_column
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import matching, where
-from valuation.model.census import DAY, MONTH, STATUSES, Census
-from valuation.model.census_mapping import AMOUNTS, NUMBERS, STAND_INS
+from valuation.model.members.census import DAY, MONTH, STATUSES, Census
+from valuation.model.members.mapping import AMOUNTS, NUMBERS, STAND_INS
 from valuation.model.problems import Problems
 
 Mask = NDArray[np.bool_]

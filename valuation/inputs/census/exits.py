@@ -3,7 +3,7 @@
 from valuation.inputs.census.columns import SYNONYMS
 from valuation.inputs.source import Source
 from valuation.inputs.tables import read_table
-from valuation.model.census_mapping import CensusMapping
+from valuation.model.members.mapping import CensusMapping
 
 
 def read_exits(mapping: CensusMapping, source: Source) -> tuple[str, ...]:

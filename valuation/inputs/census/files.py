@@ -14,8 +14,8 @@ from valuation.inputs.tables import Table, fold, read_fixed_width, read_table
 from valuation.inputs.tables.cells import Column, distinct, matching, trimmed, where
 from valuation.inputs.tables.dates import ORDERS, interpret
 from valuation.inputs.tables.header import listed
-from valuation.model.census import DATE_COLUMNS
-from valuation.model.census_mapping import FIELDS, OMIT, YEARLY_AMOUNTS, CensusFile
+from valuation.model.members.census import DATE_COLUMNS
+from valuation.model.members.mapping import FIELDS, OMIT, YEARLY_AMOUNTS, CensusFile
 from valuation.model.problems import InputError, Problem, Problems
 
 TOTAL = r"(?i)^\W*((grand|sub)\W?)?(totals?|sum|average|all)\b"

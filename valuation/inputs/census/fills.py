@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from valuation.inputs.census.errors import HIGHEST, NEEDS
 from valuation.inputs.census.records import born_at
-from valuation.model.census import DAY, SEXES, Census, completed_months
-from valuation.model.census_mapping import Fill
+from valuation.model.members.census import DAY, SEXES, Census, completed_months
+from valuation.model.members.mapping import Fill
 from valuation.model.words import counted
 
 Mask = NDArray[np.bool_]

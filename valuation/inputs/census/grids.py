@@ -12,7 +12,7 @@ from valuation.inputs.census.files import TOTAL, open_file
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import Body, Column, distinct, matching, where
-from valuation.model.census_mapping import CensusFile, CensusGrid
+from valuation.model.members.mapping import CensusFile, CensusGrid
 from valuation.model.problems import InputError, Problem
 
 

@@ -11,8 +11,8 @@ from valuation.inputs.census.columns import SEX_SPELLINGS, STATUS_SPELLINGS, SYN
 from valuation.inputs.tables import Table, fold
 from valuation.inputs.tables.cells import distinct
 from valuation.inputs.tables.header import Wanted
-from valuation.model.census import PAY_HISTORY_COLUMNS
-from valuation.model.census_mapping import UNKNOWN
+from valuation.model.members.census import PAY_HISTORY_COLUMNS
+from valuation.model.members.mapping import UNKNOWN
 
 MOST_CODES = 30
 """A column with more distinct values than this does not hold codes, and none of them is copied."""

@@ -19,9 +19,9 @@ from valuation.inputs.source import Source
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.header import listed
 from valuation.inputs.tables.refusal import refuse_findings
-from valuation.model.census import CHOICE_COLUMNS, Census
-from valuation.model.census_mapping import CensusFile, CensusMapping, Fill
 from valuation.model.findings import Finding
+from valuation.model.members.census import CHOICE_COLUMNS, Census
+from valuation.model.members.mapping import CensusFile, CensusMapping, Fill
 from valuation.model.problems import InputError, Problem, Problems
 
 

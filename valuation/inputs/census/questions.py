@@ -11,9 +11,9 @@ from valuation.inputs.census.corrections import short_name
 from valuation.inputs.census.errors import as_filed
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import trimmed
-from valuation.model.census_mapping import FIELDS
 from valuation.model.findings import title_of
-from valuation.model.screening import Doubt
+from valuation.model.members.mapping import FIELDS
+from valuation.model.members.screening import Doubt
 
 COLUMNS = ["severity", "id", "field", "value", "question", "answer", "comment", "finding", "file", "row"]
 

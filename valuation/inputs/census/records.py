@@ -14,8 +14,8 @@ from valuation.inputs.census.files import same_code
 from valuation.inputs.tables import Table, fold
 from valuation.inputs.tables.cells import distinct
 from valuation.inputs.tables.table import Years
-from valuation.model.census import DATE_COLUMNS, DAY, MONTH, TEXT_COLUMNS
-from valuation.model.census_mapping import NUMBERS, CensusFile
+from valuation.model.members.census import DATE_COLUMNS, DAY, MONTH, TEXT_COLUMNS
+from valuation.model.members.mapping import NUMBERS, CensusFile
 
 Dates = NDArray[np.datetime64]
 NO_DATE = np.datetime64("NaT", "D")

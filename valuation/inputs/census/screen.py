@@ -19,11 +19,11 @@ from valuation.inputs.census.unvalued import doubts_about_unvalued
 from valuation.inputs.documents import read_extended
 from valuation.inputs.plan_file import stated_date, validate
 from valuation.inputs.source import Source
-from valuation.model.carried import Carried
-from valuation.model.census_mapping import OMIT, CensusMapping
+from valuation.model.finance.carried import Carried
+from valuation.model.members.mapping import OMIT, CensusMapping
+from valuation.model.members.screening import Doubt, Screening
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem
-from valuation.model.screening import Doubt, Screening
 from valuation.model.section import Section
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import date
 
 from valuation.inputs.census.doubts import Test, raised
-from valuation.model.census import STATUSES, Census
-from valuation.model.screening import Doubt
+from valuation.model.members.census import STATUSES, Census
+from valuation.model.members.screening import Doubt
 
 _OWED_A_PENSION = ("deferred", "retired", "disabled", "survivor", "drop")
 _FORM = ("survivor_share", "certain_years", "payment_years", "refund_guarantee", "supplement", "cola_rate")

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Literal
 
 from valuation.bundled import folder
-from valuation.model.curves import Curve, Svensson
+from valuation.model.assumptions.curves import Curve, Svensson
 
 Kind = Literal["treasury", "tips"]
 

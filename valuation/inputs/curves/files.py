@@ -12,9 +12,9 @@ from valuation.inputs.curves.federal_reserve import FITTED_YEARS, NAMES, Kind, f
 from valuation.inputs.curves.trading_days import last_trading_day
 from valuation.inputs.tables import Table, fold, read_table
 from valuation.inputs.tables.header import listed
-from valuation.model.curves import Curve, Floats, Svensson, annual_zeros, bootstrap
+from valuation.model.assumptions.curves import Curve, Floats, Svensson, annual_zeros, bootstrap
+from valuation.model.assumptions.table_forms import TableForms
 from valuation.model.problems import InputError, Problem
-from valuation.model.table_forms import TableForms
 
 LOWEST_RATE, HIGHEST_RATE = -0.1, 0.3
 LONGEST_MATURITY = 160

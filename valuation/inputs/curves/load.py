@@ -5,8 +5,8 @@ from datetime import date
 from valuation.inputs.curves.federal_reserve import Kind, bundled_curves
 from valuation.inputs.curves.trading_days import LONGEST_CLOSURE, last_trading_day
 from valuation.inputs.source import Source
-from valuation.model.curves import Curve, flat_curve
-from valuation.model.market import Market, MarketSettings
+from valuation.model.assumptions.curves import Curve, flat_curve
+from valuation.model.assumptions.market import Market, MarketSettings
 from valuation.model.problems import InputError, Problem, Problems
 
 

@@ -8,7 +8,7 @@ from valuation.inputs.census.columns import SEX_SPELLINGS, SYNONYMS
 from valuation.inputs.census.records import OLDEST_AGE
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table, read_table
-from valuation.model.census import SEXES, STATUSES, Census
+from valuation.model.members.census import SEXES, STATUSES, Census
 from valuation.model.study import EventFile
 
 SPELLINGS = {

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from valuation.model.census import Census
 from valuation.model.findings import Finding
-from valuation.model.history import EXITS, PENSIONER_ROLES
+from valuation.model.members.census import Census
+from valuation.model.members.history import EXITS, PENSIONER_ROLES
 
 EXIT_TO = {
     "retired": "retirement",

@@ -12,9 +12,9 @@ from valuation.inputs.history.linking import NOTES, Linker
 from valuation.inputs.membership import place_members
 from valuation.inputs.source import Source
 from valuation.inputs.tables.refusal import refuse_findings
-from valuation.model.census import Census
-from valuation.model.census_mapping import CensusMapping
-from valuation.model.history import History
+from valuation.model.members.census import Census
+from valuation.model.members.history import History
+from valuation.model.members.mapping import CensusMapping
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problems
 from valuation.model.study import EventFile, Study

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from valuation import bundled
 from valuation.inputs.mortality.xtbml import XtbmlTable, read_xtbml
-from valuation.model.life_tables import BaseTable, Scale
-from valuation.model.mortality import ROLES
+from valuation.model.assumptions.life_tables import BaseTable, Scale
+from valuation.model.assumptions.mortality import ROLES
 from valuation.model.problems import InputError, Problem, suggest
 
 ID_COLUMNS = ("female_id", "male_id")

@@ -8,8 +8,8 @@ from valuation.inputs.mortality.layouts import read_series
 from valuation.inputs.mortality.series import Series, role_named, sex_named, words
 from valuation.inputs.mortality.xtbml import XtbmlTable, read_xtbml
 from valuation.inputs.source import Source
-from valuation.model.life_tables import BaseTable, Scale
-from valuation.model.mortality import MortalityFile
+from valuation.model.assumptions.life_tables import BaseTable, Scale
+from valuation.model.assumptions.mortality import MortalityFile
 from valuation.model.problems import InputError, suggest
 from valuation.model.section import refuse
 

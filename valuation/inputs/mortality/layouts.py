@@ -11,8 +11,8 @@ from valuation.inputs.census.columns import SEX_SPELLINGS
 from valuation.inputs.mortality.series import Series, role_named, sex_named, words
 from valuation.inputs.tables import Grid, Table, fold, is_workbook, read_grids, read_table
 from valuation.inputs.tables.cells import Body, columns_of
+from valuation.model.assumptions.table_forms import TableForms
 from valuation.model.problems import InputError, Problem
-from valuation.model.table_forms import TableForms
 
 COLUMNS = {
     "age": ["x", "attained age"],

@@ -11,9 +11,8 @@ import numpy as np
 from valuation.inputs.mortality.catalogue import named_scale, named_table
 from valuation.inputs.mortality.files import MortalityFiles
 from valuation.inputs.source import Source
-from valuation.model.census import SEXES
-from valuation.model.life_tables import Scale
-from valuation.model.mortality import (
+from valuation.model.assumptions.life_tables import Scale
+from valuation.model.assumptions.mortality import (
     ROLES,
     AdjustedTable,
     BlendPart,
@@ -24,6 +23,7 @@ from valuation.model.mortality import (
     RoleChoice,
     TableChoice,
 )
+from valuation.model.members.census import SEXES
 from valuation.model.problems import InputError, Problems
 from valuation.model.section import refuse
 

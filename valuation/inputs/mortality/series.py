@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from valuation.model.life_tables import LAST_AGE, BaseTable, Scale
+from valuation.model.assumptions.life_tables import LAST_AGE, BaseTable, Scale
 from valuation.model.problems import InputError, Problem
 
 

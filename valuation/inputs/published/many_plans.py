@@ -15,8 +15,8 @@ from valuation.inputs.published.rows import PlanRow, plans_from_rows
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table, fold, read_table
 from valuation.model.problems import InputError, Problem, Problems
-from valuation.model.published import NotValued, Published, PublishedPlan
-from valuation.model.published_checks import UNITS
+from valuation.model.published.checks import UNITS
+from valuation.model.published.figures import NotValued, Published, PublishedPlan
 
 COLUMNS = dict.fromkeys(Published.model_fields, ()) | {
     "name": ("plan", "plan name"),

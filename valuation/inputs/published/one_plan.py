@@ -10,11 +10,11 @@ from valuation.inputs.documents import overridden, read_extended
 from valuation.inputs.plan_file import stated_date, validate
 from valuation.inputs.published.request import Request, option
 from valuation.inputs.source import Source
-from valuation.model.market import Market, MarketSettings
+from valuation.model.assumptions.market import Market, MarketSettings
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problems
-from valuation.model.published import Published, PublishedPlan
-from valuation.model.published_checks import is_converted
+from valuation.model.published.checks import is_converted
+from valuation.model.published.figures import Published, PublishedPlan
 from valuation.model.section import Date, Loaded, Section
 
 

@@ -13,10 +13,10 @@ from valuation.inputs.documents import overridden
 from valuation.inputs.plan_file import validate
 from valuation.inputs.published.request import Request, option
 from valuation.inputs.source import Source
-from valuation.model.market import Market, MarketSettings
+from valuation.model.assumptions.market import Market, MarketSettings
 from valuation.model.problems import InputError, Problem, Problems, suggest
-from valuation.model.published import NotValued, Published, PublishedPlan
-from valuation.model.published_checks import is_converted, lacking
+from valuation.model.published.checks import is_converted, lacking
+from valuation.model.published.figures import NotValued, Published, PublishedPlan
 from valuation.model.section import Section
 
 

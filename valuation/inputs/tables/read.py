@@ -19,8 +19,8 @@ from valuation.inputs.tables.header import Wanted, check_titles, find_header, li
 from valuation.inputs.tables.parquet import PARQUET_MARK, read_parquet
 from valuation.inputs.tables.table import Table
 from valuation.inputs.tables.workbooks import XLS_MARK, XLSX_MARK, read_workbook
+from valuation.model.assumptions.table_forms import TableForms
 from valuation.model.problems import InputError, Problem
-from valuation.model.table_forms import TableForms
 
 _FOOTNOTE = re.compile(
     r"(?!.*total|\d)(?=.*[a-z]{3})([#*].*|\S+:.*|\S+ +\S+ +\S.*|page \d+)|\(?[\d,]+ (rows|records)\b\D*",

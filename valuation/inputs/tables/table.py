@@ -31,8 +31,8 @@ from valuation.inputs.tables.dates import (
 )
 from valuation.inputs.tables.header import fold
 from valuation.inputs.tables.refusal import refuse_findings
+from valuation.model.assumptions.table_forms import TableForms
 from valuation.model.findings import Finding
-from valuation.model.table_forms import TableForms
 
 Mask = NDArray[np.bool_]
 Years = int | NDArray[np.integer]

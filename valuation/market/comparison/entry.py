@@ -12,8 +12,8 @@ from valuation.market.conversion.result import Conversion
 from valuation.market.measures import cola_option_value
 from valuation.market.position import position_of, ratio
 from valuation.market.repricing import single_equivalent_rate
-from valuation.model.alternatives import Alternatives
 from valuation.model.plan import Plan
+from valuation.model.provisions.alternatives import Alternatives
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from valuation.engine.replacement import replacement_rate
-from valuation.model.alternatives import Alternative, Alternatives
-from valuation.model.curves import Floats
+from valuation.model.assumptions.curves import Floats
 from valuation.model.plan import Plan
+from valuation.model.provisions.alternatives import Alternative, Alternatives
 
 # Two and a half years, as the mean of the annuities at two and at three.
 SETBACKS = (2, 3)

@@ -7,7 +7,7 @@ from typing import Any
 from valuation.market.comparison.amendments import Amendment
 from valuation.market.comparison.entry import Entry
 from valuation.market.comparison.replacement import Replacement
-from valuation.model.alternatives import Alternatives
+from valuation.model.provisions.alternatives import Alternatives
 
 
 @dataclass(frozen=True, eq=False)

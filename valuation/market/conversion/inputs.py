@@ -8,8 +8,8 @@ from typing import Any, Literal
 from valuation.engine.basis import Basis
 from valuation.market.conversion.career import Career
 from valuation.market.conversion.streams import Cola
-from valuation.model.published import PublishedPlan
-from valuation.model.published_checks import USUAL_YEARS_TO_RETIREMENT, usual_entry_age, with_totals
+from valuation.model.published.checks import USUAL_YEARS_TO_RETIREMENT, usual_entry_age, with_totals
+from valuation.model.published.figures import PublishedPlan
 
 Origin = Literal["given", "stated", "derived", "default", "estimated"]
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from valuation.market.conversion.result import Conversion, convert_figures
-from valuation.model.mortality import GroupMortality
+from valuation.model.assumptions.mortality import GroupMortality
 from valuation.model.problems import InputError
-from valuation.model.published import NotValued, PublishedPlan
+from valuation.model.published.figures import NotValued, PublishedPlan
 
 _SUMMED = ("aal", "abo", "mvl", "mvl_low", "mvl_high", "actuarial_value_of_assets", "market_value_of_assets")
 

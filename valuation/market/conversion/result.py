@@ -13,10 +13,10 @@ from valuation.market.conversion.inputs import Input, assumptions_from, gather_i
 from valuation.market.conversion.steps import Part, Steps, model_streams, take_steps
 from valuation.market.conversion.streams import survival
 from valuation.market.conversion.uncertainty import Range, find_range
-from valuation.model.curves import Floats
-from valuation.model.mortality import GroupMortality
-from valuation.model.published import PublishedPlan
-from valuation.model.published_checks import RATE_MOVE
+from valuation.model.assumptions.curves import Floats
+from valuation.model.assumptions.mortality import GroupMortality
+from valuation.model.published.checks import RATE_MOVE
+from valuation.model.published.figures import PublishedPlan
 
 TOTALS = (
     "aal",

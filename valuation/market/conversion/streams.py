@@ -10,9 +10,9 @@ from functools import lru_cache
 import numpy as np
 
 from valuation.engine.basis import Basis, Payments
-from valuation.model.curves import Floats
-from valuation.model.life_tables import LAST_AGE
-from valuation.model.mortality import GroupMortality
+from valuation.model.assumptions.curves import Floats
+from valuation.model.assumptions.life_tables import LAST_AGE
+from valuation.model.assumptions.mortality import GroupMortality
 from valuation.model.roots import solve
 
 PENSION = 1_000

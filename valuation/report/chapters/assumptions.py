@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
+from valuation.model.assumptions.rates import RateTable
 from valuation.model.plan import Plan
-from valuation.model.rates import RateTable
 from valuation.report.document import Block, Callout, Chapter, Terms
 from valuation.report.exhibits import Column, Exhibit, heading, row
 from valuation.report.formats import YEAR, Format, listed

@@ -8,9 +8,9 @@ import numpy as np
 from valuation.engine import demographics
 from valuation.engine.demographics import ACTIVE_AGES, IN_PAYMENT, PENSIONER_AGES, SERVICE_YEARS, Headcount
 from valuation.engine.valuation import Valuation
-from valuation.model.census import STATUSES
+from valuation.model.members.census import STATUSES
+from valuation.model.members.screening import Screening
 from valuation.model.plan import Plan
-from valuation.model.screening import Screening
 from valuation.model.words import counted
 from valuation.report.cells import Cell, total
 from valuation.report.document import Block, Bullets, Chapter, Heading

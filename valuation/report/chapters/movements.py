@@ -2,7 +2,7 @@
 
 from valuation.funding.gain_loss.analysis import GainLoss
 from valuation.funding.gain_loss.movements import GONE, NEW, Rolls
-from valuation.model.carried import RetireeYear
+from valuation.model.finance.carried import RetireeYear
 from valuation.model.plan import Plan
 from valuation.model.words import counted
 from valuation.report.cells import Cell, total

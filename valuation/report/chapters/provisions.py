@@ -1,7 +1,7 @@
 """The benefit provisions, as they were valued."""
 
 from valuation.model.plan import Plan
-from valuation.model.tier import Tier
+from valuation.model.provisions.tier import Tier
 from valuation.report.document import Block, Chapter, Terms
 from valuation.report.rate_tables import Labelled, rate_exhibits
 from valuation.report.wording.phrases import clauses, name, shared_and_own

@@ -7,7 +7,7 @@ from valuation.engine.valuation import Valuation
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
 from valuation.market.measures import MarketMeasures
-from valuation.model.carried import Carried
+from valuation.model.finance.carried import Carried
 from valuation.report.cells import Cell
 from valuation.report.document import Block, Chapter, KeyFigures
 from valuation.report.exhibits import Column, Exhibit, Style, row

@@ -2,8 +2,8 @@
 
 from valuation.market.comparison.entry import Entry
 from valuation.market.comparison.result import Comparison
-from valuation.model.alternatives import Alternative
-from valuation.model.tier import Tier
+from valuation.model.provisions.alternatives import Alternative
+from valuation.model.provisions.tier import Tier
 from valuation.report.cells import Cell
 from valuation.report.charts import Bars
 from valuation.report.compare.figures import chart_height

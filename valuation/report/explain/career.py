@@ -12,7 +12,7 @@ from valuation.engine.loops import arrays as a
 from valuation.engine.provisions.amounts import Fact, Operation, Price
 from valuation.engine.provisions.grid import SHAPE
 from valuation.engine.provisions.setting import Setting
-from valuation.model.eligibility import SERVICE_TOLERANCE
+from valuation.model.provisions.eligibility import SERVICE_TOLERANCE
 from valuation.report.cells import Cell, largest, smallest, total
 from valuation.report.exhibits import Column, Exhibit, Row, column, row
 from valuation.report.formats import CENTS, DOLLARS, FACTOR, NUMBER, RATE, TEXT, YEAR, Format

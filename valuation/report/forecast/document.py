@@ -5,7 +5,7 @@ from textwrap import fill
 
 from valuation import __version__
 from valuation.forecast.result import Prospects
-from valuation.model.forecast_returns import Returns
+from valuation.model.forecast.returns import Returns
 from valuation.model.plan import Origin
 from valuation.model.report import ReportSettings
 from valuation.report.document import Block, Bullets, Chapter, Document, Terms

@@ -3,11 +3,11 @@
 import math
 
 from valuation.forecast.result import Prospects
-from valuation.model.assets import Smoothing
-from valuation.model.carried import a_year_after
-from valuation.model.forecast_policy import ColaRule, CostSharing, Holiday, LumpSum, Policy
-from valuation.model.forecast_returns import Scenario
-from valuation.model.funding import Amortization
+from valuation.model.finance.assets import Smoothing
+from valuation.model.finance.carried import a_year_after
+from valuation.model.finance.funding import Amortization
+from valuation.model.forecast.policy import ColaRule, CostSharing, Holiday, LumpSum, Policy
+from valuation.model.forecast.returns import Scenario
 from valuation.report.formats import MONEY, PERCENT, listed, long_date, percent
 from valuation.report.wording import phrases
 

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from valuation.model.census import SEXES
+from valuation.model.members.census import SEXES
 from valuation.report.cells import Cell
 from valuation.report.charts import Areas, Lines
 from valuation.report.document import Block, Bullets, Chapter, Heading

@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from valuation.model.census import SEXES
-from valuation.model.mortality import ROLES
+from valuation.model.assumptions.mortality import ROLES
+from valuation.model.members.census import SEXES
 from valuation.report.cells import total
 from valuation.report.charts import Bars
 from valuation.report.document import Block, Bullets, Chapter, Document, Heading, KeyFigures, Terms

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from valuation.model.group import Assumptions, Group
+from valuation.model.assumptions.group import Assumptions, Group
+from valuation.model.assumptions.rates import RateTable
 from valuation.model.plan import Method, Plan
-from valuation.model.rates import RateTable
 from valuation.report.formats import listed, percent
 from valuation.report.wording.phrases import clauses, name, rate, sentences, years
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from valuation.model.group import Group
+from valuation.model.assumptions.group import Group
 from valuation.model.plan import Plan
-from valuation.model.tier import Tier
+from valuation.model.provisions.tier import Tier
 
 _AGES, _SERVICE = np.arange(15, 81)[:, None], np.arange(0, 66, 0.25)[None, :]
 

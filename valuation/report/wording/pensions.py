@@ -1,9 +1,9 @@
 """How a tier's pension is earned, paid and increased."""
 
-from valuation.model.formula import Band, CashBalance, Formula
-from valuation.model.payment import Cola, Equivalence, Form, Increase
-from valuation.model.rates import RateTable
-from valuation.model.tier import Tier
+from valuation.model.assumptions.rates import RateTable
+from valuation.model.provisions.formula import Band, CashBalance, Formula
+from valuation.model.provisions.payment import Cola, Equivalence, Form, Increase
+from valuation.model.provisions.tier import Tier
 from valuation.report.formats import long_date, percent
 from valuation.report.wording.phrases import clauses, dollars, factor, name, rate, sentences, years
 

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from valuation.model.eligibility import Rule
-from valuation.model.rates import RateTable
+from valuation.model.assumptions.rates import RateTable
+from valuation.model.provisions.eligibility import Rule
 from valuation.report.formats import CENTS, DOLLARS, listed, percent
 
 

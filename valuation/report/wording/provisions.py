@@ -1,9 +1,9 @@
 """A tier's provisions, one entry for each."""
 
-from valuation.model.ancillary import DeathBenefit, Deferment, Disability, DisabilityTerms
-from valuation.model.eligibility import EarlyRetirement, Membership
-from valuation.model.payment import Drop, Supplement
-from valuation.model.tier import Tier
+from valuation.model.provisions.ancillary import DeathBenefit, Deferment, Disability, DisabilityTerms
+from valuation.model.provisions.eligibility import EarlyRetirement, Membership
+from valuation.model.provisions.payment import Drop, Supplement
+from valuation.model.provisions.tier import Tier
 from valuation.report.formats import listed, long_date, percent
 from valuation.report.wording import pensions
 from valuation.report.wording.phrases import any_of, clauses, dollars, rate, rule, sentences, years

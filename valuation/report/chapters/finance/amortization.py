@@ -9,7 +9,7 @@ from valuation.funding.outlook import Outlook
 from valuation.funding.policy import Determination
 from valuation.funding.ramps import shares_by_year
 from valuation.funding.valuation import FundingValuation
-from valuation.model.funding import SPREAD_GAIN_METHODS, YEARS_INTO_THE_YEAR
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS, YEARS_INTO_THE_YEAR
 from valuation.model.plan import Plan
 from valuation.report.cells import Cell, choose, given
 from valuation.report.chapters.finance.checks import Checks

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from valuation.funding.assets import AssetValues
 from valuation.funding.valuation import FundingValuation
-from valuation.model.assets import AssetYear, Smoothing
-from valuation.model.carried import FundingYear
+from valuation.model.finance.assets import AssetYear, Smoothing
+from valuation.model.finance.carried import FundingYear
 from valuation.model.plan import Plan
 from valuation.report.cells import largest, smallest, total
 from valuation.report.chapters.finance.checks import Checks

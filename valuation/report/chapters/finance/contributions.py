@@ -3,8 +3,8 @@
 from valuation.engine.valuation import Valuation
 from valuation.funding.policy import Determination
 from valuation.funding.valuation import FundingValuation
-from valuation.model.carried import Determined
-from valuation.model.funding import SPREAD_GAIN_METHODS
+from valuation.model.finance.carried import Determined
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.model.plan import Plan
 from valuation.report.cells import Cell, largest, total
 from valuation.report.chapters.finance.amortization import bases_exhibit, change_exhibit, outlook_blocks

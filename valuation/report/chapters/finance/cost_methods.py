@@ -2,7 +2,7 @@
 
 from valuation.engine.valuation import Valuation
 from valuation.funding.valuation import FundingValuation
-from valuation.model.funding import SPREAD_GAIN_METHODS
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.report.cells import Cell
 from valuation.report.exhibits import Column, Exhibit, heading, row
 from valuation.report.formats import PERCENT, RATE

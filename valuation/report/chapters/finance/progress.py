@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.valuation import FundingValuation
-from valuation.model.carried import FundingYear
+from valuation.model.finance.carried import FundingYear
 from valuation.report.cells import Cell, largest, smallest
 from valuation.report.document import Block, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, row, total_row

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from valuation.model.carried import GasbYear
+from valuation.model.finance.carried import GasbYear
 from valuation.report.cells import Cell
 from valuation.report.chapters.finance.assets import flow_rows
 from valuation.report.document import Block, Heading

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from valuation.model.curves import Floats
+from valuation.model.assumptions.curves import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from valuation.model.market import Correlation, Duration, RateVolatility, check_weights
+from valuation.model.assumptions.market import Correlation, Duration, RateVolatility, check_weights
 from valuation.model.problems import Problems, suggest
 from valuation.model.section import (
     Count,

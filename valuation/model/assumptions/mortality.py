@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
-from valuation.model.life_tables import LAST_AGE, BaseTable, Scale
+from valuation.model.assumptions.life_tables import LAST_AGE, BaseTable, Scale
 from valuation.model.section import Flag, Loaded, Number, Section, Share, fraction_between, refuse
 from valuation.model.words import counted
 

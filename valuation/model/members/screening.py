@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from valuation.model.census import Census
+from valuation.model.members.census import Census
 from valuation.model.words import counted
 
 

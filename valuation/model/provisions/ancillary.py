@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from valuation.model.payment import Increase, Term
 from valuation.model.problems import Problems
+from valuation.model.provisions.payment import Increase, Term
 from valuation.model.section import Flag, Money, Number, Section, Share, Years, refuse
 
 Multiple = Annotated[Number, Field(ge=0, le=20)]

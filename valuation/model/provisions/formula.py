@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from valuation.model.rates import AnnuityFactors, Multipliers, Probabilities
+from valuation.model.assumptions.rates import AnnuityFactors, Multipliers, Probabilities
 from valuation.model.section import (
     Date,
     Money,

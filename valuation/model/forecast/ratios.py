@@ -4,12 +4,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from valuation.model.forecast import Forecast
-from valuation.model.forecast_policy import PayrollRate
-from valuation.model.funding import Timing
-from valuation.model.payment import Increase
+from valuation.model.finance.funding import Timing
+from valuation.model.forecast.policy import PayrollRate
+from valuation.model.forecast.settings import Forecast
 from valuation.model.plan import Economy, Origin
 from valuation.model.problems import Problems
+from valuation.model.provisions.payment import Increase
 from valuation.model.section import Date, Money, Number, Section, Share, refuse
 
 Multiple = Annotated[Number, Field(ge=0, le=50)]

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
-from valuation.model.ancillary import DeathBenefit, Deferment, Disability
-from valuation.model.eligibility import (
+from valuation.model.problems import Problems
+from valuation.model.provisions.ancillary import DeathBenefit, Deferment, Disability
+from valuation.model.provisions.eligibility import (
     SERVICE_TOLERANCE,
     EarlyRetirement,
     Membership,
@@ -16,9 +17,8 @@ from valuation.model.eligibility import (
     VestingStep,
     reaches,
 )
-from valuation.model.formula import CashBalance, Formula, MoneyMatch
-from valuation.model.payment import Cola, Drop, Equivalence, Form, Supplement
-from valuation.model.problems import Problems
+from valuation.model.provisions.formula import CashBalance, Formula, MoneyMatch
+from valuation.model.provisions.payment import Cola, Drop, Equivalence, Form, Supplement
 from valuation.model.section import Count, Money, Number, YearlyRate, Years, fraction_between
 
 Load = Annotated[Number, fraction_between(0, 0.5)]

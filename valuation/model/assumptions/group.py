@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field
 
-from valuation.model.mortality import Mortality
-from valuation.model.rates import Increases, Probabilities
+from valuation.model.assumptions.mortality import Mortality
+from valuation.model.assumptions.rates import Increases, Probabilities
 from valuation.model.section import Age, Count, Section, Share, refuse
 
 

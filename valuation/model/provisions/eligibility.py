@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
-from valuation.model.rates import Probabilities
+from valuation.model.assumptions.rates import Probabilities
 from valuation.model.section import Age, Date, Flag, Number, Section, Share, YearlyRate, Years, refuse
 
 SERVICE_TOLERANCE = 1e-9

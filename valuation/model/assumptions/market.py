@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, field_validator
 
-from valuation.model.curves import Curve, Floats
+from valuation.model.assumptions.curves import Curve, Floats
 from valuation.model.section import Date, Number, Section, Share, YearlyRate, fraction_between, refuse
 
 Correlation = Annotated[Number, Field(ge=-1, le=1)]

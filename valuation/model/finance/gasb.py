@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from valuation.model.assets import AssetYear, rounding
-from valuation.model.funding import StatedChanges
+from valuation.model.finance.assets import AssetYear, rounding
+from valuation.model.finance.funding import StatedChanges
 from valuation.model.problems import Problems
 from valuation.model.section import Date, Flag, Loaded, Money, Number, Section, YearlyRate, fraction_between
 
 if TYPE_CHECKING:
-    from valuation.model.carried import EmployerShare
+    from valuation.model.finance.carried import EmployerShare
 
 
 def plainly_spaced(name: str) -> str:

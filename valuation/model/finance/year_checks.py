@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from datetime import date
 from typing import TYPE_CHECKING
 
-from valuation.model.assets import AssetYear, rounding
-from valuation.model.carried import Carried, a_year_after, a_year_apart
-from valuation.model.census import years_until
-from valuation.model.funding import SPREAD_GAIN_METHODS
-from valuation.model.gasb import Employers, Gasb, check_paid_after, plainly_spaced
+from valuation.model.finance.assets import AssetYear, rounding
+from valuation.model.finance.carried import Carried, a_year_after, a_year_apart
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS
+from valuation.model.finance.gasb import Employers, Gasb, check_paid_after, plainly_spaced
+from valuation.model.members.census import years_until
 from valuation.model.problems import Problems
 from valuation.model.section import refuse
 

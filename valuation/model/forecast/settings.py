@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from valuation.model.forecast_policy import PayrollRate, Policy
-from valuation.model.forecast_returns import (
+from valuation.model.forecast.policy import PayrollRate, Policy
+from valuation.model.forecast.returns import (
     SCENARIOS,
     FutureYear,
     Inflation,

@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from valuation.model.eligibility import Rules
-from valuation.model.mortality import Mortality
-from valuation.model.rates import Factors
+from valuation.model.assumptions.mortality import Mortality
+from valuation.model.assumptions.rates import Factors
+from valuation.model.provisions.eligibility import Rules
 from valuation.model.section import (
     Age,
     Count,

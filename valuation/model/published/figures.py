@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
 
-from valuation.model.market import Market
+from valuation.model.assumptions.market import Market
 from valuation.model.problems import InputError, Problem
-from valuation.model.published_checks import AMOUNTS, UNITS, contradictions, lacking
+from valuation.model.published.checks import AMOUNTS, UNITS, contradictions, lacking
 from valuation.model.section import Count, Money, Number, Section, fraction_between, refuse
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from valuation.model.assets import Period, SignedMoney
+from valuation.model.finance.assets import Period, SignedMoney
 from valuation.model.problems import Problems
 from valuation.model.section import (
     Count,

@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from valuation.model.census import (
+from valuation.model.assumptions.table_forms import TableForms
+from valuation.model.members.census import (
     CHOICE_COLUMNS,
     DATE_COLUMNS,
     NUMBER_COLUMNS,
@@ -15,7 +16,6 @@ from valuation.model.census import (
 )
 from valuation.model.problems import Problems, suggest
 from valuation.model.section import Age, Count, Date, Money, Number, Section, Share, Years, refuse
-from valuation.model.table_forms import TableForms
 
 STAND_INS = {"age": "birth_date", "beneficiary_age": "beneficiary_birth_date", "service_months": "service"}
 """Columns that a file may have in place of the census's own."""

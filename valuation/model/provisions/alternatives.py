@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from valuation.model.assumptions.rates import Probabilities, RateTable
 from valuation.model.problems import Problems
-from valuation.model.rates import Probabilities, RateTable
 from valuation.model.section import Count, Number, Section, YearlyRate, fraction_between
 
 

@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from valuation.model.assets import Period, Smoothing
-from valuation.model.forecast_returns import FutureYear
-from valuation.model.funding import Amortization
-from valuation.model.market import check_weights
+from valuation.model.assumptions.market import check_weights
+from valuation.model.finance.assets import Period, Smoothing
+from valuation.model.finance.funding import Amortization
+from valuation.model.forecast.returns import FutureYear
 from valuation.model.problems import Problems
 from valuation.model.section import Flag, Money, Number, Section, Share, YearlyRate, fraction_between, refuse
 

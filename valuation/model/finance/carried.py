@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from valuation.model.assets import Corridor, Period, SignedMoney, rounding
-from valuation.model.funding import SPREAD_GAIN_METHODS, BaseRamp, CostMethod, PeriodKind, Timing
-from valuation.model.gasb import Name, check_named_once, check_paid_after, paid_after
+from valuation.model.finance.assets import Corridor, Period, SignedMoney, rounding
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS, BaseRamp, CostMethod, PeriodKind, Timing
+from valuation.model.finance.gasb import Name, check_named_once, check_paid_after, paid_after
 from valuation.model.problems import Problems
 from valuation.model.section import Count, Date, Money, Number, Section, Share, YearlyRate, refuse
 

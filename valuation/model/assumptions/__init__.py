@@ -1,0 +1,1 @@
+"""What is assumed: decrements, pay, mortality and the market."""

@@ -1,0 +1,1 @@
+"""Assets, funding policy, accounting, and what one year hands to the next."""

@@ -1,0 +1,1 @@
+"""The census, how it is read, and what screening finds in it."""

@@ -1,0 +1,1 @@
+"""Published figures, to be marked to market without a census."""
