@@ -1,7 +1,7 @@
 """Valuing a plan, and writing its report."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -13,18 +13,16 @@ from valuation.api.outputs import (
     Contents,
     Written,
     chosen_kinds,
-    output_folder,
-    protect_inputs,
-    write_outputs,
 )
 from valuation.api.plans import as_plan
 from valuation.api.record import record_of, recorded
+from valuation.api.run_folder import run_folder, write_run
 from valuation.engine.valuation import MEASURES, Totals, Valuation, value_plan
 from valuation.funding.gain_loss.analysis import GainLoss, analyze_year
 from valuation.funding.valuation import FundingValuation, value_funding
 from valuation.gasb.next_year import carry_forward
 from valuation.gasb.valuation import GasbValuation, value_gasb
-from valuation.inputs.carried import carried_text, protect_last_year
+from valuation.inputs.carried import carried_text
 from valuation.inputs.census.screen import screen_plan
 from valuation.market.measures import MarketMeasures, measure_market
 from valuation.model.finance.carried import FILE_NAME
@@ -112,6 +110,7 @@ class ValuationResult:
         content = {
             "name": plan.name,
             "valuation_date": plan.valuation_date,
+            "warnings": [asdict(warning) for warning in plan.origin.warnings],
             **{part: getattr(self, part) for part in (*LIABILITIES, *ANALYSES)},
             "census": {"records": len(plan.census), "notes": data_notes(plan), **self._screening.as_json()},
         }
@@ -119,7 +118,7 @@ class ValuationResult:
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write the kinds of file named, or all, and next_year.toml, to `out` or else output/<plan>."""
-        folder, document = _folder(self.plan, out), self._document
+        folder, document = run_folder(self.plan, out), self._document
         contents: Contents = {
             "report.pdf": document,
             "valuation.xlsx": document,
@@ -129,7 +128,7 @@ class ValuationResult:
                 carry_forward(self._valuation, self._funding, self._gasb, self._gain_loss), self.plan, folder
             ),
         }
-        self.written = write_outputs(folder, contents, kinds)
+        self.written = write_run(self.plan, folder, contents, kinds)
         return self.written
 
     def __repr__(self) -> str:
@@ -206,17 +205,10 @@ def run(
     with problems.gathering():
         loaded = as_plan(plan, census, overrides)
     problems.refuse_if_any()
-    folder = _folder(loaded, out)
+    folder = run_folder(loaded, out)
     result = value(loaded)
     result.write(folder, write)
     return result
-
-
-def _folder(plan: Plan, out: str | Path | None) -> Path:
-    folder = output_folder(out, plan.origin.slug)
-    protect_last_year(plan, folder)
-    protect_inputs(folder, ("members.csv", "valuation.xlsx", "results.json"), plan.origin.files)
-    return folder
 
 
 def _as_json(result: Any) -> Mapping[str, Any] | None:

@@ -19,6 +19,7 @@ from valuation.model.finance.year_checks import check_year
 from valuation.model.members.census import Census
 from valuation.model.plan import FORMAT, Economy, Origin, Plan
 from valuation.model.problems import InputError, Problem, Problems, suggest
+from valuation.model.warnings.channel import collecting
 
 Checked = TypeVar("Checked", bound=BaseModel)
 
@@ -42,6 +43,13 @@ def find_plan(plan: str | Path, *, with_ratios: bool = False) -> Path:
 
 
 def read_plan(file: Path, census: Path | None = None, overrides: Mapping[str, Any] | None = None) -> Plan:
+    with collecting() as warnings:
+        plan = _read_plan(file, census, overrides)
+    plan._origin = replace(plan.origin, warnings=tuple(warnings))
+    return plan
+
+
+def _read_plan(file: Path, census: Path | None, overrides: Mapping[str, Any] | None) -> Plan:
     source = Source(file)
     document, overrides = plan_document(source, census, overrides)
     loaders = Loaders(replace(source, valuation_date=stated_date(document)))

@@ -22,6 +22,7 @@ from valuation.model.published.figures import Published
 from valuation.model.report import ReportSettings
 from valuation.model.section import Date, Loaded, Section, YearlyRate
 from valuation.model.study import Study
+from valuation.model.warnings.channel import InputWarning
 
 FORMAT = 1
 Timing = Literal["beginning", "middle", "end"]
@@ -77,6 +78,8 @@ class Origin:
     """SHA-256 of each file read, by the name that the plan gives it."""
     base: Path | None = None
     """The plan file that this one extends."""
+    warnings: tuple[InputWarning, ...] = ()
+    """Those raised while the files were read."""
 
     @property
     def files(self) -> dict[Path, str]:
