@@ -1,7 +1,7 @@
 """Valuing a plan, and writing its report."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -110,7 +110,7 @@ class ValuationResult:
         content = {
             "name": plan.name,
             "valuation_date": plan.valuation_date,
-            "warnings": [asdict(warning) for warning in plan.origin.warnings],
+            "warnings": [warning.as_json() for warning in plan.origin.warnings],
             **{part: getattr(self, part) for part in (*LIABILITIES, *ANALYSES)},
             "census": {"records": len(plan.census), "notes": data_notes(plan), **self._screening.as_json()},
         }

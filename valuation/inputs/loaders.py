@@ -5,6 +5,7 @@ from typing import Any
 
 from valuation.inputs.source import Source
 from valuation.model.problems import InputError
+from valuation.model.warnings.channel import InputWarning, collecting, pass_on
 
 RATE_RANGES = {
     "probabilities": (0.0, 1.0),
@@ -20,14 +21,20 @@ class Loaders:
 
     source: Source
     loaded: dict[tuple[str, str], Any] = field(default_factory=dict)
+    unplaced: dict[tuple[str, str], list[InputWarning]] = field(default_factory=dict)
+    """Warnings that name no file, by the entry that raised them."""
 
     def __call__(self, kind: str, entry: Any) -> Any:
         key = (kind, repr(entry))
         if key not in self.loaded:
-            try:
-                self.loaded[key] = self._load(kind, entry)
-            except InputError as error:
-                self.loaded[key] = error
+            with collecting() as warnings:
+                try:
+                    self.loaded[key] = self._load(kind, entry)
+                except InputError as error:
+                    self.loaded[key] = error
+            if unplaced := [each for each in warnings if each.parts and not each.parts.file]:
+                self.unplaced[key] = unplaced
+            pass_on(each for each in warnings if each not in unplaced)
         if isinstance(self.loaded[key], InputError):
             raise self.loaded[key]
         return self.loaded[key]

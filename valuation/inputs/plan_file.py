@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 from valuation import bundled
 from valuation.inputs.documents import overridden, read_extended
 from valuation.inputs.key_problems import key_problems
+from valuation.inputs.loaded_warnings import loaded_warnings
 from valuation.inputs.loaders import Loaders
 from valuation.inputs.membership import check_names, place_members
 from valuation.inputs.source import Source
@@ -19,7 +20,7 @@ from valuation.model.finance.year_checks import check_year
 from valuation.model.members.census import Census
 from valuation.model.plan import FORMAT, Economy, Origin, Plan
 from valuation.model.problems import InputError, Problem, Problems, suggest
-from valuation.model.warnings.channel import collecting
+from valuation.model.warnings.channel import collecting, pass_on
 
 Checked = TypeVar("Checked", bound=BaseModel)
 
@@ -43,9 +44,10 @@ def find_plan(plan: str | Path, *, with_ratios: bool = False) -> Path:
 
 
 def read_plan(file: Path, census: Path | None = None, overrides: Mapping[str, Any] | None = None) -> Plan:
+    # Last year's plan is read in a block of its own, so its warnings stay with it.
     with collecting() as warnings:
         plan = _read_plan(file, census, overrides)
-    plan._origin = replace(plan.origin, warnings=tuple(warnings))
+    plan._origin = replace(plan.origin, warnings=tuple(each.placed(file) for each in warnings))
     return plan
 
 
@@ -61,6 +63,7 @@ def _read_plan(file: Path, census: Path | None, overrides: Mapping[str, Any] | N
             if isinstance(loaded, Census):
                 check_names(loaded, document, problems)
         raise InputError(_blame_overrides(problem, file, overrides) for problem in problems) from None
+    pass_on(loaded_warnings(plan, loaders, file))
     plan = plan.model_copy(update={"census": place_members(plan, file)})
     plan._origin = origin_of(source, document, overrides)
     return plan
@@ -113,10 +116,13 @@ def slug_of(file: Path) -> str:
 def validate(section: type[Checked], document: Mapping[str, Any], source: Source) -> Checked:
     """Check any TOML document as `section`, loading the files that it names."""
     _refuse_newer_format(document, source.file)
+    loaders = Loaders(source)
     try:
-        return section.model_validate(document, context=Loaders(source))
+        checked = section.model_validate(document, context=loaders)
     except ValidationError as error:
         raise InputError(key_problems(error, section, document, source.file)) from None
+    pass_on(loaded_warnings(checked, loaders, source.file))
+    return checked
 
 
 def stated_date(document: Mapping[str, Any]) -> date | None:

@@ -22,6 +22,7 @@ from valuation.model.published.figures import Published
 from valuation.model.report import ReportSettings
 from valuation.model.section import Date, Loaded, Section, YearlyRate
 from valuation.model.study import Study
+from valuation.model.warnings.accepted import Accepted
 from valuation.model.warnings.channel import InputWarning
 
 FORMAT = 1
@@ -111,6 +112,8 @@ class Plan(Section):
     forecast: Forecast | None = None
     study: Study | None = None
     published: Published | None = None
+    accepted: Accepted = Field(default_factory=dict)
+    """Warnings that have been looked into: each code, with the reason that the input is right."""
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
