@@ -1,7 +1,7 @@
 """Opening one of a census's files, and putting its cells in order before any is read."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 import numpy as np
@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from valuation.inputs.census.columns import GRID_SYNONYMS, SYNONYMS
+from valuation.inputs.census.own import own_headers
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table, fold, read_fixed_width, read_table
 from valuation.inputs.tables.cells import Column, distinct, matching, trimmed, where
@@ -23,7 +24,7 @@ MONTHLY = re.compile(r"month|mo?n?thly|(?<![a-z])(mo|mth)(?![a-z])", re.IGNORECA
 _NOT_YEARLY = re.compile(rf"{MONTHLY.pattern}|week|hourly|quarterly", re.IGNORECASE)
 
 
-def open_file(part: CensusFile, source: Source) -> Table:
+def open_file(part: CensusFile, source: Source, own: Sequence[str] = ()) -> Table:
     path = source.path(part.file or "")
     if part.positions:
         spans = {name: (first, last) for name, (first, last) in part.positions.items()}
@@ -37,6 +38,7 @@ def open_file(part: CensusFile, source: Source) -> Table:
         forms=part,
         settings="census",
         others=part.grid is not None,
+        also=own_headers(own),
     )
     # A record taken for the header would put a member's name in the list of headers that a refusal quotes.
     if not table.positions and any(interpret(header, 1900) for header in table.headers) and not part.grid:

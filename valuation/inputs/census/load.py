@@ -1,5 +1,6 @@
 """From a plan's member files to its census: open, correct, read, fill, check."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import chain
@@ -14,6 +15,7 @@ from valuation.inputs.census.errors import Audit, check_records
 from valuation.inputs.census.exits import read_exits
 from valuation.inputs.census.fills import fill_records
 from valuation.inputs.census.grids import grid_cells
+from valuation.inputs.census.own import check_own_columns, copy_usual_columns, own_numbers
 from valuation.inputs.census.records import typed_columns
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table
@@ -42,8 +44,9 @@ class Reading:
         return [finding for table in self.tables for finding in table.findings]
 
 
-def load_census(entry: str | CensusMapping, source: Source) -> Census:
-    reading = read_census(as_mapping(entry), source)
+def load_census(entry: str | CensusMapping, source: Source, own_columns: Iterable[str] = ()) -> Census:
+    """`own_columns` names the further columns to read into `Census.own`."""
+    reading = read_census(as_mapping(entry), source, own_columns)
     refuse_findings(reading.findings, reading.problems)
     census = reading.census
     del reading
@@ -61,11 +64,12 @@ def answers_of(mapping: CensusMapping, source: Source) -> list[list[Answer]]:
     return [read_answers(source.path(name)) for name in names]
 
 
-def read_census(mapping: CensusMapping, source: Source) -> Reading:
+def read_census(mapping: CensusMapping, source: Source, own_columns: Iterable[str] = ()) -> Reading:
     """Raises only if no file can be opened at all."""
     problems, today = Problems(), source.valuation_date
     notes: list[str] = []
-    parts, tables = _open_all(mapping, source, problems)
+    own = list(dict.fromkeys(own_columns))
+    parts, tables = _open_all(mapping, source, own, problems)
     for part, table in zip(parts, tables, strict=True):
         files.add_values(table, part)
     with problems.gathering():
@@ -75,8 +79,10 @@ def read_census(mapping: CensusMapping, source: Source) -> Reading:
     with problems.gathering():
         exits = read_exits(mapping, source)
     omitted = [files.drop_omitted(table, part, notes) for part, table in zip(parts, tables, strict=True)]
-    frames = [_records(table, part, today, notes) for part, table in zip(parts, tables, strict=True)]
+    frames = [_records(table, part, today, own, notes) for part, table in zip(parts, tables, strict=True)]
     records = _joined(frames, tables)
+    if len(tables) == len(mapping.parts):
+        check_own_columns(own, records, tables, problems)
     if not len(records) and not problems and not any(table.findings for table in tables):
         problems.add(tables[0].file, "", "No record is left to value.", "Add the members.")
     if today and mapping.fill != Fill():
@@ -84,16 +90,17 @@ def read_census(mapping: CensusMapping, source: Source) -> Reading:
         records = fill_records(records, mapping.fill, today, cells, notes)
     check_records(Audit(Census(records), tables, problems), today)
     del records["part"], records["place"]
+    copy_usual_columns(own, records)
     return Reading(Census(records, tuple(notes)), tables, problems, tuple(chain(*omitted)), exits)
 
 
 def _open_all(
-    mapping: CensusMapping, source: Source, problems: Problems
+    mapping: CensusMapping, source: Source, own: Sequence[str], problems: Problems
 ) -> tuple[list[CensusFile], list[Table]]:
     parts, tables = [], []
     for part in mapping.parts:
         with problems.gathering():
-            table = files.open_file(part, source)
+            table = files.open_file(part, source, own)
             if part.grid:
                 table = grid_cells(table, part, part.grid, source)
             files.check_headers(table, part, problems)
@@ -129,7 +136,9 @@ def _check_settings_apply(settings: CensusFile, key: str, tables: list[Table], p
             )
 
 
-def _records(table: Table, part: CensusFile, today: date | None, notes: list[str]) -> pd.DataFrame:
+def _records(
+    table: Table, part: CensusFile, today: date | None, own: Sequence[str], notes: list[str]
+) -> pd.DataFrame:
     files.refuse_totals(table)
     files.clear_blanks(table, part)
     if part.grid:
@@ -137,7 +146,7 @@ def _records(table: Table, part: CensusFile, today: date | None, notes: list[str
             f"{part.file} is a grid: its {len(table):,} cells are valued as weighted records, "
             "each at the middle of its bands or where the plan file states."
         )
-    columns = typed_columns(table, part, today, notes)
+    columns = typed_columns(table, part, today, notes) | own_numbers(table, own, today)
     place = f"{part.file}, sheet {part.sheet}" if part.sheet else part.file
     notes += [f"{place}: {note}" for note in table.body.notes]
     weights = columns.get("weight", np.ones(len(table)))

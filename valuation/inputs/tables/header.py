@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
@@ -36,6 +36,8 @@ class Wanted:
     chosen: Mapping[str, str]
     unused: Sequence[str] = ()
     settings: str | None = None
+    also: Mapping[str, str] = field(default_factory=dict)
+    """Further columns, each with its one header, whatever else that header stands for."""
 
     @cached_property
     def names(self) -> dict[str, list[str]]:
@@ -47,6 +49,8 @@ class Wanted:
             names.pop(fold(header), None)
         for header in self.chosen.values():
             names[fold(header)] = [name for name, its in self.chosen.items() if fold(its) == fold(header)]
+        for name, header in self.also.items():
+            names[fold(header)] = [*names.get(fold(header), ()), name]
         return names
 
     def found_in(self, row: Sequence[str]) -> set[str]:

@@ -41,6 +41,7 @@ def read_table(
     forms: TableForms | None = None,
     settings: str | None = None,
     others: bool = True,
+    also: Mapping[str, str] | None = None,
 ) -> Table:
     """The table in a file, whose header is the row that names most of `columns` (name: synonyms).
 
@@ -51,7 +52,7 @@ def read_table(
     file, data = str(path), _contents(path)
     forms = forms or TableForms()
     synonyms = dict.fromkeys(required, ()) | dict(columns or {})
-    wanted = Wanted(synonyms, required, chosen or {}, unused, settings)
+    wanted = Wanted(synonyms, required, chosen or {}, unused, settings, also or {})
     if data.startswith((XLSX_MARK, XLS_MARK)):
         body = _sheet_body(file, read_workbook(file, data, sheet), wanted, named=sheet is not None)
     elif data.startswith(PARQUET_MARK):

@@ -1,7 +1,8 @@
 """The members, as the engine takes them."""
 
 from calendar import monthrange
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
@@ -37,7 +38,29 @@ NUMBER_COLUMNS = (
 )
 PAY_HISTORY_COLUMNS = tuple(f"pay_{years_ago}" for years_ago in range(1, 11))
 
+OWN = "own."
+"""Begins the name under which `records` holds a column of the user's own."""
+
 Rows = NDArray[np.integer] | None
+
+
+class OwnColumns(Mapping[str, NDArray[np.float64]]):
+    """A view of the records, so that it follows them through any copy, subset or concatenation."""
+
+    def __init__(self, records: pd.DataFrame) -> None:
+        self._records = records
+
+    def __getitem__(self, name: str) -> NDArray[np.float64]:
+        if name == "hire_date" and name in self._records:
+            return decimal_years(self._records[name].to_numpy())
+        return np.asarray(self._records[OWN + name], np.float64)
+
+    def __iter__(self) -> Iterator[str]:
+        names = (name.removeprefix(OWN) for name in self._records if name.startswith((OWN, "hire_date")))
+        return iter(dict.fromkeys(names))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +75,12 @@ class Census:
 
     records: pd.DataFrame
     notes: tuple[str, ...] = ()
+    own: Mapping[str, NDArray[np.float64]] = field(init=False, repr=False)
+    """The user's own columns that were asked for, and `hire_date` if there is one. NaN where empty; dates
+    are decimal years. To add one, give `records` a column named `OWN` + its name."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "own", OwnColumns(self.records))
 
     def __len__(self) -> int:
         return len(self.records)
@@ -84,6 +113,15 @@ class Census:
 
     def select(self, rows: NDArray[np.bool_] | NDArray[np.integer] | slice) -> "Census":
         return Census(self.records.iloc[rows].reset_index(drop=True), self.notes)
+
+
+def decimal_years(dates: NDArray[np.datetime64]) -> NDArray[np.float64]:
+    """The start of each day, with whole months exact: 1 July 2012 is 2012.5. NaN where empty."""
+    days = dates.astype("datetime64[D]")
+    month = days.astype("datetime64[M]")
+    first = month.astype("datetime64[D]")
+    into_month = (days - first) / ((month + MONTH).astype("datetime64[D]") - first)
+    return np.asarray(1970 + (month.astype(np.int64) + into_month) / 12, np.float64)
 
 
 def completed_months(since: NDArray[np.datetime64], on: date) -> NDArray[np.int64]:
