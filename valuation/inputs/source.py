@@ -1,9 +1,11 @@
 """The plan file as its loaders see it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
+from valuation.inputs.places import check_place, is_private
 from valuation.model.problems import InputError, Problem, suggest
 
 
@@ -22,13 +24,18 @@ class Source:
     def path(self, name: str) -> Path:
         """The file that the plan names, relative to the plan file."""
         path = self.file.parent / name.replace("\\", "/")
-        try:
-            if path.is_file():
-                self.named[name] = path
-                return path
-            beside = [other.name for other in path.parent.iterdir() if other.suffix == path.suffix]
-        except (OSError, ValueError):
-            beside = []
+        found, special, beside = False, False, []
+        with suppress(OSError, ValueError):
+            found, special = path.is_file(), path.exists() and not path.is_dir()
+            if not found and not is_private(path, self.file.parent):
+                beside = [other.name for other in path.parent.iterdir() if other.suffix == path.suffix]
+        if found:
+            check_place(path, self.file.parent)
+            self.named[name] = path
+            return path
+        if special:
+            fault = f"{path} is a device or a pipe, which may never end."
+            raise InputError(Problem("", "", fault, "Name an ordinary file."))
         cure = f"Paths are relative to the plan file. {suggest(path.name, beside) if beside else ''}"
         if name.replace(".", "", 1).removesuffix("%").isdecimal():
             cure = "Write a rate as a fraction, with no quotation marks: 0.04 for 4%."

@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,13 @@ from valuation.inputs.encodings import western_text
 from valuation.model.problems import InputError, Problem
 
 LARGEST = 20_000_000
+DEEPEST = 32
+"""Levels of tables and lists. No key of ours has half as many."""
+# Found before parsing, whose time and memory grow with the square of a key's length.
+_ENDLESS_KEY = re.compile(
+    r"""(?:^|[{,])[ \t]*+\[{0,2}+[ \t]*+(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){200}""",
+    re.MULTILINE,
+)
 _HINTS = {
     r"^[^\"']*[\u00a0\u202f\u200b]": "Retype the spaces on this line: one was pasted as a no-break space.",
     r"^```": "Remove the lines of backticks.",
@@ -26,6 +34,29 @@ _HINTS = {
 
 def read_toml(path: Path) -> dict[str, Any]:
     text = _text(path)
+    if endless := _ENDLESS_KEY.search(text):
+        line = text.count("\n", 0, endless.start()) + 1
+        raise _too_deep(path, f"line {line}")
+    document = _parsed(text, path)
+    for key, value in document.items():
+        level = [value]
+        for _ in range(DEEPEST):
+            level = [inner for each in level for inner in _inside(each)]
+        if level:
+            raise _too_deep(path, key[:80])
+    return document
+
+
+def _inside(value: Any) -> Iterable[Any]:
+    return value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+
+
+def _too_deep(path: Path, place: str) -> InputError:
+    fault = f"Its keys nest too deeply, more than {DEEPEST} levels."
+    return InputError(Problem(str(path), place, fault, "Look for stray dots or brackets."))
+
+
+def _parsed(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -43,6 +74,9 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def _text(path: Path) -> str:
     try:
+        if path.is_fifo() or path.is_char_device():
+            fault = "This is a device or a pipe, which may never end."
+            raise InputError(Problem(str(path), "", fault, "Name an ordinary file."))
         with path.open("rb") as file:
             content = file.read(LARGEST + 1)
     except OSError as error:

@@ -6,19 +6,8 @@ import re
 import sys
 from base64 import b64encode
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
-
-from jinja2 import (
-    ChoiceLoader,
-    DictLoader,
-    FileSystemLoader,
-    StrictUndefined,
-    TemplateError,
-    TemplateSyntaxError,
-)
-from jinja2.sandbox import SandboxedEnvironment
 
 from valuation import __version__, bundled
 from valuation.model import progress
@@ -27,8 +16,12 @@ from valuation.report.charts import Chart
 from valuation.report.document import Document
 from valuation.report.exhibits import Exhibit
 from valuation.report.render import palette
+from valuation.report.render.confined import Limits, Unfit, confined
+from valuation.report.render.filling import fill, fill_own
 from valuation.report.render.layout import lay_out, money_unit
-from valuation.report.render.numbering import in_pdf, labels, printed
+from valuation.report.render.numbering import labels, printed
+from valuation.report.render.pages import paginate
+from valuation.report.render.plain_data import for_the_public, plain_data
 
 PANGO = {
     "darwin": "Install it with: brew install pango",
@@ -36,6 +29,8 @@ PANGO = {
     "linux": "On Debian or Ubuntu: sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0. "
     "On Fedora: sudo dnf install pango",
 }
+FILLING, PAGINATING = Limits(seconds=5, megabytes=1_000), Limits(seconds=60, megabytes=4_000)
+LARGEST_FILE = 20_000_000
 _AMOUNT_AND_UNIT = re.compile(r"(?<=\d) (?=(?:m|b|tr)illion\b)")
 
 
@@ -50,29 +45,24 @@ def missing_library() -> str | None:
 
 
 def write_pdf(document: Document, path: Path) -> None:
-    from weasyprint import HTML
-    from weasyprint.text.fonts import FontConfiguration
-    from weasyprint.urls import URLFetcher
-
-    # Fonts, charts and the logo are all in the page as data, so no file or address is ever opened.
-    fetcher = URLFetcher(allowed_protocols={"data"})
+    # A stylesheet or a drawing can keep the layout busy for ever, as a template can its filling in.
+    drawings = [document.logo] if document.logo and document.logo.suffix.lower() == ".svg" else []
+    own = [*document.templates, *drawings]
     with progress.task(f"Making {path.name}", 4) as advance:
-        page = HTML(string=_AMOUNT_AND_UNIT.sub("\N{NO-BREAK SPACE}", as_page(document)), url_fetcher=fetcher)
+        page = _AMOUNT_AND_UNIT.sub("\N{NO-BREAK SPACE}", as_page(document))
         advance(1)
-        laid_out = page.render(font_config=FontConfiguration())
+        with _blamed_on(own, "The pages cannot be laid out"):
+            content = confined(PAGINATING, paginate, page) if own else paginate(page)
         advance(2)
-        path.write_bytes(laid_out.write_pdf())
+        path.write_bytes(content)
 
 
 def as_page(document: Document) -> str:
-    own = {file.name: file for file in document.templates}
-    texts = {name: _template_text(file) for name, file in own.items()}
-    loader = ChoiceLoader([DictLoader(texts), FileSystemLoader(bundled.folder("templates"))])
-    environment = SandboxedEnvironment(
-        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
+    own, folder = document.templates, bundled.folder("templates")
+    texts = {file.name: _template_text(file) for file in (*filter(Path.is_file, folder.iterdir()), *own)}
+    document = for_the_public(document)
     chapters = printed(document)
-    blocks = [block for chapter in chapters for block in chapter.blocks if in_pdf(block)]
+    blocks = [block for chapter in chapters for block in chapter.blocks]
     unit = max(document.least_unit, money_unit(block for block in blocks if isinstance(block, Exhibit)))
     context = {
         "document": document,
@@ -81,38 +71,44 @@ def as_page(document: Document) -> str:
         "labels": labels(document),
         "tables": {block: lay_out(block, unit) for block in blocks if isinstance(block, Exhibit)},
         "pictures": {block: _picture(block) for block in blocks if isinstance(block, Chart)},
-        "in_pdf": in_pdf,
-        "kind": _kind,
         "logo": _logo(document.logo) if document.logo else "",
         "motif": _motif(document.motif),
         "fonts": [(*face, _data(file.read_bytes(), "font/ttf")) for *face, file in palette.font_files()],
         "colors": {name.lower(): color for name, color in vars(palette).items() if str(color)[0] == "#"},
         "version": __version__,
     }
+    data = plain_data(context)
+    with _blamed_on(own, "A template cannot be filled in"):
+        return (confined(FILLING, fill_own, texts, data) if own else fill(texts, data)).decode()
+
+
+@contextlib.contextmanager
+def _blamed_on(files: Sequence[Path], fault: str) -> Iterator[None]:
     try:
-        return environment.get_template("report.html").render(context)
-    except (TemplateError, ArithmeticError, RecursionError, TypeError, ValueError) as error:
-        if not document.templates:
-            raise
-        file, place = ", ".join(map(str, own.values())), ""
-        if isinstance(error, TemplateSyntaxError):
-            file, place = str(own.get(error.name or "", file)), f"line {error.lineno}"
-        fault = f"A template cannot be filled in: {str(error).rstrip('.')}."
-        raise InputError(Problem(file, place, fault, "Correct it, or remove it.")) from None
+        yield
+    except Unfit as error:
+        named = ", ".join(map(str, [file for file in files if file.name == error.template] or files))
+        fault = f"{fault}: {error.reason.rstrip('.')}."
+        raise InputError(Problem(named, error.line, fault, "Correct it, or remove it.")) from None
+
+
+def _content(file: Path) -> bytes:
+    with file.open("rb") as opened:
+        content = opened.read(LARGEST_FILE + 1)
+    if len(content) > LARGEST_FILE:
+        fault = f"It is larger than {LARGEST_FILE // 10**6} MB, too large for a report."
+        raise InputError(Problem(str(file), "", fault, "Use a smaller one."))
+    return content
 
 
 def _template_text(file: Path) -> str:
-    content = file.read_bytes()
+    content = _content(file)
     if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
         return content.decode("utf-16", "replace")
     try:
         return content.decode("utf-8-sig")
     except UnicodeDecodeError:
         return content.decode("cp1252", "replace")
-
-
-def _kind(block: Any) -> str:
-    return "chart" if isinstance(block, Chart) else type(block).__name__.lower()
 
 
 def _picture(chart: Chart) -> str:
@@ -137,7 +133,7 @@ def _motif(series: Sequence[Sequence[float]]) -> str:
 def _logo(file: Path) -> str:
     from PIL import Image
 
-    content = file.read_bytes()
+    content = _content(file)
     if file.suffix.lower() == ".svg" and b"<svg" in content:
         return _data(content, "image/svg+xml")
     try:
