@@ -13,18 +13,21 @@ import pandas as pd
 
 from valuation.api.outputs import Contents, Written, output_folder, write_outputs
 from valuation.api.plans import as_plan
-from valuation.engine.cohorts import cohorts_of
+from valuation.api.warnings import warnings_of
+from valuation.engine.valuation import value_plan
 from valuation.inputs.census.changes import Year
 from valuation.inputs.census.corrections import has_replies
 from valuation.inputs.census.load import read_census
 from valuation.inputs.census.questions import questions_about
-from valuation.inputs.census.screen import mapping_of, prior_year, read_last_year, screen
+from valuation.inputs.census.screen import mapping_of, prior_year, read_last_year, screen, with_files_warnings
 from valuation.inputs.plan_file import find_plan, plan_document, read_plan, slug_of, stated_date
 from valuation.inputs.source import Source
 from valuation.model.findings import shortened
 from valuation.model.members.screening import Screening
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem, Problems
+from valuation.model.warnings.channel import collecting
+from valuation.model.warnings.sifted import Warnings, sift
 from valuation.report.exhibits import Exhibit
 from valuation.report.questions import MOST_QUESTIONS, on_screen, questions_text, questions_workbook
 from valuation.report.render.text import Printable, as_text
@@ -46,11 +49,17 @@ class CheckResult(Printable):
     _name: str
     _date: date | None
     _slug: str
+    _warnings: Warnings
 
     @property
     def warnings(self) -> Mapping[str, int]:
-        """The number of records with each kind of warning."""
+        """The number of records with each kind of warning about the census."""
         return self._screening.warnings
+
+    @property
+    def plan_warnings(self) -> list[dict[str, str]]:
+        """As `warnings` in results.json: all that `run` would warn of."""
+        return self._warnings.listed()
 
     @property
     def compared_with(self) -> date | None:
@@ -68,7 +77,9 @@ class CheckResult(Printable):
 
     def _summary(self) -> list[Exhibit | str]:
         errors = max(len(self.errors), int((self.questions["severity"] == "error").sum()))
-        return on_screen(self.records, errors, self._screening, self.notes, self.unused_columns)
+        messages = [each.message for each in self._warnings.raised]
+        notes = [note for note in self.notes if not any(note in message for message in messages)]
+        return on_screen(self.records, errors, self._screening, notes, self.unused_columns, self._warnings)
 
     def _shown(self) -> list[Exhibit | str]:
         return [*self._summary(), *map(str, self.errors)]
@@ -85,13 +96,15 @@ def check(
     census: str | Path | None = None,
     overrides: Mapping[str, Any] | None = None,
     prior: str | Path | None = None,
+    strict: bool = False,
 ) -> CheckResult:
-    """Check a plan's files and screen its census. Nothing is written.
+    """Check a plan's files, screen its census and, if it can be valued, judge its results.
 
+    Nothing is written. With `strict`, warnings that are not accepted are among the errors.
     `prior` is last year's plan or census, in place of the one that the plan's own `prior` leads to. Errors
     are returned, not raised, unless the census cannot be opened at all.
     """
-    errors, loaded = Problems(), None
+    errors, loaded, valuation = Problems(), None, None
     census_file = None if census is None else Path(census)
     if isinstance(plan, Plan):
         loaded = as_plan(plan, census, overrides)
@@ -101,12 +114,13 @@ def check(
         document, _ = plan_document(Source(file), census_file, overrides)
     with errors.gathering():
         loaded = loaded or read_plan(file, census_file, overrides)
-        cohorts_of(loaded)  # It refuses the gaps in rate tables that a member can reach.
+        valuation = value_plan(loaded)
     today = stated_date(document)
     source = Source(file, today)
     try:
         mapping = mapping_of(document, file)
-        reading = read_census(mapping, source)
+        with collecting() as raised:
+            reading = read_census(mapping, source)
     except InputError as error:
         raise InputError(errors or error.problems) from None
 
@@ -120,6 +134,15 @@ def check(
         with suppress(InputError):  # Only the answers can fail here, and that is among the errors already.
             this = Year(reading.census, today, reading.omitted, reading.exits)
             screening = screen(this, last, mapping, source)
+    screening = with_files_warnings(screening, raised)
+    if loaded:
+        warnings = warnings_of(loaded, valuation, screening)
+    else:
+        accepted = document.get("accepted")
+        reasons = {code: str(why) for code, why in accepted.items()} if isinstance(accepted, dict) else {}
+        warnings = sift(screening.as_warnings(file), reasons)
+    if strict:
+        errors += warnings.as_problems()
     unused = (header for table in reading.tables for header in table.other_headers)
     return CheckResult(
         len(reading.census),
@@ -131,6 +154,7 @@ def check(
         str(document.get("name", "")),
         today,
         slug_of(file),
+        warnings,
     )
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,8 @@ from valuation.api.outputs import (
     write_outputs,
 )
 from valuation.api.record import recorded
-from valuation.engine.valuation import value_plan
+from valuation.api.warnings import warnings_of
+from valuation.engine.valuation import Valuation, value_plan
 from valuation.funding.valuation import value_funding
 from valuation.inputs.lineup import Contender, line_up
 from valuation.inputs.mortality.catalogue import named_table
@@ -32,9 +32,13 @@ from valuation.model.assumptions.curves import Floats
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems
 from valuation.model.provisions.alternatives import Alternatives
+from valuation.model.warnings.sifted import Warnings
 from valuation.report.compare.document import comparison_document, on_screen
+from valuation.report.document import Document
 from valuation.report.exhibits import Exhibit
 from valuation.report.render.text import Printable
+from valuation.report.warning_lines import warning_lines
+from valuation.report.warnings import with_warnings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +46,7 @@ class ComparisonResult(Printable):
     """What `compare` found. A figure whose inputs a plan lacks is NaN."""
 
     _comparison: Comparison
+    _warnings: Mapping[str, Warnings]
 
     @property
     def plans(self) -> pd.DataFrame:
@@ -57,20 +62,42 @@ class ComparisonResult(Printable):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """What makes the plans hard to compare."""
         return self._comparison.warnings
+
+    @property
+    def plan_warnings(self) -> list[dict[str, str]]:
+        """Each plan's own warnings, as in its results.json, with its name under `plan`."""
+        return [{"plan": name, **each} for name, own in self._warnings.items() for each in own.listed()]
 
     def as_json(self) -> dict[str, Any]:
         """The content of comparison.json."""
-        return recorded(self._comparison.as_json())
+        return recorded(self._comparison.as_json() | {"plan_warnings": self.plan_warnings})
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write comparison.pdf, .xlsx and .json, or the kinds named, to `out` or else output/comparison."""
-        contents = report_files("comparison", partial(comparison_document, self._comparison), self.as_json)
+        contents = report_files("comparison", self._document, self.as_json)
         inputs = [file for entry in self._comparison.entries for file in entry.plan.origin.files]
         return write_outputs(output_folder(out, "comparison"), contents, kinds, inputs)
 
     def _shown(self) -> Sequence[Exhibit | str]:
-        return on_screen(self._comparison)
+        lines = (line for name, own in self._not_repeated().items() for line in warning_lines(own, name))
+        return [*on_screen(self._comparison), *lines]
+
+    def _document(self) -> Document:
+        shown = self._not_repeated()
+        plans = {entry.name: (shown[entry.name], entry.plan.origin) for entry in self._comparison.entries}
+        return with_warnings(comparison_document(self._comparison), plans)
+
+    def _not_repeated(self) -> dict[str, Warnings]:
+        """A variant shows only the warnings that its base has not."""
+        shown = dict(self._warnings)
+        for entry in self._comparison.entries:
+            if entry.base is not None:
+                own, inherited = shown[entry.name], self._warnings[entry.base].raised
+                raised = tuple(each for each in own.raised if each not in inherited)
+                shown[entry.name] = Warnings(raised, own.reasons)
+        return shown
 
 
 def compare(
@@ -78,12 +105,13 @@ def compare(
     variants: Mapping[str, Mapping[str, Any]] | None = None,
     overrides: Mapping[str, Any] | None = None,
     alternatives: str | Path | None = None,
+    strict: bool = False,
 ) -> ComparisonResult:
     """Value plans and set them side by side. Nothing is written.
 
     `variants` names sets of changes, as in `{"Lower return": {"economy.investment_return": 0.065}}`: each
     plan is also valued under each. `overrides` hold for all. `alternatives` is a TOML file of defined
-    contribution and hybrid plans. Raises InputError with every problem found.
+    contribution and hybrid plans. `strict` is as for `value`. Raises InputError with every problem found.
     """
     problems = Problems()
     with problems.gathering():
@@ -93,20 +121,23 @@ def compare(
         career = validate(Alternatives, read_toml(file), Source(file)) if file else Alternatives()
     problems.refuse_if_any()
 
-    entries = []
+    entries, warnings = [], {}
     by_name = {each.name: each.plan for each in contenders}
     for each in contenders:
         with problems.gathering():
-            entries.append(_entry(each, by_name.get(each.base or ""), career))
+            valuation = value_plan(each.plan)
+            warnings[each.name] = warnings_of(each.plan, valuation)
+            if strict:
+                warnings[each.name].refuse_if_any()
+            entries.append(_entry(each, valuation, by_name.get(each.base or ""), career))
     problems.refuse_if_any()
     death_rates = annuitant_death_rates()
     found = {name: alternative_replacement(career, plan, death_rates) for name, plan in career.plans.items()}
-    return ComparisonResult(Comparison(tuple(entries), career, found))
+    return ComparisonResult(Comparison(tuple(entries), career, found), warnings)
 
 
-def _entry(contender: Contender, base: Plan | None, career: Alternatives) -> Entry:
+def _entry(contender: Contender, valuation: Valuation, base: Plan | None, career: Alternatives) -> Entry:
     plan = contender.plan
-    valuation = value_plan(plan)
     funding = value_funding(valuation)
     assets, rate = (
         (funding.assets.actuarial_value, funding.today.determined_rate) if funding else (None, None)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +11,9 @@ import pandas as pd
 
 from valuation.api.outputs import Written, output_folder, report_files, write_outputs
 from valuation.api.record import recorded
+from valuation.inputs.documents import read_extended
 from valuation.inputs.mortality.load import load_mortality
-from valuation.inputs.plan_file import find_plan, origin_of, stated_date
+from valuation.inputs.plan_file import find_plan, origin_of, stated_date, validate
 from valuation.inputs.published.many_plans import read_many_plans
 from valuation.inputs.published.one_plan import read_one_plan
 from valuation.inputs.published.request import Request, option
@@ -23,9 +24,15 @@ from valuation.model.assumptions.mortality import GroupMortality, MortalityChoic
 from valuation.model.plan import Origin, Plan
 from valuation.model.problems import InputError, Problem, Problems
 from valuation.model.published.figures import PublishedPlan
+from valuation.model.warnings.accepted import AcceptedOnly
+from valuation.model.warnings.channel import collecting
+from valuation.model.warnings.sifted import Warnings, sift
 from valuation.report.convert.document import conversion_document, on_screen
+from valuation.report.document import Document
 from valuation.report.exhibits import Exhibit
 from valuation.report.render.text import Printable
+from valuation.report.warning_lines import warning_lines
+from valuation.report.warnings import with_warnings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +42,7 @@ class ConversionResult(Printable):
     _conversions: Conversions
     _origin: Origin
     _stated: Mapping[str, Any]
+    _warnings: Warnings
 
     @property
     def totals(self) -> dict[str, float | None]:
@@ -58,24 +66,34 @@ class ConversionResult(Printable):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Cautions about the estimates."""
         return self._conversions.warnings
+
+    @property
+    def plan_warnings(self) -> list[dict[str, str]]:
+        """The warnings about the files read, as `warnings` in results.json."""
+        return self._warnings.listed()
 
     def as_json(self) -> dict[str, Any]:
         """The content of conversion.json."""
         origin = self._origin
-        return recorded(
-            self._conversions.as_json(), stated=self._stated, overrides=origin.overrides, hashes=origin.hashes
-        )
+        content = self._conversions.as_json() | {"plan_warnings": self.plan_warnings}
+        return recorded(content, stated=self._stated, overrides=origin.overrides, hashes=origin.hashes)
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write conversion.pdf, .xlsx and .json, or the kinds named, to `out` or else output/<plan>."""
         origin = self._origin
-        document = partial(conversion_document, self._conversions, origin.file.name)
-        contents = report_files("conversion", document, self.as_json)
+        contents = report_files("conversion", self._document, self.as_json)
         return write_outputs(output_folder(out, origin.slug), contents, kinds, origin.files)
 
     def _shown(self) -> Sequence[Exhibit | str]:
-        return on_screen(self._conversions)
+        return [*on_screen(self._conversions), *warning_lines(self._warnings)]
+
+    def _document(self) -> Document:
+        name = self._origin.file.name
+        return with_warnings(
+            conversion_document(self._conversions, name), {name: (self._warnings, self._origin)}
+        )
 
 
 def convert(
@@ -89,6 +107,7 @@ def convert(
     tips: float | str | Path | None = None,
     sheet: str | None = None,
     overrides: Mapping[str, Any] | None = None,
+    strict: bool = False,
 ) -> ConversionResult:
     """Estimate the ABO, the MVL and the North ratio from published figures, by Gold and Latter's two steps.
 
@@ -97,13 +116,16 @@ def convert(
 
     `cola`, `retirement_age`, `units` and `valuation_date` are for plans that lack their own. `treasury` and
     `tips`, each a file or a rate, and `overrides`, as in `{"published.years_to_retirement": 9}`, hold for
-    every plan. Raises InputError with every problem found.
+    every plan. `strict` is as for `value`. Raises InputError with every problem found.
     """
     if isinstance(file, Plan):
         options = (cola, retirement_age, units, valuation_date, treasury, tips, sheet, overrides)
         if any(each is not None for each in options):
             raise TypeError("Give the overrides to load_plan, or name the plan's file here.")
-        return ConversionResult(_convert_loaded(file), file.origin, {})
+        warnings = sift(file.origin.warnings, file.accepted)
+        if strict:
+            warnings.refuse_if_any()
+        return ConversionResult(_convert_loaded(file), file.origin, {}, warnings)
     source, day = Source(find_plan(file)), stated_date({"valuation_date": valuation_date})
     if valuation_date is not None and day is None:
         raise InputError(
@@ -114,7 +136,8 @@ def convert(
     stated = {key: value for key, value in stated.items() if value is not None}
     request = Request(stated, day, {**curves, **(overrides or {})})
     try:
-        conversions = _convert_file(source, request, sheet)
+        with collecting() as raised:
+            conversions = _convert_file(source, request, sheet)
     except InputError as error:
         raise InputError(
             replace(each, file="", place=f"--{each.place.removeprefix('market.')}")
@@ -122,9 +145,19 @@ def convert(
             else each
             for each in error.problems
         ) from None
+    warnings = sift((each.placed(source.file) for each in raised), _accepted(source.file))
+    if strict:
+        warnings.refuse_if_any()
     conversions = replace(conversions, notes=(*conversions.notes, *_unused(request, conversions)))
     stated = {**stated, "valuation_date": day} if day else stated
-    return ConversionResult(conversions, origin_of(source, {}, request.overrides), stated)
+    return ConversionResult(conversions, origin_of(source, {}, request.overrides), stated, warnings)
+
+
+def _accepted(file: Path) -> Mapping[str, str]:
+    if file.suffix.lower() != ".toml":
+        return {}
+    entry = {"accepted": read_extended(Source(file)).get("accepted", {})}
+    return validate(AcceptedOnly, entry, Source(file)).accepted
 
 
 def _curve_overrides(curves: Mapping[str, float | str | Path | None]) -> dict[str, Any]:

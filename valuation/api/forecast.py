@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from valuation.api.outputs import (
 )
 from valuation.api.plans import as_plan
 from valuation.api.record import record_of, recorded
+from valuation.api.warnings import warnings_of
 from valuation.engine.valuation import Valuation, value_plan
 from valuation.forecast import as_data
 from valuation.forecast.entrants import entrant_profile, hired_in
@@ -34,10 +34,15 @@ from valuation.model.forecast.settings import Forecast
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem, suggest
 from valuation.model.section import refuse
+from valuation.model.warnings.channel import collecting
+from valuation.model.warnings.sifted import Warnings, sift
 from valuation.report.data_files import plain
+from valuation.report.document import Document
 from valuation.report.exhibits import Exhibit
 from valuation.report.forecast.document import forecast_document, on_screen
 from valuation.report.render.text import Printable
+from valuation.report.warning_lines import warning_lines
+from valuation.report.warnings import with_warnings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +51,12 @@ class ForecastResult(Printable):
 
     _prospects: Prospects
     _plan: Plan | RatioPlan
+    _warnings: Warnings
+
+    @property
+    def warnings(self) -> list[dict[str, str]]:
+        """The `code` and `message` of each warning that the plan file has not accepted."""
+        return self._warnings.listed()
 
     @property
     def policies(self) -> tuple[str, ...]:
@@ -63,18 +74,24 @@ class ForecastResult(Printable):
     def as_json(self) -> dict[str, Any]:
         """The content of forecast.json."""
         market = self._plan.market if isinstance(self._plan, Plan) else None
-        return recorded(as_data.as_json(self._prospects), **record_of(self._plan.origin, market))
+        content = as_data.as_json(self._prospects) | self._warnings.as_json()
+        return recorded(content, **record_of(self._plan.origin, market))
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write forecast.pdf, .xlsx and .json, or the kinds named, to `out` or else output/<plan>."""
         origin = self._plan.origin
-        settings = self._plan.report if isinstance(self._plan, Plan) else None
-        document = partial(forecast_document, self._prospects, origin, settings)
-        contents = report_files("forecast", document, self.as_json)
+        contents = report_files("forecast", self._document, self.as_json)
         return write_outputs(output_folder(out, origin.slug), contents, kinds, origin.files)
 
     def _shown(self) -> Sequence[Exhibit | str]:
-        return on_screen(self._prospects)
+        return [*on_screen(self._prospects), *warning_lines(self._warnings)]
+
+    def _document(self) -> Document:
+        plan = self._plan
+        document = forecast_document(
+            self._prospects, plan.origin, plan.report if isinstance(plan, Plan) else None
+        )
+        return with_warnings(document, {plan.name: (self._warnings, plan.origin)})
 
     def _outcome(self, policy: str | None) -> Outcome:
         if policy is not None and policy not in self.policies:
@@ -83,12 +100,16 @@ class ForecastResult(Printable):
 
 
 def forecast_plan(
-    plan: Plan | str | Path, *, census: str | Path | None = None, overrides: Mapping[str, Any] | None = None
+    plan: Plan | str | Path,
+    *,
+    census: str | Path | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    strict: bool = False,
 ) -> ForecastResult:
     """Project a plan's liabilities, and try each policy of its `[forecast]` section on the same futures.
 
     `plan` is a loaded plan, or names a plan file, a file of ratios or a sample. `census` and `overrides` are
-    as for `load_plan`. Raises InputError with every problem found.
+    as for `load_plan`, and `strict` as for `value`. Raises InputError with every problem found.
     """
     loaded = as_plan(plan, census, overrides) if isinstance(plan, Plan) else _load(plan, census, overrides)
     with _blaming(loaded):
@@ -97,9 +118,16 @@ def forecast_plan(
             raise refuse("The plan has no [forecast] section.", cure, "forecast")
         if isinstance(loaded, Plan):
             forecast = _closed_as_funded(loaded, forecast)
-        file = _scenarios(loaded, forecast)
-        opening = _open(value_plan(loaded), forecast) if isinstance(loaded, Plan) else open_ratios(loaded)
-        return ForecastResult(project_policies(opening, forecast, file), loaded)
+        with collecting() as raised:
+            file = _scenarios(loaded, forecast)
+        if isinstance(loaded, Plan):
+            valuation = value_plan(loaded)
+            warnings, opening = warnings_of(loaded, valuation, more=raised), _open(valuation, forecast)
+        else:
+            warnings, opening = sift(raised, loaded.accepted, complete=True), open_ratios(loaded)
+        if strict:
+            warnings.refuse_if_any()
+        return ForecastResult(project_policies(opening, forecast, file), loaded, warnings)
 
 
 def first_policy(valuation: Valuation) -> Prospects | None:

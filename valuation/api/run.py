@@ -17,6 +17,7 @@ from valuation.api.outputs import (
 from valuation.api.plans import as_plan
 from valuation.api.record import record_of, recorded
 from valuation.api.run_folder import run_folder, write_run
+from valuation.api.warnings import warnings_of
 from valuation.engine.valuation import MEASURES, Totals, Valuation, value_plan
 from valuation.funding.gain_loss.analysis import GainLoss, analyze_year
 from valuation.funding.valuation import FundingValuation, value_funding
@@ -29,11 +30,12 @@ from valuation.model.finance.carried import FILE_NAME
 from valuation.model.members.screening import Screening
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems
+from valuation.model.warnings.sifted import Warnings
 from valuation.report import at_a_glance
 from valuation.report.data_files import Ledger, plain
 from valuation.report.screen import aligned, html_table
+from valuation.report.warning_lines import warning_lines
 from valuation.report.wording.data import data_notes
-from valuation.report.wording.idle import idle_notes
 
 if TYPE_CHECKING:
     from valuation.report.document import Document
@@ -104,13 +106,18 @@ class ValuationResult:
     def gain_loss(self) -> Mapping[str, Any] | None:
         return _as_json(self._gain_loss)
 
+    @property
+    def warnings(self) -> list[dict[str, str]]:
+        """The `code` and `message` of each warning that the plan file has not accepted."""
+        return self._warnings.listed()
+
     def as_json(self) -> dict[str, Any]:
         """The content of results.json."""
         plan = self.plan
         content = {
             "name": plan.name,
             "valuation_date": plan.valuation_date,
-            "warnings": [warning.as_json() for warning in plan.origin.warnings],
+            **self._warnings.as_json(),
             **{part: getattr(self, part) for part in (*LIABILITIES, *ANALYSES)},
             "census": {"records": len(plan.census), "notes": data_notes(plan), **self._screening.as_json()},
         }
@@ -142,7 +149,7 @@ class ValuationResult:
         return table + "".join(f"<p>{escape(remark)}</p>" for remark in self._remarks())
 
     def _remarks(self) -> list[str]:
-        remarks = (*self.plan.market.notes, *idle_notes(self.plan), str(self._screening))
+        remarks = (*self.plan.market.notes, *warning_lines(self._warnings), str(self._screening))
         return [remark for remark in remarks if remark]
 
     def _document(self) -> "Document":
@@ -158,6 +165,7 @@ class ValuationResult:
             self._gain_loss,
             self._market_measures,
             prospects,
+            self._warnings,
         )
 
     @cached_property
@@ -167,6 +175,10 @@ class ValuationResult:
     @cached_property
     def _screening(self) -> Screening:
         return screen_plan(self.plan)
+
+    @cached_property
+    def _warnings(self) -> Warnings:
+        return warnings_of(self.plan, self._valuation, self._screening)
 
     @cached_property
     def _funding(self) -> FundingValuation | None:
@@ -181,9 +193,15 @@ class ValuationResult:
         return analyze_year(self._valuation, self._funding)
 
 
-def value(plan: Plan | str | Path) -> ValuationResult:
-    """Value a plan by every cost method at its assumed return, and at market. Nothing is written."""
-    return ValuationResult(value_plan(as_plan(plan)))
+def value(plan: Plan | str | Path, *, strict: bool = False) -> ValuationResult:
+    """Value a plan by every cost method at its assumed return, and at market. Nothing is written.
+
+    With `strict`, a warning that the plan file has not accepted raises InputError.
+    """
+    result = ValuationResult(value_plan(as_plan(plan)))
+    if strict:
+        result._warnings.refuse_if_any()
+    return result
 
 
 def run(
@@ -193,11 +211,12 @@ def run(
     write: str | Iterable[str] | None = None,
     census: str | Path | None = None,
     overrides: Mapping[str, Any] | None = None,
+    strict: bool = False,
 ) -> ValuationResult:
     """Load a plan, value it and write its files, as `valuation run` does.
 
     Raises InputError with every problem found, or if a file cannot be written; earlier outputs are then as
-    they were.
+    they were. `strict` is as for `value`.
     """
     problems = Problems()
     with problems.gathering():
@@ -206,7 +225,7 @@ def run(
         loaded = as_plan(plan, census, overrides)
     problems.refuse_if_any()
     folder = run_folder(loaded, out)
-    result = value(loaded)
+    result = value(loaded, strict=strict)
     result.write(folder, write)
     return result
 

@@ -11,15 +11,22 @@ import pandas as pd
 from valuation.api.outputs import Written, chosen_kinds, output_folder, report_files, write_outputs
 from valuation.api.plans import as_plan
 from valuation.api.record import record_of, recorded
+from valuation.api.warnings import warnings_of
+from valuation.engine.valuation import value_plan
 from valuation.inputs.history.load import load_history
 from valuation.inputs.plan_file import hashes_of
 from valuation.inputs.proposed_plan import proposed_files
 from valuation.inputs.source import Source
 from valuation.model.plan import Origin, Plan
 from valuation.model.problems import InputError, Problem, Problems, suggest
+from valuation.model.warnings.channel import collecting
+from valuation.model.warnings.sifted import Warnings
+from valuation.report.document import Document
 from valuation.report.exhibits import Exhibit
 from valuation.report.render.text import Printable
 from valuation.report.study.document import on_screen, study_document
+from valuation.report.warning_lines import warning_lines
+from valuation.report.warnings import with_warnings
 from valuation.study.experience import Experience, study_history
 from valuation.study.proposals import rate_rows
 from valuation.study.ratios import CUTS
@@ -32,6 +39,12 @@ class StudyResult(Printable):
     _experience: Experience
     _origin: Origin
     """The plan's, with the history's files among its hashes."""
+    _warnings: Warnings
+
+    @property
+    def warnings(self) -> list[dict[str, str]]:
+        """The `code` and `message` of each warning that the plan file has not accepted."""
+        return self._warnings.listed()
 
     def ratios(self, by: str | Sequence[str] = ()) -> pd.DataFrame:
         """Actual against expected exits for each decrement, by count and in the `amount_` columns by amount.
@@ -64,12 +77,13 @@ class StudyResult(Printable):
 
     def as_json(self) -> dict[str, Any]:
         """The content of study.json."""
-        return recorded(self._experience.as_json(), **record_of(self._origin, self._experience.plan.market))
+        content = self._experience.as_json() | self._warnings.as_json()
+        return recorded(content, **record_of(self._origin, self._experience.plan.market))
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write study.pdf, .xlsx, .json and (as "csv") proposed.toml with its tables, or the kinds named."""
         folder, kinds = output_folder(out, self._origin.slug), chosen_kinds(kinds)
-        report = report_files("study", partial(study_document, self._experience), self.as_json)
+        report = report_files("study", self._document, self.as_json)
         contents = {name: make for name, make in report.items() if name.removeprefix("study.") in kinds}
         if "csv" in kinds:
             contents |= {name: partial(str, text) for name, text in self._proposed(folder).items()}
@@ -82,24 +96,37 @@ class StudyResult(Printable):
         return proposed_files(self._experience.plan, tables, factors, folder)
 
     def _shown(self) -> Sequence[Exhibit | str]:
-        return on_screen(self._experience)
+        return [*on_screen(self._experience), *warning_lines(self._warnings)]
+
+    def _document(self) -> Document:
+        plans = {self._experience.plan.name: (self._warnings, self._origin)}
+        return with_warnings(study_document(self._experience), plans)
 
 
 def study_experience(
-    plan: Plan | str | Path, *, census: str | Path | None = None, overrides: Mapping[str, Any] | None = None
+    plan: Plan | str | Path,
+    *,
+    census: str | Path | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    strict: bool = False,
 ) -> StudyResult:
     """Compare the history in a plan's `[study]` section with its assumptions, and propose new ones.
 
-    `census` and `overrides` are as for `load_plan`. Raises InputError with every problem found.
+    `census` and `overrides` are as for `load_plan`, and `strict` as for `value`. Raises InputError with
+    every problem found.
     """
     plan = as_plan(plan, census, overrides)
     if plan.study is None:
         cure = 'Add [study], with earlier years\' censuses or events = "events.csv".'
         raise InputError(Problem(str(plan.origin.file), "study", "The plan names no history.", cure))
     source = Source(plan.origin.file, plan.valuation_date)
-    history = load_history(plan, plan.study, source)
+    with collecting() as raised:
+        history = load_history(plan, plan.study, source)
+    warnings = warnings_of(plan, value_plan(plan), more=raised)
+    if strict:
+        warnings.refuse_if_any()
     origin = replace(plan.origin, hashes={**plan.origin.hashes, **hashes_of(source)})
-    return StudyResult(study_history(plan, plan.study, history), origin)
+    return StudyResult(study_history(plan, plan.study, history), origin, warnings)
 
 
 def _cuts(by: str | Sequence[str]) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from valuation.cli.options import Overrides, PlanNames, Write, parsed, show
+from valuation.cli.options import Overrides, PlanNames, Strict, Write, parsed, show
 from valuation.model.problems import Problems
 
 Variants = Annotated[
@@ -33,6 +33,7 @@ def command(
     alternatives: AlternativesFile = None,
     out: Out = None,
     write: Write = None,
+    strict: Strict = False,
 ) -> None:
     """Compare plans on the funding and the market basis, or price changes to one."""
     from valuation.api.compare import compare
@@ -47,5 +48,5 @@ def command(
     with problems.gathering():
         changes = parsed(overrides)
     problems.refuse_if_any()
-    result = compare(*plans, variants=variants, overrides=changes, alternatives=alternatives)
+    result = compare(*plans, variants=variants, overrides=changes, alternatives=alternatives, strict=strict)
     show(result, result.write(out, kinds))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from valuation.cli.options import Out, Tips, Treasury, Write, number_or_text, parsed, show
+from valuation.cli.options import Out, Strict, Tips, Treasury, Write, number_or_text, parsed, show
 
 _LACKING = "For plans that lack their own"
 
@@ -52,6 +52,7 @@ def command(
     ] = None,
     out: Out = None,
     write: Write = None,
+    strict: Strict = False,
 ) -> None:
     """Mark a plan's published figures to market, without a census."""
     from valuation.api.convert import convert
@@ -68,5 +69,6 @@ def command(
         tips=number_or_text(tips),
         sheet=sheet,
         overrides=parsed(overrides),
+        strict=strict,
     )
     show(result, result.write(out, kinds))

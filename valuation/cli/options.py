@@ -37,6 +37,9 @@ Overrides = Annotated[
 CensusFile = Annotated[
     Path | None, typer.Option("--census", metavar="FILE", help="A census to use in place of the plan's.")
 ]
+Strict = Annotated[
+    bool, typer.Option("--strict", help="Refuse on any warning that the plan file has not accepted.")
+]
 Treasury = Annotated[
     str | None,
     typer.Option(

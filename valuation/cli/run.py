@@ -1,6 +1,6 @@
 """`valuation run`."""
 
-from valuation.cli.options import CensusFile, Out, Overrides, PlanName, Write, parsed, show
+from valuation.cli.options import CensusFile, Out, Overrides, PlanName, Strict, Write, parsed, show
 
 
 def command(
@@ -9,9 +9,10 @@ def command(
     write: Write = None,
     census: CensusFile = None,
     overrides: Overrides = None,
+    strict: Strict = False,
 ) -> None:
     """Value a plan, and write report.pdf, valuation.xlsx, results.json and members.csv."""
     from valuation.api.run import run
 
-    result = run(plan, out=out, write=write, census=census, overrides=parsed(overrides))
+    result = run(plan, out=out, write=write, census=census, overrides=parsed(overrides), strict=strict)
     show(result, result.written)

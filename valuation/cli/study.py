@@ -1,6 +1,6 @@
 """`valuation study`."""
 
-from valuation.cli.options import CensusFile, Out, Overrides, PlanName, Write, parsed, show
+from valuation.cli.options import CensusFile, Out, Overrides, PlanName, Strict, Write, parsed, show
 
 
 def command(
@@ -9,11 +9,12 @@ def command(
     write: Write = None,
     census: CensusFile = None,
     overrides: Overrides = None,
+    strict: Strict = False,
 ) -> None:
     """Compare a plan's experience with its assumptions, and propose new ones."""
     from valuation.api.outputs import chosen_kinds
     from valuation.api.study import study_experience
 
     kinds = chosen_kinds(write)
-    result = study_experience(plan, census=census, overrides=parsed(overrides))
+    result = study_experience(plan, census=census, overrides=parsed(overrides), strict=strict)
     show(result, result.write(out, kinds))

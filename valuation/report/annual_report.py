@@ -12,6 +12,7 @@ from valuation.gasb.valuation import GasbValuation
 from valuation.market.measures import MarketMeasures
 from valuation.model.members.screening import Screening
 from valuation.model.report import SECTIONS, ReportSettings
+from valuation.model.warnings.sifted import Warnings
 from valuation.report.chapters.assumptions import assumptions_chapter
 from valuation.report.chapters.finance import finance_chapters
 from valuation.report.chapters.forecast import forecast_chapter
@@ -29,6 +30,7 @@ from valuation.report.chapters.summary import summary_chapter
 from valuation.report.document import Chapter, Document
 from valuation.report.figures import figures_of
 from valuation.report.formats import long_date
+from valuation.report.warnings import with_warnings
 from valuation.report.wording.phrases import clauses
 
 
@@ -40,6 +42,7 @@ def annual_report(
     gain_loss: GainLoss | None,
     measures: MarketMeasures | None,
     prospects: Prospects | None,
+    warnings: Warnings,
 ) -> Document:
     plan, settings = valuation.plan, valuation.plan.report
     figures = figures_of(valuation, funding)
@@ -55,7 +58,7 @@ def annual_report(
         provisions_chapter(plan),
         assumptions_chapter(plan),
         limits_chapter(plan),
-        summary_chapter(valuation, figures, funding, gasb, measures),
+        summary_chapter(valuation, figures, funding, gasb, measures, len(warnings.standing)),
     ]
     present = {each.key for each in chapters if each.blocks} - set(settings.leave_out)
     chapters += [letter_chapter(valuation, funding, present), glossary_chapter(present)]
@@ -65,7 +68,7 @@ def annual_report(
         "Prepared by": clauses(actuary.name, actuary.credentials, actuary.firm) if actuary else "",
         "Date of the report": long_date(settings.date) if settings.date else "",
     }
-    return Document(
+    document = Document(
         settings.title,
         plan.name,
         f"As of {long_date(plan.valuation_date)}",
@@ -76,6 +79,7 @@ def annual_report(
         settings.templates,
         motif=[valuation.cash_flows[stream].tolist()[:75] for stream in ("projected", "accrued")],
     )
+    return with_warnings(document, {plan.name: (warnings, plan.origin)})
 
 
 def _arranged(chapters: Sequence[Chapter], settings: ReportSettings) -> list[Chapter]:

@@ -7,10 +7,12 @@ import pandas as pd
 
 from valuation.model.findings import CONFIRM, EMPTY, REMOVE
 from valuation.model.members.screening import Screening
+from valuation.model.warnings.sifted import Warnings
 from valuation.model.words import abridged, counted
 from valuation.report.document import Chapter, Document, Terms
 from valuation.report.exhibits import Column, Exhibit, Listing, row, total_row
 from valuation.report.formats import COUNT, TEXT, Format, long_date
+from valuation.report.warning_lines import warning_lines
 
 MOST_QUESTIONS = 20_000
 HEADS = {
@@ -39,15 +41,24 @@ HOW_TO_ANSWER = {
 
 
 def on_screen(
-    records: int, errors: int, screening: Screening, notes: Sequence[str], unused: Sequence[str]
+    records: int,
+    errors: int,
+    screening: Screening,
+    notes: Sequence[str],
+    unused: Sequence[str],
+    warnings: Warnings,
 ) -> list[Exhibit | str]:
-    found = f"{counted(errors, 'error')} and {counted(sum(screening.warnings.values()), 'warning')}"
+    # A doubt about the census is one warning of the plan's, but counts here for each of its records.
+    about_records = {doubt.as_warning().code for doubt in screening.doubts}
+    others = sum(each.code not in about_records for each in warnings.standing)
+    found = f"{counted(errors, 'error')} and {counted(sum(screening.warnings.values()) + others, 'warning')}"
     beside = f", beside the census of {screening.compared_with}" if screening.compared_with else ""
     blocks: list[Exhibit | str] = [f"Checked {counted(records, 'record')}{beside}: {found}."]
     if rows := [row(title, count) for title, count in screening.warnings.items()]:
-        blocks.append(Exhibit("Warnings", ["Kind", Column("Records", COUNT)], rows))
+        blocks.append(Exhibit("Warnings about records", ["Kind", Column("Records", COUNT)], rows))
     if screening.vanished:
         blocks.append("To account for those who died or were paid out, list their ids in census.exits.")
+    blocks += warning_lines(warnings)
     lines = list(notes)
     if unused:
         lines.append(f"Columns not used: {abridged(unused)}.")

@@ -25,6 +25,8 @@ from valuation.model.members.screening import Doubt, Screening
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem
 from valuation.model.section import Section
+from valuation.model.warnings.census_screening import CHANGED, NOT_VALUED, VANISHED
+from valuation.model.warnings.channel import InputWarning, collecting
 
 
 class _Entry(Section):
@@ -39,18 +41,26 @@ def mapping_of(document: Mapping[str, Any], file: Path) -> CensusMapping:
 
 def screen_plan(plan: Plan) -> Screening:
     last = _year_before(plan.prior)
-    this = _year_of(plan, omitted=last is not None)
-    return screen(this, last, _mapping(plan), Source(plan.origin.file))
+    with collecting() as raised:
+        this = _year_of(plan, omitted=last is not None)
+        screening = screen(this, last, _mapping(plan), Source(plan.origin.file))
+    return with_files_warnings(screening, raised)
+
+
+def with_files_warnings(screening: Screening, raised: Sequence[InputWarning]) -> Screening:
+    """Those that name no file are the census's own, which the plan's reader has raised at their key."""
+    return replace(screening, of_files=tuple(each for each in raised if not each.parts or each.parts.file))
 
 
 def screen(this: Year, last: Year | None, mapping: CensusMapping, source: Source) -> Screening:
     doubts = doubts_within(this.census, this.date, mapping.warnings) + doubts_about_exits(this)
-    doubts += doubts_about_unvalued(this.census, this.date)
+    doubts += [replace(each, code=NOT_VALUED) for each in doubts_about_unvalued(this.census, this.date)]
     # A grid's cells are not the same people from one year to the next.
     if last is None or any(part.grid for part in mapping.parts):
         last = None
     else:
-        doubts += doubts_between(last, this, mapping.warnings)
+        between = doubts_between(last, this, mapping.warnings)
+        doubts += [replace(each, code=CHANGED if each.field else VANISHED) for each in between]
     confirmed = [answer for answers in answers_of(mapping, source) for answer in answers if answer.confirms]
     doubts = [_unconfirmed(doubt, confirmed) for doubt in doubts]
     return Screening(tuple(filter(len, doubts)), last.date if last else None)
@@ -83,7 +93,8 @@ def _year_of(plan: Plan, *, omitted: bool = True) -> Year:
 
 
 def _year_before(prior: Carried | None) -> Year | None:
-    return _year_of(prior.plan) if prior and prior.plan else None
+    with collecting():  # Last year's warnings are not this year's.
+        return _year_of(prior.plan) if prior and prior.plan else None
 
 
 def prior_year(document: Mapping[str, Any], source: Source, plan: Plan | None) -> Year | None:
@@ -91,7 +102,7 @@ def prior_year(document: Mapping[str, Any], source: Source, plan: Plan | None) -
     if plan:
         return _year_before(plan.prior)
     if isinstance(document.get("prior"), str):
-        with suppress(InputError):  # It is among the plan's own problems.
+        with suppress(InputError), collecting():  # It is among the plan's own problems.
             return _year_before(load_carried(document["prior"], source))
     return None
 
@@ -118,7 +129,8 @@ def read_last_year(path: Path, mapping: CensusMapping, today: date) -> Year:
         mapping = mapping.model_copy(
             update={"file": file.name, "files": sheets, "corrections": [], "exits": None}
         )
-    reading = read_census(mapping, Source(file, day))
+    with collecting():
+        reading = read_census(mapping, Source(file, day))
     if "id" not in reading.census.records:
         raise InputError(replace(problem, file=problem.file or str(file)) for problem in reading.problems)
     return Year(reading.census, day, reading.omitted, reading.exits)

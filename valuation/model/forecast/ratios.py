@@ -11,6 +11,7 @@ from valuation.model.plan import Economy, Origin
 from valuation.model.problems import Problems
 from valuation.model.provisions.payment import Increase
 from valuation.model.section import Date, Money, Number, Section, Share, refuse
+from valuation.model.warnings.accepted import Accepted
 
 Multiple = Annotated[Number, Field(ge=0, le=50)]
 """Of the coming year's payroll."""
@@ -62,6 +63,7 @@ class RatioPlan(Section):
     economy: Economy
     ratios: Ratios
     forecast: Forecast = Field(default_factory=Forecast)
+    accepted: Accepted = Field(default_factory=dict)
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 

@@ -1,7 +1,7 @@
 """What screening a census found: values that can be valued, but that someone should confirm."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -9,7 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from valuation.model.members.census import Census
-from valuation.model.words import counted
+from valuation.model.problems import Problem
+from valuation.model.warnings import census_screening as codes
+from valuation.model.warnings.channel import Code, InputWarning
+from valuation.model.words import abridged, counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +21,7 @@ class Doubt:
     those have no `field`.
 
     `question` words it for the record at a place, and is called only for those that are shown.
+    Left out, `code` follows from the title and the field.
     """
 
     title: str
@@ -25,17 +29,47 @@ class Doubt:
     census: Census
     places: NDArray[np.intp]
     question: Callable[[int], str]
+    code: Code | None = None
 
     def __len__(self) -> int:
         return len(self.places)
 
+    def as_warning(self) -> InputWarning:
+        """One for all of its records, with the first as an example."""
+        records, first = self.census.records, int(self.places[0])
+        files = records["file"].iloc[self.places].unique() if "file" in records and self.field else ()
+        file, code = abridged([str(each) for each in files], 3), self.code or self._usual_code()
+        place = self.field or "census"
+        if code is codes.UNITS:
+            counts, example = f"{self.title}.", self.question(first)
+        else:
+            counts = f"{self.title}: {counted(len(self), 'record')}."
+            member = f"Member {records['id'].iloc[first]}: " if "id" in records else ""
+            example = member + self.question(first)
+        warning = code.at(file, place, f"{counts} {example}")
+        return replace(warning, public=Problem(file, place, counts, ""))
+
+    def _usual_code(self) -> Code:
+        if any(words in self.title for words in ("monthly", "like cents")):
+            return codes.UNITS
+        if self.field in ("birth_date", "hire_date", "retirement_date", "service"):
+            return codes.AGE_OR_SERVICE
+        if self.field in ("salary", "contribution_balance", "benefit", "pop_up_benefit"):
+            return codes.AMOUNT
+        return codes.RECORD
+
 
 @dataclass(frozen=True)
 class Screening:
-    """`compared_with` is the date of last year's census, if there was one to compare."""
+    """`compared_with` is the date of last year's census, if there was one to compare. `of_files` are the
+    warnings raised while this year's exits and answers were read."""
 
     doubts: tuple[Doubt, ...] = ()
     compared_with: date | None = None
+    of_files: tuple[InputWarning, ...] = ()
+
+    def as_warnings(self, plan_file: object) -> list[InputWarning]:
+        return [*self.of_files, *(doubt.as_warning().placed(plan_file) for doubt in self.doubts)]
 
     @property
     def warnings(self) -> dict[str, int]:

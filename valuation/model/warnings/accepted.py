@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field
 
 from valuation.model import warnings
 from valuation.model.problems import Problems, suggest
+from valuation.model.section import Section
 from valuation.model.warnings.channel import Code
 
 
@@ -45,3 +46,9 @@ Accepted = Annotated[
     AfterValidator(_checked),
     Field(json_schema_extra=_offer_codes),
 ]
+
+
+class AcceptedOnly(Section):
+    """For a command that does not read the whole plan file."""
+
+    accepted: Accepted

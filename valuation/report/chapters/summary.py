@@ -8,6 +8,7 @@ from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
 from valuation.market.measures import MarketMeasures
 from valuation.model.finance.carried import Carried
+from valuation.model.words import counted
 from valuation.report.cells import Cell
 from valuation.report.document import Block, Chapter, KeyFigures
 from valuation.report.exhibits import Column, Exhibit, Style, row
@@ -23,10 +24,12 @@ def summary_chapter(
     funding: FundingValuation | None,
     gasb: GasbValuation | None,
     measures: MarketMeasures | None,
+    warnings: int = 0,
 ) -> Chapter:
+    caution = f" Read these figures with the {counted(warnings, 'warning')} in the next section."
     blocks: list[Block] = [
         _key_figures(valuation, funding),
-        headline(valuation, funding),
+        headline(valuation, funding) + (caution if warnings else ""),
         _two_views(valuation, figures, measures),
         _other_results(valuation, figures, funding, gasb),
     ]
