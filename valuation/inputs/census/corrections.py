@@ -1,7 +1,7 @@
 """The staff's answers in a workbook of questions, laid over the census's cells as they are read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from valuation.inputs.census.errors import REPEATED_ID
 from valuation.inputs.tables import Table, fold, read_table
-from valuation.inputs.tables.cells import Column, trimmed
+from valuation.inputs.tables.cells import trimmed
 from valuation.inputs.tables.read import NO_ROWS
 from valuation.model.findings import CONFIRM, EMPTY, REMOVE, shortened, title_of
 from valuation.model.members.mapping import FIELDS
@@ -181,4 +181,4 @@ def _overlay(table: Table, name: str, answers: dict[int, Answer]) -> None:
     cells = pc.replace_with_mask(column.cells.combine_chunks(), pa.array(mask), pa.array(texts, pa.string()))
     stored = np.zeros(len(table), bool) if column.stored is None else column.stored.copy()
     stored[places] = [answers[at].stored for at in places]
-    table.put(name, Column(column.header, pa.chunked_array([cells]), stored))
+    table.put(name, replace(column, cells=pa.chunked_array([cells]), stored=stored))

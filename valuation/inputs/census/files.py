@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -11,10 +12,11 @@ import pyarrow.compute as pc
 from valuation.inputs.census.columns import GRID_SYNONYMS, SYNONYMS
 from valuation.inputs.census.own import own_headers
 from valuation.inputs.source import Source
-from valuation.inputs.tables import Table, fold, read_fixed_width, read_table
+from valuation.inputs.tables import Table, fold, read_fixed_width
 from valuation.inputs.tables.cells import Column, distinct, matching, trimmed, where
 from valuation.inputs.tables.dates import ORDERS, interpret
-from valuation.inputs.tables.header import listed
+from valuation.inputs.tables.header import Wanted, listed
+from valuation.inputs.tables.read import open_table
 from valuation.model.members.census import DATE_COLUMNS
 from valuation.model.members.mapping import FIELDS, OMIT, YEARLY_AMOUNTS, CensusFile
 from valuation.model.problems import InputError, Problem, Problems
@@ -29,17 +31,10 @@ def open_file(part: CensusFile, source: Source, own: Sequence[str] = ()) -> Tabl
     if part.positions:
         spans = {name: (first, last) for name, (first, last) in part.positions.items()}
         return read_fixed_width(path, spans, skip=part.skip_lines, forms=part, settings="census")
-    table = read_table(
-        path,
-        GRID_SYNONYMS if part.grid else SYNONYMS,
-        sheet=part.sheet,
-        chosen=part.columns,
-        unused=part.unused,
-        forms=part,
-        settings="census",
-        others=part.grid is not None,
-        also=own_headers(own),
+    wanted = Wanted(
+        GRID_SYNONYMS if part.grid else SYNONYMS, (), part.columns, part.unused, "census", own_headers(own)
     )
+    table = open_table(path, wanted, part, part, others=part.grid is not None)
     # A record taken for the header would put a member's name in the list of headers that a refusal quotes.
     if not table.positions and any(interpret(header, 1900) for header in table.headers) and not part.grid:
         cure = "Add a first row that names the columns, or give census.positions for a fixed-width file."
@@ -105,9 +100,7 @@ def clear_blanks(table: Table, part: CensusFile) -> None:
             listed_forms = {form for blank in blanks for form in _forms(_as_text(blank), name)}
             texts, index = distinct(column.cells)
             blank = np.array([not listed_forms.isdisjoint(_forms(text, name)) for text in texts])[index]
-            table.put(
-                name, Column(column.header, pc.if_else(pa.array(blank), None, column.cells), column.stored)
-            )
+            table.put(name, replace(column, cells=pc.if_else(pa.array(blank), None, column.cells)))
 
 
 def _forms(text: str, name: str) -> Iterable[object]:

@@ -21,6 +21,12 @@ class StoredNumber(str):
     """A number that the file holds as one, so that its point is a decimal point whatever the locale."""
 
 
+class ShownNumber(StoredNumber):
+    """One whose format shows a unit, as `0.0" bp"` does."""
+
+    unit: str
+
+
 @dataclass(frozen=True)
 class Grid:
     """A sheet. `cells[r][c]` is the text of row r + 1, with "" where empty; rows end at their last filled
@@ -30,6 +36,8 @@ class Grid:
     cells: list[list[str]]
     date_system: int | None = None
     hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+    """Numbered as a spreadsheet shows them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +47,19 @@ class Column:
     header: str
     cells: pa.ChunkedArray
     stored: NDArray[np.bool_] | None = None
+    formats: tuple[str, ...] = ()
+    """The units that its cells' formats show."""
+    caption: str = ""
+    """Its cell in a row of units under the header."""
+    above: tuple[str, ...] = ()
+    spanned: tuple[str, ...] = ()
+    """The banners that start over this column, and those that start to its left; the lowest first."""
+    converted: bool = False
+    """Whether its figures are free of whatever unit the file states."""
 
     def select(self, keep: NDArray[np.bool_]) -> "Column":
-        return Column(
-            self.header, self.cells.filter(keep), None if self.stored is None else self.stored[keep]
+        return replace(
+            self, cells=self.cells.filter(keep), stored=None if self.stored is None else self.stored[keep]
         )
 
 
@@ -59,6 +76,12 @@ class Body:
     date_system: int | None = None
     notes: tuple[str, ...] = ()
     """What was passed over or assumed in reading, as sentences."""
+    titles: tuple[str, ...] = ()
+    footnotes: tuple[str, ...] = ()
+    sheet: str = ""
+    hidden_rows: frozenset[int] = frozenset()
+    other_sheets: tuple[Grid, ...] = ()
+    """Those of a workbook that went unread, where none was named."""
 
     def select(self, keep: NDArray[np.bool_]) -> "Body":
         columns = {at: column.select(keep) for at, column in self.columns.items()}
@@ -70,7 +93,10 @@ def columns_of(headers: Sequence[str], rows: Sequence[Sequence[str]], *, typed: 
     for position, header in enumerate(headers):
         cells = [row[position] or None if position < len(row) else None for row in rows]
         stored = np.array([isinstance(cell, StoredNumber) for cell in cells], bool) if typed else None
-        columns[position] = Column(header, pa.chunked_array([pa.array(cells, pa.string())]), stored)
+        shown = dict.fromkeys(cell.unit for cell in cells if isinstance(cell, ShownNumber)) if typed else ()
+        columns[position] = Column(
+            header, pa.chunked_array([pa.array(cells, pa.string())]), stored, tuple(shown)
+        )
     return columns
 
 

@@ -18,7 +18,9 @@ from numpy.typing import NDArray
 
 from valuation.inputs.tables import limits
 from valuation.inputs.tables.cells import SPACES, Body, Column, columns_of, trimmed, where
-from valuation.inputs.tables.header import Wanted, check_titles, find_header, fold
+from valuation.inputs.tables.header import Wanted, check_titles
+from valuation.inputs.tables.headings import heading_of
+from valuation.inputs.tables.margins import FOOTNOTE_ROWS, is_note, with_titles
 from valuation.inputs.tables.padding import cell_counts, padded
 from valuation.model.findings import Finding
 from valuation.model.problems import InputError, Problem
@@ -26,6 +28,7 @@ from valuation.model.problems import InputError, Problem
 DELIMITERS = ",;\t|"
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _HEAD_BYTES = 1_000_000
+_TAIL_BYTES = 20_000
 _BLOCK_ROWS = 50_000
 _EXTRA_CELLS = 20
 """Rows are padded to the widest only if it is within this many cells of the header."""
@@ -55,9 +58,10 @@ def read_delimited(file: str, data: bytes, wanted: Wanted, *, others: bool) -> B
     limits.check_columns(file, len(head.cells))
     limits.check_cells(file, lines * len(head.cells))
     check_titles(file, head.rows, head.row - 1)
+    data = _with_notes_whole(data, head)
     headers = [cell.strip(SPACES) for cell in head.cells]
     everything = list(range(len(headers)))
-    used = everything if others else [at for at in everything if fold(headers[at]) in wanted.names]
+    used = everything if others else [at for at in everything if wanted.reads(headers[at])]
     columns = _read_even(data, head, headers, used or everything)
     # A row that looks empty may hold a record in the columns left unread.
     if columns and len(columns) < len(headers) and all(trimmed(c.cells).null_count for c in columns.values()):
@@ -74,15 +78,35 @@ def read_delimited(file: str, data: bytes, wanted: Wanted, *, others: bool) -> B
             ).as_py()
             if too_long >= 0:
                 raise limits.long_cell(file, rows[too_long])
-    return Body(file, headers, columns, rows, findings, head.delimiter)
+    return with_titles(Body(file, headers, columns, rows, findings, head.delimiter), head.rows[:-1])
 
 
-def split_rows(file: str, data: bytes) -> list[list[str]]:
-    """Every row, for a file that has no single header."""
+def _with_notes_whole(data: bytes, head: _Head) -> bytes:
+    """With quotation marks around the lines of words at the end that their commas would split into cells."""
+    lines = data[max(head.end, len(data) - _TAIL_BYTES) :].splitlines(keepends=True)[1:][-2 * FOOTNOTE_ROWS :]
+    whole, notes = [], 0
+    for line in reversed(lines):
+        text = line.decode(errors="replace").strip(SPACES + head.delimiter)
+        cells = [cell.strip(SPACES) for cell in text.split(head.delimiter)]
+        if '"' in text[:1] or len(cells) == 1:
+            whole.append(line)
+        elif is_note(list(filter(None, cells))):
+            whole.append(b'"' + text.replace('"', '""').encode() + b'"\n')
+            notes = len(whole)
+        else:
+            break
+    if not notes:
+        return data
+    return data[: len(data) - sum(map(len, lines[-notes:]))] + b"".join(reversed(whole[:notes]))
+
+
+def split_rows(file: str, data: bytes) -> tuple[str, list[list[str]]]:
+    """The delimiter and every row, for a file that has no single header."""
     limits.check_rows(file, data.count(b"\n"))
     head = _find_head(file, data, Wanted({}, (), {}))
     limits.check_columns(file, len(head.cells))
-    return list(_records(file, data, head.delimiter, 0, 1))
+    rows = _records(file, data, head.delimiter, 0, 1)
+    return head.delimiter, list(map(_rejoined, rows) if head.delimiter == "," else rows)
 
 
 def _find_head(file: str, data: bytes, wanted: Wanted) -> _Head:
@@ -120,8 +144,23 @@ def _head_with(delimiter: str, data: bytes, wanted: Wanted) -> _Head | None:
                 break
     except csv.Error:
         pass  # The body's reader says where, if this turns out to be the delimiter.
-    at = find_header(rows, wanted)
-    return None if at is None else _Head(delimiter, rows[: at + 1], ends[at])
+    heading = heading_of([_rejoined(row) for row in rows] if delimiter == "," else rows, wanted)
+    return None if heading is None else _Head(delimiter, heading, ends[len(heading) - 1])
+
+
+def _rejoined(row: list[str]) -> list[str]:
+    """With "Rate per 1,000" in one cell again, where it lacked its quotation marks."""
+    cells: list[str] = []
+    for cell in row:
+        if (
+            cells
+            and re.match(r"000(?![\d.])|000\.$", cell)
+            and re.search(r"(?i)(per|x|in) \$?1(00?|,000)?$|\(\$1$", cells[-1])
+        ):
+            cells[-1] += f",{cell}"
+        else:
+            cells.append(cell)
+    return cells
 
 
 def _read_even(data: bytes, head: _Head, headers: list[str], used: list[int]) -> dict[int, Column] | None:

@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
 from valuation.inputs.tables import limits
+from valuation.inputs.tables.unit_words import is_only_units, without_units
 from valuation.model.findings import shortened
 from valuation.model.problems import InputError, Problem, Problems
 from valuation.model.words import abridged
@@ -26,6 +27,10 @@ def fold(name: str) -> str:
     return _NOISE.sub("", _UNITS.sub("", plain)).replace("#", "no")
 
 
+def is_figure(cell: str) -> bool:
+    return bool(_FIGURE.fullmatch(cell[:100]))
+
+
 @dataclass(frozen=True)
 class Wanted:
     """The columns that a reader knows, each with its synonyms. `chosen` holds the headers that a user has
@@ -38,6 +43,32 @@ class Wanted:
     settings: str | None = None
     also: Mapping[str, str] = field(default_factory=dict)
     """Further columns, each with its one header, whatever else that header stands for."""
+
+    loosely: Mapping[str, Iterable[str]] = field(default_factory=dict)
+    """The columns that a header may also name with a unit in it, or by these further synonyms, if no header
+    names them outright: "Monthly benefit"."""
+    watched: Callable[[str], bool] | None = None
+    """Which other headers have their columns read, even so."""
+    printed: bool = False
+    """Whether the header may be as reports print it: on two lines, or with bands and an empty corner."""
+
+    def loosely_named(self, header: str) -> list[str]:
+        if not self.loosely or fold(header) in self.names or fold(header) in map(fold, self.unused):
+            return []
+        bare = fold(without_units(header))
+        names = self._further.get(bare) or self.names.get(bare, ())
+        return [name for name in names if name in self.loosely and name not in self.chosen]
+
+    @cached_property
+    def _further(self) -> dict[str, list[str]]:
+        return {fold(other): [name] for name, others in self.loosely.items() for other in others}
+
+    def reads(self, header: str) -> bool:
+        return bool(
+            fold(header) in self.names
+            or self.loosely_named(header)
+            or (self.watched and self.watched(header))
+        )
 
     @cached_property
     def names(self) -> dict[str, list[str]]:
@@ -54,7 +85,10 @@ class Wanted:
         return names
 
     def found_in(self, row: Sequence[str]) -> set[str]:
-        return {name for cell in row if cell for name in self.names.get(fold(cell), ())}
+        return {name for cell in row if cell for name in self.names.get(fold(cell)) or self._with_unit(cell)}
+
+    def _with_unit(self, cell: str) -> list[str]:
+        return [] if is_figure(cell) or is_only_units(cell) else self.loosely_named(cell)
 
     def score(self, row: Sequence[str]) -> tuple[int, int]:
         """How like the header a row is: the names it holds, then its width."""
@@ -80,7 +114,7 @@ def check_titles(file: str, rows: Sequence[Sequence[str]], at: int) -> None:
     for number, row in enumerate(rows[:at], 1):
         cells = [cell.strip() for cell in row if cell.strip()]
         starts_with_the_table = named[0] < len(row) and row[named[0]].strip()
-        figures = sum(bool(_FIGURE.fullmatch(cell[:100])) for cell in cells)
+        figures = sum(map(is_figure, cells))
         if starts_with_the_table and figures >= 2 and 3 * len(cells) >= len(named):
             fault = f"This row looks like a record, and stands above the header, which is in row {at + 1}."
             raise InputError(Problem(file, f"row {number}", fault, "Move it below the header, or remove it."))
@@ -92,6 +126,11 @@ def match_columns(file: str, headers: Sequence[str], wanted: Wanted) -> dict[str
     for position, header in enumerate(headers):
         for name in wanted.names.get(fold(header), ()) if header else ():
             candidates.setdefault(name, []).append(position)
+    outright = set(candidates)
+    for position, header in enumerate(headers):
+        for name in wanted.loosely_named(header):
+            if name not in outright:
+                candidates.setdefault(name, []).append(position)
     problems = Problems()
     positions = {}
     for name, found in candidates.items():
@@ -100,6 +139,8 @@ def match_columns(file: str, headers: Sequence[str], wanted: Wanted) -> dict[str
             or [at for at in found if fold(headers[at]) == fold(name)]
             or found
         )
+        if len(best) > 1 and name not in outright and name not in wanted.required:
+            continue
         positions[name] = best[0]
         if len(best) > 1:
             both = " and ".join(f'"{shortened(headers[at])}"' for at in best[:3])

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from valuation.inputs.tables import limits
 from valuation.inputs.tables.cells import SPACES, Body, Column
-from valuation.inputs.tables.header import Wanted, fold
+from valuation.inputs.tables.header import Wanted
 from valuation.model.problems import InputError, Problem
 
 PARQUET_MARK = b"PAR1"
@@ -25,7 +25,7 @@ def read_parquet(file: str, data: bytes, wanted: Wanted, *, others: bool) -> Bod
         # Text stays packed as a dictionary until it is known to fit.
         parquet = pyarrow.parquet.ParquetFile(pa.BufferReader(data), read_dictionary=range(shape.num_columns))
         names = parquet.schema_arrow.names
-        used = [name for name in names if others or fold(name) in wanted.names] or names
+        used = [name for name in names if others or wanted.reads(name)] or names
         table = parquet.read(list(dict.fromkeys(used)))
         table.validate(full=True)
         _check_texts(file, table)

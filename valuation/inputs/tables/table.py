@@ -100,6 +100,14 @@ class Table:
         self.positions[name] = added
         self.body.columns[added] = column
 
+    def with_column(self, name: str, column: Column) -> "Table":
+        """The table with other cells in one column. What is found wrong in them is found in this one."""
+        other = replace(
+            self, body=replace(self.body, columns=dict(self.body.columns)), positions=dict(self.positions)
+        )
+        other.put(name, column)
+        return other
+
     def drop(self, rows: Mask) -> None:
         if rows.any():
             self.body = self.body.select(~rows)
@@ -268,9 +276,7 @@ class Table:
             and serials
             and any(map(_SERIAL.fullmatch, texts))
         ):
-            self._note(
-                f"Numbers in {self.column(name).header} were read as Excel's dates, counted from 1900."
-            )
+            self.note(f"Numbers in {self.column(name).header} were read as Excel's dates, counted from 1900.")
         years = np.array([bool(re.fullmatch(r"(19|20)\d\d", text)) for text in texts])
         # A serial of 1965 is a day in 1905, which no one means.
         self.flag(years[index], name, '"{value}" is a year, not a date.', "Give the month and the day too.")
@@ -286,7 +292,7 @@ class Table:
             days = np.where(short, self._with_centuries(name, days, short, latest, earliest), days)
             if len(read := days[short & ~self.faulty(name)].astype("datetime64[Y]")):
                 span = " to ".join(dict.fromkeys(map(str, (read.min(), read.max()))))
-                self._note(f"Two-digit years in {self.column(name).header} were read as {span}.")
+                self.note(f"Two-digit years in {self.column(name).header} were read as {span}.")
         return np.where(self.faulty(name), np.datetime64("NaT", "D"), days)
 
     def _with_centuries(
@@ -338,7 +344,7 @@ class Table:
         tops = (column.cells[:_EVIDENCE_ROWS] for column in self.body.columns.values())
         return [interpret(text, 1900) for cells in tops for text in distinct(cells)[0] if not text.isdigit()]
 
-    def _note(self, note: str) -> None:
+    def note(self, note: str) -> None:
         self.body = replace(self.body, notes=(*self.body.notes, note))
 
     def _setting(self, setting: str, otherwise: str) -> str:

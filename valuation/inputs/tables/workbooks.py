@@ -11,12 +11,15 @@ from functools import lru_cache
 from typing import Any
 
 from valuation.inputs.tables import limits
-from valuation.inputs.tables.cells import NO_STORED_VALUE, SPACES, Grid, StoredNumber
+from valuation.inputs.tables.cells import NO_STORED_VALUE, SPACES, Grid, ShownNumber, StoredNumber
+from valuation.inputs.tables.unit_words import DOLLARS, MILLIONS, THOUSANDS, units_in
 from valuation.model.problems import InputError, Problem, suggest
 
 XLSX_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
 _EXCEL_ROWS = 1_048_576
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 
 
@@ -48,7 +51,13 @@ def _read_xlsx(file: str, data: bytes, sheet: str | None) -> Iterator[Grid]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         limits.check_unpacked(file, len(data), sum(part.file_size for part in archive.infolist()))
         parts = archive.namelist()
-        has_formulas = any(_FORMULA.search(archive.read(part)) for part in parts if "worksheets/" in part)
+        has_formulas, hidden_rows = False, {}
+        for part in parts:
+            if "worksheets/" in part:
+                markup = archive.read(part)
+                has_formulas = has_formulas or bool(_FORMULA.search(markup))
+                if b"hidden=" in markup:  # openpyxl's quick reader does not give this.
+                    hidden_rows[part] = frozenset(map(int, _HIDDEN_ROW.findall(markup)))
         # Programs that cannot calculate store 0 for each formula, and ask Excel to do it on opening.
         never_calculated = any(
             re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(part))
@@ -88,9 +97,9 @@ def _read_xlsx(file: str, data: bytes, sheet: str | None) -> Iterator[Grid]:
                 for pair in pairs
             ),
         )
-        yield Grid(
-            name, cells, 1904 if values.epoch.year == 1904 else 1900, values[name].sheet_state != "visible"
-        )
+        page, system = values[name], 1904 if values.epoch.year == 1904 else 1900
+        hidden = hidden_rows.get(page._worksheet_path, frozenset())
+        yield Grid(name, cells, system, page.sheet_state != "visible", hidden)
 
 
 def _read_xls(file: str, data: bytes, sheet: str | None) -> Iterator[Grid]:
@@ -113,7 +122,8 @@ def _read_xls(file: str, data: bytes, sheet: str | None) -> Iterator[Grid]:
     for name in _chosen(file, book.sheet_names(), sheet):
         page = book.sheet_by_name(name)
         cells = _gathered(file, ([text(cell) for cell in row] for row in page.get_rows()))
-        yield Grid(name, cells, 1904 if book.datemode else 1900, bool(page.visibility))
+        hidden = frozenset(at + 1 for at, row in page.rowinfo_map.items() if row.hidden)
+        yield Grid(name, cells, 1904 if book.datemode else 1900, bool(page.visibility), hidden)
 
 
 def _gathered(file: str, rows: Iterable[list[str]]) -> list[list[str]]:
@@ -140,19 +150,28 @@ def _text(value: object, number_format: str | None) -> str:
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
-        percent, digits = _display(number_format or "")
-        if percent:
-            return StoredNumber(f"{Decimal(repr(value)).scaleb(2):f}%")
-        if abs(value) < 1e15 and value == int(value):
-            return StoredNumber(str(int(value)).zfill(digits))
-        return StoredNumber(repr(value))
+        percent, digits, unit = _display(number_format or "")
+        if percent or unit == "%":
+            return StoredNumber(f"{Decimal(repr(value)).scaleb(2 * percent):f}%")
+        text = str(int(value)).zfill(digits) if abs(value) < 1e15 and value == int(value) else repr(value)
+        if not unit:
+            return StoredNumber(text)
+        shown = ShownNumber(text)
+        shown.unit = unit
+        return shown
     if isinstance(value, datetime):
         return value.date().isoformat() if value.time() == time() else value.isoformat(" ")
     return value.isoformat() if isinstance(value, date) else str(value).strip(SPACES)
 
 
 @lru_cache(maxsize=256)
-def _display(number_format: str) -> tuple[bool, int]:
-    """Whether a format shows a percentage, and to how many digits it pads an id with zeros."""
-    percent = "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
-    return percent, len(number_format) if set(number_format) == {"0"} else 0
+def _display(number_format: str) -> tuple[bool, int, str]:
+    """Whether a format shows hundredths as a percentage, to how many digits it pads an id with zeros, and
+    the unit that it writes beside the number."""
+    positive = number_format.split(";", maxsplit=1)[0]
+    words = "".join(quoted + escaped for quoted, escaped in _LITERAL.findall(positive)).strip(" $()")
+    words = {"k": THOUSANDS.words, "m": MILLIONS.words, "mm": MILLIONS.words}.get(words.lower(), words)
+    if re.search(r"[0#],+(?![0#,])", _LITERAL.sub("", positive)):  # It shows thousands, and holds dollars.
+        words = DOLLARS.words
+    percent = "%" in _LITERAL.sub("", number_format)
+    return percent, len(number_format) if set(number_format) == {"0"} else 0, words if units_in(words) else ""

@@ -1,10 +1,37 @@
-"""The settings that settle what a table's own cells leave open."""
+"""The settings that say where in its file a table is, and settle what a table's own cells leave open."""
 
-from typing import Annotated, Literal
+import re
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, model_validator
 
-from valuation.model.section import Count, Section
+from valuation.model.section import Count, Number, Section, refuse
+
+CELL_RANGE = re.compile(
+    r"\$?([A-Z]{1,3})\$?([1-9]\d{0,6}) ?: ?\$?([A-Z]{1,3})\$?([1-9]\d{0,6})", re.IGNORECASE | re.ASCII
+)
+
+
+def _cell_range(text: str) -> str:
+    if not CELL_RANGE.fullmatch(text):
+        raise refuse(f'"{text}" is not a range of cells.', 'Give its corners, header included: "A3:D20".')
+    return text
+
+
+class TablePlace(Section):
+    sheet: str | None = None
+    title: Annotated[str, Field(min_length=1)] | None = None
+    """Where a sheet or a file has several tables: the title over this one, or enough of it."""
+    cells: Annotated[str, AfterValidator(_cell_range)] | None = None
+    """Or this one's cells, header included, such as "A3:D20"."""
+    where: dict[str, str | Number | list[str | Number]] = Field(default_factory=dict)
+    """The rows to read: by header, the value that they have in that column, or a list of values."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.title and self.cells:
+            raise refuse("The table is named both by its title and by its cells.", "Keep one.", "cells")
+        return self
 
 
 class TableForms(Section):

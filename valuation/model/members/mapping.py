@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from valuation.model.assumptions.table_forms import TableForms
+from valuation.model.assumptions.table_forms import TableForms, TablePlace
 from valuation.model.members.census import (
     CHOICE_COLUMNS,
     DATE_COLUMNS,
@@ -67,11 +67,10 @@ class CensusGrid(Section):
     salary_sheet: str | None = None
 
 
-class CensusFile(TableForms):
+class CensusFile(TableForms, TablePlace):
     """One file or sheet."""
 
     file: str | None = None
-    sheet: str | None = None
     columns: Annotated[dict[str, str], _among(FIELDS)] = Field(default_factory=dict)
     """The file's header for each census column that it names in its own way."""
     codes: Annotated[dict[str, dict[str, str]], _among(CHOICE_COLUMNS)] = Field(default_factory=dict)

@@ -1,0 +1,51 @@
+"""Saying what a table's file holds that is not read, or is read though it is out of sight."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from valuation.inputs.tables.cells import Column, Grid, matching
+from valuation.inputs.tables.header import listed
+from valuation.inputs.tables.headings import is_record
+from valuation.inputs.tables.table import Table
+from valuation.model.warnings.tables import ROWS_HIDDEN, SHEET_UNREAD
+
+FIGURE = r"^[^\pL]*\d[^\pL]*([eE][-+]?\d+)?$"
+
+
+def has_figures(column: Column) -> bool:
+    return bool(matching(column.cells, FIGURE).any())
+
+
+def unread_columns(table: Table, read: Sequence[int] = ()) -> dict[str, Column]:
+    """Those with something in them, each by its header or else its letter. `read` adds to `positions`."""
+    known = {*table.positions.values(), *read}
+    headers = {table.body.columns[at].header for at in known if at >= len(table.body.headers)}
+    return {
+        column.header or f"column {column_letters(at)}": column
+        for at, column in table.body.columns.items()
+        if at not in known
+        and at < len(table.body.headers)
+        and column.header not in headers - {""}
+        and matching(column.cells, r"\S").any()
+    }
+
+
+def column_letters(position: int) -> str:
+    return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
+
+
+def has_records(grid: Grid) -> bool:
+    return sum(map(is_record, grid.cells[:1000])) > 1
+
+
+def warn_of_the_unseen(table: Table, belongs: Callable[[Grid], bool] = has_records) -> None:
+    """Hidden rows that are read, and sheets that are not. `belongs` tells a sheet that may be part of the table."""
+    if sheets := [grid.name for grid in table.body.other_sheets if not grid.hidden and belongs(grid)]:
+        fault = f"The workbook also has figures on {listed(sheets)}, which {'are' if sheets[1:] else 'is'} not read."
+        SHEET_UNREAD.warn(table.file, "", fault)
+    if table.body.hidden_rows and len(rows := np.intersect1d(table.rows, list(table.body.hidden_rows))):
+        place = f"row{'s' * (len(rows) > 1)} {listed([str(row) for row in rows[:31]])}"
+        ROWS_HIDDEN.warn(
+            table.file, place, f"Rows that are hidden or filtered out of sight are read: {len(rows):,}."
+        )
