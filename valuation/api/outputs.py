@@ -3,15 +3,20 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from errno import EDQUOT, ENOSPC
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+from valuation.api.provenance import Provenance, of_inputs, of_json
+from valuation.api.replaced import command_of, outdated, prune
 from valuation.model.problems import InputError, Problem, suggest
+from valuation.model.words import abridged
+from valuation.report.formats import listed
 
 REPORT_KINDS = ("pdf", "xlsx", "json")
 KINDS = (*REPORT_KINDS, "csv")
@@ -22,7 +27,7 @@ Contents = dict[str, Callable[[], Any]]
 
 @dataclass(frozen=True)
 class Written:
-    """The files that a command wrote, and a sentence on any that it could not."""
+    """The files that a command wrote, and a sentence on any that it could not or that it set aside."""
 
     files: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -48,7 +53,8 @@ def chosen_kinds(write: str | Iterable[str] | None, offered: Iterable[str] = KIN
 
 
 def output_folder(out: str | Path | None, name: str) -> Path:
-    return Path("output", name) if out is None else Path(out)
+    # A plan file named ...toml has the name "..".
+    return Path("output", name if name.strip(".") else "plan") if out is None else Path(out)
 
 
 def report_files(stem: str, document: Callable[[], Any], data: Callable[[], Any]) -> Contents:
@@ -69,43 +75,42 @@ def write_outputs(
     contents: Mapping[str, Callable[[], Any]],
     write: str | Iterable[str] | None = None,
     inputs: Iterable[Path] = (),
+    overrides: Mapping[str, Any] | None = None,
 ) -> Written:
     """Write the files that `write` asks for, making each one's content only if it is wanted, and once.
 
     By the name's ending, the content is a Document (.pdf, .xlsx), a mapping (.json) or a DataFrame (.csv).
     A string is written as it is, and a file with any other ending is always written. None replaces one of
     the `inputs`.
+
+    Earlier files made from other inputs are set aside. A command whose result depends on nothing but its
+    `inputs`, given with their hashes, and its `overrides` passes both; any other is known by its JSON.
     """
-    folder = Path(folder)
+    folder, hashes = Path(folder), list(inputs.values()) if isinstance(inputs, Mapping) else []
+    inputs, once = list(inputs), {make: cache(make) for make in contents.values()}
+    contents = {name: once[make] for name, make in contents.items()}
     kinds = chosen_kinds(write, [kind for kind in KINDS if kind in map(_kind, contents)])
     wanted = [name for name in contents if _kind(name) in kinds or _kind(name) not in KINDS]
     protect_inputs(folder, wanted, inputs)
-    warnings = []
-    if "pdf" in kinds:
-        from valuation.report.render.pdf import missing_library
+    unmade, advice = _without_pango(wanted, kinds)
+    wanted = [name for name in wanted if name not in unmade]
 
-        if advice := missing_library():
-            if set(kinds) == {"pdf"}:
-                raise InputError(Problem("", "", "No PDF can be made here.", advice))
-            for name in [name for name in wanted if _kind(name) == "pdf"]:
-                wanted.remove(name)
-                stale = " The one there is from an earlier run." if (folder / name).exists() else ""
-                warnings.append(f"{folder / name} was not written.{stale} {advice}")
-
-    made: dict[Callable[[], Any], Any] = {}
     new_folders = [each for each in (folder, *folder.parents) if not os.path.lexists(each)]
     staging, at = None, folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        _refuse_strays(folder, [folder / name for name in wanted])
         _refuse_locked([folder / name for name in wanted])
         staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+        made = _provenance(contents, hashes, overrides)
         for name in wanted:
-            at, make = folder / name, contents[name]
-            if make not in made:
-                made[make] = make()
-            _write(made[make], staging / "new" / name)
+            at = folder / name
+            _write(contents[name](), staging / "new" / name, made.stamp)
         at = folder
-        _move_in(wanted, staging, folder)
+        earlier = outdated(folder, contents, made, inputs)
+        moves = {file: to for file, to in earlier.moves.items() if not _lock(file)}
+        _refuse_strays(folder, moves.values())
+        _move_in(wanted, moves, staging, folder)
     except OSError as error:
         raise InputError(unwritable(at, error)) from error
     finally:
@@ -114,69 +119,125 @@ def write_outputs(
         for each in new_folders:
             with suppress(OSError):
                 each.rmdir()
-    return Written(tuple(folder / name for name in wanted), tuple(warnings))
+    if moves:
+        prune(folder, inputs)
+    warnings = [
+        f"{folder / name} was not written."
+        f"{' The one there is from an earlier run.' * (folder / name).exists()} {advice}"
+        for name in unmade
+    ]
+    left = [*earlier.others, *(file for file in earlier.moves if file not in moves)]
+    return Written(tuple(folder / name for name in wanted), (*warnings, *_remarks(folder, moves, left)))
+
+
+def _without_pango(wanted: list[str], kinds: tuple[str, ...]) -> tuple[list[str], str]:
+    """The PDFs that cannot be made on this machine, and the cure."""
+    if "pdf" not in kinds:
+        return [], ""
+    from valuation.report.render.pdf import missing_library
+
+    if not (advice := missing_library()):
+        return [], ""
+    if set(kinds) == {"pdf"}:
+        raise InputError(Problem("", "", "No PDF can be made here.", advice))
+    return [name for name in wanted if _kind(name) == "pdf"], advice
+
+
+def _provenance(contents: Contents, hashes: list[str], overrides: Mapping[str, Any] | None) -> Provenance:
+    data = [make for name, make in contents.items() if _kind(name) == "json"]
+    if data and overrides is None and command_of(contents):
+        return of_json(data[0]())
+    return of_inputs(hashes, overrides)
+
+
+def _remarks(folder: Path, moves: Mapping[Path, Path], left: list[Path]) -> Iterator[str]:
+    homes = dict.fromkeys(str(folder.joinpath(*to.relative_to(folder).parts[:2])) for to in moves.values())
+    if homes:
+        yield f"Files from an earlier run were set aside in {listed(list(homes))}."
+    if left:
+        names = abridged([file.name for file in left], 8)
+        yield f"These files in {folder} were made from other inputs or overrides, and are still there: {names}."
 
 
 def _kind(name: str) -> str:
     return name.rpartition(".")[2]
 
 
-def _write(content: Any, path: Path) -> None:
+def _write(content: Any, path: Path, stamp: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     if isinstance(content, str):
         path.write_text(content, encoding="utf-8")
     elif path.suffix == ".pdf":
         from valuation.report.render.pdf import write_pdf
 
-        write_pdf(content, path)
+        write_pdf(content, path, stamp)
     elif path.suffix == ".xlsx":
         from valuation.report.render.workbook import write_workbook
 
-        write_workbook(content, path)
+        write_workbook(content, path, stamp)
     else:
         from valuation.report.data_files import write_csv, write_json
 
         (write_csv if path.suffix == ".csv" else write_json)(content, path)
 
 
+def _refuse_strays(folder: Path, targets: Iterable[Path]) -> None:
+    """A link that is one of the outputs is replaced, not followed. One on the way to an output would be."""
+    for target in targets:
+        if not target.parent.resolve().is_relative_to(folder.resolve()):
+            fault = f"It leads out of {folder}. Nothing was written."
+            raise InputError(Problem(str(target.parent), "", fault, "Remove the link, or use --out."))
+
+
 def _refuse_locked(targets: list[Path]) -> None:
     """Renaming would replace a read-only file, or one that a spreadsheet has open, without complaint."""
-    problems = []
-    for target in targets:
-        locks = (f"~${target.name}", f".~lock.{target.name}#")
-        if target.is_dir():
-            fault, cure = "A folder has this name.", "Move it"
-        elif not target.exists():
-            continue
-        elif held := [lock for lock in locks if target.with_name(lock).exists()]:
-            fault, cure = "It is open in another program.", f"Close it (if it is closed, delete {held[0]})"
-        elif not os.access(target, os.W_OK) or not target.stat().st_mode & 0o222:
-            fault, cure = "It is read-only.", "Make it writable"
-        else:
-            continue
-        problems.append(Problem(str(target), "", f"{fault} Nothing was written.", f"{cure}, or use --out."))
+    problems = [
+        Problem(str(target), "", f"{lock[0]} Nothing was written.", f"{lock[1]}, or use --out.")
+        for target in targets
+        if (lock := _lock(target))
+    ]
     if problems:
         raise InputError(problems)
 
 
-def _move_in(names: list[str], staging: Path, folder: Path) -> None:
+def _lock(file: Path) -> tuple[str, str] | None:
+    """Why the file must stay where it is, and the cure."""
+    if file.is_dir():
+        return "A folder has this name.", "Move it"
+    if not file.exists():
+        return None
+    if held := [lock for lock in (f"~${file.name}", f".~lock.{file.name}#") if file.with_name(lock).exists()]:
+        return "It is open in another program.", f"Close it (if it is closed, delete {held[0]})"
+    if not os.access(file, os.W_OK) or not file.stat().st_mode & 0o222:
+        return "It is read-only.", "Make it writable"
+    return None
+
+
+def _move_in(names: list[str], aside: Mapping[Path, Path], staging: Path, folder: Path) -> None:
     """Put the new files in place; on any failure, or an interrupt, put the earlier ones back."""
+    moves = [(file, file, to) for file, to in aside.items()]
+    for index, name in enumerate(names):
+        target = folder / name
+        if os.path.lexists(target) and target not in aside:
+            moves.append((target, target, staging / str(index)))
+        moves.append((target, staging / "new" / name, target))
+    begun, new_folders = [], []
     try:
-        for index, name in enumerate(names):
-            target = folder / name
+        for named, file, to in moves:
             try:
-                target.parent.mkdir(parents=True, exist_ok=True)
-                if os.path.lexists(target):
-                    target.replace(staging / str(index))
-                (staging / "new" / name).replace(target)
+                new_folders += reversed([each for each in to.parents if not os.path.lexists(each)])
+                to.parent.mkdir(parents=True, exist_ok=True)
+                begun.append((file, to))
+                file.replace(to)
             except OSError as error:
-                raise InputError(unwritable(target, error)) from error
+                raise InputError(unwritable(named, error)) from error
     except BaseException:
-        for index, name in enumerate(names):
-            if os.path.lexists(staging / str(index)):
-                (staging / str(index)).replace(folder / name)
-            elif not (staging / "new" / name).exists():
-                (folder / name).unlink()
+        for file, to in reversed(begun):
+            if not os.path.lexists(file):
+                to.replace(file)
+        for each in reversed(new_folders):
+            with suppress(OSError):
+                each.rmdir()
         raise
 
 

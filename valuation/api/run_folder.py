@@ -16,4 +16,4 @@ def run_folder(plan: Plan, out: str | Path | None) -> Path:
 
 
 def write_run(plan: Plan, folder: Path, contents: Contents, kinds: str | Iterable[str] | None) -> Written:
-    return write_outputs(folder, contents, kinds)
+    return write_outputs(folder, contents, kinds, plan.origin.files, plan.origin.overrides)

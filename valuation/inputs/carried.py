@@ -1,22 +1,36 @@
 """The year-to-year file: reading last year's, with the plan that it valued, and the text of this year's."""
 
 import hashlib
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from os.path import relpath
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from valuation.inputs.documents import read_extended
 from valuation.inputs.source import Source
 from valuation.inputs.toml_file import read_toml
-from valuation.model.finance.carried import FILE_NAME, Carried, Valued, a_year_after, a_year_apart
+from valuation.model.finance.carried import (
+    CENSUS_KEYS,
+    FILE_NAME,
+    REPLACED,
+    Carried,
+    Valued,
+    a_year_after,
+    a_year_apart,
+)
 from valuation.model.finance.gasb import plainly_spaced
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem, Problems
+from valuation.model.warnings.folders import PRIOR_HAS_OVERRIDES
+from valuation.model.words import abridged
 
 # Last year's plan is read for its members, assumptions and provisions. The rest was carried as figures.
 _NOT_READ_AGAIN = ("prior", "funding", "gasb", "report", "forecast", "study", "published")
+_MOVE_NO_FIGURE = ("report", "accepted", "forecast", "study", "published")
 _HEADER = """\
 # What the next valuation needs from this one. Name this file in next year's plan file:
 #     prior = "path/to/next_year.toml"
@@ -54,20 +68,66 @@ def load_carried(entry: str | Carried, source: Source) -> Carried:
             raise InputError(
                 Problem(str(file), "valued.plan", fault, f"Name last year's plan file. {_WITHOUT}")
             )
+        if carried.file:
+            _warn_of_overrides(carried.valued, file)
     return carried
+
+
+def _written_in(file: Path) -> Path:
+    """The folder that its paths start from. A file that was set aside is two folders below that."""
+    folder = file.parent
+    set_aside = folder.parent.name == REPLACED and re.fullmatch(r"valuation-\d+(-what-if)?", folder.name)
+    return folder.parent.parent if set_aside else folder
+
+
+def _warn_of_overrides(valued: Valued, file: Path) -> None:
+    overrides = {
+        key: value for key, value in valued.overrides.items() if key.split(".")[0] not in _MOVE_NO_FIGURE
+    }
+    options = [
+        f"--set {key}={str(value).lower() if isinstance(value, bool) else value}"
+        for key, value in overrides.items()
+    ]
+    if valued.census and _replaced_a_census(valued, _written_in(file)):
+        options.append(f"--census {valued.census}")
+    if not options:
+        return
+    cure = PRIOR_HAS_OVERRIDES.cure
+    kept = {
+        int(found[1]): each
+        for each in (_written_in(file) / REPLACED).glob(f"*/{FILE_NAME}")
+        if each != file and (found := re.fullmatch(r"valuation-(\d+)", each.parent.name))
+    }
+    if kept:
+        cure = f"The last run without --set left {kept[max(kept)]}. Name whichever was adopted."
+    fault = f"It was written by a run with {abridged(options, 5)}, so this year may open from a what-if."
+    PRIOR_HAS_OVERRIDES.warn(file, "valued", fault, cure)
+
+
+def _replaced_a_census(valued: Valued, folder: Path) -> bool:
+    """--census is no what-if for a plan that keeps its members' data apart, and has none of its own."""
+    source = Source(folder / valued.plan)
+    own = read_extended(source).get("census")
+    own = own.get("file") if isinstance(own, dict) else own
+    with suppress(InputError, OSError):
+        return isinstance(own, str) and not source.path(own).samefile(folder / str(valued.census))
+    return False
 
 
 def _last_plan(valued: Valued, file: Path) -> Plan:
     from valuation.inputs.plan_file import read_plan
 
-    plan_file = file.parent / valued.plan
+    folder = _written_in(file)
+    plan_file = folder / valued.plan
     try:
-        present = read_extended(Source(plan_file)).keys() if plan_file.is_file() else ()
+        present = (
+            read_extended(Source(Source(folder / FILE_NAME).path(valued.plan))) if plan_file.is_file() else {}
+        )
         overrides = {
             key: value for key, value in valued.overrides.items() if key.split(".")[0] not in _NOT_READ_AGAIN
         }
         overrides |= {key: False for key in _NOT_READ_AGAIN if key in present}
-        plan = read_plan(plan_file, file.parent / valued.census if valued.census else None, overrides)
+        plan = read_plan(plan_file, folder / valued.census if valued.census else None, overrides)
     except InputError:
         _refuse_changed(valued, file, None)
         raise
@@ -78,7 +138,7 @@ def _last_plan(valued: Valued, file: Path) -> Plan:
 def _refuse_changed(valued: Valued, file: Path, used: set[Path] | None) -> None:
     problems = Problems()
     for name, digest in valued.hashes.items():
-        path = (file.parent / name).resolve()
+        path = (_written_in(file) / name).resolve()
         if used is not None and path not in used:
             continue
         if not path.is_file():
@@ -137,12 +197,9 @@ def _valued(plan: Plan, folder: Path) -> dict[str, Any]:
         except ValueError:  # on another drive
             return path.as_posix()
 
-    overrides = {
-        key: value.as_posix() if isinstance(value, Path) else value
-        for key, value in plan.origin.overrides.items()
-    }
+    overrides = {key: _as_toml(value) for key, value in plan.origin.overrides.items()}
     valued: dict[str, Any] = {"plan": seen_from_folder(plan.origin.file.name)}
-    for key in ("census", "census.file"):
+    for key in CENSUS_KEYS:
         if isinstance(overrides.get(key), str):
             valued["census"] = seen_from_folder(overrides.pop(key))
     if overrides:
@@ -150,6 +207,12 @@ def _valued(plan: Plan, folder: Path) -> dict[str, Any]:
     return valued | {
         "hashes": {seen_from_folder(name): digest for name, digest in plan.origin.hashes.items()}
     }
+
+
+def _as_toml(value: Any) -> Any:
+    if isinstance(value, Path):
+        return value.as_posix()
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
 def _tidy(value: Any) -> Any:

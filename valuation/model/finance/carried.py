@@ -19,6 +19,10 @@ if TYPE_CHECKING:
     from valuation.model.plan import Plan
 
 FILE_NAME = "next_year.toml"
+REPLACED = "replaced"
+"""The folder, inside an output folder, in which each replaced run has a folder of its own."""
+CENSUS_KEYS = ("census", "census.file")
+"""The overrides that --census stands for."""
 YEARS_SHOWN = 10
 SURPLUS = "Surplus"
 """The name of the base that `surplus_years` credits."""

@@ -44,7 +44,8 @@ def missing_library() -> str | None:
     return None
 
 
-def write_pdf(document: Document, path: Path) -> None:
+def write_pdf(document: Document, path: Path, stamp: str = "") -> None:
+    """`stamp` goes into a comment near the file's end, where it moves nothing that the PDF points to."""
     # A stylesheet or a drawing can keep the layout busy for ever, as a template can its filling in.
     drawings = [document.logo] if document.logo and document.logo.suffix.lower() == ".svg" else []
     own = [*document.templates, *drawings]
@@ -54,7 +55,8 @@ def write_pdf(document: Document, path: Path) -> None:
         with _blamed_on(own, "The pages cannot be laid out"):
             content = confined(PAGINATING, paginate, page) if own else paginate(page)
         advance(2)
-        path.write_bytes(content)
+        body, mark, end = content.rpartition(b"startxref")
+        path.write_bytes(body + (f"%{stamp}\n".encode() if stamp else b"") + mark + end)
 
 
 def as_page(document: Document) -> str:

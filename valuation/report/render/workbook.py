@@ -41,10 +41,13 @@ class _Archive(io.FileIO):
         return len(content)
 
 
-def write_workbook(document: Document, path: Path) -> None:
+def write_workbook(document: Document, path: Path, stamp: str = "") -> None:
+    """`stamp` goes into the workbook's properties, 255 characters to each."""
     with _Archive(path, "w") as archive:
         # Rows go to the disk as they are written, so memory does not grow with the census.
         book = xlsxwriter.Workbook(archive, {"constant_memory": True, "tmpdir": str(path.parent)})
+        for part, start in enumerate(range(0, len(stamp), 255), 1):
+            book.set_custom_property(f"Made from {part}", stamp[start : start + 255], "text")
         try:
             _fill(book, document)
             book.close()
@@ -118,6 +121,8 @@ def _homes(tabs: list[Tabbed]) -> dict[Cell, Address]:
 
 def _write_contents(sheet: Sheet, document: Document, tabs: list[Tabbed], caption: str) -> None:
     numbers = labels(document)
+    # A sheet whose PDF form is an exhibit of its own goes by that one's number.
+    twins = {each.title: label for each, label in numbers.items() if isinstance(each, Exhibit) and each.only}
     sheet.open(document.title, caption, "", [34, 72, 16])
     sheet.text(2, 0, "Totals and ratios are formulas. Blue figures on yellow are inputs.", font_color=GREY)
     sheet.heads([Column(title, TEXT) for title in ("Sheet", "Contents", "In the report")], [True] * 3)
@@ -131,6 +136,6 @@ def _write_contents(sheet: Sheet, document: Document, tabs: list[Tabbed], captio
         link = sheet.styles(font_color=TEAL, underline=1, indent=1)
         sheet.page.write_url(at, 0, f"internal:{quote_sheetname(name)}!A1", link, name)
         sheet.text(at, 1, block.title)
-        sheet.text(at, 2, numbers.get(block, ""), font_color=GREY)
+        sheet.text(at, 2, numbers.get(block) or twins.get(block.title, ""), font_color=GREY)
         at += 1
     sheet.notes(at + 1, [f"Left out: {each.title}. {each.needs}" for each in document.chapters if each.needs])
