@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from valuation.model.problems import suggest
-from valuation.model.section import Date, FilePath, Section, refuse
+from valuation.model.section import Count, Date, FilePath, Section, refuse
 
 SECTIONS = (
     "letter",
@@ -85,5 +85,7 @@ class ReportSettings(Section):
     text: dict[SectionName, Paragraphs] = Field(default_factory=dict)
     """Paragraphs to open a section with. A blank line parts them."""
     sections: tuple[OwnSection, ...] = ()
+    smallest_cell: Annotated[Count, Field(ge=0, le=100)] = 5
+    """A PDF withholds the amounts and averages of fewer members than this. 0 shows them all."""
     templates: tuple[Annotated[FilePath, AfterValidator(_a_template)], ...] = ()
     """Files that take the place of the package's own of the same name."""

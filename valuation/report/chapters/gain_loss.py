@@ -32,7 +32,6 @@ SOURCES = {
 }
 NOTICEABLE = 1e-6
 """As a share of the liability: a smaller gain or loss gets no words."""
-RECORDS_PRINTED = 10
 LARGE_UNEXPLAINED = 0.005
 """As a share of the liability."""
 _STATUSES = STATUS_NAMES | {"survivor": "Survivor", "new": "No record", "gone": "No record"}
@@ -139,7 +138,8 @@ def _records(year: GainLoss) -> list[Block]:
     ]
     notes = ["A large figure can be the first sign of an error in a record."]
     return [
-        Exhibit(title, columns, rows[:RECORDS_PRINTED], notes, only="pdf"),
+        "The records with the largest gains and losses are listed in the actuary’s workbook, since they "
+        "identify members.",
         Exhibit(title, columns, rows, notes, sheet="Largest gains and losses", only="workbook"),
     ]
 

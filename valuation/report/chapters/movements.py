@@ -10,6 +10,7 @@ from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, Style, row, total_row
 from valuation.report.figures import STATUS_NAMES
 from valuation.report.formats import COUNT, DOLLARS, PERCENT, YEAR, YEARS, listed, long_date
+from valuation.report.privacy import too_few, withholding
 
 _MOVES = {
     "active": "Returned to work",
@@ -31,6 +32,7 @@ def movement_blocks(plan: Plan, year: GainLoss) -> list[Block]:
     assert plan.prior
     opening, closing = (long_date(each.valuation_date) for each in (plan.prior, plan))
     rolls, joined = year.rolls, year.movements.get(NEW, {}).get("active", 0.0)
+    fewest = plan.report.smallest_cell
     text = (
         f"In the year the plan gained {counted(joined, 'new active member')}. It began paying "
         f"{counted(rolls.added.members, 'pension')} and stopped paying {COUNT(rolls.removed.members)}."
@@ -39,8 +41,8 @@ def movement_blocks(plan: Plan, year: GainLoss) -> list[Block]:
         Heading("Members’ movements"),
         text,
         _movements(year.movements, opening, closing),
-        _rolls(rolls, opening, closing),
-        *([_rolls_by_year(year.retiree_years)] if len(year.retiree_years) > 1 else []),
+        *_rolls(rolls, opening, closing, fewest),
+        *(_rolls_by_year(year.retiree_years, fewest) if len(year.retiree_years) > 1 else []),
     ]
 
 
@@ -70,7 +72,7 @@ def _movements(moved: dict[str, dict[str, float]], opening: str, closing: str) -
     )
 
 
-def _rolls(rolls: Rolls, opening: str, closing: str) -> Exhibit:
+def _rolls(rolls: Rolls, opening: str, closing: str, fewest: int) -> list[Exhibit]:
     def line(label: str, members: Cell, benefit: Cell, style: Style) -> Row:
         return row(label, members, benefit, benefit / members, style=style)
 
@@ -85,7 +87,13 @@ def _rolls(rolls: Rolls, opening: str, closing: str) -> Exhibit:
         closing, members.checked(rolls.closing.members), benefit.checked(rolls.closing.benefit), "total"
     )
     change = row("Change in the year", *(end[at] / rows[0][at] - 1 for at in (1, 2, 3)), format=PERCENT)
-    return Exhibit(
+    hidden = [each for each in (rows[0], end) if too_few(each[1].value, fewest)]
+    if hidden or any(too_few(each[1].value, fewest) for each in rows[1:3]):
+        # The increases can be worked out from the plan's terms, so neither of the other two may stand alone.
+        hidden += [*rows[1:], *([change] if hidden else [])]
+    if too_few(rolls.added.members + rolls.removed.members, fewest):
+        hidden += [rows[0], change]
+    exhibit = Exhibit(
         "Retirees and beneficiaries added and removed",
         [
             "",
@@ -99,14 +107,28 @@ def _rolls(rolls: Rolls, opening: str, closing: str) -> Exhibit:
         ],
         sheet="Added and removed",
     )
+    private = [
+        each
+        for line in hidden
+        if line is rows[3] or line[1].value != 0 or line is change
+        for each in line.cells[2:]
+    ]
+    return withholding(exhibit, private, fewest)
 
 
-def _rolls_by_year(years: tuple[RetireeYear, ...]) -> Exhibit:
-    rows = []
+def _rolls_by_year(years: tuple[RetireeYear, ...], fewest: int) -> list[Exhibit]:
+    rows: list[Row] = []
+    private: list[Cell] = []
     for each in years:
         members, benefit = Cell(each.members), Cell(each.benefit)
         moved = (each.added, each.added_benefit, each.removed, each.removed_benefit)
         rows.append(row(each.valuation_date.year, *moved, members, benefit, benefit / members))
+        if any(too_few(count, fewest) for count in (each.added, each.removed, each.members)):
+            private += [rows[-1][at] for at in (2, 4) if rows[-1][at - 1].value]
+        if too_few(each.members, fewest):
+            private += rows[-1].cells[6:]
+        if len(rows) > 1 and too_few(each.added + each.removed, fewest):
+            private += rows[-2].cells[6:]  # The change in the total would be theirs.
     columns = [Column("Year", YEAR)]
     for over in ("Added", "Removed", "At the year’s end"):
         columns += [Column("Members", COUNT, over), Column("Pensions", over=over)]
@@ -115,4 +137,5 @@ def _rolls_by_year(years: tuple[RetireeYear, ...]) -> Exhibit:
     missing = [str(year) for year in range(min(known), max(known)) if year not in known]
     notes = [f"There are no figures for {listed(missing)}: they need the census of the year before."]
     title = "Retirees and beneficiaries, year by year"
-    return Exhibit(title, columns, rows, notes if missing else [], sheet="Retirees by year")
+    exhibit = Exhibit(title, columns, rows, notes if missing else [], sheet="Retirees by year")
+    return withholding(exhibit, private, fewest)

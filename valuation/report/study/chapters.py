@@ -9,6 +9,7 @@ from valuation.report.charts import Areas, Lines
 from valuation.report.document import Block, Bullets, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row
 from valuation.report.formats import COUNT, PERCENT, RATE, TEXT, YEAR
+from valuation.report.privacy import small_rows, withholding
 from valuation.report.study.tables import (
     AXIS_TITLES,
     RATIO,
@@ -140,17 +141,21 @@ def pay_chapter(experience: Experience) -> Chapter | None:
         sections.append((f"{name}, by {axis}", by_band, map(band, by_band[f"{axis}_band"])))
     years = experience.pay("year")
     sections.append(("All members, by the year's start", years, map(str, years.year)))
-    rows = []
+    rows, fewest = [], experience.plan.report.smallest_cell
+    private: list[Cell] = []
     for name, cells, labels in sections:
         rows.append(heading(name))
         for label, cell in zip(labels, cells.itertuples(), strict=True):
             actual, assumed = Cell(cell.actual), Cell(cell.expected)
             figures = cell.exposure, actual, cell.low, cell.high, assumed, actual - assumed, cell.proposed
             rows.append(row(label, *figures, style="detail"))
+        hidden = small_rows(rows[len(rows) - len(cells) :], 1, fewest)
+        private += [line[at] for line in hidden for at in (2, 3, 4, 6)]
     columns = [Column("Members", TEXT), Column("Exposure", COUNT), Column("Actual", RATE)]
     columns += [Column(name, RATE, interval_title(experience)) for name in ("Low", "High")]
     columns += [Column(name, RATE) for name in ("Assumed", "Difference", "Proposed")]
-    blocks.append(Exhibit("Pay increases, actual and assumed", columns, rows, sheet="Pay increases"))
+    exhibit = Exhibit("Pay increases, actual and assumed", columns, rows, sheet="Pay increases")
+    blocks += withholding(exhibit, private, fewest)
     return Chapter("pay", "Pay increases", blocks)
 
 

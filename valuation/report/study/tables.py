@@ -92,7 +92,8 @@ def rate_chart(
     title: str, rates: pd.DataFrame, axis: str, experience: Experience, middle: int = 0
 ) -> list[Lines]:
     """No chart where too few were exposed. `middle` moves a band's point to its middle."""
-    rates = rates[(rates.exposure >= FEWEST_EXPOSED) & (rates.exposure * rates.expected >= FEWEST_EXPECTED)]
+    fewest = max(FEWEST_EXPOSED, experience.plan.report.smallest_cell)
+    rates = rates[(rates.exposure >= fewest) & (rates.exposure * rates.expected >= FEWEST_EXPECTED)]
     if len(rates) < 2:
         return []
     chart = Lines(
