@@ -242,7 +242,7 @@ def _move_in(names: list[str], aside: Mapping[Path, Path], staging: Path, folder
 
 
 def unwritable(path: Path, error: OSError) -> Problem:
-    if error.errno == ENOSPC and _free(scratch := Path(tempfile.gettempdir())) < _free(path) / 10:
+    if error.errno == ENOSPC and _free(scratch := _scratch()) < _free(path) / 10:
         fault = "The disk for temporary files is full. Earlier outputs are as they were."
         return Problem(str(scratch), "", fault, "Free some space, or set TMPDIR to another folder.")
     if error.errno in (ENOSPC, EDQUOT):
@@ -253,6 +253,13 @@ def unwritable(path: Path, error: OSError) -> Problem:
         fault = f"It cannot be written ({error.strerror or error})."
         cure = "Close any program that has it open and check its permissions"
     return Problem(str(path), "", f"{fault} Earlier outputs are as they were.", f"{cure}, or use --out.")
+
+
+def _scratch() -> Path:
+    try:
+        return Path(tempfile.gettempdir())
+    except FileNotFoundError:  # It tries each folder by writing to it.
+        return Path()
 
 
 def _free(path: Path) -> int:

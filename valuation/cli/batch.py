@@ -29,13 +29,18 @@ def command(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to use in their place.")
     ] = None,
+    limit: Annotated[
+        int | None, typer.Option(metavar="N", help="The most valuations to take on.", show_default="50,000")
+    ] = None,
 ) -> None:
     """Value many plans, or one over a grid of settings, into one table."""
     from valuation.api.batch import run_batch
     from valuation.inputs.documents import parse_grid
 
     values = parse_grid(grid or [])
-    result = run_batch(plans, grid=values, out=out, write=write, workers=workers, scheduler=scheduler)
+    result = run_batch(
+        plans, grid=values, out=out, write=write, workers=workers, scheduler=scheduler, limit=limit
+    )
     show(result, result.written)
     failed = result.failed.to_dict("records")
     if failed:

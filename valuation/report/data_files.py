@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 from collections.abc import Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -14,9 +15,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pyarrow import csv
+from pyarrow import compute, csv
 
 BLOCK = 16_384
+# Text that a spreadsheet would take for a formula gets an apostrophe before it. So does such text that
+# already has some, so that taking one off always gives the original.
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_NUMBER = re.compile(r"[+-]?\d+(\.\d*)?")
+# Programs join on ids, so an id is changed only if it could call a function, a program or another file.
+_CALL = r"(?s)^('*\s*[=+\-@].*[(|!\[])"
 
 
 def plain(value: Any) -> Any:
@@ -50,7 +57,9 @@ class Ledger:
 
 def write_csv(content: pd.DataFrame | Ledger, path: Path) -> None:
     if isinstance(content, pd.DataFrame):
-        content.to_csv(path, index=False, lineterminator="\n")
+        texts = content.select_dtypes(exclude=["number", "bool"])
+        inert = content.assign(**{name: values.map(_inert) for name, values in texts.items()})
+        inert.rename(columns=_inert).to_csv(path, index=False, lineterminator="\n")
         return
     starts = range(0, len(content.frame), BLOCK)
     threads = min(8, os.cpu_count() or 1)
@@ -61,11 +70,29 @@ def write_csv(content: pd.DataFrame | Ledger, path: Path) -> None:
             file.writelines(pool.map(partial(_lines, content), starts[first : first + 2 * threads]))
 
 
+def _inert(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    # A lone carriage return is not quoted, and would start a row of its own.
+    text = re.sub(r"\r\n?", "\n", value)
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def _without_calls(values: pa.Array) -> pa.Array:
+    is_text = pa.types.is_string(values.type) or pa.types.is_large_string(values.type)
+    # Most ids are letters and digits, which is far quicker to see.
+    if not is_text or compute.all(compute.ascii_is_alnum(values)).as_py():
+        return values
+    return compute.replace_substring_regex(values, _CALL, r"'\1")
+
+
 def _lines(ledger: Ledger, start: int) -> pa.Buffer:
     block = ledger.frame.iloc[start : start + BLOCK]
     table = pa.table(
         {
-            name: _fixed_point(values.to_numpy()) if name in ledger.amounts else pa.array(values)
+            name: _fixed_point(values.to_numpy())
+            if name in ledger.amounts
+            else _without_calls(pa.array(values))
             for name, values in block.items()
         }
     )

@@ -1,8 +1,9 @@
 """Many plans, or many variations of one, valued into one table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from itertools import product
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,14 @@ from valuation.api.outputs import Written, chosen_kinds, output_folder, write_ou
 from valuation.api.record import recorded
 from valuation.model import progress
 from valuation.model.problems import InputError, Problem
+from valuation.model.words import counted
 from valuation.report.batch import batch_document, on_screen
 from valuation.report.exhibits import Exhibit
 from valuation.report.render.text import Printable
 
 KINDS = ("xlsx", "json", "csv")
+LIMIT = 50_000
+"""Valuations in a batch, unless more are asked for. Each key multiplies them, so a slip soon makes billions."""
 
 
 @dataclass(eq=False, repr=False)
@@ -61,23 +65,24 @@ def run_batch(
     write: str | Iterable[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    limit: int | None = None,
 ) -> BatchResult:
     """Value each plan at every combination of the grid's values, and write the table to `out` (output/batch).
 
     `grid` is as in `{"economy.investment_return": [0.06, 0.07]}`. The work goes to `workers` local processes, one a
     core by default, or to the Dask `scheduler` at that address. A plan that fails is reported in its row, not
-    raised. After an interruption or a failure, the same call does only what is left or has changed.
+    raised. After an interruption or a failure, the same call does only what is left or has changed. A batch of
+    more than `limit` valuations (50,000) is refused.
     """
-    kinds, grid = chosen_kinds(write, KINDS), dict(grid or {})
+    kinds = chosen_kinds(write, KINDS)
+    grid = {key: each if isinstance(each, Sized) else list(each) for key, each in (grid or {}).items()}
     if workers is not None and (scheduler or workers < 1):
         cure = "Leave it out: the scheduler has its own." if scheduler else "Give 1 or more."
         raise InputError(Problem("", "--workers", f"{workers} local workers will not do.", cure))
+    plans = [plans] if isinstance(plans, str | Path) else list(plans)
+    _refuse_too_many(len(plans), grid, LIMIT if limit is None else limit)
     points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
-    jobs = [
-        Job(str(plan), point)
-        for plan in ([plans] if isinstance(plans, str | Path) else plans)
-        for point in points
-    ]
+    jobs = [Job(str(plan), point) for plan in plans for point in points]
     if not jobs:
         raise InputError(
             Problem("", "", "There is nothing to value.", "Name a plan, and a value for each key.")
@@ -99,6 +104,14 @@ def run_batch(
     if result.failed.empty:
         journal.discard()
     return result
+
+
+def _refuse_too_many(plans: int, grid: Mapping[str, Sized], limit: int) -> None:
+    rows = max(plans, 1) * prod(map(len, grid.values()))
+    if rows > limit:
+        factors = [counted(plans, "plan"), *(f"{len(values):,} of {key}" for key, values in grid.items())]
+        fault = f"This batch has {rows:,} valuations ({' × '.join(factors)}), and the limit is {limit:,}."
+        raise InputError(Problem("", "--set", fault, "Give fewer values, or raise --limit."))
 
 
 def _table(jobs: list[Job], outcomes: Mapping[int, Outcome], keys: tuple[str, ...]) -> pd.DataFrame:

@@ -1,10 +1,13 @@
 """Who does a batch's work: this machine's processes, or a Dask cluster. Each yields outcomes as they come."""
 
+import os
 from collections import deque
 from collections.abc import Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import count
+from multiprocessing import Pipe
+from threading import Thread
 from typing import Any
 from uuid import uuid4
 
@@ -30,7 +33,20 @@ def on_this_machine(jobs: Mapping[int, Job], workers: int | None) -> Iterator[tu
         yield index, reader.value(jobs[index], None)
     del reader
     if waiting:
-        yield from _in_processes(jobs, waiting, workers)
+        with _no_modules_from_here():
+            yield from _in_processes(jobs, waiting, workers)
+
+
+@contextmanager
+def _no_modules_from_here() -> Iterator[None]:
+    """A new Python process would otherwise import from the working folder first, which may be a plan's."""
+    added = "PYTHONSAFEPATH" not in os.environ
+    os.environ.setdefault("PYTHONSAFEPATH", "1")
+    try:
+        yield
+    finally:
+        if added:
+            del os.environ["PYTHONSAFEPATH"]
 
 
 def _in_processes(
@@ -39,8 +55,14 @@ def _in_processes(
     # Unlike the standard library's, these workers do not run the user's script again when they start.
     from loky import ProcessPoolExecutor
 
+    # Only this process holds the other end, which the system closes however it dies.
+    lifeline, held = Pipe(duplex=False)
+
+    def new_pool() -> Any:
+        return ProcessPoolExecutor(1, initializer=_end_with_parent, initargs=(lifeline,))
+
     # A pool each, so that a worker which dies takes only its own job with it.
-    idle = [ProcessPoolExecutor(1) for _ in range(workers)]
+    idle = [new_pool() for _ in range(workers)]
     running: dict[Future[Outcome], tuple[int, Any]] = {}
     try:
         while running or waiting:
@@ -50,11 +72,22 @@ def _in_processes(
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 index, pool = running.pop(future)
                 died = isinstance(future.exception(), BrokenExecutor)
-                idle.append(ProcessPoolExecutor(1) if died else pool)
+                idle.append(new_pool() if died else pool)
                 yield index, Outcome(error=_DIED) if died else future.result()
     finally:
         for pool in (*idle, *(pool for _, pool in running.values())):
             pool.shutdown(kill_workers=True)
+        held.close()
+        lifeline.close()
+
+
+def _end_with_parent(lifeline: Any) -> None:
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(1)
+
+    Thread(target=watch, daemon=True).start()
 
 
 def _value_in_worker(job: Job) -> Outcome:
