@@ -111,3 +111,17 @@ def test_no_more_is_withheld_than_one_cell_needs():
     members = np.array([[1, 9, 30], [8, 7, 30], [30, 30, 30]], float)
     assert np.argwhere(withheld_cells(members, 5)).tolist() == [[0, 0], [0, 1], [1, 0], [1, 1]]
     assert not withheld_cells(members + 4, 5).any()
+
+
+def test_an_age_band_that_is_one_status_cannot_shield_another(tmp_path, monkeypatch):
+    lines = [f"R{n},retired,F,66,,,20000" for n in range(9)] + [
+        f"S{n},survivor,F,81,,,11000" for n in range(5)
+    ]
+    head = "id,status,sex,age,service,salary,benefit"
+    (tmp_path / "census.csv").write_text("\n".join([head, *lines, "OLD,retired,M,95,,,27183"]))
+    (tmp_path / "plan.toml").write_text(PLAN.format(year=2024, prior=""))
+    document, _ = report(tmp_path, monkeypatch)
+    blocks = [b for c in document.chapters for b in c.blocks if isinstance(b, Exhibit) and b.only == "pdf"]
+    (ages,) = (each for each in blocks if each.title == "Pensions by age")
+    # The survivors' band is the next smallest, but their total stands under their status.
+    assert [line[-1].value for line in ages.rows[:3]] == ["*", 11_000, "*"]

@@ -143,7 +143,9 @@ def _without_pango(wanted: list[str], kinds: tuple[str, ...]) -> tuple[list[str]
     return [name for name in wanted if _kind(name) == "pdf"], advice
 
 
-def _provenance(contents: Contents, hashes: list[str], overrides: Mapping[str, Any] | None) -> Provenance:
+def _provenance(
+    contents: Mapping[str, Callable[[], Any]], hashes: list[str], overrides: Mapping[str, Any] | None
+) -> Provenance:
     data = [make for name, make in contents.items() if _kind(name) == "json"]
     if data and overrides is None and command_of(contents):
         return of_json(data[0]())
@@ -221,7 +223,8 @@ def _move_in(names: list[str], aside: Mapping[Path, Path], staging: Path, folder
         if os.path.lexists(target) and target not in aside:
             moves.append((target, target, staging / str(index)))
         moves.append((target, staging / "new" / name, target))
-    begun, new_folders = [], []
+    begun = []
+    new_folders: list[Path] = []
     try:
         for named, file, to in moves:
             try:

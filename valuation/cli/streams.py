@@ -30,7 +30,7 @@ class _Inert:
 @contextmanager
 def inert_text() -> Iterator[None]:
     out, err = (stream and _Inert(stream) for stream in (sys.stdout, sys.stderr))
-    with redirect_stdout(out), redirect_stderr(err):  # type: ignore[type-var]
+    with redirect_stdout(out), redirect_stderr(err):
         yield
 
 

@@ -32,8 +32,13 @@ def withheld_parts(members: Sequence[float], fewest: int) -> list[bool]:
     return hidden
 
 
-def withheld_cells(members: NDArray[np.float64], fewest: int) -> NDArray[np.bool_]:
+def withheld_cells(
+    members: NDArray[np.float64], fewest: int, *, totals_only: bool = False, known: Sequence[int] = ()
+) -> NDArray[np.bool_]:
     """The same for a two-way table. The answer has a last column and a last row for the totals.
+
+    With `totals_only`, no inner cell is printed anyway. The totals of the `known` columns follow from other
+    figures, so nothing is gained by withholding them.
 
     Take rows and columns as points, and each withheld cell as a link between its two. What a reader can work
     out is the sum over any set of links whose removal parts the points. So each small cell's row and column
@@ -47,7 +52,10 @@ def withheld_cells(members: NDArray[np.float64], fewest: int) -> NDArray[np.bool
     room[counts == 0] = 0
     # The grand total is printed elsewhere in the report, so withholding it would protect nobody.
     room[-1, -1] = 0
-    for at, column in np.argwhere(hidden[:-1, :-1]):
+    room[-1, list(known)] = 0
+    small = np.argwhere(hidden[:-1, :-1])
+    hidden[:-1, :-1] |= totals_only
+    for at, column in small:
         flow, needed = np.zeros(counts.shape), float(fewest)
         while needed > 1e-6 and (path := _cheapest_path(at, column, room, flow, counts * ~hidden)):
             more = min(needed, *(room[cell] - way * flow[cell] for cell, way in path))

@@ -4,45 +4,46 @@ from collections.abc import Sequence
 from itertools import compress, pairwise
 
 import numpy as np
-import pyarrow as pa
-from pyarrow import compute
 
 from valuation.engine import demographics
 from valuation.engine.demographics import ACTIVE_AGES, IN_PAYMENT, PENSIONER_AGES, SERVICE_YEARS, Headcount
 from valuation.engine.valuation import Valuation
-from valuation.model.members.census import STATUSES, Census
+from valuation.model.members.census import STATUSES
 from valuation.model.members.screening import Screening
 from valuation.model.plan import Plan
 from valuation.model.words import counted
 from valuation.report.cells import Cell, total
+from valuation.report.chapters.withheld import ON_THE_ROLLS, Withheld, turnover, withheld_pensions
 from valuation.report.document import Block, Bullets, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Listing, Medium, row, total_row
 from valuation.report.figures import MEASURES, STATUS_NAMES
 from valuation.report.formats import COUNT, DOLLARS, RATE, TEXT, YEARS, long_date
-from valuation.report.privacy import small_rows, too_few, withheld_cells, withheld_parts, withholding
+from valuation.report.privacy import too_few, withheld_cells, withholding
 from valuation.report.wording.data import data_notes
 from valuation.report.wording.phrases import sentences
 
 AGE = Column("Age", TEXT)
-ON_THE_ROLLS = ("retired", "disabled", "survivor")
 
 
 def members_chapter(valuation: Valuation, screening: Screening) -> Chapter:
     plan = valuation.plan
     counts = demographics.headcounts(plan.census, plan.valuation_date)
-    blocks: list[Block] = [_opening(plan, counts), *_by_status(plan, counts)]
+    withheld = withheld_pensions(plan.census, plan.valuation_date, counts, plan.report.smallest_cell)
+    blocks: list[Block] = [
+        _opening(plan, counts, withheld.statuses),
+        *_by_status(plan, counts, withheld.statuses),
+    ]
     if "active" in counts:
         blocks += _actives(plan)
     if statuses := [status for status in STATUS_NAMES if status in IN_PAYMENT and status in counts]:
-        blocks += _pensioners(plan, statuses, counts)
+        blocks += _pensioners(plan, statuses, withheld)
     return Chapter("members", "Membership", [*blocks, *_data(plan, screening), _listing(valuation)])
 
 
-def _opening(plan: Plan, counts: dict[str, Headcount]) -> str:
+def _opening(plan: Plan, counts: dict[str, Headcount], hidden: set[str]) -> str:
     members, records = sum(each.members for each in counts.values()), len(plan.census)
     words = f"The valuation covers {counted(members, 'member')}"
     words += f", described by {records:,} weighted records." if members != records else "."
-    hidden = _withheld(counts, plan.report.smallest_cell)
     if (active := counts.get("active")) and "active" not in hidden:
         words += (
             f" On average an active member is {YEARS(active.age)} years old, has {YEARS(active.service)} "
@@ -53,32 +54,17 @@ def _opening(plan: Plan, counts: dict[str, Headcount]) -> str:
     return words
 
 
-def _withheld(counts: dict[str, Headcount], fewest: int) -> set[str]:
-    """The statuses whose amounts the PDF leaves out. Other exhibits give the total of those on the rolls."""
-    rolls = {status: counts[status].members for status in ON_THE_ROLLS if status in counts}
-    hidden = set(compress(rolls, withheld_parts(list(rolls.values()), fewest)))
-    return hidden | {status for status, each in counts.items() if too_few(each.members, fewest)}
-
-
-def _turnover(census: Census, earlier: Census) -> float:
-    """The members who joined or left the rolls in the year."""
-    now, then = (
-        each.records.loc[each.has_status(*ON_THE_ROLLS), ["id", "weight"]] for each in (census, earlier)
-    )
-    ids, last_ids = (pa.array(each["id"], pa.large_string()) for each in (now, then))
-    return sum(
-        float(records["weight"].to_numpy()[~np.asarray(compute.is_in(own, others))].sum())
-        for records, own, others in ((now, ids, last_ids), (then, last_ids, ids))
-    )
-
-
-def _by_status(plan: Plan, counts: dict[str, Headcount]) -> list[Exhibit]:
+def _by_status(plan: Plan, counts: dict[str, Headcount], hidden: set[str]) -> list[Exhibit]:
     prior = plan.prior
     earlier = demographics.headcounts(prior.plan.census, prior.valuation_date) if prior and prior.plan else {}
     rows, fewest = [], plan.report.smallest_cell
     private: list[Cell] = []
-    hidden_before = _withheld(earlier, fewest)
-    if prior and prior.plan and too_few(_turnover(plan.census, prior.plan.census), fewest):
+    hidden_before = (
+        withheld_pensions(prior.plan.census, prior.valuation_date, earlier, fewest).statuses
+        if prior and prior.plan
+        else set()
+    )
+    if prior and prior.plan and too_few(turnover(plan.census, prior.plan.census), fewest):
         hidden_before |= set(ON_THE_ROLLS)  # The change in their total would be those few members'.
     for status, label in STATUS_NAMES.items():
         now, then = counts.get(status), earlier.get(status)
@@ -88,7 +74,7 @@ def _by_status(plan: Plan, counts: dict[str, Headcount]) -> list[Exhibit]:
             before = (then.members, Cell(then.amount) / then.members) if then else (0, None)
             rows.append(row(label, members, *ages, amount, amount / members, *(before if earlier else ())))
             private += rows[-1].cells[2:4] if now and too_few(now.members, fewest) else ()
-            private += rows[-1].cells[4:6] if status in _withheld(counts, fewest) else ()
+            private += rows[-1].cells[4:6] if status in hidden else ()
             private += rows[-1].cells[7:] if status in hidden_before else ()
     over = "Yearly pay or pension"
     columns = [Column("Status", TEXT), Column("Members", COUNT), Column("Age", YEARS, "Average")]
@@ -142,7 +128,7 @@ def _actives(plan: Plan) -> list[Exhibit]:
     return [members, pay, *withholding(exhibit, private, fewest)]
 
 
-def _pensioners(plan: Plan, statuses: Sequence[str], counts: dict[str, Headcount]) -> list[Exhibit]:
+def _pensioners(plan: Plan, statuses: Sequence[str], withheld: Withheld) -> list[Exhibit]:
     grid = demographics.pensions_by_age_and_status(plan.census, plan.valuation_date)
     rows = []
     for label, members, amounts in zip(_bands(PENSIONER_AGES), grid.members, grid.amounts, strict=True):
@@ -155,13 +141,10 @@ def _pensioners(plan: Plan, statuses: Sequence[str], counts: dict[str, Headcount
     columns += [Column("Total", COUNT, "Members"), Column("Total", over="Yearly pension")]
     columns += [Column("Average", DOLLARS, "Yearly pension")]
     all_ages, fewest = row("All ages", *sums, sums[-1] / sums[-2], style="total"), plan.report.smallest_cell
-    hidden = small_rows(rows, -3, fewest)
-    in_drop = counts["drop"].members if "drop" in counts else 0
-    if too_few(in_drop, fewest) or too_few(
-        sum(counts[each].members for each in statuses if each != "drop"), fewest
-    ):
-        # The total, less that of the others, would be theirs.
-        hidden = [*(hidden or [min(rows, key=lambda line: line[-3].value)]), all_ages]
+    hidden = [
+        *compress(rows, compress(withheld.ages, grid.members.sum(axis=1))),
+        *([all_ages] if withheld.all_ages else []),
+    ]
     private = [each for line in hidden for each in line.cells[-2:]]
     return withholding(Exhibit("Pensions by age", columns, [*rows, all_ages]), private, fewest)
 
