@@ -103,8 +103,9 @@ def test_every_table_is_the_one_that_its_name_says_and_equals_pymorts():
         "White",
         "Top",
         "Bottom",
+        "RPH",
     ]
-    for entry in entries("tables").values():
+    for entry in (each for each in entries("tables").values() if not each["adjusted_by"]):
         name = entry["name"]
         for sex, column in enumerate(ID_COLUMNS):
             with warnings.catch_warnings():

@@ -14,6 +14,7 @@ from valuation.inputs.source import Source
 from valuation.market.rates import rate_table
 from valuation.model.assumptions.market import Market, MarketSettings
 from valuation.model.problems import InputError
+from valuation.model.warnings.channel import InputWarning, collecting
 from valuation.report.curves import curve_sources, rates_exhibit
 from valuation.report.exhibits import Exhibit
 from valuation.report.render.text import Printable
@@ -27,11 +28,13 @@ class Curves(Printable):
 
     rates: pd.DataFrame
     _market: Market
+    warnings: tuple[InputWarning, ...] = ()
 
     def _shown(self) -> list[Exhibit | str]:
         dates = ", ".join(map(str, bundled_curves("treasury")))
         sources = "\n".join([*curve_sources(self._market), *self._market.notes])
-        return [sources, rates_exhibit(self.rates), f"Bundled dates: {dates}."]
+        doubts = [f"Warning ({each.code}): {each.message}" for each in self.warnings]
+        return [sources, rates_exhibit(self.rates), *doubts, f"Bundled dates: {dates}."]
 
 
 def load_curves(
@@ -52,7 +55,8 @@ def load_curves(
     here = Path("curves")
     try:
         settings = validate(MarketSettings, entry, Source(here))
-        market = load_market(settings.model_copy(update={"date": None}), Source(here, settings.date))
+        with collecting() as warnings:
+            market = load_market(settings.model_copy(update={"date": None}), Source(here, settings.date))
     except InputError as error:
         # There is no plan file to name.
         raise InputError(
@@ -61,4 +65,4 @@ def load_curves(
             else each
             for each in error.problems
         ) from None
-    return Curves(rate_table(market, np.arange(1, LONGEST_MATURITY + 1)), market)
+    return Curves(rate_table(market, np.arange(1, LONGEST_MATURITY + 1)), market, tuple(warnings))

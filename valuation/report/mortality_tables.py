@@ -6,8 +6,9 @@ from valuation.model.assumptions.mortality import ROLES
 from valuation.report.screen import aligned
 
 NOTE = (
-    "G general, T teachers, S safety, NS non-safety; .H headcount-weighted (otherwise amount-weighted);\n"
-    "(A) above and (B) below median. For MP-2021, Pub-2016 or your own table, give a file's name."
+    "G general, T teachers, S safety, NS non-safety; .H and RPH headcount-weighted (otherwise amount-weighted);\n"
+    "(A) above and (B) below median. RP-2006, RPH-2006 and RP-2000's collar tables for employees and\n"
+    "annuitants are derived from the ids shown. For MP-2021, Pub-2016 or your own table, give a file's name."
 )
 
 

@@ -16,7 +16,7 @@ FITTED_YEARS = {"treasury": (1.0, 30.0), "tips": (2.0, 20.0)}
 
 def fitted_curve(kind: Kind, fit: Svensson, day: date, file: str = "") -> Curve:
     described = f"The Federal Reserve's fitted {NAMES[kind]} curve of {day}"
-    return Curve(fit, f"{described}, from {file}" if file else described, day)
+    return Curve(fit, f"{described}, from {file}" if file else described, day, break_even_years=1.0)
 
 
 @cache

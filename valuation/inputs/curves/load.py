@@ -3,6 +3,7 @@
 from datetime import date
 
 from valuation.inputs.curves.federal_reserve import Kind, bundled_curves
+from valuation.inputs.curves.plausibility import question_market
 from valuation.inputs.curves.trading_days import LONGEST_CLOSURE, last_trading_day
 from valuation.inputs.source import Source
 from valuation.model.assumptions.curves import Curve, flat_curve
@@ -29,7 +30,10 @@ def load_market(entry: MarketSettings, source: Source) -> Market:
             problems.append(_none_bundled(bundled, day))
     problems.refuse_if_any()
     notes = _notes(curves, bundled, entry.date, source.valuation_date)
-    return Market(curves["treasury"], curves["tips"], entry, notes)
+    market = Market(curves["treasury"], curves["tips"], entry, notes)
+    if len(bundled) < len(named):
+        question_market(market, day)
+    return market
 
 
 def _named_curve(kind: Kind, name: float | str, day: date | None, source: Source) -> Curve:

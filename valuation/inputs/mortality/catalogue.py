@@ -2,15 +2,19 @@
 
 import csv
 import re
+from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+
+import numpy as np
 
 from valuation import bundled
 from valuation.inputs.mortality.xtbml import XtbmlTable, read_xtbml
 from valuation.model.assumptions.life_tables import BaseTable, Scale
 from valuation.model.assumptions.mortality import ROLES
 from valuation.model.problems import InputError, Problem, suggest
+from valuation.model.section import refuse
 
 ID_COLUMNS = ("female_id", "male_id")
 ROLE_TITLES = dict(
@@ -27,19 +31,53 @@ def entries(kind: str) -> dict[str, dict[str, str]]:
 
 def named_table(name: str, sex: int, role: str = "retiree") -> BaseTable:
     """The table of that name, or that family's table for the role. Sex is 0 for F and 1 for M."""
+    entry = _table_entry(name, role)
+    if entry is None:
+        if _key(name) in entries("scales"):
+            fault = f'"{name}" is an improvement scale, not a mortality table.'
+            raise refuse(fault, 'Give it as improvement, beside a table such as "PubG-2010".')
+        raise _unknown(name, "mortality table", "families", "tables")
+    table = _soa_file(entry[ID_COLUMNS[sex]])[int(entry["part"])]
+    published = BaseTable(entry["name"], int(table.ages[0]), table.rates, int(entry["base_year"]))
+    if not (adjustment := entry["adjusted_by"]):
+        return published
+    if _key(adjustment) in entries("scales"):
+        return _taken_back(published, named_scale(adjustment, sex))
+    return _with_collar(published, named_table(adjustment, sex), named_table("RP-2000 Combined Healthy", sex))
+
+
+def _table_entry(name: str, role: str) -> dict[str, str] | None:
     key = _key(name)
     if key in entries("families"):
         key = _key(entries("families")[key][role])
-    entry = entries("tables").get(key) or _family_members().get(key)
-    if entry is None:
-        raise _unknown(name, "mortality table", "families", "tables")
-    table = _soa_file(entry[ID_COLUMNS[sex]])[int(entry["part"])]
-    return BaseTable(entry["name"], int(table.ages[0]), table.rates, int(entry["base_year"]))
+    return entries("tables").get(key) or _family_members().get(key)
 
 
-def named_scale(name: str, sex: int) -> Scale:
+def _taken_back(table: BaseTable, scale: Scale) -> BaseTable:
+    """RP-2006 is RP-2014 without the improvement that MP-2014 gave it from 2006."""
+    ages = np.arange(table.first_age, table.last_age + 1)
+    return replace(table, rates=(table.rates / scale.factor(ages, 2006, 2014)).round(6))
+
+
+def _with_collar(table: BaseTable, collar: BaseTable, combined: BaseTable) -> BaseTable:
+    """The collar's ratio to the combined table is the employees' own to age 50 and the annuitants' from 70.
+
+    Between those ages the SOA's files hold only a blend of the two, which stands in for each.
+    """
+    ages = np.arange(table.first_age, table.last_age + 1)
+    rates = (table.rates * collar.at(ages) / combined.at(ages)).round(6)
+    return replace(table, rates=rates, notes=("with the combined table's collar adjustment at 50 to 70",))
+
+
+def named_scale(name: str, sex: int, *, ultimate: bool = False) -> Scale:
+    """With `ultimate`, only the last year's rates are wanted, and MP-2021 has the same as MP-2020."""
+    if ultimate and _key(name) == _key("MP-2021"):
+        return replace(named_scale("MP-2020", sex), name="Scale MP-2021")
     entry = entries("scales").get(_key(name))
     if entry is None:
+        if _table_entry(name, "retiree"):
+            fault = f'"{name}" is a mortality table, not an improvement scale.'
+            raise refuse(fault, 'Give it as table, and a scale such as "MP-2020" here.')
         raise _unknown(name, "improvement scale", "scales")
     (table,) = _soa_file(entry[ID_COLUMNS[sex]])
     rates = table.rates.reshape(table.ages[-1] - table.ages[0] + 1, -1)
@@ -55,11 +93,13 @@ def _key(name: str) -> str:
 
 @cache
 def _family_members() -> dict[str, dict[str, str]]:
-    """Reports write "PubG-2010 Disabled Retiree" for the table that the SOA calls PubNS-2010."""
+    """Reports write "PubG-2010 Disabled Retiree" for the table that the SOA calls PubNS-2010, and
+    "Annuitant" for "Retiree"."""
     return {
-        _key(f"{family['name']} {title}"): entries("tables")[_key(family[role])]
+        _key(f"{family['name']} {word}"): entries("tables")[_key(family[role])]
         for family in entries("families").values()
         for role, title in ROLE_TITLES.items()
+        for word in (title, title.replace("Retiree", "Annuitant"))
     }
 
 

@@ -4,8 +4,10 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from valuation.inputs.mortality.layouts import read_series
-from valuation.inputs.mortality.series import Series, role_named, sex_named, words
+from valuation.inputs.mortality.layouts import read_series, shown
+from valuation.inputs.mortality.plausibility import PEOPLE
+from valuation.inputs.mortality.sample_ages import completed
+from valuation.inputs.mortality.series import MEASURES, Series, base_year_named, role_named, sex_named, words
 from valuation.inputs.mortality.xtbml import XtbmlTable, read_xtbml
 from valuation.inputs.source import Source
 from valuation.model.assumptions.life_tables import BaseTable, Scale
@@ -13,7 +15,11 @@ from valuation.model.assumptions.mortality import MortalityFile
 from valuation.model.problems import InputError, suggest
 from valuation.model.section import refuse
 
-PEOPLE = ("women", "men")
+
+def as_file(entry: str | MortalityFile) -> MortalityFile | None:
+    if isinstance(entry, MortalityFile):
+        return entry
+    return MortalityFile(file=entry) if re.search(r"\.[a-z]{3,7}$", entry, re.IGNORECASE) else None
 
 
 @dataclass(frozen=True)
@@ -21,21 +27,27 @@ class MortalityFiles:
     """Reads, or refuses, each file once, however many roles and sexes use it."""
 
     source: Source
-    _read: dict[MortalityFile, list[Series] | InputError] = field(default_factory=dict)
+    _read: dict[str, list[Series] | InputError] = field(default_factory=dict)
 
-    def table(self, entry: MortalityFile, sex: int, role: str) -> BaseTable:
+    def table(self, entry: MortalityFile, sex: int, role: str) -> tuple[BaseTable, str]:
+        """The table, and its heading in the file."""
         found = self._for_sex(entry, sex, scale=False)
         by_role = len(found) > 1
         if by_role:
             found = _for_role(found, role, entry)
-        name = ", ".join(filter(None, (entry.file, entry.sheet, entry.column)))
-        return found[0].as_table(f"{name} ({role_named(found[0].heading)})" if by_role else name)
+        name = _name(entry)
+        name = f"{name} ({role_named(found[0].heading)})" if by_role else name
+        table = found[0].as_table(name, sampled=entry.between is not None)
+        return completed(table, entry, sex, role), found[0].heading
 
     def scale(self, entry: MortalityFile, sex: int) -> Scale:
+        if entry.beyond is not None or entry.between not in (None, "linear"):
+            cure = 'A scale takes between = "linear" only, and its end ages hold beyond it.'
+            raise refuse(f"{entry.file} is a scale, which cannot be filled in as a table is.", cure)
         found = self._for_sex(entry, sex, scale=True)
         if len(found) > 1:
             raise refuse(f"{entry.file} holds several scales.", _name_a_column(found, entry))
-        return found[0].as_scale(entry.file)
+        return found[0].as_scale(_name(entry), sampled=entry.between is not None)
 
     def _for_sex(self, entry: MortalityFile, sex: int, *, scale: bool) -> list[Series]:
         found = self._series(entry)
@@ -47,9 +59,12 @@ class MortalityFiles:
                 cure = suggest(entry.column, [series.heading for series in found])
                 raise refuse(f'{entry.file} has no rates headed "{entry.column}".', cure)
             found = exact or matching
-        else:
-            # A table and its scale can stand side by side.
-            found = [series for series in found if ("improvement" in words(series.heading)) == scale] or found
+        # A table and its scale can stand side by side, as can a life table's other columns.
+        found = [series for series in found if series.headed_as_scale == scale] or found
+        for measure in MEASURES:
+            if plainest := [series for series in found if series.measure == measure]:
+                found = plainest
+                break
         own = [series for series in found if series.sex == sex]
         if not (own := own or [series for series in found if series.sex is None]):
             cure = "Give each sex its own file, as female = { … } and male = { … }."
@@ -57,26 +72,34 @@ class MortalityFiles:
         return own
 
     def _series(self, entry: MortalityFile) -> list[Series]:
-        if entry not in self._read:
+        key = repr((entry.file, entry.sheet, entry.column, entry.where))
+        if key not in self._read:
             try:
-                self._read[entry] = _read_file(self.source.path(entry.file), entry)
+                self._read[key] = _read_file(self.source.path(entry.file), entry)
             except InputError as error:
-                self._read[entry] = error
-        if isinstance(found := self._read[entry], InputError):
+                self._read[key] = error
+        if isinstance(found := self._read[key], InputError):
             raise found
         return found
 
 
+def _name(entry: MortalityFile) -> str:
+    name = ", ".join(filter(None, (entry.file, entry.sheet, entry.column)))
+    picked = " and ".join(f"{key} is {shown(value)}" for key, value in entry.where.items())
+    return f"{name} where {picked}" if picked else name
+
+
 def _read_file(path: Path, entry: MortalityFile) -> list[Series]:
     if path.suffix.casefold() in (".xml", ".xtbml"):
+        if entry.where:
+            raise refuse(f"{entry.file} has no columns to pick rows by.", "Remove where.")
         return [_xtbml_series(path, table) for table in read_xtbml(path)]
-    return read_series(path, entry.sheet, entry.column)
+    return read_series(path, entry)
 
 
 def _xtbml_series(path: Path, table: XtbmlTable) -> Series:
     title = table.description
-    stated = re.search(r"Base Year\D*(?:\d\d?, )?(\d{4})", title)
-    base_year = int(stated[1]) if stated else None
+    base_year = base_year_named(title)
     return Series(str(path), title, sex_named(title), table.ages, table.years, table.rates, base_year)
 
 

@@ -2,17 +2,21 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from valuation.inputs.census.columns import SEX_SPELLINGS
-from valuation.inputs.mortality.series import Series, role_named, sex_named, words
+from valuation.inputs.mortality.series import MEASURES, Series, base_year_named, role_named, sex_named, words
+from valuation.inputs.mortality.soa_export import ExportedTable, exported_tables, is_export
 from valuation.inputs.tables import Grid, Table, fold, is_workbook, read_grids, read_table
-from valuation.inputs.tables.cells import Body, columns_of
+from valuation.inputs.tables.cells import Body, columns_of, distinct
+from valuation.model.assumptions.mortality import MortalityFile
 from valuation.model.assumptions.table_forms import TableForms
-from valuation.model.problems import InputError, Problem
+from valuation.model.problems import InputError, Problem, suggest
 
 COLUMNS = {
     "age": ["x", "attained age"],
@@ -26,25 +30,84 @@ HEADER_ROWS = 30
 _WHOLE = re.compile(r"(?:[≤≥]|<=|>=)?\s*(\d{1,4})(?:[.,]0+)?\s*\+?")
 
 
-def read_series(path: Path, sheet: str | None, column: str | None) -> list[Series]:
+def read_series(path: Path, entry: MortalityFile) -> list[Series]:
     if path.suffix.casefold() == ".parquet":
-        return _columns(read_table(path, COLUMNS, required=["age"]), None, column)
-    grids, workbook = read_grids(path, sheet), is_workbook(path)
-    if sheet is None and workbook:
+        return _columns(_picked(read_table(path, COLUMNS, required=["age"]), entry), None, entry.column)
+    grids, workbook = read_grids(path, entry.sheet), is_workbook(path)
+    if entry.sheet is None and workbook:
         grids = _sheets_to_read(path, grids)
     found = []
     for grid in grids:
         file = f"{path}, sheet {grid.name}" if workbook else str(path)
         sex = sex_named(grid.name) if workbook else None
-        if (at := _row_of_years(grid)) is not None:
-            titles = " ".join(cell for row in grid.cells[: at + 1] for cell in row)
-            found += _years_across(file, grid, at, sex_named(titles) if sex is None else sex)
-        elif (at := _row_under_sexes(grid)) is not None:
-            found += _under_sexes(file, grid, at)
+        if is_export(grid):
+            found += [one for table in exported_tables(file, grid) for one in _exported(file, table, entry)]
+        elif (at := _row_of_years(grid)) is not None:
+            sex = sex_named(_titles(grid, at + 1)) if sex is None else sex
+            found += _years_across(file, grid, at, sex, entry)
+        elif (at := _second_header_row(grid)) is not None:
+            found += _under_two_rows(file, grid, at, entry)
         else:
-            table = read_table(path, COLUMNS, required=["age"], sheet=grid.name if workbook else None)
-            found += _columns(table, sex, column)
+            sheet, chosen = grid.name if workbook else None, _age_header(grid)
+            table = read_table(path, COLUMNS, required=["age"], sheet=sheet, chosen=chosen)
+            base_year = base_year_named(_titles(grid, int(table.rows[0]) - 1)) if len(table) else None
+            found += _columns(_picked(table, entry), sex, entry.column, base_year)
     return found
+
+
+def _titles(grid: Grid, rows: int) -> str:
+    return " ".join(cell for row in grid.cells[:rows] for cell in row)
+
+
+def _age_header(grid: Grid) -> dict[str, str]:
+    """A header such as "Age in 2015" or "Sample ages", where none is plainly "age"."""
+    cells = [cell for row in grid.cells[:HEADER_ROWS] if len(row) > 1 for cell in row]
+    if any(map(_is_age, cells)):
+        return {}
+    likely = [
+        cell for cell in cells if re.fullmatch(r"age (in|at|on) \d+|(sample )?ages?", " ".join(words(cell)))
+    ]
+    return {"age": likely[0]} if len(likely) == 1 else {}
+
+
+def _is_age(header: str) -> bool:
+    return fold(header) in ("age", *map(fold, COLUMNS["age"]))
+
+
+def shown(value: str | float) -> str:
+    return value if isinstance(value, str) else f"{value:.12g}"
+
+
+def _picked(table: Table, entry: MortalityFile) -> Table:
+    """The rows that `where` asks for. A column that picks rows holds no rates."""
+    for key, value in entry.where.items():
+        held = [at for at, header in enumerate(table.body.headers) if header and fold(header) == fold(key)]
+        if not held:
+            fault = f'There is no column "{key}" to pick rows by.'
+            raise InputError(Problem(table.file, "header", fault, suggest(key, table.headers)))
+        texts, index = distinct(table.body.columns[held[0]].cells)
+        same = np.array([fold(re.sub(r"\.0+$", "", text)) == fold(shown(value)) for text in texts])
+        if not same[index].any():
+            cure = suggest(shown(value), [texts[at] for at in np.unique(index) if texts[at]])
+            raise InputError(Problem(table.file, key, f'No row has "{shown(value)}".', cure))
+        table.drop(~same[index])
+        if held[0] not in table.positions.values():
+            table.positions[f"where {key}"] = held[0]
+    return table
+
+
+def _exported(file: str, table: ExportedTable, entry: MortalityFile) -> list[Series]:
+    title, header = table.description, table.grid.cells[table.at]
+    if len(header) == 2:
+        found = _columns(_picked(_below(file, table.grid, table.at, ["age", "rate"]), entry), None, None)
+    elif _year(header[-1]) is not None:
+        found = _years_across(file, table.grid, table.at, None, entry)
+    else:
+        fault, cure = "The rates vary by duration as well as by age.", "Give the ultimate table alone."
+        raise InputError(Problem(file, f"row {table.at + 1}", fault, cure))
+    return [
+        replace(one, heading=title, sex=sex_named(title), base_year=base_year_named(title)) for one in found
+    ]
 
 
 def _sheets_to_read(path: Path, grids: list[Grid]) -> list[Grid]:
@@ -67,14 +130,21 @@ def _row_of_years(grid: Grid) -> int | None:
     for at, row in enumerate(grid.cells[:HEADER_ROWS]):
         if sum(_year(cell) is not None for cell in row) > 1:
             return at
+        if len(row) > 1 and re.fullmatch(r"\d\d", row[0]):  # The rates have begun, and may be numbers living.
+            break
     return None
 
 
-def _row_under_sexes(grid: Grid) -> int | None:
-    """A header that repeats its titles under "Females" and "Males" in the row above."""
+def _second_header_row(grid: Grid) -> int | None:
+    """Titles repeated under others: roles under "Females" and "Males", or the sexes under groups."""
     for at, row in enumerate(grid.cells[1:HEADER_ROWS], 1):
-        if "age" in map(fold, row) and {0, 1} <= set(map(sex_named, grid.cells[at - 1])):
+        above, sexes = grid.cells[at - 1], [sex_named(cell) for cell in row]
+        if any(map(_is_age, row)) and {0, 1} <= set(map(sex_named, above)):
             return at
+        if any(map(_is_age, [*row, *above])) and sum(map(bool, above)) > 1 and {0, 1} <= set(sexes):
+            titles = list(filter(None, row))
+            if len(set(titles)) < len(titles) or not any(map(_is_age, row)):
+                return at
     return None
 
 
@@ -92,7 +162,7 @@ def _below(file: str, grid: Grid, at: int, headers: Sequence[str]) -> Table:
     return Table(Body(file, list(headers), columns, np.array(list(kept), np.int32)), {}, TableForms())
 
 
-def _years_across(file: str, grid: Grid, at: int, sex: int | None) -> list[Series]:
+def _years_across(file: str, grid: Grid, at: int, sex: int | None, entry: MortalityFile) -> list[Series]:
     years = [_year(cell) for cell in grid.cells[at]]
     headers = ["" if year is None else str(year) for year in years]
     first = next(position for position, header in enumerate(headers) if header)
@@ -106,7 +176,9 @@ def _years_across(file: str, grid: Grid, at: int, sex: int | None) -> list[Serie
     for position, label in enumerate(labels):
         if label in ("sex", "gender"):
             headers[position] = "sex"
-    table = _below(file, grid, at, headers)
+        elif label in map(fold, entry.where) and not headers[position]:
+            headers[position] = grid.cells[at][position]
+    table = _picked(_below(file, grid, at, headers), entry)
     ages, sexes = _whole_numbers(table, "age"), _sexes(table, sex)
     calendar = np.array([year for year in years if year])
     rates = np.column_stack([table.numbers(str(year), required=True) for year in calendar])
@@ -125,13 +197,18 @@ def _years_across(file: str, grid: Grid, at: int, sex: int | None) -> list[Serie
     ]
 
 
-def _under_sexes(file: str, grid: Grid, at: int) -> list[Series]:
-    headers, over, above = [], "", grid.cells[at - 1]
-    for position, title in enumerate(grid.cells[at]):
-        over = (above[position] if position < len(above) else "") or over
-        headers.append("age" if fold(title) == "age" else f"{over}; {title}" if title else "")
+def _under_two_rows(file: str, grid: Grid, at: int, entry: MortalityFile) -> list[Series]:
+    headers, over = [], ""
+    for upper, title in zip_longest(grid.cells[at - 1], grid.cells[at], fillvalue=""):
+        over = upper or over
+        is_age = _is_age(title) or (not title and _is_age(upper))
+        headers.append("age" if is_age else "; ".join(filter(None, (over, title))) if title else "")
+    if len(set(titles := [header for header in headers if header not in ("", "age")])) < len(titles):
+        cure = "Put each title of the upper row over the first of its columns."
+        raise InputError(Problem(file, f"row {at}", "Two columns have the same titles.", cure))
     stated = re.fullmatch(r"(?:Pub|Pri|RP)\S*-(\d{4}).*", grid.name)
-    return _columns(_below(file, grid, at, headers), None, None, int(stated[1]) if stated else None)
+    base_year = int(stated[1]) if stated else base_year_named(_titles(grid, at))
+    return _columns(_picked(_below(file, grid, at, headers), entry), None, None, base_year)
 
 
 def _columns(table: Table, sex: int | None, column: str | None, base_year: int | None = None) -> list[Series]:
@@ -141,6 +218,7 @@ def _columns(table: Table, sex: int | None, column: str | None, base_year: int |
         headers = [header for header in others if set(words(column)) <= set(words(header))]
     else:
         headers = [header for header in others if sex_named(header) is not None or role_named(header)]
+        headers = headers or [header for header in others if fold(header) in MEASURES]
     if "rate" in table and not (column and headers):
         headers = ["rate"]
     if not (headers := headers or (others if len(others) == 1 or column else [])):

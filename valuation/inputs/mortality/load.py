@@ -1,31 +1,34 @@
 """From a plan's `mortality` to a table for each role and sex."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 from typing import Any
 
-import numpy as np
-
-from valuation.inputs.mortality.catalogue import named_scale, named_table
-from valuation.inputs.mortality.files import MortalityFiles
+from valuation.inputs.mortality import plausibility
+from valuation.inputs.mortality.age_multipliers import with_age_multipliers
+from valuation.inputs.mortality.catalogue import named_table
+from valuation.inputs.mortality.files import MortalityFiles, as_file
+from valuation.inputs.mortality.improvement import load_scale, valuation_year
+from valuation.inputs.mortality.plausibility import PEOPLE
+from valuation.inputs.mortality.series import role_named, sex_named
 from valuation.inputs.source import Source
-from valuation.model.assumptions.life_tables import Scale
+from valuation.model.assumptions.life_tables import BaseTable
 from valuation.model.assumptions.mortality import (
     ROLES,
     AdjustedTable,
     BlendPart,
     GroupMortality,
-    ImprovementChoice,
     MortalityChoice,
-    MortalityFile,
     RoleChoice,
     TableChoice,
 )
 from valuation.model.members.census import SEXES
 from valuation.model.problems import InputError, Problems
 from valuation.model.section import refuse
+from valuation.model.warnings.channel import collecting, pass_on
+from valuation.model.warnings.mortality import BASE_YEAR, SEXES_SWAPPED
 
 SEX_KEYS = ("female", "male")
 # A pensioners' table must reach this age, or end in near-certain death, since its last rate holds to 120.
@@ -41,6 +44,18 @@ class Settled:
 
 
 def load_mortality(entry: str | MortalityChoice, source: Source) -> GroupMortality:
+    with collecting() as found:
+        mortality = _load(entry, source)
+    # One slip shows in every role and sex that it reaches, and is told once.
+    first = {(each.code, each.parts and (each.parts.file, each.parts.place)): each for each in found[::-1]}
+    pass_on(each for each in found if each in first.values())
+    # A warning about a table already explains whatever is odd in the rates that come of it.
+    if all(each.code == BASE_YEAR.name for each in found):
+        plausibility.question_rates(mortality, valuation_year(source.valuation_date))
+    return mortality
+
+
+def _load(entry: str | MortalityChoice, source: Source) -> GroupMortality:
     choice = MortalityChoice(table=entry) if isinstance(entry, str) else entry
     files, problems = MortalityFiles(source), Problems()
     tables, unfilled = {}, []
@@ -100,57 +115,56 @@ def _parts(settled: Settled, role: str, sex: int, files: MortalityFiles) -> tupl
     parts, problems = [], Problems()
     for path, part in blend.items():
         rates_sex = sex if part.sex is None else SEXES.index(part.sex)
+        set_forward = part.set_forward + values.get("set_forward", 0)
         scale = None
         with problems.gathering(), _at(paths.get("improvement", "")):
-            scale = _scale(values.get("improvement", False), rates_sex, files)
+            scale = load_scale(values.get("improvement", False), rates_sex, set_forward, files)
+            if scale is not None:
+                plausibility.question_scale(scale, paths["improvement"])
         with problems.gathering(), _at(path):
-            if file := _as_file(part.table):
-                table = files.table(file, rates_sex, role)
-            else:
-                table = named_table(str(part.table), rates_sex, role)
-            if part.sex is not None:
-                table = replace(table, name=f"{table.name} ({SEX_KEYS[rates_sex]} rates)")
-            table = replace(table, base_year=part.base_year or values.get("base_year", table.base_year))
+            table = _table(part, role, rates_sex, files, path)
+            if base_year := part.base_year or values.get("base_year"):
+                if scale is not None:
+                    place = path.removesuffix("table") + "base_year" if part.base_year else paths["base_year"]
+                    year = valuation_year(files.source.valuation_date)
+                    plausibility.question_base_year(table, base_year, year, place)
+                table = replace(table, base_year=base_year)
             if scale is not None and table.base_year is None:
                 fault = f"Improvement needs the year to which the rates of {table.name} apply."
                 raise refuse(fault, "Add base_year beside the table.")
-            if role != "employee" and table.last_age < OLD_AGE and table.rates[-1] < CLOSING_RATE:
-                fault = f"{table.name} ends at age {table.last_age}, so it cannot value a pension for life."
-                cure = 'Name a family such as "PubG-2010", or give this table for the employee role only.'
-                raise refuse(fault, cure)
+            if "multiplier_by_age" in values:
+                with _at(paths["multiplier_by_age"]):
+                    by_age = values["multiplier_by_age"]
+                    table = with_age_multipliers(table, by_age, sex, set_forward, files.source)
             multiplier = part.multiplier * values.get("multiplier", 1.0)
-            set_forward = part.set_forward + values.get("set_forward", 0)
             floor = values.get("floor", 0.0)
             parts.append(AdjustedTable(table, scale, multiplier, set_forward, floor, part.share))
     problems.refuse_if_any()
     return tuple(parts)
 
 
-def _scale(
-    entry: bool | float | str | MortalityFile | ImprovementChoice, sex: int, files: MortalityFiles
-) -> Scale | None:
-    if isinstance(entry, ImprovementChoice):
-        scale = _scale(entry.scale, sex, files)
-        if scale is None:
-            return None
-        if entry.ultimate:
-            scale = replace(scale, name=f"the ultimate rates of {scale.name}", rates=scale.rates[:, -1:])
-        if entry.multiplier != 1:
-            name = f"{entry.multiplier * 100:.6g}% of {scale.name}"
-            scale = replace(scale, name=name, rates=scale.rates * entry.multiplier)
-            if scale.rates.max() >= 1:
-                raise refuse(f"{name} takes mortality to 0.", "Lower the multiplier.")
-        return replace(scale, static_year=entry.static_year)
-    if isinstance(entry, int | float):
-        return Scale(f"a flat {entry * 100:.6g}% a year", np.array([[entry]])) if entry else None
-    file = _as_file(entry)
-    return files.scale(file, sex) if file else named_scale(str(entry), sex)
-
-
-def _as_file(entry: str | MortalityFile) -> MortalityFile | None:
-    if isinstance(entry, MortalityFile):
-        return entry
-    return MortalityFile(file=entry) if re.search(r"\.[a-z]{3,7}$", entry, re.IGNORECASE) else None
+def _table(part: BlendPart, role: str, sex: int, files: MortalityFiles, path: str) -> BaseTable:
+    if file := as_file(part.table):
+        table, heading = files.table(file, sex, role)
+        stem = PurePath(file.file).stem
+        # A file's headings also say "Employees" of a group's retirees, so only the disabled are told apart.
+        held = "disabled" if (role_named(heading) or role_named(stem)) == "disabled" else None
+        if sex_named(heading) is None and sex_named(stem) == 1 - sex:
+            fault = f"{file.file} is named for {PEOPLE[1 - sex]}, and gives the rates for {PEOPLE[sex]}."
+            SEXES_SWAPPED.warn("", path, fault)
+    else:
+        table = named_table(str(part.table), sex, role)
+        held = role_named(table.name)
+    if role != "employee" and table.last_age < OLD_AGE and table.rates[-1] < CLOSING_RATE:
+        fault = f"{table.name} ends at age {table.last_age}, so it cannot value a pension for life."
+        cure = 'Name a family such as "PubG-2010", or give this table for the employee role only.'
+        if file:
+            cure = 'Carry it on with { file = "…", beyond = "PubG-2010" }, or give it for employees only.'
+        raise refuse(fault, cure)
+    # A minor part of a blend is a deliberate load, such as a share of disabled lives among retirees.
+    if part.share > 0.5:
+        plausibility.question_role(table.name, held, role, path)
+    return table if part.sex is None else replace(table, name=f"{table.name} ({SEX_KEYS[sex]} rates)")
 
 
 @contextmanager
@@ -159,5 +173,5 @@ def _at(path: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        placed = (problem if problem.file else replace(problem, place=path) for problem in error.problems)
+        placed = (each if each.file or each.place else replace(each, place=path) for each in error.problems)
         raise InputError(placed) from None

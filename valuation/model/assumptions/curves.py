@@ -52,11 +52,16 @@ class Points:
 
 @dataclass(frozen=True)
 class Curve:
-    """`date` is the trading day of a published curve, and None for the user's own rates."""
+    """`date` is the trading day, if the curve is known to be that of one.
+
+    Past a real curve's end, the average forward break-even of its last `break_even_years` holds; with None,
+    its last zero rate does.
+    """
 
     shape: Svensson | Points
     description: str
     date: datetime.date | None = None
+    break_even_years: float | None = None
 
     def zero(self, times: ArrayLike) -> Floats:
         """The continuously compounded zero rate, flat outside the shape's range."""

@@ -11,12 +11,16 @@ LAST_AGE = 120
 
 @dataclass(frozen=True, eq=False)
 class BaseTable:
-    """Chances of dying within a year, one for each age from `first_age`, as of `base_year`."""
+    """Chances of dying within a year, one for each age from `first_age`, as of `base_year`.
+
+    `notes` say what was done to the published rates, as phrases for the report.
+    """
 
     name: str
     first_age: int
     rates: NDArray[np.float64]
     base_year: int | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def last_age(self) -> int:

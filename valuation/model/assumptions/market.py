@@ -85,14 +85,15 @@ class Market:
     def real_discount(self, times: ArrayLike) -> Floats:
         """Today's price of a dollar that grows with the CPI until it is paid.
 
-        Past the end of a published real curve, its last year's forward break-even holds.
+        Past the end of a fitted real curve, its last year's forward break-even holds. Forwards from par
+        yields swing with each quoted maturity, so there the average over the whole curve holds.
         """
-        if self.tips.date is None:
+        if self.tips.break_even_years is None:
             return self.tips.discount(times)
         times, end = np.asarray(times, dtype=float), self.tips.shape.last
-        last_year = np.array([max(end - 1, 0.0), end])
-        before, index = self.tips.discount(last_year) / self.discount(last_year)
-        beyond = self.discount(times) * index * (index / before) ** ((times - end) / np.ptp(last_year))
+        span = np.array([max(end - self.tips.break_even_years, 0.0), end])
+        before, index = self.tips.discount(span) / self.discount(span)
+        beyond = self.discount(times) * index * (index / before) ** ((times - end) / np.ptp(span))
         return np.where(times <= end, self.tips.discount(times), beyond)
 
     def price_index(self, times: ArrayLike) -> Floats:

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
 from valuation.model.assumptions.life_tables import LAST_AGE, BaseTable, Scale
-from valuation.model.section import Flag, Loaded, Number, Section, Share, fraction_between, refuse
+from valuation.model.assumptions.rates import RateFile
+from valuation.model.section import Age, Flag, Loaded, Number, Section, Share, fraction_between, refuse
 from valuation.model.words import counted
 
 ROLES = ("employee", "retiree", "disabled", "survivor")
@@ -27,6 +28,20 @@ class MortalityFile(Section):
     sheet: str | None = None
     column: str | None = None
     """The heading of the rates to use, such as "Healthy Retiree", in a file that holds several."""
+    where: dict[str, str | Number] = {}
+    """Read only the rows with these values in these columns, as in { status = "retired", year = 2023 }."""
+    between: str | None = None
+    """For rates at sample ages: "geometric", "linear", or the name of a standard table whose shape to follow."""
+    beyond: str | None = None
+    """The name of a standard table, whose shape carries the rates on past the file's first and last ages."""
+    meets_at: Age | None = None
+    """The age by which the rates past the file's last have graded into those of `beyond` itself."""
+
+    @model_validator(mode="after")
+    def _meets_a_table(self) -> Self:
+        if self.meets_at is not None and self.beyond is None:
+            raise refuse("There is no table to meet.", 'Name one, as in beyond = "PubG-2010".', "meets_at")
+        return self
 
 
 class ImprovementChoice(Section):
@@ -39,6 +54,19 @@ class ImprovementChoice(Section):
     """Use the scale's last year's rates for every year."""
     static_year: CalendarYear | None = None
     """Project the table to this year and use it for every year, in place of generational rates."""
+    years_ahead: Annotated[int, Field(strict=True, ge=0, le=100)] | None = None
+    """Likewise, to so many years after the valuation date."""
+    last_year: CalendarYear | None = None
+    """Generational rates up to this year, and no improvement after it."""
+    at_table_age: Flag = False
+    """Read the scale at the set-forward age, as when a table is projected first and set forward after."""
+
+    @model_validator(mode="after")
+    def _one_horizon(self) -> Self:
+        given = [key for key in ("static_year", "years_ahead", "last_year") if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise refuse(f"Both {given[0]} and {given[1]} are given.", "Keep one of them.", given[1])
+        return self
 
 
 class BlendPart(Section):
@@ -65,6 +93,8 @@ class TableChoice(Section):
     improvement: Flag | ImprovementRate | str | MortalityFile | ImprovementChoice | None = None
     """A scale's name, a file, a flat yearly rate, or false for none."""
     multiplier: Multiplier | None = None
+    multiplier_by_age: str | RateFile | dict[str, Multiplier] | None = None
+    """On top of `multiplier`: bands of true age, as in { "under 80" = 0.9, "80+" = 1.1 }, or a file by age."""
     set_forward: SetForward | None = None
     """Years added to the age at which the table is read; negative for a set-back."""
     floor: Share | None = None
@@ -127,7 +157,7 @@ class AdjustedTable:
         return np.minimum(rates, 1.0)
 
     def __str__(self) -> str:
-        words = [self.table.name]
+        words = [self.table.name, *self.table.notes]
         if self.multiplier != 1:
             words.append(f"× {self.multiplier * 100:.6g}%")
         if years := abs(self.set_forward):
