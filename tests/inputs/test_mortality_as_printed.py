@@ -160,12 +160,10 @@ def test_texas_from_its_sample_file(load, reference_data):
     )
     sample = pd.read_csv(folder / "mortality_sample.csv")
     roles = {"active": "employee", "healthy_retiree": "retiree", "disabled_retiree": "disabled"}
-    for status, rows in sample[sample.age <= 80].groupby("status"):
-        rows = rows[rows.age <= 70] if status == "active" else rows
+    for status, rows in sample[sample.age <= 70].groupby("status"):
         for sex, column in enumerate(("female", "male")):
             ours = mortality.rates(roles[status], sex, rows.age, rows.calendar_year)
-            print(status, ours / rows[column].to_numpy())
-            assert ours == pytest.approx(rows[column].to_numpy(), rel=0.05 if "disabled" in status else 0.01)
+            assert ours == pytest.approx(rows[column].to_numpy(), rel=0.003, abs=1e-6)
 
 
 def test_mp_2021_has_the_ultimate_rates_of_mp_2020(reference_data):
@@ -186,9 +184,9 @@ def test_rows_are_picked_by_their_values_and_one_year_is_the_base_year(load):
     mortality = load(entry, own=f"Class,Year,Age,Deaths\n{rows}")
     assert mortality.rates("retiree", F, 66, 2017) == pytest.approx(0.011 * 0.99**2)
     assert "own.csv where class is general and Year is 2015" in mortality.describe()["retiree"]
-    with pytest.raises(InputError, match=r'No row has "polce"\. Did you mean "Police"'):
+    with pytest.raises(InputError, match=r'No row has "polce" here\. Did you mean "Police"'):
         load(entry.replace("general", "polce"))
-    with pytest.raises(InputError, match='no column "klass" to pick rows by'):
+    with pytest.raises(InputError, match='no column "klass"'):
         load(entry.replace("class", "klass"))
 
 

@@ -155,15 +155,46 @@ def exported(description, *columns, header="Row\\Column,1"):
         csv("Age,Female lx,Male lx", LIVING, 2000 * LIVING),
         csv("age,lx,px,qx,ex", LIVING, 1 - Q, Q, 110 - AGES),
         csv("Age,Male qx,Male lx,Female qx,Female lx", Q, LIVING, Q, LIVING),
+        csv("Age,Rate (per 1000)", 1000 * Q),
+        csv('Age,"Deaths per 1,000 living",Life expectancy', 1000 * Q, 110 - AGES),
+        csv("Mortality rates (in percent)\nAge,Female,Male", 100 * Q, 100 * Q),
+        csv("Age,Female,Male\n,%,%", 100 * Q, 100 * Q),
+        csv("age,rate", 100_000 * Q) + "Note: rates are per 100000.\n",
+        csv("In percent\n,Female,,Male\nAge,Employee,Retiree,Employee,Retiree", *[100 * Q] * 4),
+        csv("age,qx,improvement", Q, [0.01] * 93),
         EXPORT + exported("Made-up Table, Unisex", Q),
         EXPORT + exported("Made-up Table, Female", Q) + exported("Made-up Table, Male", Q),
     ],
-    ids=range(7),
+    ids=lambda text: text[:25],
 )
 def test_what_a_file_says_that_it_holds_is_honored(load, text):
-    mortality, warnings = load(text)
+    mortality, warnings = load(text, disabled="PubG-2010")
     assert mortality.rates("retiree", [[F], [M]], AGES[:-1], 2025) == pytest.approx(np.array([Q[:-1]] * 2))
     assert warnings == []
+
+
+def test_a_scale_in_percent_and_one_table_of_several_on_a_sheet(load, tmp_path):
+    (tmp_path / "scale.csv").write_text(csv("Improvement (%)\nAge,2015,2016", [1] * 93, [2] * 93))
+    text = csv("Police\nAge,Rate", 1.2 * Q) + "\n" + csv("General (per 1000)\nAge,Rate", 1000 * Q)
+    table = {"file": "own.csv", "title": "General"}
+    mortality, warnings = load(text, table=table, base_year=2014, improvement="scale.csv")
+    assert mortality.rates("retiree", M, 65, 2016) == pytest.approx(0.0103 * 0.99 * 0.98)
+    assert warnings == []
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        (csv("age,rate (%)", Q), "unit_conflict"),
+        (csv("age,rate,proposed", Q, 0.9 * Q), "column_unread"),
+        (EXPORT + exported("Made up", Q) + ",0.7\n", "rows_unread"),
+    ],
+    ids=range(3),
+)
+def test_what_is_set_aside_is_said(load, text, code):
+    mortality, warnings = load(text)
+    assert mortality.rates("retiree", M, 65, 2025) == pytest.approx(0.0103)
+    assert [each.code for each in warnings] == [code]
 
 
 def test_the_soas_export_of_several_tables_and_of_a_scale(load, tmp_path):

@@ -12,6 +12,8 @@ from valuation.inputs.curves.dated_rows import row_of
 from valuation.inputs.curves.federal_reserve import FITTED_YEARS, NAMES, Kind, fitted_curve
 from valuation.inputs.curves.quotes import HIGHEST_RATE, LONGEST_MATURITY, LOWEST_RATE, Quote, refusal
 from valuation.inputs.tables import Table, fold
+from valuation.inputs.tables.unit_words import units_in
+from valuation.inputs.tables.units import PERCENT, RATE, figures_of
 from valuation.model.assumptions.curves import Curve, Svensson
 
 PARAMETERS = ("BETA0", "BETA1", "BETA2", "BETA3", "TAU1", "TAU2")
@@ -27,7 +29,7 @@ def tenor_columns(table: Table, kind: Kind) -> dict[str, float]:
     maturities: dict[str, float] = {}
     for header in table.other_headers:
         series = re.fullmatch(rf"{FRED_SERIES[kind]}(\d+)(mo)?", fold(header))
-        years = tenor(f"{series[1]}{series[2] or 'y'}" if series else header)
+        years = tenor(f"{series[1]}{series[2] or 'y'}" if series else _without_unit(header))
         if years is None:
             continue
         if not 0 < years <= LONGEST_MATURITY or years in maturities.values():
@@ -35,6 +37,11 @@ def tenor_columns(table: Table, kind: Kind) -> dict[str, float]:
             raise refusal(table.file, "header", fault, "Correct or remove the column.")
         maturities[header] = years
     return maturities
+
+
+def _without_unit(header: str) -> str:
+    name, _, bracketed = header.partition("(")
+    return name if any(unit.dimension == "ratio" for unit in units_in(bracketed)) else header
 
 
 def daily_curve(
@@ -54,7 +61,9 @@ def daily_curve(
     if label.measure == "discount":
         cure = 'Give them a row each, in the columns "Maturity" and "Discount factor".'
         raise refusal(table.file, "", "The title says that these are discount factors.", cure)
-    yields = np.array([table.numbers(header, percent=True) for header in maturities]).T
+    quotes.say_unread(table, (dates, *maturities))
+    columns = figures_of(table, list(maturities), RATE, usual=quotes.USUAL_RATES[kind], default=PERCENT)
+    yields = np.array([column.values for column in columns]).T
     written = ~np.isnan(yields)
     for header, column in zip(maturities, yields.T, strict=True):
         column[quotes.stand_ins(table, header, column)] = np.nan

@@ -11,10 +11,11 @@ from valuation.inputs.curves import labels, quotes
 from valuation.inputs.curves.dated_rows import date_column, day_covered, readable_dates
 from valuation.inputs.curves.federal_reserve import Kind
 from valuation.inputs.curves.labels import Label, says
-from valuation.inputs.curves.quotes import LONGEST_MATURITY, Quote, refusal
+from valuation.inputs.curves.quotes import LONGEST_MATURITY, USUAL_RATES, Quote, refusal
 from valuation.inputs.curves.trading_days import last_trading_day
 from valuation.inputs.tables import Table, fold
 from valuation.inputs.tables.header import listed
+from valuation.inputs.tables.units import RATE, YEARS, figures
 from valuation.model.assumptions.curves import Curve, Floats
 from valuation.model.warnings import curves as warnings
 
@@ -44,8 +45,7 @@ def rate_column(table: Table, maturity: str, kind: Kind) -> str | None:
         return "rate"
     ranks = {}
     for header in table.other_headers:
-        named, measures = labels.kind_named(header), labels.measures_named(header)
-        named = named or ("treasury" if says(header, "treasury|treasuries") else None)
+        named, measures = labels.curve_named(header), labels.measures_named(header)
         if header != maturity and (named or measures or says(header, "rates?|yields?")):
             order = list(labels.MEASURES).index(measures[0]) if measures else 2.5
             ranks[header] = (named not in (None, kind), order, named is None)
@@ -59,7 +59,10 @@ def rate_column(table: Table, maturity: str, kind: Kind) -> str | None:
 def curve_by_maturity(
     table: Table, path: Path, title: str, maturity: str, rate: str, kind: Kind, day: date | None
 ) -> Curve:
-    label = labels.read_label(path, title, table.column(rate).header, table.other_headers, kind, "zero")
+    column = table.column(rate)
+    header = " ".join((column.header, column.caption, *column.above))
+    label = labels.read_label(path, title, header, table.other_headers, kind, "zero")
+    quotes.say_unread(table, (maturity, rate, date_column(table)))
     years = _maturities(table, maturity, title)
     dated, traded = _keep_one_day(table, years, path, title, day)
     years = _maturities(table, maturity, title) if len(table) < len(years) else years
@@ -68,7 +71,7 @@ def curve_by_maturity(
         table.drop(years == 0)
         years = years[years != 0]
     _check_maturities(table, maturity, years)
-    rates, texts = _rates(table, rate, years, label), table.text(rate, required=True)
+    rates, texts = _rates(table, rate, years, label, kind), table.text(rate, required=True)
     table.refuse_if_any()
     found = [
         Quote(term, value, f"row {row}", text)
@@ -88,7 +91,10 @@ def _maturities(table: Table, name: str, title: str) -> Floats:
         cure = "Write it as 10, 10 Yr or 6 Mo."
         table.flag(np.isnan(years), name, '"{value}" is not a maturity.', cure)
         return years
-    years, header = table.numbers(name, required=True), table.column(name).header
+    stated, header = figures(table, name, YEARS, required=True), table.column(name).header
+    years = stated.values
+    if stated.unit:
+        return years
     in_title = says(title, r"(maturity|maturities|terms?|tenors?) (are |is )?(in )?months")
     if says(header, "months?|mos?|mths?") or (in_title and not says(header, "years?|yrs?")):
         return years / 12
@@ -110,8 +116,10 @@ def _check_maturities(table: Table, name: str, years: Floats) -> None:
     table.flag(repeated, name, "The maturity {value} is given twice.", "Keep one row for each.")
 
 
-def _rates(table: Table, name: str, years: Floats, label: Label) -> Floats:
-    rates = table.numbers(name)
+def _rates(table: Table, name: str, years: Floats, label: Label, kind: Kind) -> Floats:
+    rates = figures(
+        table, name, RATE, usual=None if label.measure == "discount" else USUAL_RATES[kind]
+    ).values
     rates[quotes.stand_ins(table, name, rates)] = np.nan
     given = rates[np.argsort(years)]
     given = given[given > 0]

@@ -7,9 +7,11 @@ from valuation.inputs.curves.by_day import PARAMETERS, curve_from_parameters, da
 from valuation.inputs.curves.by_maturity import curve_by_maturity, maturity_column, rate_column
 from valuation.inputs.curves.dated_rows import date_column
 from valuation.inputs.curves.federal_reserve import Kind
+from valuation.inputs.curves.labels import curve_named
 from valuation.inputs.curves.quotes import refusal
-from valuation.inputs.tables import read_table
+from valuation.inputs.tables import is_workbook, read_grids, read_table
 from valuation.inputs.tables.header import listed
+from valuation.inputs.tables.unread import warn_of_the_unseen
 from valuation.model.assumptions.curves import Curve
 
 COLUMNS: dict[str, tuple[str, ...]] = {
@@ -22,8 +24,9 @@ COLUMNS: dict[str, tuple[str, ...]] = {
 
 def read_curve(path: Path, kind: Kind, day: date | None) -> Curve:
     """The file's curve; from a daily file, that of the last trading day up to `day`, or else its latest."""
-    table = read_table(path, COLUMNS)
-    title = ""
+    table = read_table(path, COLUMNS, sheet=_sheet_for(path, kind))
+    warn_of_the_unseen(table)
+    title = ". ".join(filter(None, (*table.body.titles, *table.body.footnotes, table.body.sheet)))
     if (maturity := maturity_column(table)) and (rate := rate_column(table, maturity, kind)):
         return curve_by_maturity(table, path, title, maturity, rate, kind, day)
     if dates := date_column(table):
@@ -38,3 +41,10 @@ def read_curve(path: Path, kind: Kind, day: date | None) -> Curve:
     raise refusal(
         table.file, "header", f"These are not a yield curve's columns: {listed(table.headers)}.", cure
     )
+
+
+def _sheet_for(path: Path, kind: Kind) -> str | None:
+    """In a workbook with one sheet named for each curve."""
+    names = [grid.name for grid in read_grids(path) if grid.cells] if is_workbook(path) else []
+    kinds = [curve_named(name) for name in names]
+    return names[kinds.index(kind)] if kinds.count("treasury") == kinds.count("tips") == 1 else None

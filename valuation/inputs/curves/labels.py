@@ -65,6 +65,11 @@ def kind_named(text: str) -> Kind | None:
     return found[0] if len(found) == 1 else None
 
 
+def curve_named(text: str) -> Kind | None:
+    """Beside a column or sheet for TIPS, "Treasury" means the nominal curve. In a title it may mean either."""
+    return kind_named(text) or ("treasury" if says(text, "treasury|treasuries") else None)
+
+
 def read_label(
     path: Path, title: str, header: str, others: Sequence[str], kind: Kind, otherwise: Measure
 ) -> Label:

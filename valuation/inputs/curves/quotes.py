@@ -1,5 +1,6 @@
 """One day's rates by maturity, in whatever layout they came: screened, and made into zero rates."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
@@ -9,12 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from valuation.inputs.curves.federal_reserve import NAMES, Kind
-from valuation.inputs.curves.labels import Label
+from valuation.inputs.curves.labels import Label, curve_named, measures_named, says
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import matching
+from valuation.inputs.tables.unread import has_figures, unread_columns
 from valuation.model.assumptions.curves import Floats, Points, bootstrap
 from valuation.model.problems import InputError, Problem
 from valuation.model.warnings import curves as warnings
+from valuation.model.warnings.tables import COLUMN_UNREAD
 from valuation.model.words import abridged
 
 LOWEST_RATE, HIGHEST_RATE = -0.1, 0.3
@@ -22,6 +25,8 @@ LONGEST_MATURITY = 160
 LONG_BOND = 20
 LONG_BONDS_SINCE = {"treasury": date(1981, 7, 2), "tips": date(2004, 7, 27)}
 """Published curves stop short of 20 years before these days."""
+USUAL_RATES = {"treasury": (0.002, 0.2), "tips": (0.0003, 0.045)}
+"""The size of a curve's middle rate, by which a stated unit is checked."""
 _NINES = r"^[-−]?(9{2,}([.,]9*0*)?|9[.,]99+)%?$"
 
 
@@ -46,6 +51,20 @@ def flag_unlikely(table: Table, name: str, rates: Floats, cure: str) -> None:
     table.flag((rates < LOWEST_RATE) | (rates > HIGHEST_RATE), name, fault, cure)
 
 
+def say_unread(table: Table, read: Collection[str | None]) -> None:
+    """Other measures of the curve, and the other curve, may stand beside the rates unsaid."""
+    unread = [
+        header
+        for header, column in unread_columns(table).items()
+        if header not in read
+        and has_figures(column)
+        and not (measures_named(header) or curve_named(header) or says(header, "dgs|dfii|date"))
+    ]
+    if unread:
+        fault = f"The figures under {abridged(unread)} are not read."
+        COLUMN_UNREAD.warn(table.file, "", fault, "Say in the header what they are, or remove them.")
+
+
 def screened(file: str, quotes: list[Quote], label: Label, kind: Kind) -> list[Quote]:
     """By maturity and without stand-ins, with a warning of those and of any spike."""
     quotes = sorted(quotes, key=lambda quote: quote.years)
@@ -59,7 +78,7 @@ def screened(file: str, quotes: list[Quote], label: Label, kind: Kind) -> list[Q
     if missing:
         cells = abridged([f"{quote.text} ({quote.place})" for quote in missing], 6)
         warnings.PLACEHOLDER.warn(file, "", f"Taken to stand for no rate, and passed over: {cells}.")
-    if label.measure != "forward" and (odd := _spike(kept, kind)):
+    if label.measure != "forward" and (odd := _spike(kept, kind, label)):
         steps = ", then ".join(f"{quote.rate:.2%} at {quote.years:.3g} years" for quote in odd)
         warnings.SPIKE.warn(file, odd[1].place, f"No {NAMES[kind]} curve has gone {steps}.")
     return kept
@@ -82,14 +101,17 @@ def _is_no_rate(zero: Quote, sure: list[Quote], kind: Kind) -> bool:
     return abs(nearest.rate) > (0.0025 if zero.years > 10 else 0.01)
 
 
-def _spike(quotes: list[Quote], kind: Kind) -> tuple[Quote, ...]:
-    """The bounds are about half as much again as the most in the Treasury's par yields of 1990 to 2022.
+def _spike(quotes: list[Quote], kind: Kind, label: Label) -> tuple[Quote, ...]:
+    """The bounds lie above the most in the Treasury's par yields of 1990 to 2022.
 
     Short TIPS get twice the room, for late 2008, and all get more where rates are high, for 1980.
+    Bootstrapping doubles the hump that the 20-year bond has at times shown, so long zeros get more too.
     """
     high = max(1.0, float(np.median([quote.rate for quote in quotes])) / 0.06)
 
     def room(quote: Quote) -> float:
+        if quote.years >= LONG_BOND and kind == "treasury" and label.measure != "par":
+            return high * 1.5
         return high * (2 if quote.years < (10 if kind == "tips" else 1) else 1)
 
     for before, quote, after in zip(quotes, quotes[1:], quotes[2:], strict=False):

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from valuation.inputs.mortality.layouts import read_series, shown
+from valuation.inputs.mortality.layouts import read_series
 from valuation.inputs.mortality.plausibility import PEOPLE
 from valuation.inputs.mortality.sample_ages import completed
 from valuation.inputs.mortality.series import MEASURES, Series, base_year_named, role_named, sex_named, words
@@ -72,7 +72,7 @@ class MortalityFiles:
         return own
 
     def _series(self, entry: MortalityFile) -> list[Series]:
-        key = repr((entry.file, entry.sheet, entry.column, entry.where))
+        key = repr((entry.file, entry.sheet, entry.title, entry.cells, entry.column, entry.where))
         if key not in self._read:
             try:
                 self._read[key] = _read_file(self.source.path(entry.file), entry)
@@ -84,15 +84,21 @@ class MortalityFiles:
 
 
 def _name(entry: MortalityFile) -> str:
-    name = ", ".join(filter(None, (entry.file, entry.sheet, entry.column)))
-    picked = " and ".join(f"{key} is {shown(value)}" for key, value in entry.where.items())
+    name = ", ".join(filter(None, (entry.file, entry.sheet, entry.title, entry.cells, entry.column)))
+    picked = " and ".join(f"{key} is {_shown(value)}" for key, value in entry.where.items())
     return f"{name} where {picked}" if picked else name
+
+
+def _shown(value: str | float | list[str | float]) -> str:
+    if isinstance(value, list):
+        return " or ".join(map(_shown, value))
+    return value if isinstance(value, str) else f"{value:.12g}"
 
 
 def _read_file(path: Path, entry: MortalityFile) -> list[Series]:
     if path.suffix.casefold() in (".xml", ".xtbml"):
-        if entry.where:
-            raise refuse(f"{entry.file} has no columns to pick rows by.", "Remove where.")
+        if entry.where or entry.title or entry.cells:
+            raise refuse(f"{entry.file} has no rows or cells to pick.", "Remove where, title and cells.")
         return [_xtbml_series(path, table) for table in read_xtbml(path)]
     return read_series(path, entry)
 

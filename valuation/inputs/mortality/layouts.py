@@ -7,39 +7,36 @@ from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from valuation.inputs.census.columns import SEX_SPELLINGS
-from valuation.inputs.mortality.series import MEASURES, Series, base_year_named, role_named, sex_named, words
+from valuation.inputs.mortality.columns import COLUMNS, WHOLE, rates_in, series_in, sexes_in, whole_numbers
+from valuation.inputs.mortality.series import Series, base_year_named, sex_named, words
 from valuation.inputs.mortality.soa_export import ExportedTable, exported_tables, is_export
-from valuation.inputs.tables import Grid, Table, fold, is_workbook, read_grids, read_table
-from valuation.inputs.tables.cells import Body, columns_of, distinct
+from valuation.inputs.tables import Grid, Table, fold, is_workbook, read_grids
+from valuation.inputs.tables.cells import Body, columns_of
+from valuation.inputs.tables.header import Wanted, is_figure, listed, match_columns
+from valuation.inputs.tables.margins import records_only
+from valuation.inputs.tables.picking import picked
+from valuation.inputs.tables.read import read_body
+from valuation.inputs.tables.unread import has_records, warn_of_the_unseen
 from valuation.model.assumptions.mortality import MortalityFile
 from valuation.model.assumptions.table_forms import TableForms
-from valuation.model.problems import InputError, Problem, suggest
+from valuation.model.problems import InputError, Problem
+from valuation.model.warnings.tables import ROWS_UNREAD, SHEET_UNREAD
 
-COLUMNS = {
-    "age": ["x", "attained age"],
-    "sex": ["gender"],
-    "year": ["calendar year"],
-    "role": ["status"],
-    "rate": ["q", "qx", "mortality", "mortality rate", "improvement", "improvement rate"],
-}
 HEADER_ROWS = 30
-# The SOA heads its first and last rows and columns "≤ 20" and "2037+". End values hold in any case.
-_WHOLE = re.compile(r"(?:[≤≥]|<=|>=)?\s*(\d{1,4})(?:[.,]0+)?\s*\+?")
 
 
 def read_series(path: Path, entry: MortalityFile) -> list[Series]:
-    if path.suffix.casefold() == ".parquet":
-        return _columns(_picked(read_table(path, COLUMNS, required=["age"]), entry), None, entry.column)
+    if path.suffix.casefold() == ".parquet" or entry.title or entry.cells:
+        return _plain(path, entry, None, {})
     grids, workbook = read_grids(path, entry.sheet), is_workbook(path)
     if entry.sheet is None and workbook:
         grids = _sheets_to_read(path, grids)
     found = []
     for grid in grids:
         file = f"{path}, sheet {grid.name}" if workbook else str(path)
-        sex = sex_named(grid.name) if workbook else None
+        sheet = grid.name if workbook else None
+        sex = sex_named(sheet or "")
         if is_export(grid):
             found += [one for table in exported_tables(file, grid) for one in _exported(file, table, entry)]
         elif (at := _row_of_years(grid)) is not None:
@@ -48,11 +45,30 @@ def read_series(path: Path, entry: MortalityFile) -> list[Series]:
         elif (at := _second_header_row(grid)) is not None:
             found += _under_two_rows(file, grid, at, entry)
         else:
-            sheet, chosen = grid.name if workbook else None, _age_header(grid)
-            table = read_table(path, COLUMNS, required=["age"], sheet=sheet, chosen=chosen)
-            base_year = base_year_named(_titles(grid, int(table.rows[0]) - 1)) if len(table) else None
-            found += _columns(_picked(table, entry), sex, entry.column, base_year)
+            found += _plain(path, entry.model_copy(update={"sheet": sheet}), sex, _age_header(grid))
     return found
+
+
+def _plain(path: Path, entry: MortalityFile, sex: int | None, chosen: dict[str, str]) -> list[Series]:
+    in_part = bool(entry.title or entry.cells)
+    wanted = Wanted(COLUMNS, ["age"], chosen, loosely={"rate": ()}, printed=in_part)
+    body = _under_banners(read_body(path, wanted, entry))
+    table = Table(
+        body, match_columns(body.file, body.headers, wanted), TableForms(), None, list(body.findings)
+    )
+    warn_of_the_unseen(table)
+    return series_in(table, entry, sex, base_year_named(" ".join(body.titles)))
+
+
+def _under_banners(body: Body) -> Body:
+    """A header that stands twice is told apart by the banner over it."""
+    columns = {
+        at: replace(column, header="; ".join([*(column.above or column.spanned)[:1], column.header]))
+        for at, column in body.columns.items()
+        if column.header and body.headers.count(column.header) > 1
+    }
+    headers = [columns[at].header if at in columns else header for at, header in enumerate(body.headers)]
+    return replace(body, headers=headers, columns=body.columns | columns)
 
 
 def _titles(grid: Grid, rows: int) -> str:
@@ -74,32 +90,10 @@ def _is_age(header: str) -> bool:
     return fold(header) in ("age", *map(fold, COLUMNS["age"]))
 
 
-def shown(value: str | float) -> str:
-    return value if isinstance(value, str) else f"{value:.12g}"
-
-
-def _picked(table: Table, entry: MortalityFile) -> Table:
-    """The rows that `where` asks for. A column that picks rows holds no rates."""
-    for key, value in entry.where.items():
-        held = [at for at, header in enumerate(table.body.headers) if header and fold(header) == fold(key)]
-        if not held:
-            fault = f'There is no column "{key}" to pick rows by.'
-            raise InputError(Problem(table.file, "header", fault, suggest(key, table.headers)))
-        texts, index = distinct(table.body.columns[held[0]].cells)
-        same = np.array([fold(re.sub(r"\.0+$", "", text)) == fold(shown(value)) for text in texts])
-        if not same[index].any():
-            cure = suggest(shown(value), [texts[at] for at in np.unique(index) if texts[at]])
-            raise InputError(Problem(table.file, key, f'No row has "{shown(value)}".', cure))
-        table.drop(~same[index])
-        if held[0] not in table.positions.values():
-            table.positions[f"where {key}"] = held[0]
-    return table
-
-
 def _exported(file: str, table: ExportedTable, entry: MortalityFile) -> list[Series]:
     title, header = table.description, table.grid.cells[table.at]
     if len(header) == 2:
-        found = _columns(_picked(_below(file, table.grid, table.at, ["age", "rate"]), entry), None, None)
+        found = series_in(_below(file, table.grid, table.at, ["age", "rate"], entry), entry)
     elif _year(header[-1]) is not None:
         found = _years_across(file, table.grid, table.at, None, entry)
     else:
@@ -115,6 +109,12 @@ def _sheets_to_read(path: Path, grids: list[Grid]) -> list[Grid]:
     tables = [grid for grid in grids if not grid.hidden and sum(len(row) > 1 for row in grid.cells) > 10]
     tables = tables or [grid for grid in grids if any(grid.cells)] or grids
     if len(tables) == 1 or (len(tables) == 2 and {sex_named(grid.name) for grid in tables} == {0, 1}):
+        if unread := [
+            grid.name for grid in grids if grid not in tables and not grid.hidden and has_records(grid)
+        ]:
+            SHEET_UNREAD.warn(
+                path, "", f"The workbook also has figures on {listed(unread)}, which go unread."
+            )
         return tables
     fault = f"The workbook has several sheets: {', '.join(grid.name for grid in tables)}."
     cure = f'Name one, as in {{ file = "{path.name}", sheet = "{tables[0].name}" }}.'
@@ -122,7 +122,7 @@ def _sheets_to_read(path: Path, grids: list[Grid]) -> list[Grid]:
 
 
 def _year(heading: str) -> int | None:
-    match = _WHOLE.fullmatch(heading.strip())
+    match = WHOLE.fullmatch(heading.strip())
     return int(match[1]) if match and 1800 <= int(match[1]) <= 2300 else None
 
 
@@ -148,18 +148,33 @@ def _second_header_row(grid: Grid) -> int | None:
     return None
 
 
-def _below(file: str, grid: Grid, at: int, headers: Sequence[str]) -> Table:
-    """The rows under row `at`, less those that hold only a note."""
+def _below(file: str, grid: Grid, at: int, headers: Sequence[str], entry: MortalityFile) -> Table:
+    """The rows under row `at`, less those that hold only a note or an age."""
     named = [position for position, header in enumerate(headers) if header]
-    kept = {
-        number: row
-        for number, row in enumerate(grid.cells[at + 1 :], at + 2)
-        if sum(position < len(row) and bool(row[position].strip()) for position in named) > 1
-    }
+    kept, notes = {}, []
+    for number, row in enumerate(grid.cells[at + 1 :], at + 2):
+        filled = [position for position in named if position < len(row) and row[position].strip()]
+        if len(filled) > 1:
+            kept[number] = row
+        elif filled and headers[filled[0]] != "age" and is_figure(row[filled[0]]):
+            ROWS_UNREAD.warn(file, f"row {number}", "This rate has no age, and is not read.")
+        elif any(row):
+            notes.append(" ".join(filter(None, row)))
     if not kept:
         raise InputError(Problem(file, "", "There are no rows below the header.", "Give a row for each age."))
-    columns = columns_of(headers, list(kept.values()), typed=True)
-    return Table(Body(file, list(headers), columns, np.array(list(kept), np.int32)), {}, TableForms())
+    body = Body(
+        file,
+        list(headers),
+        columns_of(headers, list(kept.values()), typed=True),
+        np.array(list(kept), np.int32),
+        titles=tuple(", ".join(filter(None, row)) for row in grid.cells[:at] if any(row)),
+        footnotes=tuple(notes),
+        sheet=grid.name,
+        hidden_rows=grid.hidden_rows,
+    )
+    table = Table(picked(records_only(body), entry.where, repeats_blank=False), {}, TableForms())
+    warn_of_the_unseen(table)
+    return table
 
 
 def _years_across(file: str, grid: Grid, at: int, sex: int | None, entry: MortalityFile) -> list[Series]:
@@ -178,10 +193,10 @@ def _years_across(file: str, grid: Grid, at: int, sex: int | None, entry: Mortal
             headers[position] = "sex"
         elif label in map(fold, entry.where) and not headers[position]:
             headers[position] = grid.cells[at][position]
-    table = _picked(_below(file, grid, at, headers), entry)
-    ages, sexes = _whole_numbers(table, "age"), _sexes(table, sex)
+    table = _below(file, grid, at, headers, entry)
+    ages, sexes = whole_numbers(table, "age"), sexes_in(table, sex)
     calendar = np.array([year for year in years if year])
-    rates = np.column_stack([table.numbers(str(year), required=True) for year in calendar])
+    rates = np.column_stack(rates_in(table, list(map(str, calendar)), ages, required=True))
     table.refuse_if_any()
     return [
         Series(
@@ -208,49 +223,4 @@ def _under_two_rows(file: str, grid: Grid, at: int, entry: MortalityFile) -> lis
         raise InputError(Problem(file, f"row {at}", "Two columns have the same titles.", cure))
     stated = re.fullmatch(r"(?:Pub|Pri|RP)\S*-(\d{4}).*", grid.name)
     base_year = int(stated[1]) if stated else base_year_named(_titles(grid, at))
-    return _columns(_picked(_below(file, grid, at, headers), entry), None, None, base_year)
-
-
-def _columns(table: Table, sex: int | None, column: str | None, base_year: int | None = None) -> list[Series]:
-    """One series for each column of rates, sex and role. Of several columns, each may have its own ages."""
-    others = [header for header in table.other_headers if header not in COLUMNS]
-    if column is not None:
-        headers = [header for header in others if set(words(column)) <= set(words(header))]
-    else:
-        headers = [header for header in others if sex_named(header) is not None or role_named(header)]
-        headers = headers or [header for header in others if fold(header) in MEASURES]
-    if "rate" in table and not (column and headers):
-        headers = ["rate"]
-    if not (headers := headers or (others if len(others) == 1 or column else [])):
-        cure = "Head the rates `rate`, or `female` and `male`."
-        raise InputError(Problem(table.file, "header", "There is no column of rates.", cure))
-    ages, sexes = _whole_numbers(table, "age"), _sexes(table, sex)
-    years = _whole_numbers(table, "year") if "year" in table else None
-    roles = np.array(table.text("role", required="role" in table))
-    found = []
-    for header in headers:
-        rates, title = table.numbers(header, required=len(headers) == 1), table.column(header).header
-        for role in dict.fromkeys(roles):
-            for one, of_sex in sexes.items():
-                if (rows := of_sex & (roles == role) & ~np.isnan(rates)).any():
-                    named = sex_named(title) if one is None else one
-                    points = ages[rows], None if years is None else years[rows], rates[rows]
-                    found.append(Series(table.file, f"{role} {title}".strip(), named, *points, base_year))
-    table.refuse_if_any()
-    if not found:
-        raise InputError(Problem(table.file, "", "The file holds no rates.", "Give a rate for each age."))
-    return found
-
-
-def _sexes(table: Table, otherwise: int | None) -> dict[int | None, NDArray[np.bool_]]:
-    if "sex" not in table:
-        return {otherwise: np.ones(len(table), bool)}
-    codes = table.choices("sex", SEX_SPELLINGS, required=True)
-    return {0: codes == 0, 1: codes == 1}
-
-
-def _whole_numbers(table: Table, name: str) -> NDArray[np.int64]:
-    matches = [_WHOLE.fullmatch(text) for text in table.text(name, required=True)]
-    wrong = np.array([match is None for match in matches], bool)
-    table.flag(wrong, name, '"{value}" is not a whole number.', f"Give a row for each {name}.")
-    return np.array([int(match[1]) if match else 0 for match in matches], np.int64)
+    return series_in(_below(file, grid, at, headers, entry), entry, None, base_year)

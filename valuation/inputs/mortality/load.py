@@ -28,11 +28,19 @@ from valuation.model.members.census import SEXES
 from valuation.model.problems import InputError, Problems
 from valuation.model.section import refuse
 from valuation.model.warnings.channel import collecting, pass_on
-from valuation.model.warnings.mortality import BASE_YEAR, SEXES_SWAPPED
+from valuation.model.warnings.mortality import (
+    IMPROVEMENT_LEVEL,
+    NOT_A_SCALE,
+    NOT_A_TABLE,
+    SEXES_SWAPPED,
+    WRONG_ROLE,
+)
 
 SEX_KEYS = ("female", "male")
 # A pensioners' table must reach this age, or end in near-certain death, since its last rate holds to 120.
 OLD_AGE, CLOSING_RATE = 95, 0.5
+EXPLAINING = {code.name for code in (NOT_A_TABLE, NOT_A_SCALE, IMPROVEMENT_LEVEL, SEXES_SWAPPED, WRONG_ROLE)}
+"""These already explain whatever is odd in the rates that come of a table."""
 
 
 @dataclass(frozen=True)
@@ -49,8 +57,7 @@ def load_mortality(entry: str | MortalityChoice, source: Source) -> GroupMortali
     # One slip shows in every role and sex that it reaches, and is told once.
     first = {(each.code, each.parts and (each.parts.file, each.parts.place)): each for each in found[::-1]}
     pass_on(each for each in found if each in first.values())
-    # A warning about a table already explains whatever is odd in the rates that come of it.
-    if all(each.code == BASE_YEAR.name for each in found):
+    if not any(each.code in EXPLAINING for each in found):
         plausibility.question_rates(mortality, valuation_year(source.valuation_date))
     return mortality
 

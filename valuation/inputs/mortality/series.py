@@ -10,7 +10,12 @@ from valuation.inputs.mortality import shapes
 from valuation.model.assumptions.life_tables import LAST_AGE, BaseTable, Scale
 from valuation.model.problems import InputError, Problem
 
-MEASURES = {"qx": {"q", "qx"}, "px": {"px"}, "lx": {"lx", "living", "alive"}, "ex": {"ex", "expectancy"}}
+MEASURES = {
+    "qx": {"q", "qx", "deaths", "mortality"},
+    "px": {"px"},
+    "lx": {"lx", "living", "alive"},
+    "ex": {"ex", "expectancy"},
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +36,7 @@ class Series:
 
     @property
     def measure(self) -> str:
-        """The life table's column that the heading names: "qx", unless it is "px", "lx" or "ex"."""
-        found = set(words(self.heading)) if len(words(self.heading)) <= 5 else set()
-        return next((name for name, marks in MEASURES.items() if found & marks), "qx")
+        return measure_named(self.heading)
 
     def as_table(self, name: str, *, sampled: bool = False) -> BaseTable:
         """With `sampled`, ages may be left out, and their rates are NaN."""
@@ -127,6 +130,12 @@ class Series:
 
 def words(text: str) -> list[str]:
     return re.findall(r"[a-z0-9]+", text.casefold())
+
+
+def measure_named(heading: str) -> str:
+    """The life table's column that a heading names: "qx", unless it is "px", "lx" or "ex"."""
+    found = set(words(heading)) if len(words(heading)) <= 5 else set()
+    return next((name for name, marks in MEASURES.items() if found & marks), "qx")
 
 
 def base_year_named(title: str) -> int | None:

@@ -9,7 +9,7 @@ from valuation.model.problems import InputError, Problem
 
 @dataclass(frozen=True)
 class ExportedTable:
-    """`grid` ends with this table's last row. `at` is its header, whose corner now says "age"."""
+    """`grid` holds this table's rows alone, each in its place. `at` is its header, whose corner says "age"."""
 
     description: str
     grid: Grid
@@ -33,7 +33,11 @@ def exported_tables(file: str, grid: Grid) -> Iterator[ExportedTable]:
             raise InputError(Problem(file, f"row {at + 1}", f"The scaling factor is {value}, not 0.", cure))
         elif label == "rowcolumn":
             ends = (n for n in range(at + 1, len(labels)) if labels[n] in ("tableno", "rowcolumn"))
-            cells = [*grid.cells[:at], ["age", *row[1:]], *grid.cells[at + 1 : next(ends, len(labels))]]
+            cells = [
+                *([] for _ in range(at)),
+                ["age", *row[1:]],
+                *grid.cells[at + 1 : next(ends, len(labels))],
+            ]
             yield ExportedTable(description, replace(grid, cells=cells), at)
 
 

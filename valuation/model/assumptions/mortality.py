@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from valuation.model.assumptions.life_tables import LAST_AGE, BaseTable, Scale
 from valuation.model.assumptions.rates import RateFile
+from valuation.model.assumptions.table_forms import TablePlace
 from valuation.model.section import Age, Flag, Loaded, Number, Section, Share, fraction_between, refuse
 from valuation.model.words import counted
 
@@ -21,15 +22,12 @@ Multiplier = Annotated[Number, fraction_between(0, 5)]
 ImprovementRate = Annotated[Number, fraction_between(-0.1, 0.1)]
 
 
-class MortalityFile(Section):
+class MortalityFile(TablePlace):
     """A table or scale in a file, with where to find it there."""
 
     file: str
-    sheet: str | None = None
     column: str | None = None
     """The heading of the rates to use, such as "Healthy Retiree", in a file that holds several."""
-    where: dict[str, str | Number] = {}
-    """Read only the rows with these values in these columns, as in { status = "retired", year = 2023 }."""
     between: str | None = None
     """For rates at sample ages: "geometric", "linear", or the name of a standard table whose shape to follow."""
     beyond: str | None = None
