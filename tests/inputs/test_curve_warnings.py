@@ -180,7 +180,9 @@ REAL = [5, 7, 10, 20, 30]
 )
 def test_a_slip_is_told(load, keys, code, words):
     warning, *others = load(**keys)[1]
-    assert {each.code for each in others} <= {"curve_break_even"}
+    # A 30-year yield of 0.5% is also too low a level, and a curve read from 12 years on also starts late.
+    follows = {"0.50% at 30 years": "curve_level", "as months would": "curve_short"}
+    assert {each.code for each in others} <= {follows.get(words, "curve_break_even")}
     assert warning.code == f"curve_{code}"
     assert words in warning.message
 

@@ -10,6 +10,7 @@ import pytest
 from tests.inputs.test_mortality import F, Holder, M, soa
 from valuation import InputError
 from valuation.inputs.mortality.catalogue import entries, named_scale, named_table
+from valuation.inputs.mortality.series import role_named
 from valuation.inputs.plan_file import validate
 from valuation.inputs.source import Source
 from valuation.model.warnings.channel import collecting
@@ -164,6 +165,37 @@ def test_texas_from_its_sample_file(load, reference_data):
         for sex, column in enumerate(("female", "male")):
             ours = mortality.rates(roles[status], sex, rows.age, rows.calendar_year)
             assert ours == pytest.approx(rows[column].to_numpy(), rel=0.003, abs=1e-6)
+
+
+def test_seattle_and_delray_beach_from_named_tables(load, reference_data):
+    seattle = load("""employee = { table = "RP-2000", set_forward = -6 }
+        disabled = { table = "RP-2000", set_forward = -4 }
+        table = "RP-2000 Combined Healthy"
+        male.set_forward = -2
+        female.set_forward = -1""")
+    sample = pd.read_csv(reference_data / "real_plans" / "seattle_cers_2015" / "mortality_sample.csv")
+    for status, rows in sample.groupby("status"):
+        role = "employee" if status == "active" else role_named(status)
+        ours = seattle.rates(role, (rows.sex == "M").to_numpy(int), rows.age, 2015)
+        assert ours == pytest.approx(rows.rate.to_numpy(), abs=5.1e-5)
+
+    delray = load('table = "RP-2000 Combined Healthy"\nimprovement = "AA"\ndisabled.set_forward = 5')
+    rows = pd.read_csv(reference_data / "real_plans" / "delray_beach_general_2015" / "mortality_sample.csv")
+    ours = delray.rates("retiree", (rows.sex == "M").to_numpy(int), rows.age_in_2015, 2015)
+    assert ours == pytest.approx(rows.rate.to_numpy(), abs=5.1e-5)
+
+
+def test_a_blend_may_mix_disabled_and_healthy_tables_for_each_sex(load):
+    mortality = load("""table = "RP-2000 White Collar Employee/Annuitant"
+        improvement = "BB"
+        [mortality.disabled]
+        improvement = false
+        male.blend = [{ table = "RP-2000", share = 0.6, set_forward = -4 },
+                      { table = "RP-2000 White Collar Annuitant", share = 0.4 }]
+        female = { table = "RP-2000", set_forward = 2 }""")
+    assert mortality.rates("disabled", [F, M], 75, 2030) == pytest.approx(
+        [soa(1599)[77], 0.6 * soa(1596)[71] + 0.4 * soa(1555)[75]]
+    )
 
 
 def test_mp_2021_has_the_ultimate_rates_of_mp_2020(reference_data):
