@@ -8,7 +8,7 @@ from tests.reference.agreement import random_plan
 from valuation.engine.valuation import value_plan
 from valuation.funding.gain_loss.analysis import analyze_year
 from valuation.gasb.next_year import carry_forward
-from valuation.model.finance.carried import a_year_after
+from valuation.model.fiscal_year import anniversary
 from valuation.model.members.census import Census
 
 
@@ -29,7 +29,7 @@ def test_nothing_is_unexplained_when_the_payments_are_those_implied(tmp_path, se
     last = random_plan(seed, tmp_path)
     prior = carry_forward(value_plan(last), None, None)
     prior._plan = last
-    year = {"valuation_date": a_year_after(last.valuation_date), "prior": prior}
+    year = {"valuation_date": anniversary(last.valuation_date), "prior": prior}
     valuation = value_plan(last.model_copy(update=year | {"census": shuffled(last.census.records, seed)}))
     found = analyze_year(valuation, None)
     assert sum(map(abs, found.experience.values())) > 0.01 * valuation.aal

@@ -14,8 +14,8 @@ from valuation.funding.pension_cost import PensionCost
 from valuation.funding.smoothing import Smoothed, smooth
 from valuation.funding.soundness import best_estimate_range, overriding_minimum
 from valuation.model.finance.assets import AssetYear, Smoothing
-from valuation.model.finance.carried import FundingYear
 from valuation.model.finance.funding import Amortization, Portfolio
+from valuation.model.finance.prior_year import FundingYear
 from valuation.report.chapters.finance.progress import progress_exhibit, solvency_exhibit
 
 

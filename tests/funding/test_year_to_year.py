@@ -280,7 +280,7 @@ def test_a_rerun_leaves_last_years_files_alone(second_year, tmp_path):
     assert before == {file: file.read_bytes() for file in last.iterdir()}
 
 
-def test_metros_carried_file_is_what_its_prior_year_gives():
+def test_metros_prior_file_is_what_its_prior_year_gives():
     """If not, run sample_plans/metro/books.py."""
     prior = valuation.load_plan("metro").prior
     fresh = valuation.value("metro/2024")

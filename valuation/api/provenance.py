@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from valuation import __version__
-from valuation.model.finance.carried import CENSUS_KEYS
+from valuation.model.finance.prior_year import CENSUS_KEYS
 from valuation.report.data_files import plain
 
 _STAMP = re.compile(rb"made-from:([\w.+!]*):(\w*):(\w*):(\w*):([01])")

@@ -11,7 +11,7 @@ from typing import Any
 
 from valuation.api.provenance import Provenance, of_file
 from valuation.inputs.toml_file import read_toml
-from valuation.model.finance.carried import FILE_NAME, REPLACED
+from valuation.model.finance.prior_year import FILE_NAME, REPLACED
 from valuation.model.problems import InputError
 
 KEPT = 5

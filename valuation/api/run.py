@@ -23,10 +23,10 @@ from valuation.funding.gain_loss.analysis import GainLoss, analyze_year
 from valuation.funding.valuation import FundingValuation, value_funding
 from valuation.gasb.next_year import carry_forward
 from valuation.gasb.valuation import GasbValuation, value_gasb
-from valuation.inputs.carried import carried_text
 from valuation.inputs.census.screen import screen_plan
+from valuation.inputs.prior_year import next_year_text
 from valuation.market.measures import MarketMeasures, measure_market
-from valuation.model.finance.carried import FILE_NAME
+from valuation.model.finance.prior_year import FILE_NAME
 from valuation.model.members.screening import Screening
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems
@@ -131,7 +131,7 @@ class ValuationResult:
             "valuation.xlsx": document,
             "results.json": self.as_json,
             "members.csv": lambda: Ledger(self.members, MEASURES),
-            FILE_NAME: lambda: carried_text(
+            FILE_NAME: lambda: next_year_text(
                 carry_forward(self._valuation, self._funding, self._gasb, self._gain_loss), self.plan, folder
             ),
         }

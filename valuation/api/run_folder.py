@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from valuation.api.outputs import Contents, Written, output_folder, protect_inputs, write_outputs
-from valuation.inputs.carried import protect_last_year
+from valuation.inputs.prior_year import protect_last_year
 from valuation.model.plan import Plan
 
 

@@ -40,7 +40,7 @@ def contributions(
     assets: Smoothed,
     aal: Amount,
     year: Flows,
-    carried: Bases | None,
+    prior_bases: Bases | None,
     losses: Mapping[BaseSource, Amount],
     last_rate: Amount,
 ) -> Due:
@@ -53,14 +53,14 @@ def contributions(
 
     unfunded, normal_cost = aal - assets.actuarial_value, year.normal_cost
     future = year.future_service
-    if future and settings == opening.funding.amortization and carried and np.all(future.pvfs > 0):
-        unfunded, losses = carried.balances.sum(axis=-1), {}
+    if future and settings == opening.funding.amortization and prior_bases and np.all(future.pvfs > 0):
+        unfunded, losses = prior_bases.balances.sum(axis=-1), {}
         pvfb = aal + future.pvfb_less_aal
         normal_cost = spread_rate(pvfb, assets.actuarial_value, unfunded, future.pvfs) * future.coming_pay
     normal_cost = normal_cost * year.cost_charged
     apart = {source: loss for source, loss in losses.items() if source in settings.years_by_source}
     amortized = amortize(
-        settings, establish(settings, carried, unfunded, apart), rate, opening.payroll_growth
+        settings, establish(settings, prior_bases, unfunded, apart), rate, opening.payroll_growth
     )
 
     expenses = funding.expenses * (1 + opening.inflation) ** t + funding.expense_rate * payroll

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from valuation.engine.valuation import Valuation
-from valuation.model.finance.carried import a_year_after
+from valuation.model.fiscal_year import anniversary
 from valuation.model.forecast.returns import check_known
 from valuation.model.forecast.settings import Entrant, NewHires
 from valuation.model.members.census import SEXES, STATUSES, Census
@@ -49,7 +49,7 @@ def hired_in(plan: Plan, profile: pd.DataFrame, t: int, growth: float) -> Plan:
     """The plan as it will stand at t, with one new hire, spread over the profile, as its only member."""
     day = plan.valuation_date
     for _ in range(t):
-        day = a_year_after(day)
+        day = anniversary(day)
     born = [date(day.year - age, day.month, min(day.day, 28)) for age in profile["age"]]
     records = pd.DataFrame(
         {

@@ -23,6 +23,7 @@ from valuation.forecast.stress import (
 )
 from valuation.model import progress
 from valuation.model.assumptions.curves import Floats
+from valuation.model.fiscal_year import fiscal_year
 from valuation.model.forecast.draws import Draws
 from valuation.model.forecast.policy import Policy
 from valuation.model.forecast.settings import Forecast
@@ -86,9 +87,9 @@ class Prospects:
 
     @property
     def times(self) -> np.ndarray:
-        """Each valuation's calendar year, or its count from 0. A flow goes by the year in which it ends."""
+        """The fiscal year that each valuation closes, or its count from 0. A flow goes by the year in which it ends."""
         date = self.opening.valuation_date
-        return np.arange(self.settings.years + 1) + (date.year if date else 0)
+        return np.arange(self.settings.years + 1) + (fiscal_year(date) if date else 0)
 
 
 def project_policies(opening: Opening, forecast: Forecast, file: Draws | None = None) -> Prospects:

@@ -12,8 +12,8 @@ import numpy as np
 
 from valuation.funding.ramps import shares_by_year
 from valuation.funding.smoothing import Amount, append_layers
-from valuation.model.finance.carried import SURPLUS
 from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Amortization, BaseRamp, BaseSource
+from valuation.model.finance.prior_year import SURPLUS
 
 _NAMES = {
     "initial": "Unfunded liability",
@@ -98,30 +98,30 @@ def payment_per_dollar(
 
 def establish(
     settings: Amortization,
-    carried: Bases | None,
+    prior_bases: Bases | None,
     unfunded_liability: Amount,
     changes: Mapping[BaseSource, Amount] | None = None,
     year: int | None = None,
     restart: bool = False,
 ) -> Bases:
-    """Bases that sum to the unfunded liability. `carried` is last year's `following`, or None at first.
+    """Bases that sum to the unfunded liability. `prior_bases` is last year's `following`, or None at first.
 
     In layers, each of `changes` gets a base, and the rest of the year's change is one for experience.
     `year` goes into the new bases' names. With `restart`, a closed period begins anew.
     """
-    held = carried or Bases((), np.zeros(0), np.zeros(0, dtype=int), np.zeros(0, dtype=bool))
+    held = prior_bases or Bases((), np.zeros(0), np.zeros(0, dtype=int), np.zeros(0, dtype=bool))
     committed = None if held.committed is None or not settings.lag else held.committed.sum(axis=-1)
     kept = held.where(np.array([name != SURPLUS for name in held.names], dtype=bool))
     suffix = "" if year is None else f", {year}"
 
     new: list[tuple[str, Amount, int]] = []
     sources: list[BaseSource] = []
-    if carried is None or settings.period == "layered":
-        apart = {} if carried is None else changes or {}
+    if prior_bases is None or settings.period == "layered":
+        apart = {} if prior_bases is None else changes or {}
         new = [
             (_NAMES[source] + suffix, amount, settings.years_for(source)) for source, amount in apart.items()
         ]
-        sources = [*apart, "initial" if carried is None else "experience"]
+        sources = [*apart, "initial" if prior_bases is None else "experience"]
         rest, years = _NAMES[sources[-1]] + suffix, settings.years_for(sources[-1])
     else:
         left = int(kept.years.max(initial=0)) - settings.lag

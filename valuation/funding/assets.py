@@ -8,8 +8,8 @@ import numpy as np
 
 from valuation.funding.smoothing import Smoothed, smooth
 from valuation.model.finance.assets import AssetYear
-from valuation.model.finance.carried import Carried
 from valuation.model.finance.funding import YEARS_INTO_THE_YEAR
+from valuation.model.finance.prior_year import PriorYear
 from valuation.model.members.census import years_until
 from valuation.model.plan import Plan
 from valuation.model.roots import solve
@@ -94,7 +94,7 @@ def value_assets(plan: Plan) -> AssetValues:
     )
 
 
-def interest_on_flows(plan: Plan, prior: Carried, year: AssetYear) -> InterestOnFlows:
+def interest_on_flows(plan: Plan, prior: PriorYear, year: AssetYear) -> InterestOnFlows:
     """Each flow timed as the valuation assumed it, so that a year which goes as assumed shows no gain.
 
     Employers pay when the funding policy says. Members' contributions and expenses fall at mid-year.

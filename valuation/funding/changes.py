@@ -9,9 +9,8 @@ from pydantic import BaseModel
 from valuation.engine.accrual import ACCRUED, PROJECTED, PRORATED, Accrual
 from valuation.engine.projection import Projection, project
 from valuation.engine.valuation import Valuation, assumed_basis
-from valuation.model.finance.carried import Carried
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS, StatedChanges
-from valuation.model.plan import Plan
+from valuation.model.plan import Plan, PriorValuation
 from valuation.model.provisions.tier import Tier
 
 _ACCRUALS = {"entry_age_normal": PROJECTED, "projected_unit_credit": PRORATED, "unit_credit": ACCRUED}
@@ -34,7 +33,7 @@ class Changes:
     """Groups and tiers that are new this year but hold members who are not, whose move is not measured."""
 
 
-def measure_changes(valuation: Valuation, prior: Carried) -> Changes:
+def measure_changes(valuation: Valuation, prior: PriorValuation) -> Changes:
     plan, last, today = valuation.plan, prior.plan, valuation.assumed
     if last is None:
         economy = plan.economy.model_copy(update={"investment_return": prior.investment_return})

@@ -8,13 +8,14 @@ from valuation.funding.amortization import annuity, payment_growth
 from valuation.funding.assets import AssetValues
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.policy import Determination
-from valuation.model.finance.carried import YEARS_SHOWN, Carried, FundingYear
 from valuation.model.finance.funding import Amortization
+from valuation.model.finance.prior_year import YEARS_SHOWN, FundingYear, PriorYear
+from valuation.model.fiscal_year import year_end
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem
 
 
-def earlier_years(prior: Carried | None) -> tuple[FundingYear, ...]:
+def earlier_years(prior: PriorYear | None) -> tuple[FundingYear, ...]:
     """In order, and as many as are shown beside this year's."""
     if prior is None:
         return ()
@@ -24,25 +25,28 @@ def earlier_years(prior: Carried | None) -> tuple[FundingYear, ...]:
     return (*sorted(prior.history, key=lambda year: year.valuation_date), last)[1 - YEARS_SHOWN :]
 
 
-def determined_for(plan: Plan, year_end: date, today: FundingYear | None = None) -> float | None:
+def determined_for(plan: Plan, ending: date, today: FundingYear | None = None) -> float | None:
     """The contribution for the year that ends then."""
-    year = valuation_that_set(plan, year_end, today)
+    year = valuation_that_set(plan, ending, today)
     return year.determined_contribution if year else None
 
 
-def valuation_that_set(plan: Plan, year_end: date, today: FundingYear | None = None) -> FundingYear | None:
+def valuation_that_set(plan: Plan, ending: date, today: FundingYear | None = None) -> FundingYear | None:
     """The latest one to set the contribution for the year that ends then."""
     years = [*plan.prior.history, plan.prior] if plan.prior else []
     years_ahead = 1 + (plan.funding.amortization.lag if plan.funding else 0)
     for year in sorted(
         [*years, today] if today else years, key=lambda year: year.valuation_date, reverse=True
     ):
-        ends = year.determined_for or year.valuation_date
-        ends_in = ends.year + (0 if year.determined_for else years_ahead)
-        if (ends_in, ends.month) == (
-            year_end.year,
-            year_end.month,
-        ) and year.determined_contribution is not None:
+        ends = (
+            year_end(year.determined_for)
+            if year.determined_for
+            else year_end(year.valuation_date, years_ahead)
+        )
+        if (
+            ends.replace(day=1) == year_end(ending).replace(day=1)
+            and year.determined_contribution is not None
+        ):
             return year
     return None
 

@@ -14,8 +14,9 @@ from valuation.funding.contribution import Contribution, YearsCost, determine, t
 from valuation.funding.cost_methods import MethodCost
 from valuation.funding.outlook import HORIZON, Outlook, as_determined, at_fixed_rate
 from valuation.funding.unfunded import new_closed_period
-from valuation.model.finance.carried import SURPLUS, Determined, UnfundedChange, a_year_after
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS, Amortization, BaseSource, Funding
+from valuation.model.finance.prior_year import SURPLUS, Determined, UnfundedChange
+from valuation.model.fiscal_year import fiscal_year, year_end
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Determination:
     cost: YearsCost
     """Of the coming year."""
     bases: Bases
-    carried_on: bool
+    continues: bool
     """Whether they continue last year's."""
     restarted: bool
     """Whether a closed period begins at this valuation, in place of last year's terms."""
@@ -75,7 +76,7 @@ def apply_policy(
     settings: Funding,
     method: MethodCost,
     market_value: float,
-    carried: Bases | None,
+    prior_bases: Bases | None,
     change: UnfundedChange | None,
 ) -> Determination:
     plan, policy, lag = valuation.plan, settings.amortization, settings.amortization.lag
@@ -84,7 +85,9 @@ def apply_policy(
 
     new = _new_bases(policy, change, plan.method.cost_method in SPREAD_GAIN_METHODS) if change else None
     restart = bool(plan.prior and new_closed_period(policy, plan.prior))
-    bases = establish(policy, carried, method.unfunded_liability, new, plan.valuation_date.year, restart)
+    bases = establish(
+        policy, prior_bases, method.unfunded_liability, new, fiscal_year(plan.valuation_date), restart
+    )
     committed = 0.0 if bases.committed is None else bases.committed
     # A closed period counts down even while nothing is owed.
     counting = np.array([name != SURPLUS for name in bases.names]) & (
@@ -117,15 +120,14 @@ def apply_policy(
             year = determine(settings, costs.in_year(t), 0.0, rate, total)
         return year.floor - year.employer_normal_cost
 
-    year_end = a_year_after(plan.valuation_date)
     return Determination(
         settings,
         costs.in_year(0),
         bases,
-        carried is not None,
+        prior_bases is not None,
         restart,
         amortized,
-        a_year_after(year_end) if lag else year_end,
+        year_end(plan.valuation_date, 1 + lag),
         contribution,
         max(float(least - contribution.member_contributions), 0.0),
         None if aggregate else as_determined(policy, bases, rate, growth, least_payment),

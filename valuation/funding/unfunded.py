@@ -7,11 +7,11 @@ import numpy as np
 from valuation.funding.amortization import Bases, amortize, payment_per_dollar
 from valuation.funding.assets import AssetValues
 from valuation.funding.changes import Changes
-from valuation.model.finance.carried import Carried, UnfundedChange
 from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Amortization
+from valuation.model.finance.prior_year import PriorYear, UnfundedChange
 
 
-def roll_bases(settings: Amortization, prior: Carried, payroll_growth: float) -> tuple[Bases, float]:
+def roll_bases(settings: Amortization, prior: PriorYear, payroll_growth: float) -> tuple[Bases, float]:
     """Last year's bases after a year's payments, and those payments with interest to the year's end.
 
     A payment that is not given is the level one.
@@ -34,7 +34,7 @@ def roll_bases(settings: Amortization, prior: Carried, payroll_growth: float) ->
     return following, float(paid.sum() * (1 + rate) ** (1 - YEARS_INTO_THE_YEAR[settings.timing]))
 
 
-def new_closed_period(settings: Amortization, prior: Carried) -> bool:
+def new_closed_period(settings: Amortization, prior: PriorYear) -> bool:
     """Whether the plan file asks for another closed period than the one that last year's bases count down."""
     if settings.period != "closed":
         return False
@@ -56,7 +56,7 @@ def net_contributions(assets: AssetValues) -> tuple[float, float]:
 
 
 def reconcile(
-    prior: Carried,
+    prior: PriorYear,
     assets: AssetValues,
     aal: float,
     changes: Changes,

@@ -13,9 +13,9 @@ from valuation.funding.pension_cost import PensionCost
 from valuation.funding.policy import Determination, apply_policy
 from valuation.funding.soundness import best_estimate_range
 from valuation.funding.unfunded import net_contributions, reconcile, roll_bases
-from valuation.model.finance.carried import Carried, FundingYear, UnfundedChange
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS
-from valuation.model.plan import Plan
+from valuation.model.finance.prior_year import FundingYear, UnfundedChange
+from valuation.model.plan import Plan, PriorValuation
 from valuation.model.problems import InputError, Problem
 
 
@@ -74,17 +74,17 @@ def value_funding(valuation: Valuation) -> FundingValuation | None:
     assets = value_assets(plan)
     cost = pension_cost(valuation, assets)
 
-    changes = change = carried = None
+    changes = change = prior_bases = None
     frozen: dict[str, float] = {}
     if prior and assets.opening:
         changes = measure_changes(valuation, prior)
-        carried, scheduled = _carried_bases(plan, prior)
+        prior_bases, scheduled = _prior_bases(plan, prior)
         unpaid = cost.required_contribution - cost.contributions if cost else 0.0
         setter = valuation_that_set(plan, plan.valuation_date)
         added = (setter.added_for_minimum if setter and settings else None) or 0.0
         change = reconcile(prior, assets, valuation.aal, changes, scheduled, unpaid, added)
         if method == "aggregate" or _starts_afresh(prior, method):
-            carried = None
+            prior_bases = None
         elif prior.frozen:
             opening, normal_cost = prior.frozen.unfunded_liability, prior.frozen.normal_cost
             rolled = rolled_unfunded(
@@ -99,7 +99,7 @@ def value_funding(valuation: Valuation) -> FundingValuation | None:
     determination = None
     if settings:
         determination = apply_policy(
-            valuation, settings, methods[method], assets.market_value, carried, change
+            valuation, settings, methods[method], assets.market_value, prior_bases, change
         )
     return FundingValuation(
         method,
@@ -114,7 +114,7 @@ def value_funding(valuation: Valuation) -> FundingValuation | None:
     )
 
 
-def _carried_bases(plan: Plan, prior: Carried) -> tuple[Bases | None, float | None]:
+def _prior_bases(plan: Plan, prior: PriorValuation) -> tuple[Bases | None, float | None]:
     """Last year's bases today, and the contributions that it scheduled, with interest; or None."""
     if not (plan.funding and prior.bases_known):
         return None, None
@@ -122,7 +122,7 @@ def _carried_bases(plan: Plan, prior: Carried) -> tuple[Bases | None, float | No
     return bases, (prior.frozen or prior).normal_cost * (1 + prior.investment_return) + amortized
 
 
-def _starts_afresh(prior: Carried, method: str) -> bool:
+def _starts_afresh(prior: PriorValuation, method: str) -> bool:
     """A move to or from a method that spreads gains leaves no bases to carry on."""
     if method in SPREAD_GAIN_METHODS:
         return prior.frozen is None or prior.cost_method not in (None, method)

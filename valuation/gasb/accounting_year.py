@@ -7,14 +7,15 @@ from valuation.gasb import deferrals as deferred
 from valuation.gasb.employers import Entry, Position
 from valuation.gasb.expense import LiabilityChange, interest_on_liability, pension_expense, projected_earnings
 from valuation.model.finance.assets import AssetYear, rounding
-from valuation.model.finance.carried import CarriedGasb, Deferral
 from valuation.model.finance.funding import StatedChanges
 from valuation.model.finance.gasb import Gasb
+from valuation.model.finance.prior_year import Deferral, PriorGasb
+from valuation.model.fiscal_year import fiscal_year
 
 
 @dataclass(frozen=True)
 class AccountingYear:
-    last: CarriedGasb
+    last: PriorGasb
     flows: AssetYear
     change: LiabilityChange
     changes: Changes
@@ -28,7 +29,7 @@ class AccountingYear:
 
 
 def liability_change(
-    gasb: Gasb, last: CarriedGasb, flows: AssetYear, before: float, amended: float, closing: float
+    gasb: Gasb, last: PriorGasb, flows: AssetYear, before: float, amended: float, closing: float
 ) -> LiabilityChange:
     """`before` and `amended` are today's liability at last year's rate, on its provisions and on today's."""
     cost, paid = last.next_service_cost, flows.benefit_payments
@@ -47,7 +48,7 @@ def liability_change(
 
 def account(
     gasb: Gasb,
-    last: CarriedGasb,
+    last: PriorGasb,
     flows: AssetYear,
     change: LiabilityChange,
     changes: Changes,
@@ -55,7 +56,7 @@ def account(
     service_life: float,
     npl: float,
 ) -> AccountingYear:
-    ending = last.measurement_date.year + 1
+    ending = fiscal_year(last.measurement_date) + 1
     earnings = projected_earnings(flows.opening_market_value, flows.net_cash_flow, expected_return)
     shortfall = earnings - flows.investment_income
     new = (

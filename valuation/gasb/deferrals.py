@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from valuation.model.finance.carried import Deferral
+from valuation.model.finance.prior_year import Deferral
 
 INVESTMENT_YEARS = 5.0
 YEARS_LISTED = 5

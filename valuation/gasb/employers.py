@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from valuation.gasb.deferrals import Balances, balances, recognized, run_off
-from valuation.model.finance.carried import Deferral, EmployerShare
 from valuation.model.finance.gasb import Employer, Employers
+from valuation.model.finance.prior_year import Deferral, EmployerShare
 
 
 @dataclass(frozen=True)

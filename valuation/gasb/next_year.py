@@ -12,16 +12,17 @@ from valuation.funding.policy import Determination
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.deferrals import still_running
 from valuation.gasb.valuation import GasbValuation
-from valuation.model.finance.carried import (
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS
+from valuation.model.finance.prior_year import (
     AmortizationPeriod,
     Base,
-    Carried,
-    CarriedGasb,
     DeferredGain,
     EmployerShare,
     Frozen,
+    PriorGasb,
+    PriorYear,
 )
-from valuation.model.finance.funding import SPREAD_GAIN_METHODS
+from valuation.model.fiscal_year import fiscal_year
 
 
 def carry_forward(
@@ -29,12 +30,13 @@ def carry_forward(
     funding: FundingValuation | None,
     gasb: GasbValuation | None,
     gain_loss: GainLoss | None = None,
-) -> Carried:
+) -> PriorYear:
     plan = valuation.plan
     payments = valuation.assumed.payments(PROJECTED)
     figures: dict[str, Any] = {
         "name": plan.name,
         "valuation_date": plan.valuation_date,
+        "fiscal_year": fiscal_year(plan.valuation_date),
         "investment_return": plan.economy.investment_return,
         "payroll_growth": plan.economy.payroll_growth,
         "cost_method": plan.method.cost_method,
@@ -50,7 +52,7 @@ def carry_forward(
         "retirees": gain_loss.retiree_years if gain_loss else plan.prior.retirees if plan.prior else (),
     }
     if funding is None:
-        return Carried(**figures, history=earlier_years(plan.prior))
+        return PriorYear(**figures, history=earlier_years(plan.prior))
 
     figures |= dict(funding.today) | {
         "history": funding.history[:-1],
@@ -72,7 +74,7 @@ def carry_forward(
             for amount, years in zip(smoothed.deferred, smoothed.years_left, strict=True)
             if amount
         )
-    return Carried(**figures)
+    return PriorYear(**figures)
 
 
 def _share(part: float, whole: float) -> float | None:
@@ -99,8 +101,8 @@ def _bases(determination: Determination) -> tuple[Base, ...]:
     )
 
 
-def _gasb(gasb: GasbValuation) -> CarriedGasb:
-    ending = gasb.today.measurement_date.year
+def _gasb(gasb: GasbValuation) -> PriorGasb:
+    ending = fiscal_year(gasb.today.measurement_date)
     shares = (
         EmployerShare(
             name=each.employer.name,
@@ -110,7 +112,7 @@ def _gasb(gasb: GasbValuation) -> CarriedGasb:
         )
         for each in gasb.employers
     )
-    return CarriedGasb(
+    return PriorGasb(
         **dict(gasb.today),
         next_service_cost=gasb.next_service_cost,
         tpl_at_lower_rate=gasb.tpl_at_lower_rate,

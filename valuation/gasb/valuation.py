@@ -21,8 +21,9 @@ from valuation.gasb.liability import (
     total_pension_liability,
 )
 from valuation.model.finance.assets import AssetYear
-from valuation.model.finance.carried import YEARS_SHOWN, CarriedGasb, GasbYear
 from valuation.model.finance.gasb import Gasb
+from valuation.model.finance.prior_year import YEARS_SHOWN, GasbYear, PriorGasb
+from valuation.model.fiscal_year import fiscal_year
 from valuation.model.members.census import years_until
 from valuation.model.plan import Plan
 
@@ -72,7 +73,8 @@ class GasbValuation:
         return {
             "measurement_date": today.measurement_date,
             "discount_rate": today.discount_rate,
-            "depletion_year": self.depletion.year and today.measurement_date.year + self.depletion.year,
+            "depletion_year": self.depletion.year
+            and fiscal_year(today.measurement_date) + self.depletion.year,
             "tpl": today.tpl,
             "fiduciary_net_position": today.fiduciary_net_position,
             "npl": today.npl,
@@ -151,7 +153,10 @@ def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbVa
         )
 
     layers = year.deferrals if year else ()
-    balances, run_off = deferred.balances(layers, day.year), deferred.run_off(layers, day.year)
+    balances, run_off = (
+        deferred.balances(layers, fiscal_year(day)),
+        deferred.run_off(layers, fiscal_year(day)),
+    )
     employers: tuple[Allocation, ...] = ()
     if gasb.employers:
         employers = allocate(
@@ -160,7 +165,7 @@ def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbVa
             Position(rolled.tpl - position, balances.outflow, balances.inflow),
             year.entry if year else None,
             run_off,
-            day.year,
+            fiscal_year(day),
             year.service_life if year else service_life,
         )
 
@@ -217,7 +222,7 @@ def _this_year(
     return GasbYear(**figures)
 
 
-def _earlier_years(last: CarriedGasb | None) -> tuple[GasbYear, ...]:
+def _earlier_years(last: PriorGasb | None) -> tuple[GasbYear, ...]:
     if last is None:
         return ()
     latest = GasbYear(**{key: getattr(last, key) for key in GasbYear.model_fields})

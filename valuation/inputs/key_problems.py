@@ -7,6 +7,7 @@ from typing import Annotated, Any, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from valuation.model.plan import FORMAT
 from valuation.model.problems import InputError, Problem, suggest
 from valuation.model.section import Loaded
 
@@ -122,3 +123,10 @@ def _known(annotation: Any, keys: Keys) -> Iterator[str]:
             yield from fields
         elif keys[0] in fields:
             yield from _known(fields[str(keys[0])].rebuild_annotation(), keys[1:])
+
+
+def refuse_newer_format(document: Mapping[str, Any], file: Path) -> None:
+    stated = document.get("format")
+    if isinstance(stated, int) and stated > FORMAT:
+        fault = f"This file is of format {stated}, and this version reads up to format {FORMAT}."
+        raise InputError(Problem(str(file), "format", fault, "Upgrade pension-valuation."))

@@ -1,5 +1,6 @@
 """Makes the value of each `Loaded` field from what the file says."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +21,8 @@ class Loaders:
     """The validation context. An entry that stands twice is loaded, or refused, once."""
 
     source: Source
+    load_prior: Callable[[Any, Source], Any] | None = None
+    """Handed in, since last year's plan is read as this year's is."""
     loaded: dict[tuple[str, str], Any] = field(default_factory=dict)
     unplaced: dict[tuple[str, str], list[InputWarning]] = field(default_factory=dict)
     """Warnings that name no file, by the entry that raised them."""
@@ -54,10 +57,8 @@ class Loaders:
             from valuation.inputs.curves.load import load_market
 
             return load_market(entry, self.source)
-        if kind == "carried":
-            from valuation.inputs.carried import load_carried
-
-            return load_carried(entry, self.source)
+        if kind == "prior" and self.load_prior:
+            return self.load_prior(entry, self.source)
         if kind == "employers":
             from valuation.inputs.employers import load_employers
 

@@ -11,14 +11,15 @@ from pydantic import BaseModel, ValidationError
 
 from valuation import bundled
 from valuation.inputs.documents import overridden, read_extended
-from valuation.inputs.key_problems import key_problems
+from valuation.inputs.key_problems import key_problems, refuse_newer_format
 from valuation.inputs.loaded_warnings import loaded_warnings
 from valuation.inputs.loaders import Loaders
 from valuation.inputs.membership import check_names, place_members
+from valuation.inputs.prior_year import read_prior
 from valuation.inputs.source import Source
 from valuation.model.finance.year_checks import check_year
 from valuation.model.members.census import Census
-from valuation.model.plan import FORMAT, Economy, Origin, Plan
+from valuation.model.plan import Economy, Origin, Plan, PriorValuation
 from valuation.model.problems import InputError, Problem, Problems, suggest
 from valuation.model.warnings.channel import collecting, pass_on
 
@@ -54,7 +55,7 @@ def read_plan(file: Path, census: Path | None = None, overrides: Mapping[str, An
 def _read_plan(file: Path, census: Path | None, overrides: Mapping[str, Any] | None) -> Plan:
     source = Source(file)
     document, overrides = plan_document(source, census, overrides)
-    loaders = Loaders(replace(source, valuation_date=stated_date(document)))
+    loaders = Loaders(replace(source, valuation_date=stated_date(document)), load_prior)
     try:
         plan = Plan.model_validate(document, context=loaders)
     except ValidationError as error:
@@ -78,7 +79,7 @@ def with_economy(plan: Plan, overrides: Mapping[str, Any]) -> Plan | None:
     document = overridden(dict(plan.origin.document), changed)
     try:
         varied = plan.model_copy(update={"economy": Economy.model_validate(document["economy"])})
-        check_year(varied)
+        check_year(varied.finances)
     except (ValidationError, InputError):
         return None  # a full reading says what is wrong
     varied._origin = replace(plan.origin, document=document, overrides=overrides)
@@ -105,7 +106,7 @@ def plan_document(
         key = "census.file" if isinstance(document.get("census"), dict) else "census"
         overrides[key] = census.resolve().as_posix()
     document = overridden(document, overrides)
-    _refuse_newer_format(document, source.file)
+    refuse_newer_format(document, source.file)
     return document, overrides
 
 
@@ -115,7 +116,7 @@ def slug_of(file: Path) -> str:
 
 def validate(section: type[Checked], document: Mapping[str, Any], source: Source) -> Checked:
     """Check any TOML document as `section`, loading the files that it names."""
-    _refuse_newer_format(document, source.file)
+    refuse_newer_format(document, source.file)
     loaders = Loaders(source)
     try:
         checked = section.model_validate(document, context=loaders)
@@ -136,11 +137,8 @@ def stated_date(document: Mapping[str, Any]) -> date | None:
     return value if isinstance(value, date) else None
 
 
-def _refuse_newer_format(document: Mapping[str, Any], file: Path) -> None:
-    stated = document.get("format")
-    if isinstance(stated, int) and stated > FORMAT:
-        fault = f"This file is of format {stated}, and this version reads up to format {FORMAT}."
-        raise InputError(Problem(str(file), "format", fault, "Upgrade pension-valuation."))
+def load_prior(entry: str | PriorValuation, source: Source) -> PriorValuation:
+    return read_prior(entry, source, read_plan)
 
 
 def _blame_overrides(problem: Problem, file: Path, overrides: Mapping[str, Any]) -> Problem:

@@ -10,10 +10,10 @@ from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 from valuation.model.assumptions.group import Group
 from valuation.model.assumptions.market import Market, MarketSettings
 from valuation.model.finance.assets import Assets
-from valuation.model.finance.carried import Carried
 from valuation.model.finance.funding import CostMethod, Funding
 from valuation.model.finance.gasb import Gasb
-from valuation.model.finance.year_checks import check_year
+from valuation.model.finance.prior_year import PriorYear
+from valuation.model.finance.year_checks import Finances, check_year
 from valuation.model.forecast.settings import Forecast
 from valuation.model.members.census import Census
 from valuation.model.members.mapping import CensusMapping
@@ -88,6 +88,17 @@ class Origin:
         return {self.file.parent / name.replace("\\", "/"): digest for name, digest in self.hashes.items()}
 
 
+class PriorValuation(PriorYear):
+    """Last year's valuation."""
+
+    _plan: Any = PrivateAttr(default=None)
+
+    @property
+    def plan(self) -> "Plan | None":
+        """Last year's census, assumptions and provisions, if `valued` names them."""
+        return self._plan
+
+
 class Plan(Section):
     """A plan file."""
 
@@ -107,7 +118,7 @@ class Plan(Section):
     assets: Assets | None = None
     funding: Funding | None = None
     gasb: Gasb | None = None
-    prior: Annotated[Carried, Loaded("carried", str | Carried)] | None = None
+    prior: Annotated[PriorValuation, Loaded("prior", str | PriorValuation)] | None = None
     report: ReportSettings = Field(default_factory=ReportSettings)
     forecast: Forecast | None = None
     study: Study | None = None
@@ -119,8 +130,15 @@ class Plan(Section):
 
     @model_validator(mode="after")
     def _years_fit_together(self, info: ValidationInfo) -> Self:
-        check_year(self, info.context.source.plan_names if info.context else ())
+        check_year(self.finances, info.context.source.plan_names if info.context else ())
         return self
+
+    @property
+    def finances(self) -> Finances:
+        basis = self.method.cost_method, self.economy.payroll_growth
+        return Finances(
+            self.name, self.valuation_date, *basis, self.assets, self.funding, self.gasb, self.prior
+        )
 
     @property
     def origin(self) -> Origin:

@@ -14,7 +14,7 @@ from valuation.funding.gain_loss.matching import Matching, match
 from valuation.funding.gain_loss.movements import GONE, NEW, Rolls, movements, rolls
 from valuation.funding.history import YEARS_SHOWN
 from valuation.funding.valuation import FundingValuation
-from valuation.model.finance.carried import RetireeYear, UnfundedChange
+from valuation.model.finance.prior_year import RetireeYear, UnfundedChange
 from valuation.model.members.census import STATUSES
 
 RECORDS_LISTED = 25

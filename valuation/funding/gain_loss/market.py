@@ -9,7 +9,7 @@ from valuation.engine.projection import ACCRUED, Projection, project
 from valuation.engine.valuation import Valuation
 from valuation.funding.changes import Changes
 from valuation.market.conversion.accrual import estimate_mv_delta_ab
-from valuation.model.finance.carried import Carried
+from valuation.model.plan import PriorValuation
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class MvlChange:
 
 
 def reconcile_mvl(
-    valuation: Valuation, prior: Carried, changes: Changes, paid: float, paid_at_start: float
+    valuation: Valuation, prior: PriorValuation, changes: Changes, paid: float, paid_at_start: float
 ) -> MvlChange | None:
     """`paid_at_start` is the share of the benefits `paid` that is counted at the year's start."""
     opening, earned = prior.totals.get("mvl"), prior.totals.get("mv_delta_ab")

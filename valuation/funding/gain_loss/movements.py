@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from valuation.funding.gain_loss.matching import NEGLIGIBLE, Matching
-from valuation.model.finance.carried import RetireeYear
+from valuation.model.finance.prior_year import RetireeYear
 from valuation.model.members.census import STATUSES, Census
 
 NEW, GONE = "new", "gone"

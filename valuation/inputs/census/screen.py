@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from valuation.inputs.carried import load_carried
 from valuation.inputs.census.changes import Year, doubts_about_exits, doubts_between
 from valuation.inputs.census.corrections import Answer
 from valuation.inputs.census.doubts import doubts_within
@@ -17,12 +16,12 @@ from valuation.inputs.census.exits import read_exits
 from valuation.inputs.census.load import answers_of, as_mapping, read_census
 from valuation.inputs.census.unvalued import doubts_about_unvalued
 from valuation.inputs.documents import read_extended
-from valuation.inputs.plan_file import stated_date, validate
+from valuation.inputs.plan_file import load_prior, stated_date, validate
 from valuation.inputs.source import Source
-from valuation.model.finance.carried import Carried
+from valuation.model.fiscal_year import anniversary
 from valuation.model.members.mapping import OMIT, CensusMapping
 from valuation.model.members.screening import Doubt, Screening
-from valuation.model.plan import Plan
+from valuation.model.plan import Plan, PriorValuation
 from valuation.model.problems import InputError, Problem
 from valuation.model.section import Section
 from valuation.model.warnings.census_screening import CHANGED, NOT_VALUED, VANISHED
@@ -92,7 +91,7 @@ def _year_of(plan: Plan, *, omitted: bool = True) -> Year:
     return Year(plan.census, plan.valuation_date, ids, read_exits(mapping, source))
 
 
-def _year_before(prior: Carried | None) -> Year | None:
+def _year_before(prior: PriorValuation | None) -> Year | None:
     with collecting():  # Last year's warnings are not this year's.
         return _year_of(prior.plan) if prior and prior.plan else None
 
@@ -103,7 +102,7 @@ def prior_year(document: Mapping[str, Any], source: Source, plan: Plan | None) -
         return _year_before(plan.prior)
     if isinstance(document.get("prior"), str):
         with suppress(InputError), collecting():  # It is among the plan's own problems.
-            return _year_before(load_carried(document["prior"], source))
+            return _year_before(load_prior(document["prior"], source))
     return None
 
 
@@ -124,7 +123,7 @@ def read_last_year(path: Path, mapping: CensusMapping, today: date) -> Year:
             cure = f"Name a plan valued before {today}."
             raise InputError(Problem(str(file), "valuation_date", "This is not an earlier valuation.", cure))
     else:
-        day = date(today.year - 1, today.month, min(today.day, 28) if today.month == 2 else today.day)
+        day = anniversary(today, -1)
         sheets = [part for part in mapping.files if not part.file]
         mapping = mapping.model_copy(
             update={"file": file.name, "files": sheets, "corrections": [], "exits": None}

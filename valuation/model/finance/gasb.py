@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Protocol, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -11,9 +11,6 @@ from valuation.model.finance.assets import AssetYear, rounding
 from valuation.model.finance.funding import StatedChanges
 from valuation.model.problems import Problems
 from valuation.model.section import Date, Flag, Loaded, Money, Number, Section, YearlyRate, fraction_between
-
-if TYPE_CHECKING:
-    from valuation.model.finance.carried import EmployerShare
 
 
 def plainly_spaced(name: str) -> str:
@@ -128,7 +125,12 @@ class Gasb(Section):
         return paid_after(self.contributions_after_measurement, self.employers.rows if self.employers else ())
 
 
-def paid_after(stated: float | None, employers: "Sequence[Employer | EmployerShare]") -> float:
+class _Payer(Protocol):
+    @property
+    def contributions_after_measurement(self) -> float: ...
+
+
+def paid_after(stated: float | None, employers: Sequence[_Payer]) -> float:
     """Contributions after the measurement date: as stated for the plan, or else the employers' sum."""
     if stated is not None:
         return stated
@@ -136,7 +138,7 @@ def paid_after(stated: float | None, employers: "Sequence[Employer | EmployerSha
 
 
 def check_paid_after(
-    stated: float | None, employers: "Sequence[Employer | EmployerShare]", section: str, problems: Problems
+    stated: float | None, employers: Sequence[_Payer], section: str, problems: Problems
 ) -> None:
     own = paid_after(None, employers)
     if employers and stated is not None and abs(stated - own) > rounding(len(employers) + 1):

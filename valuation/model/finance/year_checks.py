@@ -1,19 +1,17 @@
 """Whether a plan's assets, funding policy, GASB settings and prior year fit together."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING
 
-from valuation.model.finance.assets import AssetYear, rounding
-from valuation.model.finance.carried import Carried, a_year_after, a_year_apart
-from valuation.model.finance.funding import SPREAD_GAIN_METHODS
+from valuation.model.finance.assets import Assets, AssetYear, rounding
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS, CostMethod, Funding
 from valuation.model.finance.gasb import Employers, Gasb, check_paid_after, plainly_spaced
+from valuation.model.finance.prior_year import PriorYear
+from valuation.model.fiscal_year import anniversary, years_apart
 from valuation.model.members.census import years_until
 from valuation.model.problems import Problems
 from valuation.model.section import refuse
-
-if TYPE_CHECKING:
-    from valuation.model.plan import Plan
 
 LONGEST_ROLL_FORWARD = 2.5
 _NO_FLOWS = (
@@ -22,7 +20,21 @@ _NO_FLOWS = (
 )
 
 
-def check_year(plan: "Plan", other_names: Iterable[str] = ()) -> None:
+@dataclass(frozen=True)
+class Finances:
+    """The parts of a plan that have to fit together."""
+
+    name: str
+    valuation_date: date
+    cost_method: CostMethod
+    payroll_growth: float | None
+    assets: Assets | None
+    funding: Funding | None
+    gasb: Gasb | None
+    prior: PriorYear | None
+
+
+def check_year(plan: Finances, other_names: Iterable[str] = ()) -> None:
     """`other_names` are those that the plan had before an amendment or an override renamed it."""
     problems = Problems()
     if plan.prior and plan.prior.name not in (None, *map(plainly_spaced, (plan.name, *other_names))):
@@ -39,15 +51,15 @@ def check_year(plan: "Plan", other_names: Iterable[str] = ()) -> None:
     problems.refuse_if_any()
 
 
-def _check_sections(plan: "Plan", problems: Problems) -> None:
-    method = plan.method.cost_method
+def _check_sections(plan: Finances, problems: Problems) -> None:
+    method = plan.cost_method
     if not plan.assets and (plan.funding or plan.gasb or method in SPREAD_GAIN_METHODS):
         user = "[funding]" if plan.funding else "[gasb]" if plan.gasb else f"The {method} method"
         problems.add("", "assets", f"{user} needs the plan's assets.", "Add [assets] with market_value.")
     if plan.gasb and not plan.funding:
         cure = "Add a [funding] section; an empty one takes the defaults."
         problems.add("", "funding", "GASB's depletion test needs to know what will be contributed.", cure)
-    if plan.funding and plan.economy.payroll_growth is None:
+    if plan.funding and plan.payroll_growth is None:
         policy = plan.funding.amortization
         level_percent = policy.method == "level_percent" and policy.growth is None
         if level_percent or policy.lag or plan.funding.statutory_employer_rate is not None or plan.gasb:
@@ -55,7 +67,7 @@ def _check_sections(plan: "Plan", problems: Problems) -> None:
             problems.add("", "economy.payroll_growth", fault, "Add it, such as 0.03.")
 
 
-def _check_stated_changes(plan: "Plan", problems: Problems) -> None:
+def _check_stated_changes(plan: Finances, problems: Problems) -> None:
     sections = {"funding": plan.funding, "gasb": plan.gasb}
     stated = [name for name, section in sections.items() if section and section.stated_changes]
     for name in stated:
@@ -81,7 +93,7 @@ def _check_flows(year: AssetYear, end: date, key: str, problems: Problems) -> No
             problems.add("", f"{key}.dated_flows", fault, "Correct the date.")
 
 
-def _check_prior(plan: "Plan", prior: Carried, problems: Problems) -> None:
+def _check_prior(plan: Finances, prior: PriorYear, problems: Problems) -> None:
     assets = plan.assets
     if not assets:
         return
@@ -109,7 +121,7 @@ def _check_prior(plan: "Plan", prior: Carried, problems: Problems) -> None:
                 f"less its actuarial value of {actuarial:,.0f} is {market - actuarial:,.0f}.",
                 "List each year's unrecognized gain or loss under deferred_gains, and any other corridor.",
             )
-    method = plan.method.cost_method
+    method = plan.cost_method
     spreading = method in SPREAD_GAIN_METHODS and prior.cost_method in (None, method)
     if plan.funding and spreading and prior.bases and not prior.frozen:
         cure = "Add [prior.frozen] with last year's unfunded_liability and normal_cost."
@@ -126,7 +138,7 @@ def _check_opening(opening: float, last: float | None, day: date, key: str, prob
         )
 
 
-def _check_gasb(plan: "Plan", gasb: Gasb, problems: Problems) -> None:
+def _check_gasb(plan: Finances, gasb: Gasb, problems: Problems) -> None:
     day, year, key = plan.valuation_date, plan.assets and plan.assets.year, "assets.year"
     if gasb.measurement:
         day, year, key = gasb.measurement.date, gasb.measurement.year, "gasb.measurement.year"
@@ -136,9 +148,9 @@ def _check_gasb(plan: "Plan", gasb: Gasb, problems: Problems) -> None:
             cure = "Correct it. To measure at the valuation date, remove [gasb.measurement]."
             problems.add("", "gasb.measurement.date", fault, cure)
     last = plan.prior and plan.prior.gasb
-    if last and not a_year_apart(last.measurement_date, day):
+    if last and years_apart(last.measurement_date, day) != 1:
         fault = f"Last year's measurement date was {last.measurement_date}, and this year's is {day}."
-        problems.add("", "gasb", fault, f"Measure at {a_year_after(last.measurement_date)}.")
+        problems.add("", "gasb", fault, f"Measure at {anniversary(last.measurement_date)}.")
     elif last and year:
         _check_opening(
             year.opening_market_value, last.fiduciary_net_position, last.measurement_date, key, problems

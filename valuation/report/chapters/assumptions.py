@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from valuation.model.assumptions.rates import RateTable
+from valuation.model.fiscal_year import year_start
 from valuation.model.plan import Plan
 from valuation.report.document import Block, Callout, Chapter, Terms
 from valuation.report.exhibits import Column, Exhibit, heading, row
@@ -72,7 +73,7 @@ def _tables(plan: Plan, keys: Sequence[str]) -> list[Labelled]:
 
 def _mortality(plan: Plan) -> Exhibit:
     day, rows = plan.valuation_date, []
-    year = day.year + ((day.month, day.day) == (12, 31))
+    year = year_start(day, 1).year
     for key, group in plan.groups.items():
         rates = [group.mortality.rates(role, sex, SAMPLE_AGES, year) for role in ROLES for sex in (0, 1)]
         if len(plan.groups) > 1:

@@ -2,7 +2,8 @@
 
 from valuation.funding.gain_loss.analysis import GainLoss
 from valuation.funding.gain_loss.movements import GONE, NEW, Rolls
-from valuation.model.finance.carried import RetireeYear
+from valuation.model.finance.prior_year import RetireeYear
+from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
 from valuation.model.words import counted
 from valuation.report.cells import Cell, total
@@ -122,7 +123,7 @@ def _rolls_by_year(years: tuple[RetireeYear, ...], fewest: int) -> list[Exhibit]
     for each in years:
         members, benefit = Cell(each.members), Cell(each.benefit)
         moved = (each.added, each.added_benefit, each.removed, each.removed_benefit)
-        rows.append(row(each.valuation_date.year, *moved, members, benefit, benefit / members))
+        rows.append(row(fiscal_year(each.valuation_date), *moved, members, benefit, benefit / members))
         if any(too_few(count, fewest) for count in (each.added, each.removed, each.members)):
             private += [rows[-1][at] for at in (2, 4) if rows[-1][at - 1].value]
         if too_few(each.members, fewest):
@@ -133,7 +134,7 @@ def _rolls_by_year(years: tuple[RetireeYear, ...], fewest: int) -> list[Exhibit]
     for over in ("Added", "Removed", "At the year’s end"):
         columns += [Column("Members", COUNT, over), Column("Pensions", over=over)]
     columns.append(Column("Average", DOLLARS, "At the year’s end"))
-    known = {each.valuation_date.year for each in years}
+    known = {fiscal_year(each.valuation_date) for each in years}
     missing = [str(year) for year in range(min(known), max(known)) if year not in known]
     notes = [f"There are no figures for {listed(missing)}: they need the census of the year before."]
     title = "Retirees and beneficiaries, year by year"

@@ -4,6 +4,7 @@ import numpy as np
 
 from valuation.engine.projection import ACCRUED, PROJECTED
 from valuation.engine.valuation import Valuation
+from valuation.model.fiscal_year import fiscal_year
 from valuation.report.cells import Cell, given, sum_product, total
 from valuation.report.charts import Areas
 from valuation.report.document import Chapter
@@ -22,7 +23,7 @@ DISCOUNT = Format("number", 6)
 
 def payments_chapter(valuation: Valuation, figures: Figures) -> Chapter:
     flows, day = valuation.cash_flows, valuation.plan.valuation_date
-    ending = day.year + 1 - ((day.month, day.day) == (1, 1)) + np.arange(len(flows))
+    ending = fiscal_year(day, 1) + np.arange(len(flows))
     paid = flows["projected"].to_numpy()
     peak = int(paid.argmax())
     course = f"to peak at {MONEY(paid[peak])} in {ending[peak]}" if peak else "never more after that"

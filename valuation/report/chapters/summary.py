@@ -7,7 +7,8 @@ from valuation.engine.valuation import Valuation
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
 from valuation.market.measures import MarketMeasures
-from valuation.model.finance.carried import Carried
+from valuation.model.finance.prior_year import PriorYear
+from valuation.model.fiscal_year import fiscal_year
 from valuation.model.words import counted
 from valuation.report.cells import Cell
 from valuation.report.document import Block, Chapter, KeyFigures
@@ -184,8 +185,8 @@ def _other_results(
     return Exhibit("Other results", ["", *heads], rows, notes)
 
 
-def _years(day: date, prior: Carried) -> list[str]:
-    return [str(day.year), str(prior.valuation_date.year)]
+def _years(day: date, prior: PriorYear) -> list[str]:
+    return [str(fiscal_year(each)) for each in (day, prior.valuation_date)]
 
 
 def _ratios(tops: Sequence[Cell], bottoms: Sequence[Cell]) -> list[Cell]:

@@ -4,8 +4,8 @@ import math
 
 from valuation.forecast.result import Prospects
 from valuation.model.finance.assets import Smoothing
-from valuation.model.finance.carried import a_year_after
 from valuation.model.finance.funding import Amortization
+from valuation.model.fiscal_year import year_end
 from valuation.model.forecast.policy import ColaRule, CostSharing, Holiday, LumpSum, Policy
 from valuation.model.forecast.returns import Scenario
 from valuation.report.formats import MONEY, PERCENT, listed, long_date, percent
@@ -21,7 +21,7 @@ def when(prospects: Prospects, t: float) -> str:
 
 def first_year(prospects: Prospects) -> str:
     date = prospects.opening.valuation_date
-    return f"the year to {long_date(a_year_after(date))}" if date else "the coming year"
+    return f"the year to {long_date(year_end(date, 1))}" if date else "the coming year"
 
 
 def year_label(prospects: Prospects, t: float, otherwise: str) -> float | str:

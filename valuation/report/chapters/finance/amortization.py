@@ -10,6 +10,7 @@ from valuation.funding.policy import Determination
 from valuation.funding.ramps import shares_by_year
 from valuation.funding.valuation import FundingValuation
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS, YEARS_INTO_THE_YEAR
+from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
 from valuation.report.cells import Cell, choose, given
 from valuation.report.chapters.finance.checks import Checks
@@ -98,7 +99,7 @@ def outlook_blocks(plan: Plan, policy: Determination) -> list[Block]:
     as_paid = policy.outlook_as_paid
     if as_paid is None or as_paid.balances[0] <= 0:
         return []
-    first = plan.valuation_date.year
+    first = fiscal_year(plan.valuation_date)
     drawn = min(max(len(outlook.balances) for outlook in outlooks.values()), YEARS_DRAWN + 1)
     series = {
         name: [*outlook.balances[:drawn], *[float("nan")] * (drawn - len(outlook.balances))]
@@ -115,7 +116,7 @@ def _schedule(title: str, plan: Plan, policy: Determination, outlook: Outlook) -
     rate = Cell(plan.economy.investment_return, RATE)
     rest_of_year = 1 - YEARS_INTO_THE_YEAR[policy.settings.amortization.timing]
     rows, opening = [row("Interest", rate)], Cell(outlook.balances[0])
-    for year, amount in enumerate(outlook.payments, start=plan.valuation_date.year + 1):
+    for year, amount in enumerate(outlook.payments, start=fiscal_year(plan.valuation_date) + 1):
         payment = Cell(-amount)
         interest = opening * rate + payment * ((1 + rate) ** rest_of_year - 1)
         rows.append(row(year, opening, interest, payment, opening + interest + payment))
@@ -131,7 +132,7 @@ def _schedule(title: str, plan: Plan, policy: Determination, outlook: Outlook) -
 
 
 def change_exhibit(plan: Plan, funding: FundingValuation, checks: Checks) -> list[Block]:
-    change, ending = funding.unfunded_change, plan.valuation_date.year
+    change, ending = funding.unfunded_change, fiscal_year(plan.valuation_date)
     assert change and funding.changes and plan.prior
     years = [change, plan.prior.unfunded_change] if plan.prior.unfunded_change else [change]
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from valuation.funding.assets import AssetValues
 from valuation.funding.valuation import FundingValuation
 from valuation.model.finance.assets import AssetYear, Smoothing
-from valuation.model.finance.carried import FundingYear
+from valuation.model.finance.prior_year import FundingYear
+from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
 from valuation.report.cells import largest, smallest, total
 from valuation.report.chapters.finance.checks import Checks
@@ -91,7 +92,7 @@ def _reconciliation(plan: Plan, year: AssetYear, market_value: float, checks: Ch
     checks.add("Assets reconcile to the market value", closing[1], market_value)
     return Exhibit(
         "Changes in the market value of assets",
-        ["", *(str(plan.valuation_date.year - back) for back in range(len(years)))],
+        ["", *(str(fiscal_year(plan.valuation_date) - back) for back in range(len(years)))],
         [opening, *flows, change, closing],
         subtitle=f"Years ended {plan.valuation_date:%B} {plan.valuation_date.day}",
         sheet="Assets",
@@ -118,7 +119,7 @@ def _method(smoothing: Smoothing) -> str:
 
 def _actuarial_value(plan: Plan, smoothing: Smoothing, assets: AssetValues, checks: Checks) -> Exhibit:
     assert assets.year and assets.opening and plan.prior
-    smoothed, last, ending = assets.smoothed, assets.opening, plan.valuation_date.year
+    smoothed, last, ending = assets.smoothed, assets.opening, fiscal_year(plan.valuation_date)
     income = row("Net investment income", assets.year.investment_income, "", style="detail")
     expected = row("Less income at the assumed return", -smoothed.expected_income, "", style="detail")
     market = row("Market value of assets", assets.market_value, last.market_value)
@@ -169,11 +170,11 @@ def _actuarial_value(plan: Plan, smoothing: Smoothing, assets: AssetValues, chec
 
 
 def _returns(history: Sequence[FundingYear]) -> list[Block]:
-    assumed = {year.valuation_date.year + 1: year.investment_return for year in history}
+    assumed = {fiscal_year(year.valuation_date) + 1: year.investment_return for year in history}
     rows = [
         row(str(ending), assumed.get(ending), year.market_return, year.actuarial_return, format=RATE)
         for year in reversed(history)
-        if year.market_return is not None and (ending := year.valuation_date.year)
+        if year.market_return is not None and (ending := fiscal_year(year.valuation_date))
     ]
     if not rows:
         return []
@@ -193,6 +194,6 @@ def _returns(history: Sequence[FundingYear]) -> list[Block]:
             "Actuarial value": [year.actuarial_value_of_assets or 0.0 for year in known],
             "Accrued liability": [year.aal for year in known],
         }
-        years = [year.valuation_date.year for year in known]
+        years = [fiscal_year(year.valuation_date) for year in known]
         blocks.append(Lines("Assets and the accrued liability", years, series, dashed=["Accrued liability"]))
     return blocks

@@ -3,8 +3,9 @@
 from valuation.engine.valuation import Valuation
 from valuation.funding.policy import Determination
 from valuation.funding.valuation import FundingValuation
-from valuation.model.finance.carried import Determined
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS
+from valuation.model.finance.prior_year import Determined
+from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
 from valuation.report.cells import Cell, largest, total
 from valuation.report.chapters.finance.amortization import bases_exhibit, change_exhibit, outlook_blocks
@@ -90,7 +91,7 @@ def _headline(plan: Plan, policy: Determination) -> list[Block]:
         first = outlook.first_year_above_interest
         until = "It never starts to fall."
         if first:
-            until = f"It first falls in the year ending in {plan.valuation_date.year + first}."
+            until = f"It first falls in the year ending in {fiscal_year(plan.valuation_date) + first}."
         blocks.append(
             Callout(
                 "Negative amortization",
@@ -106,7 +107,7 @@ def _contribution(plan: Plan, policy: Determination, amortization: Cell, checks:
     years = [(policy.summary, str(policy.year_end.year), float(policy.contribution.employer))]
     prior = plan.prior
     if prior and prior.contribution and prior.determined_contribution is not None:
-        ending = prior.determined_for.year if prior.determined_for else policy.year_end.year - 1
+        ending = fiscal_year(prior.determined_for) if prior.determined_for else policy.year_end.year - 1
         years.append((prior.contribution, str(ending), prior.determined_contribution))
 
     columns = []
@@ -193,7 +194,7 @@ def _policy(plan: Plan, funding: FundingValuation, policy: Determination) -> str
             text += f" Payments for {_SOURCES[source]} {listed(steps)}."
     if settings.surplus_years:
         text += f" A surplus clears every base and is credited over {settings.surplus_years} years."
-    if plan.prior and not policy.carried_on:
+    if plan.prior and not policy.continues:
         text += " No bases carry on from last year, so the whole amount starts afresh."
     elif policy.restarted:
         text += f" A new period of {settings.years} years begins at this valuation."
@@ -204,10 +205,10 @@ def _policy(plan: Plan, funding: FundingValuation, policy: Determination) -> str
 
 def _implications(plan: Plan, policy: Determination) -> Exhibit:
     years: list[tuple[int, Determined, float | None]] = [
-        (plan.valuation_date.year, policy.summary, float(policy.contribution.employer))
+        (fiscal_year(plan.valuation_date), policy.summary, float(policy.contribution.employer))
     ]
     if (prior := plan.prior) and prior.contribution:
-        years.append((prior.valuation_date.year, prior.contribution, prior.determined_contribution))
+        years.append((fiscal_year(prior.valuation_date), prior.contribution, prior.determined_contribution))
 
     def worded(value: float | str | None) -> float | str | None:
         return value.capitalize() if isinstance(value, str) else value

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from valuation.gasb.accounting_year import AccountingYear
 from valuation.gasb.deferrals import YEARS_LISTED, run_off
 from valuation.gasb.valuation import GasbValuation
+from valuation.model.fiscal_year import fiscal_year
 from valuation.report.cells import Cell, choose, largest, total
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.chapters.finance.expense import Books
@@ -211,7 +212,7 @@ def _expense(gasb: GasbValuation, books: Books, shares: list[Row], only: Medium 
 
 
 def _run_off(gasb: GasbValuation, books: Books, shares: list[Row]) -> Exhibit:
-    ending = gasb.today.measurement_date.year
+    ending = fiscal_year(gasb.today.measurement_date)
     rows = [
         row(
             each.employer.name,

@@ -6,6 +6,7 @@ from valuation.gasb.accounting_year import AccountingYear
 from valuation.gasb.deferrals import YEARS_LISTED
 from valuation.gasb.expense import SERVICE_COST_INTEREST
 from valuation.gasb.valuation import GasbValuation
+from valuation.model.fiscal_year import fiscal_year
 from valuation.report.cells import Cell, largest, total
 from valuation.report.chapters.finance.amortization import unmeasured
 from valuation.report.chapters.finance.assets import flow_rows
@@ -53,7 +54,7 @@ def year_blocks(
         "assumptions": lines["assumptions"][1],
         "investment": -earnings - lines["investment_income"][2],
     }
-    ending = gasb.today.measurement_date.year
+    ending = fiscal_year(gasb.today.measurement_date)
     layers, by_source = _layers(year, ending, arising)
     expense = _expense(year, ending, lines, earnings, by_source)
     balances, outflows, inflows = _balances(gasb, year, by_source)

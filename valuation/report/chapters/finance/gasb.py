@@ -1,6 +1,7 @@
 """The chapter on GASB Statements 67 and 68: the net pension liability and its discount rate."""
 
 from valuation.gasb.valuation import ONE_POINT, GasbValuation
+from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
 from valuation.report.cells import Cell, given, largest, smallest, sum_product
 from valuation.report.chapters.finance.checks import Checks
@@ -129,7 +130,7 @@ def _sensitivity(plan: Plan, gasb: GasbValuation, tpl: Cell, assets: Cell) -> Ex
 
 
 def _discount_rate(plan: Plan, gasb: GasbValuation, assets: Cell, checks: Checks) -> list[Block]:
-    test, settings, first = gasb.depletion, gasb.settings, gasb.today.measurement_date.year
+    test, settings, first = gasb.depletion, gasb.settings, fiscal_year(gasb.today.measurement_date)
     paying = "the statutory rate" if gasb.cash_flows.statutory else "the determined contribution"
     paying = paying if settings.share_paid == 1 else f"{percent(settings.share_paid)} of {paying}"
     blocks: list[Block] = [
@@ -198,7 +199,7 @@ def _projection(title: str, gasb: GasbValuation, opening: Cell, checks: Checks) 
     single = given(test.single_rate, RATE)
     terms = [row("Expected return", expected), row("Municipal rate", municipal), row("Single rate", single)]
     rows: list[Row] = []
-    first = gasb.today.measurement_date.year
+    first = fiscal_year(gasb.today.measurement_date)
     for t, amount in enumerate(test.benefit_payments):
         year, paid, expenses = Cell(first + t + 1), Cell(amount), Cell(flows.expenses[t])
         members, employers = Cell(flows.member_contributions[t]), Cell(flows.employer_contributions[t])

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.valuation import FundingValuation
-from valuation.model.finance.carried import FundingYear
+from valuation.model.finance.prior_year import FundingYear
+from valuation.model.fiscal_year import fiscal_year
 from valuation.report.cells import Cell, largest, smallest
 from valuation.report.document import Block, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, row, total_row
@@ -50,7 +51,7 @@ def progress_exhibit(years: Sequence[FundingYear]) -> Exhibit:
     for year in years:
         assets, aal, payroll = Cell(year.actuarial_value_of_assets), Cell(year.aal), Cell(year.payroll)
         unfunded, at_market = aal - assets, Cell(year.market_value_of_assets) / aal
-        label = str(year.valuation_date.year)
+        label = str(fiscal_year(year.valuation_date))
         rows.append(row(label, assets, aal, unfunded, assets / aal, payroll, unfunded / payroll, at_market))
     return Exhibit(
         "Schedule of funding progress",
@@ -160,7 +161,7 @@ def _pension_cost(cost: PensionCost, years: Sequence[FundingYear]) -> Exhibit:
         notes = ["No obligation was carried from last year, so it starts at 0."]
     return Exhibit(
         "Annual pension cost and net pension obligation",
-        ["", str(years[0].valuation_date.year)],
+        ["", str(fiscal_year(years[0].valuation_date))],
         [*parts, annual, *rest, total_row("Net pension obligation (asset)", [annual, *rest])],
         notes,
         sheet="GASB 27",
@@ -172,7 +173,7 @@ def _employer_contributions(years: Sequence[FundingYear]) -> Exhibit:
     for year in years:
         required, paid = Cell(year.required_contribution), Cell(year.employer_contributions)
         figures = (required, paid, paid / required, year.annual_pension_cost, year.net_pension_obligation)
-        rows.append(row(str(year.valuation_date.year), *figures))
+        rows.append(row(str(fiscal_year(year.valuation_date)), *figures))
     return Exhibit(
         "The ARC and the share paid",
         [

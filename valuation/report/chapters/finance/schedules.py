@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from valuation.model.finance.carried import GasbYear
+from valuation.model.finance.prior_year import GasbYear
+from valuation.model.fiscal_year import fiscal_year
 from valuation.report.cells import Cell
 from valuation.report.chapters.finance.assets import flow_rows
 from valuation.report.document import Block, Heading
@@ -28,7 +29,7 @@ def ten_year_schedules(history: Sequence[GasbYear]) -> list[Block]:
     if paid := [year for year in years if year.employer_contributions is not None]:
         blocks.append(_contributions(paid))
     if changed := [year for year in years if year.service_cost is not None]:
-        blocks.append(_changes(changed, {year.measurement_date.year + 1: year for year in years}))
+        blocks.append(_changes(changed, {fiscal_year(year.measurement_date) + 1: year for year in years}))
     return blocks
 
 
@@ -46,7 +47,9 @@ def _changes(years: Sequence[GasbYear], a_year_before: dict[int, GasbYear]) -> E
         change = total_row("Net change", parts, style="subtotal")
         closing = row("At the end of the year", *(getattr(year, key) for year in years), style="subtotal")
         openings = [
-            getattr(before, key) if (before := a_year_before.get(year.measurement_date.year)) else end - net
+            getattr(before, key)
+            if (before := a_year_before.get(fiscal_year(year.measurement_date)))
+            else end - net
             for year, end, net in zip(years, closing.figures, change.figures, strict=True)
         ]
         rows += [heading(title), *parts, change, row("At the start of the year", *openings), closing]
@@ -58,7 +61,7 @@ def _changes(years: Sequence[GasbYear], a_year_before: dict[int, GasbYear]) -> E
     )
     return Exhibit(
         "Schedule of changes in the net pension liability",
-        ["", *(str(year.measurement_date.year) for year in years)],
+        ["", *(str(fiscal_year(year.measurement_date)) for year in years)],
         rows,
         sheet="Ten-year changes",
     )
@@ -70,7 +73,7 @@ def _ratios(years: Sequence[GasbYear]) -> Exhibit:
         tpl, held, payroll = Cell(year.tpl), Cell(year.fiduciary_net_position), Cell(year.covered_payroll)
         npl = tpl - held
         figures = (tpl, held, npl, held / tpl, payroll, npl / payroll, year.discount_rate)
-        rows.append(row(str(year.measurement_date.year), *figures))
+        rows.append(row(str(fiscal_year(year.measurement_date)), *figures))
     return Exhibit(
         "Schedule of the net pension liability",
         [
@@ -94,7 +97,7 @@ def _contributions(years: Sequence[GasbYear]) -> Exhibit:
         asked, payroll = Cell(year.determined_contribution), Cell(year.covered_payroll)
         paid = Cell(year.sponsor_contributions)
         figures = (asked, paid, asked - paid, payroll, paid / payroll, year.money_weighted_return)
-        rows.append(row(str(year.measurement_date.year), *figures))
+        rows.append(row(str(fiscal_year(year.measurement_date)), *figures))
     return Exhibit(
         "Schedule of contributions and investment returns",
         [

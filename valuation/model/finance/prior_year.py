@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
@@ -12,11 +13,6 @@ from valuation.model.finance.funding import SPREAD_GAIN_METHODS, BaseRamp, CostM
 from valuation.model.finance.gasb import Name, check_named_once, check_paid_after, paid_after
 from valuation.model.problems import Problems
 from valuation.model.section import Count, Date, Money, Number, Section, Share, YearlyRate, refuse
-
-if TYPE_CHECKING:
-    from pathlib import Path
-
-    from valuation.model.plan import Plan
 
 FILE_NAME = "next_year.toml"
 REPLACED = "replaced"
@@ -206,7 +202,7 @@ class EmployerShare(Section):
     deferrals: tuple[Deferral, ...] = ()
 
 
-class CarriedGasb(GasbYear):
+class PriorGasb(GasbYear):
     discount_rate: YearlyRate
     next_service_cost: SignedMoney
     """For the year after the measurement date."""
@@ -264,7 +260,7 @@ class RetireeYear(Section):
 
 
 class Valued(Section):
-    """What was valued. Paths are relative to the carried file."""
+    """What was valued. Paths are relative to the year-to-year file."""
 
     plan: str
     census: str | None = None
@@ -273,11 +269,13 @@ class Valued(Section):
     hashes: dict[str, str] = Field(default_factory=dict)
 
 
-class Carried(FundingYear):
-    """Last year's valuation."""
+class PriorYear(FundingYear):
+    """The figures that a valuation leaves for the next."""
 
     format: Literal[1] = 1
     name: Name | None = None
+    fiscal_year: CalendarYear | None = None
+    """The one that the valuation date closes. Stating it says that every year here is a fiscal year."""
     investment_return: YearlyRate
     payroll_growth: YearlyRate | None = None
     cost_method: CostMethod | None = None
@@ -296,22 +294,16 @@ class Carried(FundingYear):
     deferred_gains: tuple[DeferredGain, ...] = ()
     corridor: Corridor | None = None
     """That the actuarial value was held within, if not as it is now."""
-    gasb: CarriedGasb | None = None
+    gasb: PriorGasb | None = None
     history: tuple[FundingYear, ...] = ()
     totals: dict[str, Number] = Field(default_factory=dict)
     by_status: dict[str, dict[str, Number]] = Field(default_factory=dict)
     valued: Valued | None = None
 
-    _plan: Any = PrivateAttr(default=None)
     _file: Any = PrivateAttr(default=None)
 
     @property
-    def plan(self) -> "Plan | None":
-        """Last year's census, assumptions and provisions, if `valued` names them."""
-        return self._plan
-
-    @property
-    def file(self) -> "Path | None":
+    def file(self) -> Path | None:
         """None for a table typed into the plan file."""
         return self._file
 
@@ -357,19 +349,6 @@ class Carried(FundingYear):
             problems.add("", "frozen", f"The {self.cost_method} method has no such figures.", "Remove it.")
         problems.refuse_if_any()
         return self
-
-
-def a_year_after(day: date) -> date:
-    """The end of February follows the end of February."""
-    if day.month == 2 and day.day >= 28:
-        return date.fromordinal(date(day.year + 1, 3, 1).toordinal() - 1)
-    return day.replace(year=day.year + 1)
-
-
-def a_year_apart(earlier: date, later: date) -> bool:
-    return (
-        later == a_year_after(earlier) or (later.year - 1, later.month, later.day) == earlier.timetuple()[:3]
-    )
 
 
 def _check_history(dates: Iterable[date], latest: date, problems: Problems) -> None:

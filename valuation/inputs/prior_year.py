@@ -2,33 +2,35 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from os.path import relpath
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from valuation.inputs.documents import read_extended
+from valuation.inputs.key_problems import key_problems, refuse_newer_format
 from valuation.inputs.source import Source
 from valuation.inputs.toml_file import read_toml
-from valuation.model.finance.carried import (
+from valuation.inputs.year_labels import by_fiscal_year
+from valuation.model.finance.gasb import plainly_spaced
+from valuation.model.finance.prior_year import (
     CENSUS_KEYS,
     FILE_NAME,
     REPLACED,
-    Carried,
+    PriorYear,
     Valued,
-    a_year_after,
-    a_year_apart,
 )
-from valuation.model.finance.gasb import plainly_spaced
-from valuation.model.plan import Plan
+from valuation.model.fiscal_year import anniversary, years_apart
+from valuation.model.plan import Plan, PriorValuation
 from valuation.model.problems import InputError, Problem, Problems
 from valuation.model.warnings.folders import PRIOR_HAS_OVERRIDES
 from valuation.model.words import abridged
 
-# Last year's plan is read for its members, assumptions and provisions. The rest was carried as figures.
+# Last year's plan is read for its members, assumptions and provisions. The rest comes as figures.
 _NOT_READ_AGAIN = ("prior", "funding", "gasb", "report", "forecast", "study", "published")
 _MOVE_NO_FIGURE = ("report", "accepted", "forecast", "study", "published")
 _HEADER = """\
@@ -40,37 +42,43 @@ _HEADER = """\
 _WITHOUT = "Or remove [valued] from a copy of this file, and go without gain and loss by source."
 
 
-def load_carried(entry: str | Carried, source: Source) -> Carried:
-    from valuation.inputs.plan_file import validate
+PlanReader = Callable[[Path, Path | None, Mapping[str, Any]], Plan]
 
-    carried, file = entry, source.file
-    if isinstance(carried, str):
-        file = source.path(carried)
+
+def read_prior(entry: str | PriorValuation, source: Source, read_plan: PlanReader) -> PriorValuation:
+    prior, file = entry, source.file
+    if isinstance(prior, str):
+        file = source.path(prior)
         document = read_toml(file)
         if "census" in document or "aal" not in document:
             fault = f"{file} is not a year-to-year file."
             raise InputError(Problem("", "", fault, f"Name the {FILE_NAME} that last year's run wrote."))
-        carried = validate(Carried, document, Source(file))
-        carried._file = file
-    if source.valuation_date and not a_year_apart(carried.valuation_date, source.valuation_date):
+        refuse_newer_format(document, file)
+        try:
+            prior = PriorValuation.model_validate(document)
+        except ValidationError as error:
+            raise InputError(key_problems(error, PriorValuation, document, file)) from None
+        prior._file = file
+    prior = by_fiscal_year(prior)
+    if source.valuation_date and years_apart(prior.valuation_date, source.valuation_date) != 1:
         fault = (
-            f"This is from the valuation at {carried.valuation_date}, which leads to one at "
-            f"{a_year_after(carried.valuation_date)}, not at {source.valuation_date}."
+            f"This is from the valuation at {prior.valuation_date}, which leads to one at "
+            f"{anniversary(prior.valuation_date)}, not at {source.valuation_date}."
         )
         raise InputError(Problem("", "", fault, "Name the valuation of exactly a year before."))
-    if carried.valued:
-        carried._plan = _last_plan(carried.valued, file)
-        found = carried._plan.valuation_date, carried._plan.economy.investment_return
-        if found != (stated := (carried.valuation_date, carried.investment_return)):
+    if prior.valued:
+        prior._plan = _last_plan(prior.valued, file, read_plan)
+        found = prior._plan.valuation_date, prior._plan.economy.investment_return
+        if found != (stated := (prior.valuation_date, prior.investment_return)):
             fault = "That plan is valued at {} and {:g}, but these figures at {} and {:g}.".format(
                 *found, *stated
             )
             raise InputError(
                 Problem(str(file), "valued.plan", fault, f"Name last year's plan file. {_WITHOUT}")
             )
-        if carried.file:
-            _warn_of_overrides(carried.valued, file)
-    return carried
+        if prior.file:
+            _warn_of_overrides(prior.valued, file)
+    return prior
 
 
 def _written_in(file: Path) -> Path:
@@ -114,9 +122,7 @@ def _replaced_a_census(valued: Valued, folder: Path) -> bool:
     return False
 
 
-def _last_plan(valued: Valued, file: Path) -> Plan:
-    from valuation.inputs.plan_file import read_plan
-
+def _last_plan(valued: Valued, file: Path, read_plan: PlanReader) -> Plan:
     folder = _written_in(file)
     plan_file = folder / valued.plan
     try:
@@ -176,11 +182,11 @@ def protect_last_year(plan: Plan, folder: Path) -> None:
         raise InputError(Problem(str(folder), "", fault, "Give this year a folder of its own with --out."))
 
 
-def carried_text(carried: Carried, plan: Plan, folder: Path) -> str:
+def next_year_text(prior: PriorYear, plan: Plan, folder: Path) -> str:
     """The file as it will stand in `folder`."""
     import tomli_w
 
-    document = carried.model_dump(exclude_none=True)
+    document = prior.model_dump(exclude_none=True)
     document = {key: document.pop(key) for key in ("format", "name")} | _tidy(document)
     if plan.origin.hashes:
         # Overrides given from Python may be objects that TOML cannot hold.
