@@ -132,7 +132,8 @@ def check(
                 read_last_year(Path(prior), mapping, today) if prior else prior_year(document, source, loaded)
             )
         with suppress(InputError):  # Only the answers can fail here, and that is among the errors already.
-            this = Year(reading.census, today, reading.omitted, reading.exits)
+            # The plan's own census has its members in their groups and tiers, as `run` screens it.
+            this = Year(loaded.census if loaded else reading.census, today, reading.omitted, reading.exits)
             screening = screen(this, last, mapping, source)
     screening = with_files_warnings(screening, raised)
     if loaded:

@@ -49,7 +49,7 @@ def on_screen(
     warnings: Warnings,
 ) -> list[Exhibit | str]:
     # A doubt about the census is one warning of the plan's, but counts here for each of its records.
-    about_records = {doubt.as_warning().code for doubt in screening.doubts}
+    about_records = {doubt.kind.name for doubt in screening.doubts}
     others = sum(each.code not in about_records for each in warnings.standing)
     found = f"{counted(errors, 'error')} and {counted(sum(screening.warnings.values()) + others, 'warning')}"
     beside = f", beside the census of {screening.compared_with}" if screening.compared_with else ""

@@ -7,7 +7,7 @@ from typing import Any
 
 from valuation.model.plan import Origin
 from valuation.model.problems import Problem
-from valuation.model.warnings.accepted import codes_by_subject
+from valuation.model.warnings.accepted import codes_by_name
 from valuation.model.warnings.channel import InputWarning
 from valuation.model.warnings.sifted import Warnings
 from valuation.report.document import Block, Bullets, Chapter, Document, Heading
@@ -71,8 +71,7 @@ def _for_the_public(warning: InputWarning, origin: Origin) -> str:
     of_members = _texts([origin.document.get("census"), origin.document.get("study")])
     named = (_FOLDERS.sub("", text) for text in of_members)
     if not warning.public and any("." in name and name in file for name in named):
-        causes = {code.name: code.cause for codes in codes_by_subject().values() for code in codes}
-        return str(Problem(file, "", causes.get(warning.code, "It raised a warning."), ""))
+        return str(Problem(file, "", codes_by_name()[warning.code].cause, ""))
     return str(Problem(file, parts.place, parts.fault, ""))
 
 

@@ -24,8 +24,10 @@ from valuation.model.members.screening import Doubt, Screening
 from valuation.model.plan import Plan, PriorValuation
 from valuation.model.problems import InputError, Problem
 from valuation.model.section import Section
-from valuation.model.warnings.census_screening import CHANGED, NOT_VALUED, VANISHED
+from valuation.model.warnings.census_screening import AGE_OR_SERVICE, AMOUNT, CHANGED, NOT_VALUED, VANISHED
 from valuation.model.warnings.channel import InputWarning, collecting
+
+STRAY_SHARE = 0.002
 
 
 class _Entry(Section):
@@ -61,8 +63,27 @@ def screen(this: Year, last: Year | None, mapping: CensusMapping, source: Source
         between = doubts_between(last, this, mapping.warnings)
         doubts += [replace(each, code=CHANGED if each.field else VANISHED) for each in between]
     confirmed = [answer for answers in answers_of(mapping, source) for answer in answers if answer.confirms]
-    doubts = [_unconfirmed(doubt, confirmed) for doubt in doubts]
+    doubts = [_unconfirmed(_less_volunteers(each), confirmed) for each in doubts if not _of_stray_cells(each)]
     return Screening(tuple(filter(len, doubts)), last.date if last else None)
+
+
+def _of_stray_cells(doubt: Doubt) -> bool:
+    """Whether it is about a few weighted cells alone, such as the corners of a published table. They are no
+    members whom staff could look up, and too few to matter."""
+    if doubt.kind not in (AGE_OR_SERVICE, AMOUNT):
+        return False
+    weights = doubt.census.numbers("weight")
+    own = weights[doubt.places]
+    return bool((own != 1).all() and own.sum() < STRAY_SHARE * weights.sum())
+
+
+def _less_volunteers(doubt: Doubt) -> Doubt:
+    """No pay is not doubtful in a tier where nobody has any. The review asks whether its pension needs pay."""
+    if doubt.field != "salary" or doubt.kind is not AMOUNT:
+        return doubt
+    census = doubt.census
+    tiers, paid = census.codes("tier"), census.has_status("active") & (census.numbers("salary") > 0)
+    return replace(doubt, places=doubt.places[np.isin(tiers[doubt.places], np.unique(tiers[paid]))])
 
 
 def _unconfirmed(doubt: Doubt, confirmed: Sequence[Answer]) -> Doubt:

@@ -38,7 +38,7 @@ class Doubt:
         """One for all of its records, with the first as an example."""
         records, first = self.census.records, int(self.places[0])
         files = records["file"].iloc[self.places].unique() if "file" in records and self.field else ()
-        file, code = abridged([str(each) for each in files], 3), self.code or self._usual_code()
+        file, code = abridged([str(each) for each in files], 3), self.kind
         place = self.field or "census"
         if code is codes.UNITS:
             counts, example = f"{self.title}.", self.question(first)
@@ -49,7 +49,10 @@ class Doubt:
         warning = code.at(file, place, f"{counts} {example}")
         return replace(warning, public=Problem(file, place, counts, ""))
 
-    def _usual_code(self) -> Code:
+    @property
+    def kind(self) -> Code:
+        if self.code:
+            return self.code
         if any(words in self.title for words in ("monthly", "like cents")):
             return codes.UNITS
         if self.field in ("birth_date", "hire_date", "retirement_date", "service"):

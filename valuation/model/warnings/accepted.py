@@ -22,15 +22,16 @@ def codes_by_subject() -> dict[ModuleType, tuple[Code, ...]]:
     return {module: codes for module, codes in found.items() if codes}
 
 
-def code_names() -> list[str]:
-    return sorted({code.name for codes in codes_by_subject().values() for code in codes})
+@cache
+def codes_by_name() -> dict[str, Code]:
+    return {code.name: code for codes in codes_by_subject().values() for code in codes}
 
 
 def _checked(accepted: dict[str, str]) -> dict[str, str]:
     problems = Problems()
     for code, reason in accepted.items():
-        if code not in code_names():
-            problems.add("", code, "No warning has this code.", suggest(code, code_names()))
+        if code not in codes_by_name():
+            problems.add("", code, "No warning has this code.", suggest(code, sorted(codes_by_name())))
         elif not reason.strip():
             problems.add("", code, "No reason is given.", "Say why the input is right: the report shows it.")
     problems.refuse_if_any()
@@ -38,7 +39,7 @@ def _checked(accepted: dict[str, str]) -> dict[str, str]:
 
 
 def _offer_codes(schema: dict[str, Any]) -> None:
-    schema["propertyNames"] = {"enum": code_names()}
+    schema["propertyNames"] = {"enum": sorted(codes_by_name())}
 
 
 Accepted = Annotated[

@@ -20,6 +20,10 @@ class InputWarning:
     parts: Problem | None = field(default=None, compare=False, repr=False)
     public: Problem | None = field(default=None, compare=False, repr=False)
 
+    @property
+    def place(self) -> str:
+        return self.parts.place if self.parts else ""
+
     def as_json(self) -> dict[str, str]:
         return {"code": self.code, "message": self.message}
 
