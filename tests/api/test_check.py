@@ -65,10 +65,16 @@ def test_a_key_with_no_effect_is_named():
 def test_a_sound_census_raises_nothing(plan):
     result = checked(plan, [member("x", service="11", salary="62000")], [member("x")])
     assert (result.errors, result.warnings, len(result.questions)) == ((), {}, 0)
-    assert str(result) == (
-        "Checked 7 records, beside the census of 2024-06-30: 0 errors and 0 warnings."
-        "\n\nColumns not used: name."
+    # These seven leave a tier and a group of the plan empty, and are too few for its assets.
+    assert {each["code"] for each in result.plan_warnings} == {
+        "tier_without_members",
+        "group_without_members",
+        "assets_out_of_scale",
+    }
+    assert str(result).startswith(
+        "Checked 7 records, beside the census of 2024-06-30: 0 errors and 3 warnings."
     )
+    assert str(result).endswith("\n\nColumns not used: name.")
 
 
 @pytest.mark.parametrize(

@@ -43,6 +43,7 @@ from valuation.report.forecast.document import forecast_document, on_screen
 from valuation.report.render.text import Printable
 from valuation.report.warning_lines import warning_lines
 from valuation.report.warnings import with_warnings
+from valuation.review.plans import review_ratios
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,7 +125,8 @@ def forecast_plan(
             valuation = value_plan(loaded)
             warnings, opening = warnings_of(loaded, valuation, more=raised), _open(valuation, forecast)
         else:
-            warnings, opening = sift(raised, loaded.accepted, complete=True), open_ratios(loaded)
+            warnings = sift([*raised, *review_ratios(loaded)], loaded.accepted, complete=True)
+            opening = open_ratios(loaded)
         if strict:
             warnings.refuse_if_any()
         return ForecastResult(project_policies(opening, forecast, file), loaded, warnings)

@@ -12,6 +12,7 @@ from valuation.model.warnings.keys_with_no_effect import NO_EFFECT
 from valuation.model.warnings.market_date import MARKET_DATE
 from valuation.model.warnings.sifted import Warnings, sift
 from valuation.report.wording.idle import idle_notes
+from valuation.review.plans import review_plan
 
 
 def warnings_of(
@@ -28,6 +29,7 @@ def warnings_of(
         *(NO_EFFECT.at(file, "", note) for note in idle_notes(plan)),
         *_market_dates(plan),
         *(screening or screen_plan(plan)).as_warnings(file),
+        *review_plan(plan, valuation),
     ]
     return sift(raised, plan.accepted, complete=valuation is not None)
 
