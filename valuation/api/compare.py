@@ -143,7 +143,8 @@ def _entry(contender: Contender, valuation: Valuation, base: Plan | None, career
         (funding.assets.actuarial_value, funding.today.determined_rate) if funding else (None, None)
     )
     # Published figures that an amendment inherits describe its base.
-    conversion = None if base and base.published == plan.published else convert_plan(plan)
+    inherited = base and base.published == plan.published
+    conversion = None if inherited or not plan.market.measured else convert_plan(plan)
     return Entry(
         contender.name,
         plan,

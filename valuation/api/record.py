@@ -18,6 +18,6 @@ def record_of(origin: Origin, market: Market | None) -> dict[str, Any]:
     return {
         "settings": origin.document,
         "overrides": origin.overrides,
-        "curves": market.describe() if market else None,
+        "curves": market.describe() if market and market.measured else None,
         "hashes": origin.hashes,
     }

@@ -37,6 +37,8 @@ def warnings_of(
 def _market_dates(plan: Plan) -> Iterator[InputWarning]:
     """Those of the market's notes that are doubts. A date that the plan file chose is not one."""
     market, file = plan.market, plan.origin.file
+    if not market.measured:
+        return
     days = sorted({curve.date for curve in (market.treasury, market.tips) if curve.date})
     if market.settings.date and not days:
         yield NO_EFFECT.at(file, "market.date", "It has no effect on curves that have no date.", "Remove it.")

@@ -54,7 +54,8 @@ class ActiveWorking:
     projected: Walk
     from_entry: Walk
     accrued: tuple[Walk, Walk]
-    at_market: tuple[Walk, Walk]
+    at_market: tuple[Walk, ...]
+    """Empty for a plan that does not measure its market value."""
     leaving_today: pd.DataFrame
 
 
@@ -73,8 +74,13 @@ def working_of(plan: Plan, row: int) -> ActiveWorking | PensionerWorking:
     return _active(alone, batch) if isinstance(batch, ActiveBatch) else _pensioner(alone, batch)
 
 
+def _bases(plan: Plan) -> dict[str, Basis]:
+    market = {"market": Basis.on_curves(plan.market)} if plan.market.measured else {}
+    return {"assumed": assumed_basis(plan), **market}
+
+
 def _active(plan: Plan, batch: ActiveBatch) -> ActiveWorking:
-    assumed, market = assumed_basis(plan), Basis.on_curves(plan.market)
+    assumed, market = assumed_basis(plan), _bases(plan).get("market")
     unknown = np.array([np.nan])
     replayed = batch.members._replace(balance=unknown, account=unknown, pay_history=np.empty((1, 0)))
     return ActiveWorking(
@@ -82,7 +88,7 @@ def _active(plan: Plan, batch: ActiveBatch) -> ActiveWorking:
         projected=_walk(batch, assumed, PROJECTED),
         from_entry=_walk(replace(batch, members=replayed), assumed, PROJECTED, a.FROM_ENTRY),
         accrued=(_walk(batch, assumed, ACCRUED), _walk(batch, assumed, ACCRUED_NEXT_YEAR)),
-        at_market=(_walk(batch, market, ACCRUED), _walk(batch, market, ACCRUED_NEXT_YEAR)),
+        at_market=(_walk(batch, market, ACCRUED), _walk(batch, market, ACCRUED_NEXT_YEAR)) if market else (),
         leaving_today=leaving_today(batch, assumed),
     )
 
@@ -165,7 +171,7 @@ def _benefits(
 
 
 def _pensioner(plan: Plan, batch: PensionerBatch) -> PensionerWorking:
-    bases = {"assumed": assumed_basis(plan), "market": Basis.on_curves(plan.market)}
+    bases = _bases(plan)
     benefits: dict[str, dict[str, float]] = {}
     for piece in batch.pieces:
         line = benefits.setdefault(piece.name, dict.fromkeys(("amount", *bases), 0.0))

@@ -19,7 +19,7 @@ from valuation.engine.accrual import (
     PRORATED_NEXT_YEAR,
     Accrual,
 )
-from valuation.engine.basis import Basis, Floats
+from valuation.engine.basis import HORIZON, Basis, Floats, Payments
 from valuation.engine.cohorts import Batch
 from valuation.engine.compiled import in_threads
 from valuation.engine.loops import arrays as a
@@ -43,25 +43,30 @@ _PARTS: dict[str, tuple[Accrual | int, ...]] = {
     "mv_delta_ab": (ACCRUED_NEXT_YEAR, ACCRUED),
     "ean_rate": (a.EAN_RATE,),
 }
-_AT_MARKET = ("mvl", "mv_delta_ab")
+AT_MARKET = ("mvl", "mv_delta_ab")
 MEASURES = tuple(name for name in _PARTS if name != "ean_rate")
 METHOD_PREFIXES = {"entry_age_normal": "ean", "projected_unit_credit": "puc", "unit_credit": "tuc"}
 """Each cost method's columns are its prefix with `_aal` and `_nc`."""
 
-Totals = Mapping[str, float]
+Totals = Mapping[str, Any]
+"""Amounts by name. Those at market are None for a plan that does not measure them."""
 
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
     plan: Plan
     assumed: Projection
-    market: Projection
+    market: Projection | None
+    """None for a plan that does not measure its market value."""
     threads: int | None = None
 
     @cached_property
     def members(self) -> pd.DataFrame:
         def column(name: str) -> Floats:
-            return self.assumed.in_census_order(self._measure(name, self.assumed.line, self.market.line))
+            values = self._measure(name, attrgetter("line"))
+            if values is None:
+                return np.full(len(self.plan.census), np.nan)
+            return self.assumed.in_census_order(values)
 
         records, names = self.plan.census.records, tuple(_PARTS)
         columns = dict(zip(names, in_threads(column, names, self.threads), strict=True))
@@ -91,10 +96,10 @@ class Valuation:
     @cached_property
     def by_decrement(self) -> Mapping[str, Totals]:
         """The actives' values, by the exit that gives rise to each benefit."""
-        sums = self.assumed.by_decrement, self.market.by_decrement
-        columns = {name: self._measure(name, *sums) for name in MEASURES if name not in ("pvfs", "vbo")}
+        names = (name for name in MEASURES if name not in ("pvfs", "vbo"))
+        columns = {name: self._measure(name, attrgetter("by_decrement")) for name in names}
         return {
-            decrement: {name: float(values[index]) for name, values in columns.items()}
+            decrement: {name: None if each is None else float(each[index]) for name, each in columns.items()}
             for index, decrement in enumerate(a.DECREMENTS)
         }
 
@@ -107,7 +112,9 @@ class Valuation:
             ("accrued", self.assumed, ACCRUED),
             ("accrued_market", self.market, ACCRUED),
         ):
-            payments = projection.payments(accrual)
+            payments = (
+                projection.payments(accrual) if projection else Payments(*np.full((2, HORIZON), np.nan))
+            )
             columns |= {name: payments.total, f"{name}_at_end": payments.at_end}
         flows = pd.DataFrame(columns).rename_axis("year")
         return flows.iloc[: np.flatnonzero(flows.any(axis=1)).max(initial=0) + 1]
@@ -135,11 +142,18 @@ class Valuation:
         if not tiers:
             return None
         without = value_plan(self.plan.model_copy(update={"tiers": self.plan.tiers | tiers})).totals
-        return {name: self.totals[name] - without[name] for name in MEASURES if name != "pvfs"}
+        return {
+            name: None if without[name] is None else self.totals[name] - without[name]
+            for name in MEASURES
+            if name != "pvfs"
+        }
 
-    def _measure(self, name: str, assumed: Floats, market: Floats) -> Floats:
-        """One measure from the two projections' columns, whether those are by member, batch or decrement."""
-        projection, columns = (self.market, market) if name in _AT_MARKET else (self.assumed, assumed)
+    def _measure(self, name: str, columns_of: Callable[[Projection], Floats]) -> Floats | None:
+        """One measure from its projection's columns, whether those are by member, batch or decrement."""
+        projection = self.market if name in AT_MARKET else self.assumed
+        if projection is None:
+            return None
+        columns = columns_of(projection)
         value, *less = (
             columns[projection.column(part) if isinstance(part, Accrual) else part] for part in _PARTS[name]
         )
@@ -150,12 +164,16 @@ class Valuation:
         weights = self.plan.census.numbers("weight")
         return np.array([weights.take(batch.rows).sum() for batch in self.assumed.cohorts.batches])
 
-    def _summed(self, batches: NDArray[np.bool_]) -> dict[str, float]:
-        assumed, market = (each.by_batch[:, batches].sum(axis=1) for each in (self.assumed, self.market))
-        measures = {name: float(self._measure(name, assumed, market)) for name in MEASURES}
+    def _summed(self, batches: NDArray[np.bool_]) -> dict[str, Any]:
+        def sums(projection: Projection) -> Floats:
+            return projection.by_batch[:, batches].sum(axis=1)
+
+        assumed = sums(self.assumed)
+        measures = {name: float(each) for name in MEASURES if (each := self._measure(name, sums)) is not None}
         # New hires' entry age liability is a difference of equals, and a ratio to its rounding would be absurd.
         noise = 1e-12 * measures["pvfb"]
         return {
+            **dict.fromkeys(MEASURES),
             **{name: value if abs(value) > noise else 0.0 for name, value in measures.items()},
             "members": float(self._heads[batches].sum()),
             "payroll": float(assumed[a.PAY]),
@@ -173,8 +191,10 @@ class Valuation:
 
 
 def value_plan(plan: Plan, threads: int | None = None) -> Valuation:
-    market, accruals = Basis.on_curves(plan.market), (ACCRUED, ACCRUED_NEXT_YEAR)
     assumed = project(plan, assumed_basis(plan), threads=threads)
+    if not plan.market.measured:
+        return Valuation(plan, assumed, None, threads)
+    market, accruals = Basis.on_curves(plan.market), (ACCRUED, ACCRUED_NEXT_YEAR)
     return Valuation(
         plan, assumed, project(plan, market, accruals, entry_age=False, threads=threads), threads
     )
@@ -182,13 +202,18 @@ def value_plan(plan: Plan, threads: int | None = None) -> Valuation:
 
 def totals_of(plan: Plan, shards: Sequence[Totals]) -> dict[str, Any]:
     """A plan's totals from its shards' sums. With no assets, their value and the North ratio are None."""
-    sums = _with_rate({name: math.fsum(shard[name] for shard in shards) for name in shards[0]})
+    sums = _with_rate(
+        {
+            name: None if first is None else math.fsum(shard[name] for shard in shards)
+            for name, first in shards[0].items()
+        }
+    )
     assets = plan.assets.market_value if plan.assets else None
     north_ratio = assets / sums["mvl"] if assets is not None and sums["mvl"] else None
     return {**sums, "market_value_of_assets": assets, "north_ratio": north_ratio}
 
 
-def _with_rate(sums: dict[str, float]) -> dict[str, float]:
+def _with_rate(sums: dict[str, Any]) -> dict[str, Any]:
     pay, cost = sums.pop("expected_pay"), sums.pop("expected_cost")
     return sums | {"normal_cost_rate": cost / pay if pay else 0.0}
 

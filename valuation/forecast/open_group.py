@@ -52,7 +52,7 @@ def open_plan(valuation: Valuation, forecast: Forecast, profile: pd.DataFrame | 
 def project_liabilities(
     plan: Plan, forecast: Forecast, profile: pd.DataFrame | None, rate: float
 ) -> Liabilities:
-    market = Basis.on_curves(plan.market)
+    market = Basis.on_curves(plan.market) if plan.market.measured else None
     total = run_off(plan, rate, market, forecast.years)
     if profile is not None:
         growth = pay_growth(plan, forecast.new_hires)
@@ -62,7 +62,7 @@ def project_liabilities(
 
 
 def _generations(
-    plan: Plan, profile: pd.DataFrame, growth: float, rate: float, market: Basis, years: int
+    plan: Plan, profile: pd.DataFrame, growth: float, rate: float, market: Basis | None, years: int
 ) -> dict[int, Runoff]:
     """One new hire, by the time of hire."""
     times = np.linspace(1, years, math.ceil((years - 1) / GENERATION_GAP) + 1).round().astype(int).tolist()
@@ -70,7 +70,7 @@ def _generations(
     with progress.task("Valuing new hires", len(times)) as advance:
         for t, first_blended in zip(times, [1, *times], strict=False):
             hired = hired_in(plan, profile, t, growth)
-            generations[t] = run_off(hired, rate, _from(market, t), years - first_blended)
+            generations[t] = run_off(hired, rate, market and _from(market, t), years - first_blended)
             # A unit credit liability can exist on the day of hire. It is left to that year's normal cost.
             generations[t]["aal"][0] = 0.0
             advance(1)
@@ -106,12 +106,9 @@ def _extended(discount: Floats) -> Floats:
     return np.append(discount, discount[-1] * (discount[-1] / discount[-2]) ** np.arange(1, HORIZON + 1))
 
 
-def _liabilities(plan: Plan, total: Runoff, rate: float, market: Basis, replaces: bool) -> Liabilities:
+def _liabilities(plan: Plan, total: Runoff, rate: float, market: Basis | None, replaces: bool) -> Liabilities:
     flows = {name: amounts[:-1] for name, amounts in total.items()}
-    forward = np.array([_from(market, t).discount for t in range(len(total["aal"]))])
-    by_term = total["mvl_by_term"] * forward
-    mvl = by_term.sum(axis=1)
-    shifted = np.einsum("ty,sy->ts", by_term, np.exp(-np.outer(SHIFTS, np.arange(HORIZON + 1))))
+    mvl, pensions_mvl, mvl_response = _market_values(total, market)
     paid = accumulated(flows["payments"], flows["payments_at_end"], rate)
     charged = np.ones(len(paid))
     if replaces and plan.funding and plan.funding.replace_leavers:
@@ -131,7 +128,7 @@ def _liabilities(plan: Plan, total: Runoff, rate: float, market: Basis, replaces
         payments_at_end=flows["payments_at_end"],
         pensions=Pensions(
             aal=total["pensions_aal"],
-            mvl=(total["pensions_mvl_by_term"] * forward).sum(axis=1),
+            mvl=pensions_mvl,
             payments=flows["pensions_payments"],
             payments_at_end=flows["pensions_payments_at_end"],
             colas=tuple((tier.cola, total[f"cola {name}"]) for name, tier in plan.tiers.items() if tier.cola),
@@ -139,7 +136,23 @@ def _liabilities(plan: Plan, total: Runoff, rate: float, market: Basis, replaces
         future_service=future_service if plan.method.cost_method in SPREAD_GAIN_METHODS else None,
         cost_charged=charged,
         pay_earned=None if replaces else ratio(flows["expected_pay"], flows["payroll"], 1.0),
-        mvl_response=np.log(ratio(shifted, mvl[:, None], 1.0)),
+        mvl_response=mvl_response,
+    )
+
+
+def _market_values(total: Runoff, market: Basis | None) -> tuple[Floats, Floats, Floats]:
+    """The MVL, its part in payment, and its response to SHIFTS. With no MVL, rates still move the assets."""
+    dates = len(total["aal"])
+    if market is None:
+        return np.full(dates, np.nan), np.full(dates, np.nan), np.zeros((dates, len(SHIFTS)))
+    forward = np.array([_from(market, t).discount for t in range(dates)])
+    by_term = total["mvl_by_term"] * forward
+    mvl = by_term.sum(axis=1)
+    shifted = np.einsum("ty,sy->ts", by_term, np.exp(-np.outer(SHIFTS, np.arange(HORIZON + 1))))
+    return (
+        mvl,
+        (total["pensions_mvl_by_term"] * forward).sum(axis=1),
+        np.log(ratio(shifted, mvl[:, None], 1.0)),
     )
 
 
@@ -169,7 +182,10 @@ def _notes(plan: Plan, forecast: Forecast, profile: pd.DataFrame | None) -> tupl
                 "Normal cost is charged on the whole payroll, but new hires earn benefits only from the next "
                 "valuation date, so the difference comes back each year as a small gain."
             )
-    notes.append("The market value of liabilities at each date is on the curves that today's imply for it.")
+    if plan.market.measured:
+        notes.append(
+            "The market value of liabilities at each date is on the curves that today's imply for it."
+        )
     if plan.funding is None:
         notes.append(
             "The plan has no [funding] section, so amortization is by its defaults unless a policy sets it."

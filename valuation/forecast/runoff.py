@@ -21,8 +21,8 @@ Runoff = dict[str, Floats]
 LONGEST_CAREER = 66
 
 
-def run_off(plan: Plan, rate: float, market: Basis, years: int) -> Runoff:
-    """For t from 0 to `years`. `market` starts on the plan's valuation date."""
+def run_off(plan: Plan, rate: float, market: Basis | None, years: int) -> Runoff:
+    """For t from 0 to `years`. `market` starts on the plan's valuation date; without it there is no MVL."""
     times = np.arange(years + 1)
     # Once all have left, each later year's accrued benefits are the same.
     accrued = [Accrual("accrued", min(t, LONGEST_CAREER)) for t in range(years + 1)]
@@ -30,7 +30,6 @@ def run_off(plan: Plan, rate: float, market: Basis, years: int) -> Runoff:
     method = SPREAD_GAIN_METHODS.get(plan.method.cost_method, plan.method.cost_method)
     basis = Basis.flat(rate, plan.economy.inflation)
     assumed = project(plan, basis, [*accrued, *(prorated if method == "projected_unit_credit" else ())])
-    at_market = project(plan, market, accrued, entry_age=False)
 
     def value(payments: Payments) -> Floats:
         return (_by_term(payments, times) * basis.discount).sum(axis=1)
@@ -45,7 +44,6 @@ def run_off(plan: Plan, rate: float, market: Basis, years: int) -> Runoff:
         aal = pvfb - future(workforce["normal_cost"])
     else:
         aal = value(_each(assumed, prorated)) if method == "projected_unit_credit" else abo.copy()
-    pensions, stale = _pensions(assumed, market, times, value)
     return {
         **{
             name: workforce[name][times]
@@ -57,37 +55,43 @@ def run_off(plan: Plan, rate: float, market: Basis, years: int) -> Runoff:
         "pvfs": future(workforce["expected_pay"]),
         "aal": aal,
         "abo": abo,
-        "mvl_by_term": _by_term(_each(at_market, accrued), times) + stale,
-        **pensions,
+        **_pensions(assumed, times, value),
+        **(_at_market(assumed, market, accrued, times) if market else {}),
     }
 
 
-def _pensions(
-    assumed: Projection, market: Basis, times: np.ndarray, value: Callable[[Payments], Floats]
-) -> tuple[Runoff, Floats]:
-    """The pensions in payment at each t, and what to add to the market's payments for them.
-
-    The market's payments rise at break-even inflation from today. By t, pensions will have risen as assumed.
-    """
+def _pensions(assumed: Projection, times: np.ndarray, value: Callable[[Payments], Floats]) -> Runoff:
+    """The pensions in payment at each t."""
     plan, started = assumed.plan, np.arange(HORIZON) <= times[:, None]
-    paid = at_market = stale = Payments(*np.zeros((2, len(times), HORIZON)))
+    paid = Payments(*np.zeros((2, len(times), HORIZON)))
     rising = {f"cola {name}": np.zeros(len(times)) for name in plan.tiers}
-    on_curves = assumed.pensions_by_start(basis=market)
     for name, by_start in assumed.pensions_by_start().items():
-        levels, market_levels = by_start.total[:, times].T, on_curves[name].total[:, times].T
-        catch_up = np.divide(levels, market_levels, out=np.ones(levels.shape), where=market_levels != 0)
         paid += _summed(started, by_start)
-        at_market += _summed(started * catch_up, on_curves[name])
-        stale += _summed(started * (catch_up - 1), on_curves[name])
         if name in plan.tiers and (cola := plan.tiers[name].cola):
             rising[f"cola {name}"] = value(_rising(by_start, cola, plan.economy.inflation, times))
     return {
         "pensions_aal": value(paid),
-        "pensions_mvl_by_term": _by_term(at_market, times),
         "pensions_payments": paid.total[times, times],
         "pensions_payments_at_end": paid.at_end[times, times],
         **rising,
-    }, _by_term(stale, times)
+    }
+
+
+def _at_market(assumed: Projection, market: Basis, accrued: list[Accrual], times: np.ndarray) -> Runoff:
+    """The market's payments rise at break-even inflation from today. By t, pensions will have risen as assumed."""
+    started = np.arange(HORIZON) <= times[:, None]
+    pensions = stale = Payments(*np.zeros((2, len(times), HORIZON)))
+    on_curves = assumed.pensions_by_start(basis=market)
+    for name, by_start in assumed.pensions_by_start().items():
+        levels, market_levels = by_start.total[:, times].T, on_curves[name].total[:, times].T
+        catch_up = np.divide(levels, market_levels, out=np.ones(levels.shape), where=market_levels != 0)
+        pensions += _summed(started * catch_up, on_curves[name])
+        stale += _summed(started * (catch_up - 1), on_curves[name])
+    everyone = _each(project(assumed.plan, market, accrued, entry_age=False), accrued)
+    return {
+        "mvl_by_term": _by_term(everyone, times) + _by_term(stale, times),
+        "pensions_mvl_by_term": _by_term(pensions, times),
+    }
 
 
 def _rising(by_start: Payments, cola: Cola, inflation: float, times: np.ndarray) -> Payments:

@@ -28,9 +28,8 @@ def measure_low_default_risk(valuation: Valuation, single_equivalent_rate: float
     rate, inflation = plan.market.settings.low_default_risk_rate, plan.economy.inflation
     basis = Basis.flat(single_equivalent_rate if rate is None else rate, inflation)
     if rate is None:
-        basis = replace(
-            basis, discount=valuation.market.basis.discount, mid_year=valuation.market.basis.mid_year
-        )
+        curves = Basis.on_curves(plan.market)
+        basis = replace(basis, discount=curves.discount, mid_year=curves.mid_year)
     if valuation.method_prefix == "ean":
         values = project(plan, basis, [PROJECTED]).ean_aal
     else:

@@ -29,9 +29,9 @@ class MarketMeasures:
 
 
 def measure_market(valuation: Valuation) -> MarketMeasures | None:
-    """None for a plan in which nothing has been earned yet."""
+    """None for a plan in which nothing has been earned yet, or that does not measure its market value."""
     plan, mvl = valuation.plan, valuation.totals["mvl"]
-    if mvl <= 0:
+    if valuation.market is None or mvl <= 0:
         return None
     ladder = build_ladder(valuation.market, plan.market)
     sensitivity = measure_sensitivity(valuation.market, plan.market, ladder)
@@ -63,6 +63,8 @@ def cola_option_value(valuation: Valuation) -> float | None:
     Treasury rates. So the expected pension is the pension that rises by each year's expected increase.
     """
     volatility, projection = valuation.plan.market.settings.inflation_volatility, valuation.market
+    if projection is None:
+        return None
     if not has_caps_or_floors(valuation.plan):
         return 0.0
     if volatility is None:

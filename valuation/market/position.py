@@ -33,6 +33,10 @@ def ratio(part: float | None, whole: float | None) -> float | None:
     return part / whole if part is not None and whole else None
 
 
+def member_contributions(valuation: Valuation) -> float:
+    return float(valuation.assumed.workforce["member_contributions"].iloc[0])
+
+
 def position_of(valuation: Valuation) -> Position:
     totals, by_status = valuation.totals, valuation.by_status
     assets, earned = totals["market_value_of_assets"], totals["mv_delta_ab"]
@@ -43,7 +47,7 @@ def position_of(valuation: Valuation) -> Position:
         deficit = totals["mvl"] - assets
         for_inactives = min(assets, inactive)
         for_actives = min(assets - for_inactives, active)
-    contributions = float(valuation.assumed.workforce["member_contributions"].iloc[0])
+    contributions = member_contributions(valuation)
     return Position(
         market_deficit=deficit,
         deficit_to_payroll=ratio(deficit, totals["payroll"]),

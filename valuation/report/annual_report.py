@@ -61,7 +61,7 @@ def annual_report(
         summary_chapter(valuation, figures, funding, gasb, measures, len(warnings.standing)),
     ]
     present = {each.key for each in chapters if each.blocks} - set(settings.leave_out)
-    chapters += [letter_chapter(valuation, funding, present), glossary_chapter(present)]
+    chapters += [letter_chapter(valuation, funding, present), glossary_chapter(present, plan.market.measured)]
     actuary = settings.actuary
     cover = {
         "Prepared for": settings.prepared_for,

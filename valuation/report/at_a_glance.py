@@ -1,10 +1,18 @@
 """A valuation's main results, for a terminal or a notebook."""
 
+import math
+
 from valuation.engine.valuation import Valuation
 from valuation.funding.valuation import FundingValuation
 from valuation.market.position import ratio
 from valuation.model.words import counted
 from valuation.report.formats import DOLLARS, PERCENT, RATE, long_date, percent
+
+_WITHOUT_MARKET = {
+    "Liability (AAL, MVL)": "Liability (AAL)",
+    "Funded ratio, North ratio": "Funded ratio",
+    "Normal cost, MVΔAB": "Normal cost",
+}
 
 
 def title(valuation: Valuation) -> str:
@@ -14,6 +22,8 @@ def title(valuation: Valuation) -> str:
 
 def two_views(valuation: Valuation, funding: FundingValuation | None) -> list[list[str]]:
     totals = valuation.totals
+    if valuation.market is None:
+        totals = {**totals, "mvl": math.nan, "mv_delta_ab": math.nan}
     owed, cost = (valuation.aal, totals["mvl"]), (valuation.normal_cost, totals["mv_delta_ab"])
     rows = [
         ["", "Actuarial view", "Market view"],
@@ -36,4 +46,6 @@ def two_views(valuation: Valuation, funding: FundingValuation | None) -> list[li
         rows += [["Determined contribution", DOLLARS(funding.today.determined_contribution), ""]]
         if payroll:
             rows += [["  Percent of payroll", RATE(funding.today.determined_rate), ""]]
+    if valuation.market is None:
+        return [[_WITHOUT_MARKET.get(label, label), actuarial] for label, actuarial, _ in rows]
     return rows

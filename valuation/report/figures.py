@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
-from valuation.engine.valuation import Valuation
+from valuation.engine.valuation import AT_MARKET, Valuation
 from valuation.funding.valuation import FundingValuation
 from valuation.report.cells import Cell, total
 from valuation.report.exhibits import Column, Exhibit, row, total_row
 from valuation.report.formats import COUNT
 
+T = TypeVar("T")
 STATUS_NAMES = {
     "active": "Active",
     "drop": "In DROP",
@@ -46,6 +48,10 @@ class Figures:
     actuarial_value_of_assets: Cell
     exhibit: Exhibit
 
+    def measured(self, by_measure: Mapping[str, T]) -> dict[str, T]:
+        """Less the market's measures, for a plan that does not take them."""
+        return {key: each for key, each in by_measure.items() if key in self.totals or key not in AT_MARKET}
+
     def active(self, measure: str) -> Cell:
         return self.by_status["active"][measure] if "active" in self.by_status else Cell(0)
 
@@ -54,24 +60,26 @@ class Figures:
 
 
 def figures_of(valuation: Valuation, funding: FundingValuation | None) -> Figures:
+    columns = {key: column for key, column in TOTALS.items() if valuation.totals[key] is not None}
+    costs = "Normal costs and MVΔAB" if valuation.market else "Normal costs"
     rows = {
-        status: row(label, *(valuation.by_status[status][key] for key in TOTALS))
+        status: row(label, *(valuation.by_status[status][key] for key in columns))
         for status, label in STATUS_NAMES.items()
         if status in valuation.by_status
     }
     everyone = total_row("All members", rows.values())
     exhibit = Exhibit(
         "Results by status",
-        ["Status", *TOTALS.values()],
+        ["Status", *columns.values()],
         [*rows.values(), everyone],
-        notes=["Normal costs and MVΔAB include the members’ share and are valued at the valuation date."],
+        notes=[f"{costs} include the members’ share and are valued at the valuation date."],
         only="workbook",
     )
     return Figures(
-        {status: dict(zip(TOTALS, line.figures, strict=True)) for status, line in rows.items()},
+        {status: dict(zip(columns, line.figures, strict=True)) for status, line in rows.items()},
         {
             key: cell.checked(valuation.totals[key])
-            for key, cell in zip(TOTALS, everyone.figures, strict=True)
+            for key, cell in zip(columns, everyone.figures, strict=True)
         },
         f"{valuation.method_prefix}_aal",
         f"{valuation.method_prefix}_nc",

@@ -57,7 +57,7 @@ class Experience:
         values = (value_plan(plan) for plan in plans.values())
         rows = [(each.aal, each.normal_cost, each.totals["mvl"]) for each in values]
         return pd.DataFrame(
-            rows, pd.Index(list(plans), name="step"), ["aal", "normal_cost", "mvl"]
+            rows, pd.Index(list(plans), name="step"), ["aal", "normal_cost", "mvl"], float
         ).reset_index()
 
     @cached_property

@@ -42,6 +42,8 @@ def reconcile_mvl(
     opening, earned = prior.totals.get("mvl"), prior.totals.get("mv_delta_ab")
     if prior.plan is None or opening is None or earned is None:
         return None
+    if valuation.market is None or not prior.plan.market.measured:
+        return None
     then, today, closing = Basis.on_curves(prior.plan.market), valuation.market.basis, valuation.totals["mvl"]
 
     def mvl(terms: Projection, basis: Basis) -> float:

@@ -13,6 +13,8 @@ from valuation.model.problems import InputError, Problem, Problems
 
 def load_market(entry: MarketSettings, source: Source) -> Market:
     """With no date at all, the curves are the latest that the files, or else the package, have."""
+    if not entry.measure:
+        return Market.unmeasured(entry)
     day = entry.date or source.valuation_date
     named: dict[Kind, float | str | None] = {"treasury": entry.treasury, "tips": entry.tips}
     bundled = [kind for kind, name in named.items() if name is None]
@@ -55,7 +57,8 @@ def _none_bundled(kinds: list[Kind], day: date | None) -> Problem:
         "",
         f"No bundled curve falls in the week up to {day}.",
         f"Give {' and '.join(kinds)} a downloaded file or a flat rate, or set date to one of: {dates}. "
-        "`valuation curves --help` says where to download.",
+        "`valuation curves --help` says where to download. For a valuation with no market view, set "
+        "measure = false under [market].",
     )
 
 

@@ -10,7 +10,7 @@ from valuation.market.comparison.replacement import tier_replacement
 from valuation.market.conversion.gaps import Gap, published_to_shortcut, shortcut_to_census
 from valuation.market.conversion.result import Conversion
 from valuation.market.measures import cola_option_value
-from valuation.market.position import position_of, ratio
+from valuation.market.position import member_contributions, position_of, ratio
 from valuation.market.repricing import single_equivalent_rate
 from valuation.model.plan import Plan
 from valuation.model.provisions.alternatives import Alternatives
@@ -49,7 +49,7 @@ def totals_of(
     valuation: Valuation, actuarial_value: float | None, determined_rate: float | None
 ) -> dict[str, Any]:
     """`determined_rate` is the employers' share of payroll under the funding policy."""
-    plan, sums, position = valuation.plan, valuation.totals, position_of(valuation)
+    plan, sums, position = valuation.plan, valuation.totals, valuation.market and position_of(valuation)
     employer_rate, pay = determined_rate, sums["payroll"]
     if plan.funding and plan.funding.statutory_employer_rate is not None:
         employer_rate = plan.funding.statutory_employer_rate
@@ -58,7 +58,9 @@ def totals_of(
     paid = dict(plan.published.in_dollars()).get("contributions") if plan.published else None
     if plan.assets and plan.assets.year:
         paid = plan.assets.year.contributions
-    accrued = valuation.market.payments(ACCRUED)
+    market_rate = None
+    if valuation.market and sums["mvl"] > 0:
+        market_rate = single_equivalent_rate(valuation.market.payments(ACCRUED), sums["mvl"])
     # A new plan's entry age liability is 0 only to rounding, and nothing may be divided by that.
     aal = valuation.aal if abs(valuation.aal) >= 0.005 else 0.0
     return {
@@ -66,7 +68,7 @@ def totals_of(
         "active_members": valuation.by_status.get("active", {}).get("members", 0.0),
         "payroll": sums["payroll"],
         "investment_return": plan.economy.investment_return,
-        "single_equivalent_rate": single_equivalent_rate(accrued, sums["mvl"]) if sums["mvl"] > 0 else None,
+        "single_equivalent_rate": market_rate,
         "pvfb": sums["pvfb"],
         "aal": aal,
         "abo": sums["tuc_aal"],
@@ -77,12 +79,12 @@ def totals_of(
         "unfunded_liability": None if actuarial_value is None else aal - actuarial_value,
         "funded_ratio": ratio(actuarial_value, aal),
         "north_ratio": sums["north_ratio"],
-        "market_deficit": position.market_deficit,
-        "deficit_to_payroll": position.deficit_to_payroll,
-        "deficit_per_member": position.deficit_per_member,
+        "market_deficit": position and position.market_deficit,
+        "deficit_to_payroll": position and position.deficit_to_payroll,
+        "deficit_per_member": position and position.deficit_per_member,
         "normal_cost": valuation.normal_cost,
         "mv_delta_ab": sums["mv_delta_ab"],
-        "member_contributions": position.member_contributions,
+        "member_contributions": member_contributions(valuation),
         "employer_contributions": None if employer_rate is None else employer_rate * pay,
         "prior_contributions": paid,
     }

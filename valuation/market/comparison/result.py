@@ -28,6 +28,11 @@ class Comparison:
         return {**entry.totals, **ranks}
 
     @property
+    def at_market(self) -> bool:
+        """Whether any plan measures its market value."""
+        return any(entry.plan.market.measured for entry in self.entries)
+
+    @property
     def amendments(self) -> list[Amendment]:
         named = {entry.name: entry for entry in self.entries}
         return [Amendment(named[entry.base], entry) for entry in self.entries if entry.base is not None]
@@ -38,7 +43,12 @@ class Comparison:
         if len(dates := self._grouped(lambda entry: entry.plan.valuation_date)) > 1:
             which = "; ".join(f"{day} for {_names(entries)}" for day, entries in dates.items())
             found.append(f"The valuation dates differ ({which}), so the figures are not of one moment.")
-        if len(curves := self._grouped(_curves)) > 1:
+        curves = self._grouped(_curves)
+        if (unmeasured := curves.pop(None, None)) and curves:
+            found.append(
+                f"The market value is not measured for {_names(unmeasured)}, so it has no North ratio."
+            )
+        if len(curves) > 1:
             which = "; ".join(_names(entries) for entries in curves.values())
             found.append(
                 f"The market values are on {len(curves)} different sets of curves ({which}), so some of the "
@@ -51,7 +61,8 @@ class Comparison:
         if without := [entry for entry in self.entries if entry.plan.assets is None]:
             found.append(f"No assets are given for {_names(without)}, so there is no ratio, rank or deficit.")
         for each in self.amendments:
-            if each.changes_increases and each.change["cola_option_value"] is None:
+            at_market = each.base.plan.market.measured and each.amended.plan.market.measured
+            if at_market and each.changes_increases and each.change["cola_option_value"] is None:
                 found.append(
                     f"{each.amended.name}: a cap or floor is priced only in years when it binds on the "
                     "assumed or break-even inflation. Give market.inflation_volatility to add its option "
@@ -84,6 +95,7 @@ class Comparison:
 
     def _entry_json(self, entry: Entry) -> dict[str, Any]:
         plan, origin = entry.plan, entry.plan.origin
+        curves = plan.market.describe() if plan.market.measured else None
         return {
             "name": entry.name,
             "valuation_date": plan.valuation_date,
@@ -91,7 +103,7 @@ class Comparison:
             "totals": self.figures(entry),
             "replacement_rates": entry.replacement_rates,
             "estimates": asdict(entry.estimates) if entry.estimates else None,
-            "run": {"overrides": origin.overrides, "curves": plan.market.describe(), "hashes": origin.hashes},
+            "run": {"overrides": origin.overrides, "curves": curves, "hashes": origin.hashes},
         }
 
     def _grouped(self, key: Callable[[Entry], Hashable]) -> dict[Any, list[Entry]]:
@@ -104,6 +116,8 @@ class Comparison:
 def _curves(entry: Entry) -> Hashable:
     """By their rates, whichever files they came from."""
     market, years = entry.plan.market, range(1, 101)
+    if not market.measured:
+        return None
     return (*market.zero_rate(years).round(9), *market.real_zero_rate(years).round(9))
 
 

@@ -17,6 +17,7 @@ from valuation.model.assumptions.curves import Floats
 from valuation.model.assumptions.mortality import GroupMortality
 from valuation.model.published.checks import RATE_MOVE
 from valuation.model.published.figures import PublishedPlan
+from valuation.model.section import refuse
 
 TOTALS = (
     "aal",
@@ -180,6 +181,9 @@ def convert_figures(plan: PublishedPlan, mortality: GroupMortality) -> Conversio
         return Conversion(plan, inputs, None, Range(inputs["mvl"].value, inputs["mvl"].value))
 
     assert plan.market is not None
+    if not plan.market.measured:
+        fault = "It is false, but converting published figures prices them on the market's curves."
+        raise refuse(fault, "Remove it, or add --set market.measure=true.", "market.measure")
     assumed, market = assumptions_from(inputs), Basis.on_curves(plan.market)
     alive = _survival(mortality, (plan.valuation_date + timedelta(days=1)).year)
     steps = take_steps(assumed, alive, market)

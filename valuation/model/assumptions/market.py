@@ -1,5 +1,6 @@
 """The `[market]` section, and the pair of curves that it names."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Annotated
@@ -8,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, field_validator
 
-from valuation.model.assumptions.curves import Curve, Floats
-from valuation.model.section import Date, Number, Section, Share, YearlyRate, fraction_between, refuse
+from valuation.model.assumptions.curves import Curve, Floats, Points
+from valuation.model.section import Date, Flag, Number, Section, Share, YearlyRate, fraction_between, refuse
 
 Correlation = Annotated[Number, Field(ge=-1, le=1)]
 Duration = Annotated[Number, Field(ge=-500, le=500)]
@@ -39,6 +40,8 @@ class Holding(Section):
 class MarketSettings(Section):
     """The curves for the market value, and the assumptions of the market measures."""
 
+    measure: Flag = True
+    """False for a valuation with no market view. It needs no curves, and its market figures are null."""
     treasury: YearlyRate | str | None = None
     """The nominal curve: a file, or one rate for every maturity. By default, the bundled curve."""
     tips: YearlyRate | str | None = None
@@ -77,6 +80,16 @@ class Market:
     settings: MarketSettings = field(default_factory=MarketSettings)
     notes: tuple[str, ...] = ()
     """What a reader should know about the choice of curves, in sentences."""
+
+    @classmethod
+    def unmeasured(cls, settings: MarketSettings) -> "Market":
+        """No curves: every rate is NaN, so that nothing can be priced on them by mistake."""
+        none = Curve(Points((1.0,), (math.nan,)), "None: the market value is not measured")
+        return cls(none, none, settings)
+
+    @property
+    def measured(self) -> bool:
+        return self.settings.measure
 
     def discount(self, times: ArrayLike) -> Floats:
         """Today's price of a dollar paid at each time."""

@@ -79,8 +79,18 @@ BY_SECTION = {
 }
 
 
-def glossary_chapter(sections: Collection[str]) -> Chapter:
-    terms = dict(ALWAYS)
+AT_MARKET = (
+    "Break-even inflation",
+    "Market value of liabilities (MVL)",
+    "MVΔAB",
+    "North ratio",
+    "TIPS",
+    "Zero-coupon rate",
+)
+
+
+def glossary_chapter(sections: Collection[str], at_market: bool = True) -> Chapter:
+    terms = {term: meaning for term, meaning in ALWAYS.items() if at_market or term not in AT_MARKET}
     for key, more in BY_SECTION.items():
         terms |= more if key in sections else {}
     return Chapter(

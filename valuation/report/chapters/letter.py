@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from valuation.engine.valuation import Valuation
 from valuation.funding.valuation import FundingValuation
-from valuation.report.chapters.summary import headline
+from valuation.report.chapters.summary import headline, shows_market
 from valuation.report.document import Address, Block, Callout, Chapter, Signature
 from valuation.report.formats import MONEY, RATE, listed, long_date
 from valuation.report.wording.phrases import clauses
@@ -18,7 +18,8 @@ def letter_chapter(
     plan, settings = valuation.plan, valuation.plan.report
     if (actuary := settings.actuary) is None:
         return Chapter("letter", TITLE, needs="A draft needs [report.actuary] in the plan file.")
-    purposes = ["to measure the plan’s liabilities on the actuarial and the market basis"]
+    bases = " on the actuarial and the market basis" if shows_market(plan) else ""
+    purposes = [f"to measure the plan’s liabilities{bases}"]
     results = headline(valuation, funding)
     if funding and funding.determination:
         today = funding.today
@@ -35,7 +36,7 @@ def letter_chapter(
     blocks: list[Block] = [
         Address([long_date(settings.date) if settings.date else "", reader, plan.name]),
         f"This report presents the actuarial valuation of the plan as of {long_date(plan.valuation_date)}. "
-        f"Its purposes are {listed(purposes)}. It is meant for the "
+        f"Its {'purposes are' if len(purposes) > 1 else 'purpose is'} {listed(purposes)}. It is meant for the "
         f"{reader.removeprefix('the ').removeprefix('The ')} and those who prepare and audit the plan’s "
         "financial statements, should be passed on only in full, and may not suit another purpose.",
         results,

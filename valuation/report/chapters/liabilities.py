@@ -123,7 +123,7 @@ def _normal_costs(valuation: Valuation, figures: Figures) -> Exhibit:
 
 
 def _by_decrement(valuation: Valuation, figures: Figures) -> list[Exhibit]:
-    keys = list(next(iter(valuation.by_decrement.values())))
+    keys = list(figures.measured(next(iter(valuation.by_decrement.values()))))
     cells = _cells(valuation.by_decrement, keys)
 
     def rows(measures: list[str]) -> list[Row]:
@@ -143,7 +143,7 @@ def _by_decrement(valuation: Valuation, figures: Figures) -> list[Exhibit]:
 
 def _main_measures(figures: Figures) -> dict[str, str]:
     funded_on = {"pvfb": "PVFB", figures.aal: "AAL", figures.normal_cost: "Normal cost"}
-    return funded_on | {"tuc_aal": "ABO", "mvl": "MVL", "mv_delta_ab": "MVΔAB"}
+    return funded_on | figures.measured({"tuc_aal": "ABO", "mvl": "MVL", "mv_delta_ab": "MVΔAB"})
 
 
 def _by_group_and_tier(valuation: Valuation, figures: Figures) -> list[Exhibit]:
@@ -163,9 +163,10 @@ def _by_group_and_tier(valuation: Valuation, figures: Figures) -> list[Exhibit]:
 
     title = "Results by group and tier"
     shown = {"members": Column("Members", COUNT), "payroll": Column("Payroll"), "pvfb": Column("PVFB")}
-    shown |= {figures.aal: Column("AAL"), "mvl": Column("MVL")}
+    shown |= figures.measured({figures.aal: Column("AAL"), "mvl": Column("MVL")})
+    every = figures.measured(TOTALS)
     exhibits = [
-        Exhibit(title, ["", *TOTALS.values(), *rate.values()], rows(list(TOTALS)), only="workbook"),
+        Exhibit(title, ["", *every.values(), *rate.values()], rows(list(every)), only="workbook"),
         Exhibit(title, ["", *shown.values(), *rate.values()], rows(list(shown)), only="pdf"),
     ]
     return [exhibit for exhibit in exhibits if exhibit.rows]

@@ -17,27 +17,34 @@ LIMITS = (
     "are approximated from values at the year’s ends.",
     "Rehires, transfers, purchases of service and the limits of the Internal Revenue Code are not modeled, "
     "except through the loads and caps that the provisions state.",
-    "The MVL treats the benefits as certain to be paid. It is not an insurer’s price, and the funded ratios "
-    "do not measure whether the assets would settle the plan. Caps and floors on increases are applied to "
-    "break-even inflation, so their value as options is not in the MVL.",
+    "The funded ratios do not measure whether the assets would settle the plan.",
     "The model does not judge whether an assumption is reasonable, and using it does not by itself meet any "
     "actuarial or accounting standard. The actuary who signs the report answers for both.",
+)
+AT_MARKET = (
+    "The MVL treats the benefits as certain to be paid, and is not an insurer’s price. Caps and floors on "
+    "increases are applied to break-even inflation, so their value as options is not in the MVL."
 )
 
 
 def limits_chapter(plan: Plan) -> Chapter:
     files = [row(name, digest) for name, digest in plan.origin.hashes.items()]
+    *limits, last = LIMITS
+    rates, purposes = "at the assumed return", "funding and financial reporting"
+    if plan.market.measured:
+        rates += " and on the Treasury curves"
+        purposes = "funding, financial reporting and market valuation"
+        limits.append(AT_MARKET)
     return Chapter(
         "limits",
         "The model and its limits",
         [
             f"The figures were produced with pension-valuation {__version__}, an open-source model of "
             "defined benefit pension plans. It projects each member’s pay, service and chance of leaving, "
-            "turns them into expected payments, and discounts those payments at the assumed return and on "
-            "the Treasury curves. It is meant for funding, financial reporting and market valuation, and its "
-            "results may not suit another purpose.",
+            f"turns them into expected payments, and discounts those payments {rates}. It is meant for "
+            f"{purposes}, and its results may not suit another purpose.",
             Heading("Limits"),
-            Bullets(LIMITS),
+            Bullets([*limits, last]),
             Heading("Reproducing this report"),
             "The same version and input files give the same figures. The workbook and results.json list each "
             "input file with its SHA-256 fingerprint.",

@@ -13,6 +13,8 @@ KEY, TITLE = "market_measures", "Market measures"
 
 
 def market_measures_chapter(valuation: Valuation, measures: MarketMeasures | None) -> Chapter:
+    if valuation.market is None:
+        return Chapter(KEY, TITLE, needs="They rest on the market value, which was not measured.")
     if measures is None:
         return Chapter(KEY, TITLE, needs="It needs members who have earned a benefit.")
     return Chapter(

@@ -13,11 +13,15 @@ from valuation.report.formats import COUNT, FACTOR, MONEY, PERCENT, RATE, percen
 from valuation.report.wording.assumptions import METHODS
 from valuation.report.wording.phrases import sentences
 
+KEY, TITLE = "market_value", "The market value of liabilities"
+NOT_MEASURED = "The market value was not measured: the plan file sets measure = false under [market]."
 MATURITIES = np.arange(1, 41)
 
 
 def market_value_chapter(valuation: Valuation, figures: Figures) -> Chapter:
     plan, totals = valuation.plan, valuation.totals
+    if valuation.market is None:
+        return Chapter(KEY, TITLE, needs=NOT_MEASURED)
     aal, abo, mvl = valuation.aal, totals["tuc_aal"], totals["mvl"]
     blocks: list[Block] = [
         "The market value of liabilities (MVL) is the price of Treasury bonds and TIPS that would pay the "
@@ -61,7 +65,7 @@ def market_value_chapter(valuation: Valuation, figures: Figures) -> Chapter:
             "return being earned. MVΔAB is a price, which does not.",
             _years_benefits(valuation, figures),
         ]
-    return Chapter("market_value", "The market value of liabilities", blocks)
+    return Chapter(KEY, TITLE, blocks)
 
 
 def _conversion(valuation: Valuation, figures: Figures) -> Exhibit:

@@ -175,7 +175,8 @@ def _listing(valuation: Valuation) -> Listing:
     return Listing(
         "Each member’s values",
         valuation.members,
-        {"id": Column("Member", TEXT), "status": Column("Status", TEXT), **MEASURES}
+        {"id": Column("Member", TEXT), "status": Column("Status", TEXT)}
+        | {key: column for key, column in MEASURES.items() if valuation.totals[key] is not None}
         | {"ean_rate": Column("Entry age rate", RATE)},
         notes=["In census order, and multiplied by each record’s weight."],
         sheet="Members",

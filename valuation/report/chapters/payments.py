@@ -41,6 +41,14 @@ def payments_chapter(valuation: Valuation, figures: Figures) -> Chapter:
     )
 
 
+def _streams(valuation: Valuation) -> dict[str, tuple[str, str]]:
+    return {name: each for name, each in STREAMS.items() if valuation.totals[each[1]] is not None}
+
+
+def _values(valuation: Valuation) -> str:
+    return "PVFB, ABO and MVL" if valuation.market else "PVFB and ABO"
+
+
 def _chart(valuation: Valuation, ending: np.ndarray) -> Areas:
     payments, years = valuation.assumed.payments, min(len(ending), YEARS_CHARTED)
     earned = payments(ACCRUED, "active")
@@ -59,7 +67,7 @@ def _chart(valuation: Valuation, ending: np.ndarray) -> Areas:
 
 
 def _by_period(valuation: Valuation, ending: np.ndarray) -> Exhibit:
-    flows, totals = valuation.cash_flows, valuation.totals
+    flows, totals, streams = valuation.cash_flows, valuation.totals, _streams(valuation)
     starts = [start for start in (*range(5), 5, 10, 20, 30, 40, 50) if start < len(flows)]
     rows = []
     for start, end in zip(starts, [*starts[1:], len(flows)], strict=True):
@@ -67,16 +75,16 @@ def _by_period(valuation: Valuation, ending: np.ndarray) -> Exhibit:
             label = f"{ending[start]} and later"
         else:
             label = f"{ending[start]} to {ending[end - 1]}" if end > start + 1 else f"{ending[start]}"
-        rows.append(row(label, *flows[list(STREAMS)][start:end].sum()))
+        rows.append(row(label, *flows[list(streams)][start:end].sum()))
     return Exhibit(
         "Expected payments by period",
-        ["Plan year ending in", *(title for title, _ in STREAMS.values())],
+        ["Plan year ending in", *(title for title, _ in streams.values())],
         [
             *rows,
-            row("All years", *flows[list(STREAMS)].sum(), style="subtotal"),
+            row("All years", *flows[list(streams)].sum(), style="subtotal"),
             row(
-                "Present value: PVFB, ABO and MVL",
-                *(totals[key] for _, key in STREAMS.values()),
+                f"Present value: {_values(valuation)}",
+                *(totals[key] for _, key in streams.values()),
                 style="total",
             ),
         ],
@@ -95,7 +103,7 @@ def _discounted(valuation: Valuation, figures: Figures, ending: np.ndarray) -> E
     columns: list[Column | str] = ["Plan year ending in", Column("Years from now, at its start", YEAR)]
     by_year: list[list[Cell]] = [times]
     sums: list[list[Cell | str]] = [[""], [""], [""]]
-    for stream, (title, measure) in STREAMS.items():
+    for stream, (title, measure) in _streams(valuation).items():
         at_end = [*map(Cell, flows[f"{stream}_at_end"]), Cell(0)]
         at_start = [*map(Cell, flows[stream] - flows[f"{stream}_at_end"]), Cell(0)]
         discount = on_curve if measure == "mvl" else flat
@@ -106,23 +114,26 @@ def _discounted(valuation: Valuation, figures: Figures, ending: np.ndarray) -> E
         for line, figure in zip(sums, (value, reported, value - reported), strict=True):
             line += [figure, "", ""]
     columns += [Column("Discount factor", DISCOUNT, "At the rate")]
-    columns += [
-        Column("Zero rate", RATE, "On the Treasury curve"),
-        Column("Discount factor", DISCOUNT, "On the Treasury curve"),
-    ]
+    by_year.append(flat)
+    inputs = [row("Discount rate", rate)]
+    if valuation.market:
+        columns += [
+            Column("Zero rate", RATE, "On the Treasury curve"),
+            Column("Discount factor", DISCOUNT, "On the Treasury curve"),
+        ]
+        by_year += [zeros, on_curve]
+        inputs.append(row("Shift in the Treasury curve", shift))
     labels = [Cell(year, YEAR) for year in (*ending, ending[-1] + 1)]
     rows: list[Row] = [
-        row("Discount rate", rate),
-        row("Shift in the Treasury curve", shift),
+        *inputs,
         row("Present value", *sums[0], style="total"),
-        row("As reported: PVFB, ABO and MVL", *sums[1]),
+        row(f"As reported: {_values(valuation)}", *sums[1]),
         row("Difference", *sums[2]),
         heading("By year"),
-        *(row(*line) for line in zip(labels, *by_year, flat, zeros, on_curve, strict=True)),
+        *(row(*line) for line in zip(labels, *by_year, strict=True)),
     ]
-    subtitle = (
-        "Change the discount rate or the shift, and the present values follow. The payments stay as they are."
-    )
+    changeable = "the discount rate or the shift" if valuation.market else "the discount rate"
+    subtitle = f"Change {changeable}, and the present values follow. The payments stay as they are."
     return Exhibit(
         "Expected payments and their present value", columns, rows, (), subtitle, "Payments", "workbook"
     )

@@ -9,6 +9,7 @@ from valuation.gasb.valuation import GasbValuation
 from valuation.market.measures import MarketMeasures
 from valuation.model.finance.prior_year import PriorYear
 from valuation.model.fiscal_year import fiscal_year
+from valuation.model.plan import Plan
 from valuation.model.words import counted
 from valuation.report.cells import Cell
 from valuation.report.document import Block, Chapter, KeyFigures
@@ -17,6 +18,21 @@ from valuation.report.figures import Figures
 from valuation.report.formats import COUNT, MONEY, PERCENT, RATE, YEARS, Format, Value, long_date, percent
 from valuation.report.wording.assumptions import COST_METHODS, METHODS
 from valuation.report.wording.phrases import sentences
+
+_BOTH_VIEWS = {
+    "title": "Two views of the plan",
+    "owed": "Liability: AAL and MVL",
+    "assets": "Assets: actuarial and market value",
+    "ratio": "Funded ratio and North ratio",
+    "cost": "A year’s benefits: normal cost and MVΔAB",
+}
+_ONE_VIEW = {
+    "title": "Funded status",
+    "owed": "Actuarial accrued liability (AAL)",
+    "assets": "Actuarial value of assets",
+    "ratio": "Funded ratio",
+    "cost": "Normal cost",
+}
 
 
 def summary_chapter(
@@ -37,11 +53,18 @@ def summary_chapter(
     return Chapter("summary", "Summary of results", blocks)
 
 
+def shows_market(plan: Plan) -> bool:
+    """The letter and the summary quote the market value only if the report goes on to explain it."""
+    return plan.market.measured and "market_value" not in plan.report.leave_out
+
+
 def headline(valuation: Valuation, funding: FundingValuation | None) -> str:
     totals, rate = valuation.totals, percent(valuation.plan.economy.investment_return)
     words = f"Counting on a return of {rate} a year, the plan’s accrued liability is {MONEY(valuation.aal)}"
     if funding:
         words += f", and its assets {_against(funding.assets.actuarial_value, valuation.aal)}"
+    if not shows_market(valuation.plan):
+        return f"{words}."
     words += f". At Treasury and TIPS rates, the benefits earned so far are worth {MONEY(totals['mvl'])}"
     if funding:
         words += f", and the assets {_against(funding.assets.market_value, totals['mvl'])}"
@@ -61,20 +84,31 @@ def _key_figures(valuation: Valuation, funding: FundingValuation | None) -> KeyF
             MONEY(valuation.aal),
             f"at the {percent(valuation.plan.economy.investment_return)} assumed return",
         ),
-        ("Market liability", MONEY(totals["mvl"]), "at Treasury and TIPS rates"),
     ]
     if funding:
         funded = Cell(funding.assets.actuarial_value) / valuation.aal
-        tiles.insert(1, ("Funded ratio", PERCENT(funded.value), "on actuarial assets"))
-        tiles.append(("North ratio", PERCENT(totals["north_ratio"]), "on assets at market"))
+        tiles.append(("Funded ratio", PERCENT(funded.value), "on actuarial assets"))
     elif totals["payroll"]:
-        tiles.insert(1, ("Normal cost", MONEY(valuation.normal_cost), "for the coming year"))
-        tiles.append(("MVΔAB", MONEY(totals["mv_delta_ab"]), "the year’s benefits at market"))
+        tiles.append(("Normal cost", MONEY(valuation.normal_cost), "for the coming year"))
+    if shows_market(valuation.plan):
+        tiles.append(("Market liability", MONEY(totals["mvl"]), "at Treasury and TIPS rates"))
+        if funding:
+            tiles.append(("North ratio", PERCENT(totals["north_ratio"]), "on assets at market"))
+        elif totals["payroll"]:
+            tiles.append(("MVΔAB", MONEY(totals["mv_delta_ab"]), "the year’s benefits at market"))
+    elif funding:
+        unfunded = valuation.aal - funding.assets.actuarial_value
+        tiles.append(("Unfunded liability", MONEY(unfunded), "on actuarial assets"))
+        if funding.determination:
+            tiles.append(("Contribution", MONEY(funding.today.determined_contribution), "as determined"))
+    else:
+        tiles.append(("All future benefits", MONEY(totals["pvfb"]), "their present value"))
     return KeyFigures(tiles)
 
 
 def _two_views(valuation: Valuation, figures: Figures, measures: MarketMeasures | None) -> Exhibit:
     plan, totals, prior = valuation.plan, figures.totals, valuation.plan.prior
+    both, blank = shows_market(plan), Cell(None)
     # Each view is (liability, assets, a year's benefits, payroll).
     views = [
         [
@@ -83,7 +117,12 @@ def _two_views(valuation: Valuation, figures: Figures, measures: MarketMeasures 
             totals[figures.normal_cost],
             totals["payroll"],
         ],
-        [totals["mvl"], figures.market_value_of_assets, totals["mv_delta_ab"], totals["payroll"]],
+        [
+            totals.get("mvl", blank),
+            figures.market_value_of_assets,
+            totals.get("mv_delta_ab", blank),
+            totals["payroll"],
+        ],
     ]
     rates: list[Cell | str] = [Cell(plan.economy.investment_return), "Treasury curve"]
     columns = [Column("Actuarial view"), Column("Market view")]
@@ -97,23 +136,28 @@ def _two_views(valuation: Valuation, figures: Figures, measures: MarketMeasures 
         columns = [
             Column(year, over=view.title) for view in columns for year in _years(plan.valuation_date, prior)
         ]
+    labels = _BOTH_VIEWS
+    if not both:
+        half, labels, measures = len(views) // 2, _ONE_VIEW, None
+        views, rates = views[:half], rates[:half]
+        columns = [Column(head) for head in _heads(plan)]
     owed, assets, cost, payroll = zip(*views, strict=True)
-    rows = [row("Discount rate", *rates, format=RATE), row("Liability: AAL and MVL", *owed)]
+    rows = [row("Discount rate", *rates, format=RATE), row(labels["owed"], *owed)]
     if plan.assets:
         rows += [
-            row("Assets: actuarial and market value", *assets),
+            row(labels["assets"], *assets),
             row("Unfunded liability", *(a - b for a, b in zip(owed, assets, strict=True)), style="subtotal"),
-            row("Funded ratio and North ratio", *_ratios(assets, owed), format=PERCENT, style="total"),
+            row(labels["ratio"], *_ratios(assets, owed), format=PERCENT, style="total"),
         ]
     if "active" in figures.by_status:
         rows += [
-            row("A year’s benefits: normal cost and MVΔAB", *cost),
+            row(labels["cost"], *cost),
             row("Percent of payroll", *_ratios(cost, payroll), format=RATE, style="detail"),
         ]
     method = METHODS[valuation.method_prefix].lower()
     notes = [
         sentences(
-            f"the actuarial view is by the {method} method",
+            f"the {'actuarial view' if both else 'liability'} is by the {method} method",
             prior
             and prior.cost_method not in (None, plan.method.cost_method)
             and f"last year the plan funded on the {COST_METHODS[str(prior.cost_method)]} method",
@@ -123,10 +167,11 @@ def _two_views(valuation: Valuation, figures: Figures, measures: MarketMeasures 
             and measures.cola_option_value
             and "valuing COLA caps and floors as options would change the MVL by "
             f"{MONEY(measures.cola_option_value)}",
-            *plan.market.notes,
+            *(plan.market.notes if both else ()),
+            not plan.market.measured and "the market value of the liabilities was not measured",
         )
     ]
-    return Exhibit("Two views of the plan", ["", *columns], rows, notes, sheet="Summary")
+    return Exhibit(labels["title"], ["", *columns], rows, notes, sheet="Summary")
 
 
 def _other_results(
@@ -181,8 +226,11 @@ def _other_results(
         add("Payroll", figures.totals["payroll"], prior.payroll if prior else None)
         rates = valuation.totals["normal_cost_rate"], before.get("normal_cost_rate")
         add("Entry age normal cost rate, on expected pay", *rates, RATE)
-    heads = _years(plan.valuation_date, prior) if prior else [long_date(plan.valuation_date)]
-    return Exhibit("Other results", ["", *heads], rows, notes)
+    return Exhibit("Other results", ["", *_heads(plan)], rows, notes)
+
+
+def _heads(plan: Plan) -> list[str]:
+    return _years(plan.valuation_date, plan.prior) if plan.prior else [long_date(plan.valuation_date)]
 
 
 def _years(day: date, prior: PriorYear) -> list[str]:

@@ -36,7 +36,11 @@ def amendments_chapter(comparison: Comparison, figures: Figures) -> Chapter | No
         "service too, unless its own terms say otherwise."
     ]
     for number, each in enumerate(comparison.amendments, 1):
-        effects = [_effect(words, each.change[key] or 0.0) for key, words in HEADLINES.items()]
+        effects = [
+            _effect(words, change)
+            for key, words in HEADLINES.items()
+            if (change := each.change[key]) is not None
+        ]
         option = each.change["cola_option_value"] or 0.0
         words = sentences(
             f"against {each.base.name}, this {listed(effects)}",

@@ -10,7 +10,12 @@ from valuation.report.compare.benefits import benefits_chapter
 from valuation.report.compare.estimates import estimates_chapter, three_mvls
 from valuation.report.compare.figures import figures_of, plans_chapter
 from valuation.report.compare.liabilities import cost_chapter, deficit_exhibit, liabilities_chapter
-from valuation.report.compare.ranking import ranking_chapter, ratios_exhibit
+from valuation.report.compare.ranking import (
+    funded_status,
+    funded_status_chapter,
+    ranking_chapter,
+    ratios_exhibit,
+)
 from valuation.report.document import Block, Callout, Document
 from valuation.report.exhibits import Exhibit, row
 from valuation.report.formats import listed, long_date
@@ -19,16 +24,16 @@ MOST_NAMED = 4
 
 
 def comparison_document(comparison: Comparison) -> Document:
-    figures = figures_of(comparison)
+    figures, at_market = figures_of(comparison), comparison.at_market
     chapters = [
         amendments_chapter(comparison, figures),
-        ranking_chapter(comparison, figures),
-        liabilities_chapter(figures),
-        cost_chapter(figures),
+        ranking_chapter(comparison, figures) if at_market else funded_status_chapter(figures),
+        liabilities_chapter(figures) if at_market else None,
+        cost_chapter(figures, at_market),
         benefits_chapter(comparison),
         estimates_chapter(comparison, figures),
         plans_chapter(comparison, figures),
-        glossary_chapter(()),
+        glossary_chapter((), at_market),
     ]
     first, *rest = (chapter for chapter in chapters if chapter)
     entries = comparison.entries
@@ -54,7 +59,9 @@ def _warnings(warnings: tuple[str, ...]) -> list[Block]:
 
 def on_screen(comparison: Comparison) -> list[Exhibit | str]:
     figures = figures_of(comparison)
-    blocks: list[Exhibit | str] = [ratios_exhibit(comparison, figures), deficit_exhibit(figures)]
+    blocks: list[Exhibit | str] = [funded_status(figures)]
+    if comparison.at_market:
+        blocks = [ratios_exhibit(comparison, figures), deficit_exhibit(figures)]
     blocks += [amendment_exhibit(each, figures) for each in comparison.amendments]
     if any(entry.estimates for entry in comparison.entries):
         blocks.append(three_mvls(comparison, figures))

@@ -53,7 +53,8 @@ def plans_chapter(comparison: Comparison, figures: Figures) -> Chapter:
         sizes = (cells[key] for key in ("investment_return", "members", "active_members", "payroll"))
         rows.append(row(entry.name, long_date(plan.valuation_date), name(plan.method.cost_method), *sizes))
         notice = plan.report.notice != ReportSettings().notice and plan.report.notice
-        sources.setdefault(sentences(notice, *curve_sources(plan.market)), []).append(entry.name)
+        curves = curve_sources(plan.market) if plan.market.measured else ["the market value is not measured"]
+        sources.setdefault(sentences(notice, *curves), []).append(entry.name)
     columns = [
         Column("Plan", TEXT),
         Column("Valuation date", TEXT),
@@ -67,9 +68,12 @@ def plans_chapter(comparison: Comparison, figures: Figures) -> Chapter:
         "plans",
         "The plans compared",
         [
-            "Each plan is valued from its own census, provisions and assumptions. The market values take "
-            "away the differences of cost method and assumed return, but not those of mortality or "
-            "retirement rates.",
+            sentences(
+                "each plan is valued from its own census, provisions and assumptions",
+                comparison.at_market
+                and "the market values take away the differences of cost method and assumed return, but not "
+                "those of mortality or retirement rates",
+            ),
             Exhibit("The plans compared", columns, rows, sheet="Plans"),
             Terms(
                 {listed(names) if len(sources) > 1 else "All": words for words, names in sources.items()},

@@ -83,7 +83,7 @@ def deficit_exhibit(figures: Figures) -> Exhibit:
     )
 
 
-def cost_chapter(figures: Figures) -> Chapter:
+def cost_chapter(figures: Figures, at_market: bool) -> Chapter:
     due = {
         name: {**each, "due": each["member_contributions"] + each["employer_contributions"]}
         for name, each in figures.items()
@@ -113,16 +113,20 @@ def cost_chapter(figures: Figures) -> Chapter:
         "Paid last year": "prior_contributions",
     }
     bars = {label: series(due, key, "payroll") for label, key in charted.items() if key in titles}
+    words = "The normal cost is what the plan budgets for the coming year, members’ share included."
+    if at_market:
+        words += (
+            " MVΔAB is the market value of the benefits that members will earn in that year. Where "
+            "contributions fall short of MVΔAB, part of the cost of this year’s work is left to future "
+            "taxpayers."
+        )
     return Chapter(
         "cost",
         "What a year’s benefits cost",
         [
-            "MVΔAB is the market value of the benefits that members will earn in the coming year. The "
-            "normal cost is what the plan budgets for that year, members’ share included. Where "
-            "contributions fall short of MVΔAB, part of the cost of this year’s work is left to future "
-            "taxpayers.",
+            words,
             Exhibit(
-                "MVΔAB, normal cost and contributions",
+                "MVΔAB, normal cost and contributions" if at_market else "Normal cost and contributions",
                 ["Plan", *titles.values()],
                 [row(name, *(each[key] for key in titles)) for name, each in due.items()],
                 notes,

@@ -6,7 +6,7 @@ from valuation.report.charts import Slope
 from valuation.report.compare.figures import Figures
 from valuation.report.document import Block, Chapter
 from valuation.report.exhibits import Column, Exhibit, row
-from valuation.report.formats import COUNT, PERCENT, listed
+from valuation.report.formats import COUNT, PERCENT, RATE, listed
 
 RATIOS = ("funded_ratio", "north_ratio")
 MOST_MOVES_NAMED = 6
@@ -32,6 +32,27 @@ def ratios_exhibit(comparison: Comparison, figures: Figures) -> Exhibit:
         "value of assets over the MVL."
     )
     return Exhibit("Funded ratio and North ratio", ["Plan", *columns], rows, [note], sheet="Ratios")
+
+
+def funded_status(figures: Figures) -> Exhibit:
+    columns = {
+        "investment_return": Column("Assumed return", RATE),
+        "aal": Column("AAL"),
+        "actuarial_value_of_assets": Column("Actuarial value of assets"),
+        "unfunded_liability": Column("Unfunded liability"),
+        "funded_ratio": Column("Funded ratio", PERCENT),
+    }
+    rows = [row(name, *(cells[key] for key in columns)) for name, cells in figures.items()]
+    return Exhibit("Funded status", ["Plan", *columns.values()], rows)
+
+
+def funded_status_chapter(figures: Figures) -> Chapter:
+    """For plans of which none measures its market value."""
+    words = (
+        "Each plan’s funded ratio rests on its own cost method, assumed return and smoothing of assets. The "
+        "market value of the liabilities was not measured."
+    )
+    return Chapter("ranking", "How well funded", [words, funded_status(figures)])
 
 
 def ranking_chapter(comparison: Comparison, figures: Figures) -> Chapter:

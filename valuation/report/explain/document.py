@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from valuation.engine.explain import ActiveWorking, PensionerWorking
+from valuation.engine.valuation import AT_MARKET
 from valuation.model.plan import Plan
 from valuation.report.cells import Cell, choose, sum_product, ties, total
 from valuation.report.document import Chapter, Document
@@ -59,6 +60,8 @@ def sheets(
         main, rest, figures = _pensioner(working, rate)
     results = []
     for name, meaning in _MEANINGS.items():
+        if name in AT_MARKET and not plan.market.measured:
+            continue
         figure, is_rate = figures.get(name, Cell(0.0)), name == "ean_rate"
         weighted, reported = (figure.shown(RATE) if is_rate else figure * weight), Cell(valued[name])
         check = ties(weighted, reported, 1e-8 if is_rate else 0.005)
@@ -106,8 +109,10 @@ def _active(working: ActiveWorking, rate: Cell) -> tuple[list[Exhibit], list[Exh
         )
         for at_market, walks in enumerate((working.accrued, working.at_market))
         for year, when in enumerate(("now", "in a year"))
+        if walks
     ]
-    abo, abo_next, mvl, mvl_next = (exhibit.rows[-1][-1] for exhibit in accrued)
+    abo, abo_next, *at_market = (exhibit.rows[-1][-1] for exhibit in accrued)
+    mvl, mvl_next = at_market or (Cell(None), Cell(None))
     pvfb, _, pbo, _, pbo_next = projected.rows[-1].cells[-5:]
 
     spread = "year_value" if setting.method.entry_age_cost == "level_dollar" else "pay_value"
@@ -132,20 +137,20 @@ def _active(working: ActiveWorking, rate: Cell) -> tuple[list[Exhibit], list[Exh
 
 
 def _pensioner(working: PensionerWorking, rate: Cell) -> tuple[list[Exhibit], list[Exhibit], dict[str, Cell]]:
-    rows, alive = [], Cell(1.0)
+    rows, alive, at_market = [], Cell(1.0), "market" in working.benefits
     for year in working.years.to_dict("records"):
         time, death = Cell(year["year"]), Cell(year.get("death"))
         assumed = [Cell(year["assumed_at_start"]), Cell(year["assumed_at_end"]), (1 + rate) ** -time]
-        market = [Cell(year[f"market_{name}"]) for name in ("at_start", "at_end", "discount")]
+        market = [Cell(year[f"market_{name}"]) for name in ("at_start", "at_end", "discount") if at_market]
         rows.append(row(time, year["age"], death, alive, *assumed, *market))
         alive = alive * (1 - death)
-    value, mvl = (
+    values = [
         sum_product(column(rows, at), column(rows, at + 2))
         + sum_product(column(rows[:-1], at + 1), column(rows[1:], at + 2))
-        for at in (4, 7)
-    )
+        for at in ((4, 7) if at_market else (4,))
+    ]
     columns = [Column("Year", YEAR), Column("Age", YEAR), Column("Death", CHANCE), Column("Alive", CHANCE)]
-    for basis in ("Assumed", "Market"):
+    for basis in ("Assumed", "Market")[: len(values)]:
         columns += [
             Column("At start", CENTS, basis),
             Column("At end", CENTS, basis),
@@ -156,21 +161,21 @@ def _pensioner(working: PensionerWorking, rate: Cell) -> tuple[list[Exhibit], li
         [_prices(working.benefits), Exhibit("Payments", columns, rows, [note])],
         [],
         {
-            **dict.fromkeys(("pvfb", "ean_aal", "puc_aal", "tuc_aal", "vbo"), value),
-            "mvl": mvl,
+            **dict.fromkeys(("pvfb", "ean_aal", "puc_aal", "tuc_aal", "vbo"), values[0]),
+            "mvl": values[1] if at_market else Cell(None),
         },
     )
 
 
 def _prices(benefits: pd.DataFrame) -> Exhibit:
-    rows = []
+    rows, bases = [], [basis for basis in ("assumed", "market") if basis in benefits]
     for line in benefits.to_dict("records"):
         amount = Cell(line["amount"])
-        annuities = [Cell(line[basis] / line["amount"]) for basis in ("assumed", "market")]
+        annuities = [Cell(line[basis] / line["amount"]) for basis in bases]
         rows.append(
             row(line["benefit"], amount, *(each for price in annuities for each in (price, amount * price)))
         )
     columns = [Column("Benefit", TEXT), Column("Amount", DOLLARS)]
-    for basis in ("Assumed", "Market"):
+    for basis in map(str.capitalize, bases):
         columns += [Column("Annuity", FACTOR, basis), Column("Value", CENTS, basis)]
     return Exhibit("Benefits", columns, rows)

@@ -94,28 +94,35 @@ def _pay_finding(experience: Experience) -> list[str]:
 
 
 def _effects(experience: Experience) -> Exhibit:
-    steps = experience.effects.set_index("step")
+    steps = experience.effects.set_index("step").dropna(axis="columns")
+    places = range(1, len(steps.columns) + 1)
     current = row("On today's assumptions", *steps.iloc[0])
     changes = [
         row(assumption_title(step), *(steps.loc[step] - steps.loc[before]), style="detail")
         for before, step in pairwise(steps.index)
     ]
-    moved = row("Total change", *(total(column(changes, at)) for at in (1, 2, 3)), style="subtotal")
-    ends = [(current[at] + moved[at]).checked(steps.iloc[-1, at - 1]) for at in (1, 2, 3)]
+    moved = row("Total change", *(total(column(changes, at)) for at in places), style="subtotal")
+    ends = [(current[at] + moved[at]).checked(steps.iloc[-1, at - 1]) for at in places]
     proposed = row("On the proposed assumptions", *ends, style="total")
-    shares = row("Change in percent", *(moved[at] / current[at] for at in (1, 2, 3)), format=PERCENT)
+    shares = row("Change in percent", *(moved[at] / current[at] for at in places), format=PERCENT)
     method = experience.plan.method.cost_method.replace("_", " ")
     notes = [
         f"At {long_date(experience.plan.valuation_date)}. The AAL and normal cost are by the {method} "
         "method. Each change is measured after those above it."
     ]
-    if "salary_increase" in steps.index:
+    if "salary_increase" in steps.index and "mvl" in steps:
         notes.append(
             "Past pay that the census lacks is estimated by running the increases backward, so higher "
             "increases lower the MVL."
         )
     rows = [current, *changes, moved, proposed, shares]
-    return Exhibit("Effect of the proposed assumptions", ["", *MEASURES], rows, notes=notes, sheet="Effects")
+    return Exhibit(
+        "Effect of the proposed assumptions",
+        ["", *MEASURES[: len(places)]],
+        rows,
+        notes=notes,
+        sheet="Effects",
+    )
 
 
 def _summary(experience: Experience) -> Chapter:
@@ -142,7 +149,7 @@ def _summary(experience: Experience) -> Chapter:
                     MONEY(moved[at].value),
                     f"{PERCENT(shares[at].value)} of today's",
                 )
-                for at, name in enumerate(MEASURES, 1)
+                for at, name in enumerate(MEASURES[: len(moved.figures)], 1)
             ]
         ),
         Bullets([*findings, *_pay_finding(experience)]),

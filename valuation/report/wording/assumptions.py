@@ -46,12 +46,16 @@ _PAID = {
 
 def economy(plan: Plan) -> dict[str, str]:
     growth, curves = plan.economy.payroll_growth, plan.market.describe()
-    return {
+    terms = {
         "Investment return": f"{percent(plan.economy.investment_return)} a year, which is also the rate at "
         "which the actuarial liabilities are discounted.",
-        "Inflation": f"{percent(plan.economy.inflation)} a year. Market values use the break-even inflation "
-        "of the two curves instead.",
+        "Inflation": f"{percent(plan.economy.inflation)} a year.",
         "Payroll growth": "None is stated." if growth is None else f"{percent(growth)} a year.",
+    }
+    if not plan.market.measured:
+        return terms
+    return terms | {
+        "Inflation": f"{terms['Inflation']} Market values use the break-even inflation of the two curves instead.",
         "Treasury curve": sentences(curves["treasury"]),
         "TIPS curve": sentences(curves["tips"]),
     }
