@@ -73,6 +73,7 @@ def short_id(value):
         down("Date,Maturity,Rate", before="2025-06-27,"),
         down("As of,Maturity,Rate", before="2025-06-30,") + down("", RATES / 2, before="2024-06-28,"),
         down("As of June 30 2025; downloaded 9/15/2025\nMaturity,Rate"),
+        down("# Exported: 2025-09-15\nMaturity,Rate"),
         across(title="Zero-coupon yields\n"),
         across(100 * PERCENTS, title="Spot rates (basis points)\n"),
     ],
@@ -121,7 +122,7 @@ def test_a_workbook_may_hold_both_curves(load, tmp_path):
 
 
 @pytest.mark.parametrize("years", [1, 10, 30])
-@pytest.mark.parametrize("cell", ["0.00", "-999", "99.99", "-99.99", "9999", "ND"])
+@pytest.mark.parametrize("cell", ["0.00", "-999", "99.99", "-99.99", "9999", "ND", "n/a"])
 def test_a_stand_in_is_passed_over_in_either_layout(load, years, cell):
     kept, times = years != YEARS, np.arange(1, 60)
     for layout, clean in (
@@ -131,7 +132,7 @@ def test_a_stand_in_is_passed_over_in_either_layout(load, years, cell):
         market, warnings = load(layout)
         assert market.discount(times) == pytest.approx(load(clean)[0].discount(times))
         # In a publisher's daily file, a gap marked as one is usual.
-        said = [] if cell == "ND" and layout.startswith("Date") else ["curve_placeholder"]
+        said = [] if cell in ("ND", "n/a") and layout.startswith("Date") else ["curve_placeholder"]
         assert [each.code for each in warnings] == said
 
 
@@ -161,6 +162,7 @@ REAL = [5, 7, 10, 20, 30]
         ({"treasury": down("date,maturity,rate", before="2021-06-30,")}, "date", "dated 2021-06-30"),
         ({"treasury": down("date,maturity,rate", before="9/30/2025,")}, "date", "dated 2025-09-30"),
         ({"treasury": down('"As of June 28, 2024"\nmaturity,rate')}, "date", "title dates the curve 2024-06"),
+        ({"treasury": down("Downloaded 7/15/2024\nmaturity,rate")}, "date", "made on 2024-07-15, before"),
         ({"treasury": down(), "name": "zeros_20240628.csv"}, "date", "name dates the curve 2024-06-28"),
         ({"treasury": down(), "name": "zeros_2024.csv"}, "date", "in 2024"),
         ({"treasury": down(), "name": "par_yields.csv"}, "kind", "name speaks of par yields"),
@@ -277,3 +279,8 @@ def test_looking_at_curves_shows_their_warnings():
     curves = valuation.load_curves(treasury=0.02, tips=0.045)
     assert [each.code for each in curves.warnings] == ["curve_break_even"]
     assert "swapped" in str(curves)
+
+
+def test_a_missing_parameter_is_named(load):
+    with pytest.raises(InputError, match="parameters lack TAU2"):
+        load("Date,BETA0,BETA1,BETA2,BETA3,TAU1\n2025-06-30,4,0,0,0,1\n")

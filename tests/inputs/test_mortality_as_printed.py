@@ -161,7 +161,8 @@ def test_texas_from_its_sample_file(load, reference_data):
     )
     sample = pd.read_csv(folder / "mortality_sample.csv")
     roles = {"active": "employee", "healthy_retiree": "retiree", "disabled_retiree": "disabled"}
-    for status, rows in sample[sample.age <= 70].groupby("status"):
+    # Past 70 the actives and the disabled fall between the retirees' samples, so they are only estimated.
+    for status, rows in sample[(sample.age <= 70) | (sample.status == "healthy_retiree")].groupby("status"):
         for sex, column in enumerate(("female", "male")):
             ours = mortality.rates(roles[status], sex, rows.age, rows.calendar_year)
             assert ours == pytest.approx(rows[column].to_numpy(), rel=0.003, abs=1e-6)
@@ -183,6 +184,57 @@ def test_seattle_and_delray_beach_from_named_tables(load, reference_data):
     rows = pd.read_csv(reference_data / "real_plans" / "delray_beach_general_2015" / "mortality_sample.csv")
     ours = delray.rates("retiree", (rows.sex == "M").to_numpy(int), rows.age_in_2015, 2015)
     assert ours == pytest.approx(rows.rate.to_numpy(), abs=5.1e-5)
+
+
+def test_ohio_by_the_names_in_its_report(load):
+    mortality = load("""
+        retiree = { table = "Pub-2010 Teachers Healthy Annuitant Mortality Table", male.multiplier = 1.1 }
+        employee = { table = "Pub-2010 Teachers Employee Table", female.multiplier = 0.95 }
+        disabled = "Pub-2010 Teachers Disabled Annuitant Table"
+        survivor = "Pub-2010 Teachers" """)
+    # Ohio Teachers' valuation of 2022, pages 56 and 57: percents at every fifth age.
+    printed = {
+        ("retiree", M, 55): [0.25, 0.39, 0.65, 1.18, 2.23, 4.23, 7.96, 14.59, 24.55, 35.87],
+        ("retiree", F, 55): [0.19, 0.29, 0.45, 0.77, 1.46, 2.82, 5.39, 10.09, 18.03, 28.16],
+        ("retiree", M, 50): [0.11],
+        ("retiree", F, 50): [0.07],
+        ("employee", M, 25): [0.02, 0.02, 0.03, 0.04, 0.07, 0.11, 0.17, 0.26],
+        ("employee", F, 25): [0.01, 0.01, 0.02, 0.03, 0.05, 0.07, 0.10, 0.15],
+        ("disabled", M, 45): [1.01, 1.61, 2.11, 2.50, 3.04, 3.90, 5.19],
+        ("disabled", F, 45): [0.99, 1.48, 1.74, 1.96, 2.26, 2.86, 4.00],
+    }
+    for (role, sex, first), percents in printed.items():
+        ages = first + 5 * np.arange(len(percents))
+        assert 100 * mortality.rates(role, sex, ages, 2010) == pytest.approx(percents, abs=0.00501)
+
+
+@pytest.mark.parametrize(
+    ("written", "name"),
+    [
+        ("Pub-2010 General, headcount-weighted, below median", "PubG.H-2010(B) Retiree"),
+        ("PUB 2010 Public Safety (Amount-Weighted) Above-Median Income Employee", "PubS-2010(A) Employee"),
+        ("Pub-2010 Non-Safety Disabled Retiree", "PubNS-2010 Disabled Retiree"),
+        ("Pub-2010 Contingent Survivor Below Median", "Pub-2010(B) Contingent Survivor"),
+        ("Pub-2010 (A) Contingent Survivor", "Pub-2010(A) Contingent Survivor"),
+        ("RP-2014 Disabled Mortality Table", "RP-2014 Disabled Retiree"),
+    ],
+)
+def test_a_name_may_be_spelled_out(written, name):
+    assert named_table(written, F).name == name
+
+
+@pytest.mark.parametrize(
+    "name", ["Pub-2010", "Pub-2010 General Safety", "Pub-2010 Teachers above median below median"]
+)
+def test_a_name_that_could_mean_two_tables_is_refused(name):
+    with pytest.raises(InputError, match="There is no mortality table"):
+        named_table(name, F)
+
+
+def test_a_scale_with_years_across_may_have_decimal_commas(load):
+    scale = "age;2011;2012\n" + "".join(f"{age};0,012;0,01\n" for age in range(20, 100))
+    mortality = load('table = "PubG-2010"\nimprovement = "own.csv"', own=scale)
+    assert mortality.rates("retiree", M, 65, 2012) == pytest.approx(soa(3400)[65] * 0.988 * 0.99)
 
 
 def test_a_blend_may_mix_disabled_and_healthy_tables_for_each_sex(load):

@@ -30,10 +30,13 @@ def read_curve(path: Path, kind: Kind, day: date | None) -> Curve:
     if (maturity := maturity_column(table)) and (rate := rate_column(table, maturity, kind)):
         return curve_by_maturity(table, path, title, maturity, rate, kind, day)
     if dates := date_column(table):
-        if all(name in table for name in PARAMETERS):
+        if not (missing := [name for name in PARAMETERS if name not in table]):
             return curve_from_parameters(table, path, dates, kind, day)
         if maturities := tenor_columns(table, kind):
             return daily_curve(table, path, title, dates, maturities, kind, day)
+        if len(missing) < len(PARAMETERS):
+            fault = f"The fitted curve's parameters lack {listed(missing)}."
+            raise refusal(table.file, "header", fault, "Use the Federal Reserve's file as downloaded.")
     cure = (
         "Give it the columns maturity and rate, or use the Treasury's daily par yield file or the "
         "Federal Reserve's file as downloaded."

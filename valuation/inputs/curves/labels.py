@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from valuation.inputs.curves.federal_reserve import NAMES, Kind
-from valuation.inputs.curves.trading_days import last_trading_day
+from valuation.inputs.curves.trading_days import LONGEST_CLOSURE, last_trading_day
 from valuation.model.warnings import curves as warnings
 
 Measure = Literal["zero", "discount", "par", "forward"]
@@ -37,7 +37,9 @@ _DAY_FORMS = {
     r"[a-z]{3,9} \d\d? \d{4}": ("%B %d %Y", "%b %d %Y"),
     r"\d\d? [a-z]{3,9} \d{4}": ("%d %B %Y", "%d %b %Y"),
 }
-_NOT_THE_CURVES_DAY = re.compile(r"(download|retriev|access|print|creat|prepar|updat|\brun\b)\D*$")
+_MADE_ON = re.compile(
+    r"(download|retriev|access|print|creat|prepar|updat|export|extract|generat|\brun\b)\D*$"
+)
 
 
 @dataclass(frozen=True)
@@ -108,9 +110,14 @@ def question_stated_day(path: Path, title: str, wanted: date | None) -> None:
     if wanted is None:
         return
     for source, text in (("title", title), ("file's name", path.stem)):
-        if days := list(_days_named(plain(text))):
+        named = list(_days_named(plain(text)))
+        if days := [day for day, made in named if not made]:
             if last_trading_day(days, wanted) is None:
                 warnings.DATE.warn(path, "", f"The {source} dates the curve {days[0]}, not {wanted}.")
+            return
+        # A file may be made at any time after its curve's day, but not before.
+        if named and (wanted - (latest := max(named)[0])).days > LONGEST_CLOSURE:
+            warnings.DATE.warn(path, "", f"The {source} says that it was made on {latest}, before {wanted}.")
             return
     # A fiscal year goes by the year in which it ends, and January's curve may be December's.
     years = [int(word) for word in plain(path.stem).split() if re.fullmatch(r"(19|20)\d\d", word)]
@@ -118,10 +125,11 @@ def question_stated_day(path: Path, title: str, wanted: date | None) -> None:
         warnings.DATE.warn(path, "", f"The file's name dates the curve in {years[0]}, not on {wanted}.")
 
 
-def _days_named(text: str) -> Iterator[date]:
+def _days_named(text: str) -> Iterator[tuple[date, bool]]:
+    """Each with whether it is the day on which the file was made."""
     for pattern, forms in _DAY_FORMS.items():
         for found in re.finditer(rf"\b{pattern}\b", text):
-            for form in () if _NOT_THE_CURVES_DAY.search(text[: found.start()]) else forms:
+            for form in forms:
                 with suppress(ValueError):
                     if 1900 < (day := datetime.strptime(found[0], form).date()).year < 2200:
-                        yield day
+                        yield day, bool(_MADE_ON.search(text[: found.start()]))

@@ -10,30 +10,27 @@ from pathlib import Path
 import numpy as np
 
 from valuation import bundled
+from valuation.inputs.mortality.names import ROLE_TITLES, name_key
 from valuation.inputs.mortality.xtbml import XtbmlTable, read_xtbml
 from valuation.model.assumptions.life_tables import BaseTable, Scale
-from valuation.model.assumptions.mortality import ROLES
 from valuation.model.problems import InputError, Problem, suggest
 from valuation.model.section import refuse
 
 ID_COLUMNS = ("female_id", "male_id")
-ROLE_TITLES = dict(
-    zip(ROLES, ("Employee", "Retiree", "Disabled Retiree", "Contingent Survivor"), strict=True)
-)
 
 
 @cache
 def entries(kind: str) -> dict[str, dict[str, str]]:
     """The rows of "families", "tables" or "scales", by the key of their name."""
     with (bundled.folder("mortality_tables") / f"{kind}.csv").open(encoding="utf-8", newline="") as file:
-        return {_key(row["name"]): row for row in csv.DictReader(file)}
+        return {name_key(row["name"]): row for row in csv.DictReader(file)}
 
 
 def named_table(name: str, sex: int, role: str = "retiree") -> BaseTable:
     """The table of that name, or that family's table for the role. Sex is 0 for F and 1 for M."""
     entry = _table_entry(name, role)
     if entry is None:
-        if _key(name) in entries("scales"):
+        if name_key(name) in entries("scales"):
             fault = f'"{name}" is an improvement scale, not a mortality table.'
             raise refuse(fault, 'Give it as improvement, beside a table such as "PubG-2010".')
         raise _unknown(name, "mortality table", "families", "tables")
@@ -41,15 +38,15 @@ def named_table(name: str, sex: int, role: str = "retiree") -> BaseTable:
     published = BaseTable(entry["name"], int(table.ages[0]), table.rates, int(entry["base_year"]))
     if not (adjustment := entry["adjusted_by"]):
         return published
-    if _key(adjustment) in entries("scales"):
+    if name_key(adjustment) in entries("scales"):
         return _taken_back(published, named_scale(adjustment, sex))
     return _with_collar(published, named_table(adjustment, sex), named_table("RP-2000 Combined Healthy", sex))
 
 
 def _table_entry(name: str, role: str) -> dict[str, str] | None:
-    key = _key(name)
+    key = name_key(name)
     if key in entries("families"):
-        key = _key(entries("families")[key][role])
+        key = name_key(entries("families")[key][role])
     return entries("tables").get(key) or _family_members().get(key)
 
 
@@ -71,9 +68,9 @@ def _with_collar(table: BaseTable, collar: BaseTable, combined: BaseTable) -> Ba
 
 def named_scale(name: str, sex: int, *, ultimate: bool = False) -> Scale:
     """With `ultimate`, only the last year's rates are wanted, and MP-2021 has the same as MP-2020."""
-    if ultimate and _key(name) == _key("MP-2021"):
+    if ultimate and name_key(name) == name_key("MP-2021"):
         return replace(named_scale("MP-2020", sex), name="Scale MP-2021")
-    entry = entries("scales").get(_key(name))
+    entry = entries("scales").get(name_key(name))
     if entry is None:
         if _table_entry(name, "retiree"):
             fault = f'"{name}" is a mortality table, not an improvement scale.'
@@ -85,21 +82,14 @@ def named_scale(name: str, sex: int, *, ultimate: bool = False) -> Scale:
     return Scale(f"Scale {entry['name']}", rates, int(table.ages[0]), first_year)
 
 
-def _key(name: str) -> str:
-    """Case, punctuation, the order of the words, and the words "scale" and "healthy" make no difference."""
-    words = (re.sub(r"\W", "", word) for word in re.sub(r"\s+\(", "(", name.casefold()).split())
-    return " ".join(sorted(word for word in words if word not in ("", "scale", "healthy")))
-
-
 @cache
 def _family_members() -> dict[str, dict[str, str]]:
-    """Reports write "PubG-2010 Disabled Retiree" for the table that the SOA calls PubNS-2010, and
-    "Annuitant" for "Retiree"."""
+    """Reports write "PubG-2010 Disabled Retiree" for the table that the SOA calls PubNS-2010."""
     return {
-        _key(f"{family['name']} {word}"): entries("tables")[_key(family[role])]
+        name_key(f"{family['name']} {word}"): entries("tables")[name_key(family[role])]
         for family in entries("families").values()
-        for role, title in ROLE_TITLES.items()
-        for word in (title, title.replace("Retiree", "Annuitant"))
+        for role, titles in ROLE_TITLES.items()
+        for word in titles
     }
 
 
