@@ -162,7 +162,8 @@ def test_texas_from_its_sample_file(load, reference_data):
     sample = pd.read_csv(folder / "mortality_sample.csv")
     roles = {"active": "employee", "healthy_retiree": "retiree", "disabled_retiree": "disabled"}
     # Past 70 the actives and the disabled fall between the retirees' samples, so they are only estimated.
-    for status, rows in sample[(sample.age <= 70) | (sample.status == "healthy_retiree")].groupby("status"):
+    oldest = np.where(sample.status == "healthy_retiree", 100, 70)
+    for status, rows in sample[sample.age <= oldest].groupby("status"):
         for sex, column in enumerate(("female", "male")):
             ours = mortality.rates(roles[status], sex, rows.age, rows.calendar_year)
             assert ours == pytest.approx(rows[column].to_numpy(), rel=0.003, abs=1e-6)

@@ -117,6 +117,9 @@ def _find_head(file: str, data: bytes, wanted: Wanted) -> _Head:
     if not heads:
         raise InputError(Problem(file, "", "The file is empty.", "Give it a header and at least one row."))
     head = max(heads, key=lambda head: wanted.score(head.cells))
+    # With no name to go by, "20;0,012;0,011" splits as widely at its decimal commas as at its semicolons.
+    if head.delimiter == "," and (score := wanted.score(head.cells)) < (1, 0) and score[1] > 1:
+        head = next((each for each in heads[1:] if wanted.score(each.cells) == score), head)
     if max(map(len, head.cells)) > limits.CELL_CHARACTERS or head.end == _HEAD_BYTES < len(data):
         limits.check_columns(file, len(head.cells))
         raise limits.long_cell(file, head.row)
