@@ -229,9 +229,9 @@ def second_year(tmp_path):
         ),
         ({}, {"name": "Big City"}, 'from "Big City", not from "Small Town"'),
         (
-            {"valuation_date": "2022-06-30"},
+            {"valuation_date": "2023-06-30"},
             {},
-            "at 2020-06-30, which leads to one at 2021-06-30, not at 2022",
+            "at 2020-06-30, which leads to one at 2021-06-30 or 2022-06-30, not at 2023",
         ),
         ({}, {"format": 2}, "of format 2, and this version reads up to format 1"),
         ({}, {"market_value_of_assets": 11e6}, "opens at 12,000,000, but last year closed at 11,000,000"),

@@ -9,7 +9,8 @@ import numpy as np
 from valuation.funding.smoothing import Smoothed, smooth
 from valuation.model.finance.assets import AssetYear
 from valuation.model.finance.funding import YEARS_INTO_THE_YEAR
-from valuation.model.finance.prior_year import PriorYear
+from valuation.model.finance.prior_year import DeferredGain, PriorYear
+from valuation.model.fiscal_year import anniversary
 from valuation.model.members.census import years_until
 from valuation.model.plan import Plan
 from valuation.model.roots import solve
@@ -51,10 +52,25 @@ class AssetValues:
     def actuarial_value(self) -> float:
         return float(self.smoothed.actuarial_value)
 
+    @property
+    def deferred_gains(self) -> tuple[DeferredGain, ...]:
+        layers = zip(self.smoothed.deferred, self.smoothed.years_left, strict=True)
+        return tuple(DeferredGain(amount=float(each), years_left=int(left)) for each, left in layers if each)
+
 
 def actuarial_value_of_assets(plan: Plan) -> float | None:
     """Smoothed, or as stated, or else the market value. None for a plan without assets."""
     return value_assets(plan).actuarial_value if plan.assets else None
+
+
+def first_of_two_years(plan: Plan) -> Plan | None:
+    """The plan as it stood a year ago, if it was last valued two years ago."""
+    assets = plan.assets
+    if not (plan.prior and assets and assets.year and assets.year_before):
+        return None
+    then = {"market_value": assets.year.opening_market_value, "year": assets.year_before}
+    assets = assets.model_copy(update=then | {"actuarial_value": None, "year_before": None})
+    return plan.model_copy(update={"valuation_date": anniversary(plan.valuation_date, -1), "assets": assets})
 
 
 def value_assets(plan: Plan) -> AssetValues:
@@ -74,6 +90,8 @@ def value_assets(plan: Plan) -> AssetValues:
             np.array([layer.amount for layer in layers], dtype=float),
             np.array([layer.years_left for layer in layers], dtype=int),
         )
+        if off_year := first_of_two_years(plan):
+            opening = value_assets(off_year).smoothed
         interest = interest_on_flows(plan, prior, year)
         if settings := assets.smoothing:
             expected = interest.net if settings.cash_flow_timing == "assumed" else None

@@ -10,6 +10,7 @@ from valuation.engine.accrual import ACCRUED, PROJECTED, PRORATED, Accrual
 from valuation.engine.projection import Projection, project
 from valuation.engine.valuation import Valuation, assumed_basis
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS, StatedChanges
+from valuation.model.fiscal_year import years_apart
 from valuation.model.plan import Plan, PriorValuation
 from valuation.model.provisions.tier import Tier
 
@@ -50,15 +51,20 @@ def measure_changes(valuation: Valuation, prior: PriorValuation) -> Changes:
         method=last.method.model_copy(update={"salary_year": plan.method.salary_year}),
         groups={name: last.groups.get(name, group) for name, group in plan.groups.items()},
     )
-    tiers = plan.tiers | {name: _a_year_on(tier) for name, tier in last.tiers.items() if name in plan.tiers}
+    years = years_apart(last.valuation_date, plan.valuation_date) or 0
+    tiers = plan.tiers | {
+        name: _years_on(tier, years) for name, tier in last.tiers.items() if name in plan.tiers
+    }
     before = _revalued(amended, tiers=tiers)
     provisions, assumptions = _aal(amended) - _aal(before), _aal(today) - _aal(amended)
-    return Changes(before, amended, provisions, assumptions, measured=True, renamed=_renamed(plan, last))
+    return Changes(
+        before, amended, provisions, assumptions, measured=True, renamed=_renamed(plan, last, years)
+    )
 
 
-def _renamed(plan: Plan, last: Plan) -> tuple[str, ...]:
+def _renamed(plan: Plan, last: Plan, years: int) -> tuple[str, ...]:
     census = plan.census
-    not_new = ~census.has_status("active") | (census.numbers("service") > 1)
+    not_new = ~census.has_status("active") | (census.numbers("service") > years)
     return tuple(
         name
         for column, names, known in (("group", plan.groups, last.groups), ("tier", plan.tiers, last.tiers))
@@ -77,11 +83,11 @@ def _aal(projection: Projection) -> float:
     return float((projection.ean_aal if accrual == PROJECTED else projection.values[accrual]).sum())
 
 
-def _a_year_on(tier: Tier) -> Tier:
+def _years_on(tier: Tier, years: int) -> Tier:
     """A pay cap that rose as it was assumed to is no change of provisions."""
     if tier.pay_cap is None:
         return tier
-    return tier.model_copy(update={"pay_cap": tier.pay_cap * (1 + tier.pay_cap_growth)})
+    return tier.model_copy(update={"pay_cap": tier.pay_cap * (1 + tier.pay_cap_growth) ** years})
 
 
 def _revalued(projection: Projection, **sections: Any) -> Projection:

@@ -80,7 +80,7 @@ def reconcile(
     paid_out = year.benefit_payments + assets.interest.on_benefit_payments
     expected_aal = (prior.aal + prior.normal_cost) * (1 + rate) - paid_out
     opening = prior.aal - opening_assets
-    return UnfundedChange(
+    change = UnfundedChange(
         opening=opening,
         normal_cost=prior.normal_cost,
         interest=rate * (opening + prior.normal_cost),
@@ -92,3 +92,5 @@ def reconcile(
         provisions=changes.provisions,
         assumptions=changes.assumptions,
     )
+    first = prior.unfunded_change if prior.rolled_forward else None
+    return first.followed_by(change, rate) if first else change

@@ -9,6 +9,7 @@ from valuation.funding.assets import AssetValues, value_assets
 from valuation.funding.changes import Changes, measure_changes
 from valuation.funding.cost_methods import MethodCost, cost_methods, rolled_unfunded
 from valuation.funding.history import earlier_years, pension_cost, this_year, valuation_that_set
+from valuation.funding.off_year import from_a_year_ago
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.policy import Determination, apply_policy
 from valuation.funding.soundness import best_estimate_range
@@ -64,6 +65,7 @@ class FundingValuation:
 
 def value_funding(valuation: Valuation) -> FundingValuation | None:
     """None for a plan without assets."""
+    valuation = from_a_year_ago(valuation)
     plan = valuation.plan
     if plan.assets is None:
         return None

@@ -16,7 +16,6 @@ from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.model.finance.prior_year import (
     AmortizationPeriod,
     Base,
-    DeferredGain,
     EmployerShare,
     Frozen,
     PriorGasb,
@@ -66,14 +65,10 @@ def carry_forward(
         method = funding.methods[funding.cost_method]
         cost = funding.determination.cost if funding.determination else method
         figures["frozen"] = Frozen(unfunded_liability=method.unfunded_liability, normal_cost=cost.normal_cost)
-    smoothing, smoothed = plan.assets and plan.assets.smoothing, funding.assets.smoothed
+    smoothing = plan.assets and plan.assets.smoothing
     if smoothing and smoothing.method in ("layers", "offsetting"):
         figures["corridor"] = smoothing.corridor
-        figures["deferred_gains"] = tuple(
-            DeferredGain(amount=float(amount), years_left=int(years))
-            for amount, years in zip(smoothed.deferred, smoothed.years_left, strict=True)
-            if amount
-        )
+        figures["deferred_gains"] = funding.assets.deferred_gains
     return PriorYear(**figures)
 
 

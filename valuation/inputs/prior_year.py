@@ -24,7 +24,6 @@ from valuation.model.finance.prior_year import (
     PriorYear,
     Valued,
 )
-from valuation.model.fiscal_year import anniversary, years_apart
 from valuation.model.plan import Plan, PriorValuation
 from valuation.model.problems import InputError, Problem, Problems
 from valuation.model.warnings.folders import PRIOR_HAS_OVERRIDES
@@ -60,12 +59,6 @@ def read_prior(entry: str | PriorValuation, source: Source, read_plan: PlanReade
             raise InputError(key_problems(error, PriorValuation, document, file)) from None
         prior._file = file
     prior = by_fiscal_year(prior)
-    if source.valuation_date and years_apart(prior.valuation_date, source.valuation_date) != 1:
-        fault = (
-            f"This is from the valuation at {prior.valuation_date}, which leads to one at "
-            f"{anniversary(prior.valuation_date)}, not at {source.valuation_date}."
-        )
-        raise InputError(Problem("", "", fault, "Name the valuation of exactly a year before."))
     if prior.valued:
         prior._plan = _last_plan(prior.valued, file, read_plan)
         found = prior._plan.valuation_date, prior._plan.economy.investment_return

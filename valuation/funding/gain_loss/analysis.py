@@ -15,6 +15,7 @@ from valuation.funding.gain_loss.movements import GONE, NEW, Rolls, movements, r
 from valuation.funding.history import YEARS_SHOWN
 from valuation.funding.valuation import FundingValuation
 from valuation.model.finance.prior_year import RetireeYear, UnfundedChange
+from valuation.model.fiscal_year import years_apart
 from valuation.model.members.census import STATUSES
 
 RECORDS_LISTED = 25
@@ -94,9 +95,9 @@ class GainLoss:
 
 
 def analyze_year(valuation: Valuation, funding: FundingValuation | None) -> GainLoss | None:
-    """None without last year's plan file and census."""
+    """None without last year's plan file and census. Members cannot be followed through two years."""
     plan, prior = valuation.plan, valuation.plan.prior
-    if prior is None or prior.plan is None:
+    if prior is None or prior.plan is None or years_apart(prior.valuation_date, plan.valuation_date) != 1:
         return None
     changes = (funding and funding.changes) or measure_changes(valuation, prior)
     at_start = IN_ADVANCE[plan.method.payments] if prior.benefit_interest is None else prior.benefit_interest

@@ -107,17 +107,21 @@ def _changed(
             lambda at: f"Service went from {had[at]:.4g} to {service[at]:.4g} years. Why?",
         )
     salary, earned = now.numbers("salary"), was.numbers("salary")
+    # The limits are for one year.
+    pay_change, pension_change = (
+        each * max(round(years), 1) for each in (limits.pay_change, limits.pension_change)
+    )
     yield (
-        f"Pay up or down by more than {limits.pay_change:.0%}",
+        f"Pay up or down by more than {pay_change:.0%}",
         "salary",
-        active & (np.abs(salary - earned) > limits.pay_change * earned),
+        active & (np.abs(salary - earned) > pay_change * earned),
         lambda at: f"Pay went from ${earned[at]:,.0f} to ${salary[at]:,.0f} a year. Is that right?",
     )
     benefit, paid = now.numbers("benefit"), was.numbers("benefit")
     for title, rows in (
         (
-            f"A pension up by more than {limits.pension_change:.0%}",
-            benefit > paid * (1 + limits.pension_change),
+            f"A pension up by more than {pension_change:.0%}",
+            benefit > paid * (1 + pension_change),
         ),
         ("A pension down", benefit < paid - 1),
     ):

@@ -63,7 +63,7 @@ class AssetYear(Section):
     covered_payroll: Money | None = None
     """The pay on which the year's contributions were based."""
     determined_contribution: Money | None = None
-    """What employers were asked to pay for the year, if not as an earlier valuation carried it."""
+    """What employers were asked to pay for the year, if not as an earlier valuation set it."""
     dated_flows: tuple[DatedFlow, ...] = ()
     """The net cash flow by date, for the money-weighted return. Left out, it falls at mid-year."""
 
@@ -83,14 +83,14 @@ class AssetYear(Section):
     def closing_market_value(self) -> float:
         return self.opening_market_value + self.net_cash_flow + self.investment_income
 
-    def check_against(self, market_value: float, key: str) -> None:
+    def check_against(self, market_value: float, key: str, stated: str = "market_value is") -> None:
         """Refuse a statement that does not end at `market_value`."""
         gap = market_value - self.closing_market_value
         if abs(gap) > rounding(8):
             raise refuse(
                 f"The assets do not reconcile: {self.opening_market_value:,.0f} at the start, net cash flow "
                 f"of {self.net_cash_flow:,.0f} and investment income of {self.investment_income:,.0f} come "
-                f"to {self.closing_market_value:,.0f}, but market_value is {market_value:,.0f}.",
+                f"to {self.closing_market_value:,.0f}, but {stated} {market_value:,.0f}.",
                 f"Correct the amounts, or give the difference of {gap:,.0f} under `other`.",
                 key,
             )
@@ -118,6 +118,8 @@ class Assets(Section):
     """In place of smoothing. With neither, the actuarial value is the market value."""
     smoothing: Smoothing | None = None
     year: AssetYear | None = None
+    year_before: AssetYear | None = None
+    """For a plan valued every second year: the first of the two years since the last valuation."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -132,5 +134,12 @@ class Assets(Section):
         if self.year:
             with problems.gathering():
                 self.year.check_against(self.market_value, "year")
+        if self.year_before and not self.year:
+            problems.add("", "year", "Only the year before is given.", "Add the year just ended.")
+        elif self.year_before and self.year:
+            with problems.gathering():
+                self.year_before.check_against(
+                    self.year.opening_market_value, "year_before", "the next year opens at"
+                )
         problems.refuse_if_any()
         return self

@@ -12,7 +12,7 @@ from valuation.model.finance.assets import Corridor, Period, SignedMoney, roundi
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS, BaseRamp, CostMethod, PeriodKind, Timing
 from valuation.model.finance.gasb import Name, check_named_once, check_paid_after, paid_after
 from valuation.model.problems import Problems
-from valuation.model.section import Count, Date, Money, Number, Section, Share, YearlyRate, refuse
+from valuation.model.section import Count, Date, Flag, Money, Number, Section, Share, YearlyRate, refuse
 
 FILE_NAME = "next_year.toml"
 REPLACED = "replaced"
@@ -32,6 +32,8 @@ class FundingYear(Section):
     """One valuation's figures, as the schedules of several years show them."""
 
     valuation_date: Date
+    rolled_forward: Flag | None = None
+    """Whether this is a year without a valuation, whose liability is the last one's rolled forward."""
     investment_return: YearlyRate | None = None
     aal: SignedMoney
     normal_cost: SignedMoney | None = None
@@ -150,6 +152,18 @@ class UnfundedChange(Section):
     def closing(self) -> float:
         losses = self.contribution_loss + self.investment_loss + self.liability_loss
         return self.expected + losses + self.provisions + self.assumptions
+
+    def followed_by(self, second: "UnfundedChange", rate: float) -> "UnfundedChange":
+        """Two years as one. The first year's contributions and losses earn the second's interest."""
+        rest = ("opening", "normal_cost", "interest")
+        grown = {key: getattr(second, key) + amount * (1 + rate) for key, amount in self if key not in rest}
+        moved = self.closing - self.opening - self.normal_cost - self.interest
+        return UnfundedChange(
+            opening=self.opening,
+            normal_cost=self.normal_cost + second.normal_cost,
+            interest=self.interest + second.interest - rate * moved,
+            **grown,
+        )
 
 
 class GasbYear(Section):

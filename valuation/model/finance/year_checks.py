@@ -8,7 +8,7 @@ from valuation.model.finance.assets import Assets, AssetYear, rounding
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS, CostMethod, Funding
 from valuation.model.finance.gasb import Employers, Gasb, check_paid_after, plainly_spaced
 from valuation.model.finance.prior_year import PriorYear
-from valuation.model.fiscal_year import anniversary, years_apart
+from valuation.model.fiscal_year import anniversary, year_end, years_apart
 from valuation.model.members.census import years_until
 from valuation.model.problems import Problems
 from valuation.model.section import refuse
@@ -40,10 +40,19 @@ def check_year(plan: Finances, other_names: Iterable[str] = ()) -> None:
     if plan.prior and plan.prior.name not in (None, *map(plainly_spaced, (plan.name, *other_names))):
         cure = "Name this plan's own file. If the plan was renamed, change `name` in a copy of that file."
         raise refuse(f'This is from "{plan.prior.name}", not from "{plan.name}".', cure, "prior")
+    if plan.prior and years_apart(plan.prior.valuation_date, plan.valuation_date) not in (1, 2):
+        last = plan.prior.valuation_date
+        fault = f"This is from the valuation at {last}, which leads to one at {anniversary(last)} "
+        fault += f"or {anniversary(last, 2)}, not at {plan.valuation_date}."
+        raise refuse(fault, "Name the valuation of one year before, or of two.", "prior")
     _check_sections(plan, problems)
     _check_stated_changes(plan, problems)
     if plan.assets and plan.assets.year:
         _check_flows(plan.assets.year, plan.valuation_date, "assets.year", problems)
+    if plan.assets and plan.assets.year_before:
+        _check_flows(
+            plan.assets.year_before, anniversary(plan.valuation_date, -1), "assets.year_before", problems
+        )
     if plan.prior:
         _check_prior(plan, plan.prior, problems)
     if plan.gasb:
@@ -97,9 +106,7 @@ def _check_prior(plan: Finances, prior: PriorYear, problems: Problems) -> None:
     assets = plan.assets
     if not assets:
         return
-    if assets.year:
-        opening, last = assets.year.opening_market_value, prior.market_value_of_assets
-        _check_opening(opening, last, prior.valuation_date, "assets.year", problems)
+    _check_years_since(plan, assets, prior, problems)
     if not (assets.smoothing or plan.funding):
         return
     if not assets.year:
@@ -126,6 +133,26 @@ def _check_prior(plan: Finances, prior: PriorYear, problems: Problems) -> None:
     if plan.funding and spreading and prior.bases and not prior.frozen:
         cure = "Add [prior.frozen] with last year's unfunded_liability and normal_cost."
         problems.add("", "prior", f"The {method} method carries on from its own figures.", cure)
+
+
+def _check_years_since(plan: Finances, assets: Assets, prior: PriorYear, problems: Problems) -> None:
+    """Each year since the last valuation has its statement, and the first opens where that one closed."""
+    last, day = prior.market_value_of_assets, prior.valuation_date
+    biennial = years_apart(day, plan.valuation_date) == 2
+    first, key = (assets.year_before, "assets.year_before") if biennial else (assets.year, "assets.year")
+    if first:
+        _check_opening(first.opening_market_value, last, day, key, problems)
+    elif biennial and assets.year:
+        fault = (
+            f"The last valuation was at {day}{'' if last is None else f', with assets of {last:,.0f}'}, but "
+            f"[assets.year] opens a year later, at {assets.year.opening_market_value:,.0f}."
+        )
+        cure = f"Add the year to {year_end(day, 1)} here, with the keys of [assets.year]. "
+        cure += "If that year had a valuation, name it as `prior`."
+        problems.add("", key, fault, cure)
+    if assets.year_before and not biennial:
+        fault = f"The last valuation was at {day}, so only one year has passed."
+        problems.add("", "assets.year_before", fault, "Remove it.")
 
 
 def _check_opening(opening: float, last: float | None, day: date, key: str, problems: Problems) -> None:

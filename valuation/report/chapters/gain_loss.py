@@ -42,6 +42,8 @@ def gain_loss_chapter(valuation: Valuation, year: GainLoss | None) -> Chapter:
         needs = (
             "It needs last year’s plan file and census: set prior to the next_year.toml of last year’s run."
         )
+        if (prior := valuation.plan.prior) and prior.plan:
+            needs = "It needs a census of one year ago, and the last valuation is two years old."
         return Chapter("gain_loss", TITLE, needs=needs)
     losses = {SOURCES[key][0]: loss for key, loss in year.experience.items()}
     blocks: list[Block] = [_opening(year), _by_source(valuation, year)]

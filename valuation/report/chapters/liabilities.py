@@ -71,7 +71,7 @@ def _by_status(valuation: Valuation, figures: Figures) -> Exhibit:
     everyone = total_row("All members", rows)
     last_year = []
     if (prior := valuation.plan.prior) and any(key in prior.totals for key in BY_METHOD):
-        before = row("A year earlier", *(prior.totals.get(key) for key in BY_METHOD))
+        before = row("At the last valuation", *(prior.totals.get(key) for key in BY_METHOD))
         changes = (now / then - 1 for now, then in zip(everyone.figures, before.figures, strict=True))
         last_year = [before, row("Change", *changes, format=PERCENT)]
     over = "Accrued liability"

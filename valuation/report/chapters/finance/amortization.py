@@ -179,12 +179,14 @@ def change_exhibit(plan: Plan, funding: FundingValuation, checks: Checks) -> lis
         )
     text = (
         f"The unfunded liability {'rose' if unfunded > change.opening else 'fell'} from "
-        f"{MONEY(change.opening)} to {MONEY(unfunded)}. Had the year gone as assumed, it would have been "
+        f"{MONEY(change.opening)} to {MONEY(unfunded)}. Had all gone as assumed, it would have been "
         f"{MONEY(change.expected)}."
     )
     if min(unfunded, change.opening, change.expected) < 0:
         text += " A negative amount is a surplus."
-    heads = ["", *(str(ending - back) for back in range(len(years)))]
+    heads = ["", *map(str, (ending, last := fiscal_year(plan.prior.valuation_date))[: len(years)])]
+    if ending - last == 2:
+        heads[1] = f"{ending - 1} and {ending}"
     rows = [*start, expected, *sources, closing]
     return [text, Exhibit("Change in the unfunded liability", heads, rows, notes, sheet="Unfunded change")]
 

@@ -6,7 +6,7 @@ from valuation.funding.assets import AssetValues
 from valuation.funding.valuation import FundingValuation
 from valuation.model.finance.assets import AssetYear, Smoothing
 from valuation.model.finance.prior_year import FundingYear
-from valuation.model.fiscal_year import fiscal_year
+from valuation.model.fiscal_year import fiscal_year, year_end
 from valuation.model.plan import Plan
 from valuation.report.cells import largest, smallest, total
 from valuation.report.chapters.finance.checks import Checks
@@ -84,17 +84,20 @@ def _opening(plan: Plan, assets: AssetValues) -> str:
 
 def _reconciliation(plan: Plan, year: AssetYear, market_value: float, checks: Checks) -> Exhibit:
     last = plan.prior and plan.prior.plan and plan.prior.plan.assets and plan.prior.plan.assets.year
+    if plan.assets and plan.assets.year_before:
+        last = plan.assets.year_before
     years = [year, last] if last else [year]
     opening = row("Market value at the start of the year", *(each.opening_market_value for each in years))
     flows = list(flow_rows(years).values())
     change = total_row("Net change", flows, style="subtotal")
     closing = total_row("Market value at the end of the year", [opening, change])
+    closes = year_end(plan.valuation_date)
     checks.add("Assets reconcile to the market value", closing[1], market_value)
     return Exhibit(
         "Changes in the market value of assets",
         ["", *(str(fiscal_year(plan.valuation_date) - back) for back in range(len(years)))],
         [opening, *flows, change, closing],
-        subtitle=f"Years ended {plan.valuation_date:%B} {plan.valuation_date.day}",
+        subtitle=f"Years ended {closes:%B} {closes.day}",
         sheet="Assets",
     )
 

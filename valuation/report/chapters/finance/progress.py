@@ -66,6 +66,11 @@ def progress_exhibit(years: Sequence[FundingYear]) -> Exhibit:
             Column("Funded ratio at market value", PERCENT),
         ],
         rows,
+        notes=[
+            f"{fiscal_year(year.valuation_date)} had no valuation: its liability is the last one’s, rolled forward."
+            for year in years
+            if year.rolled_forward
+        ],
         sheet="Funding progress",
     )
 
