@@ -11,3 +11,11 @@ def reference_data():
     if not folder:
         pytest.skip("needs third-party files: set VALUATION_REFERENCE_DATA to their folder")
     return Path(folder)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def empty_library(tmp_path_factory):
+    """What the developer has downloaded or added must not change a test."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("VALUATION_LIBRARY", str(tmp_path_factory.mktemp("library")))
+        yield

@@ -11,12 +11,15 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "InputError": "valuation.model.problems",
+    "add_tables": "valuation.api.tables",
     "check": "valuation.api.check",
     "compare": "valuation.api.compare",
     "convert": "valuation.api.convert",
+    "download_curves": "valuation.api.curves",
     "explain": "valuation.api.explain",
     "forecast_plan": "valuation.api.forecast",
     "init_plan": "valuation.api.init",
+    "library_folder": "valuation.library",
     "list_tables": "valuation.api.tables",
     "load_curves": "valuation.api.curves",
     "load_plan": "valuation.api.plans",

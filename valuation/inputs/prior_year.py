@@ -13,9 +13,11 @@ from pydantic import ValidationError
 
 from valuation.inputs.documents import read_extended
 from valuation.inputs.key_problems import key_problems, refuse_newer_format
+from valuation.inputs.library import as_recorded
 from valuation.inputs.source import Source
 from valuation.inputs.toml_file import read_toml
 from valuation.inputs.year_labels import by_fiscal_year
+from valuation.library import MARK
 from valuation.model.finance.gasb import plainly_spaced
 from valuation.model.finance.prior_year import (
     CENSUS_KEYS,
@@ -31,6 +33,10 @@ from valuation.model.words import abridged
 
 # Last year's plan is read for its members, assumptions and provisions. The rest comes as figures.
 _NOT_READ_AGAIN = ("prior", "funding", "gasb", "report", "forecast", "study", "published")
+_ADD_AGAIN = (
+    "Add it with `valuation curves --download` or `valuation tables --add`, or copy its folder from the "
+    "library of whoever made that valuation."
+)
 _MOVE_NO_FIGURE = ("report", "accepted", "forecast", "study", "published")
 _HEADER = """\
 # What the next valuation needs from this one. Name this file in next year's plan file:
@@ -126,7 +132,11 @@ def _last_plan(valued: Valued, file: Path, read_plan: PlanReader) -> Plan:
             key: value for key, value in valued.overrides.items() if key.split(".")[0] not in _NOT_READ_AGAIN
         }
         overrides |= {key: False for key in _NOT_READ_AGAIN if key in present}
-        plan = read_plan(plan_file, folder / valued.census if valued.census else None, overrides)
+        with as_recorded(valued.hashes) as lacking:
+            if lacking:
+                fault = f"Last year's valuation used {abridged(lacking)}, and your library has no such copy."
+                raise InputError(Problem(str(file), "valued", fault, f"{_ADD_AGAIN} {_WITHOUT}"))
+            plan = read_plan(plan_file, folder / valued.census if valued.census else None, overrides)
     except InputError:
         _refuse_changed(valued, file, None)
         raise
@@ -138,7 +148,7 @@ def _refuse_changed(valued: Valued, file: Path, used: set[Path] | None) -> None:
     problems = Problems()
     for name, digest in valued.hashes.items():
         path = (_written_in(file) / name).resolve()
-        if used is not None and path not in used:
+        if name.startswith(MARK) or (used is not None and path not in used):
             continue
         if not path.is_file():
             problems.add(
@@ -204,7 +214,10 @@ def _valued(plan: Plan, folder: Path) -> dict[str, Any]:
     if overrides:
         valued["overrides"] = overrides
     return valued | {
-        "hashes": {seen_from_folder(name): digest for name, digest in plan.origin.hashes.items()}
+        "hashes": {
+            name if name.startswith(MARK) else seen_from_folder(name): digest
+            for name, digest in plan.origin.hashes.items()
+        }
     }
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 
+from valuation.library import located
 from valuation.model.assumptions.group import Group
 from valuation.model.assumptions.market import Market, MarketSettings
 from valuation.model.finance.assets import Assets
@@ -85,7 +86,7 @@ class Origin:
     @property
     def files(self) -> dict[Path, str]:
         """The same hashes, by each file's path."""
-        return {self.file.parent / name.replace("\\", "/"): digest for name, digest in self.hashes.items()}
+        return {located(name, self.file.parent): digest for name, digest in self.hashes.items()}
 
 
 class PriorValuation(PriorYear):

@@ -2,40 +2,64 @@
 
 from datetime import date
 
+from valuation.inputs.curves.downloaded import (
+    download_command,
+    downloaded_curve,
+    downloads,
+    question_later_days,
+)
 from valuation.inputs.curves.federal_reserve import Kind, bundled_curves
 from valuation.inputs.curves.plausibility import question_market
 from valuation.inputs.curves.trading_days import LONGEST_CLOSURE, last_trading_day
 from valuation.inputs.source import Source
 from valuation.model.assumptions.curves import Curve, flat_curve
-from valuation.model.assumptions.market import Market, MarketSettings
+from valuation.model.assumptions.market import CurveSource, Market, MarketSettings
 from valuation.model.problems import InputError, Problem, Problems
 
 
 def load_market(entry: MarketSettings, source: Source) -> Market:
-    """With no date at all, the curves are the latest that the files, or else the package, have."""
+    """With no date at all, the curves are the latest that the files, or else the package and library, have."""
     if not entry.measure:
         return Market.unmeasured(entry)
     day = entry.date or source.valuation_date
     named: dict[Kind, float | str | None] = {"treasury": entry.treasury, "tips": entry.tips}
-    bundled = [kind for kind, name in named.items() if name is None]
+    unnamed = [kind for kind, name in named.items() if name is None]
     curves: dict[Kind, Curve] = {}
-    problems = Problems()
+    problems, origin = Problems(), "bundled"
     for kind, name in named.items():
         if name is not None:
             with problems.gathering():
                 curves[kind] = _named_curve(kind, name, day, source)
                 day = day or curves[kind].date
-    if bundled:
-        if found := last_trading_day(bundled_curves("treasury"), day):
-            curves |= {kind: bundled_curves(kind)[found] for kind in bundled}
-        else:
-            problems.append(_none_bundled(bundled, day))
+    if unnamed:
+        with problems.gathering():
+            published, origin = _published(unnamed, day, entry.source, source)
+            curves |= published
     problems.refuse_if_any()
-    notes = _notes(curves, bundled, entry.date, source.valuation_date)
+    notes = _notes(curves, entry.date, source.valuation_date)
+    if len(unnamed) == 1:
+        notes += (f"Only one curve is the {origin} one, so break-even inflation rests on two sources.",)
+    if entry.source and not unnamed:
+        notes += ("The curves are the plan's own, so the market source has no effect.",)
     market = Market(curves["treasury"], curves["tips"], entry, notes)
-    if len(bundled) < len(named):
+    if len(unnamed) < len(named) or origin != "bundled":
         question_market(market, day)
     return market
+
+
+def _published(
+    kinds: list[Kind], day: date | None, publisher: CurveSource | None, source: Source
+) -> tuple[dict[Kind, Curve], str]:
+    """The latest in the week, and where they were. A bundled day is the same on every machine, so it wins."""
+    bundled = {} if publisher == "treasury" else bundled_curves("treasury")
+    held = {} if day in bundled else downloads(publisher, kinds)
+    found = last_trading_day([*bundled, *held], day)
+    if found is None:
+        raise InputError(_none_found(kinds, day, publisher))
+    if found in bundled:
+        return {kind: bundled_curves(kind)[found] for kind in kinds}, "bundled"
+    question_later_days(held[found].about, day)
+    return {kind: downloaded_curve(held[found], kind, source) for kind in kinds}, "downloaded"
 
 
 def _named_curve(kind: Kind, name: float | str, day: date | None, source: Source) -> Curve:
@@ -50,21 +74,27 @@ def _named_curve(kind: Kind, name: float | str, day: date | None, source: Source
     return read_curve(path, kind, day)
 
 
-def _none_bundled(kinds: list[Kind], day: date | None) -> Problem:
-    dates = ", ".join(map(str, bundled_curves("treasury")))
-    return Problem(
-        "",
-        "",
-        f"No bundled curve falls in the week up to {day}.",
-        f"Give {' and '.join(kinds)} a downloaded file or a flat rate, or set date to one of: {dates}. "
-        "`valuation curves --help` says where to download. For a valuation with no market view, set "
-        "measure = false under [market].",
+def _none_found(kinds: list[Kind], day: date | None, publisher: CurveSource | None) -> Problem:
+    command, own = download_command(day, publisher), f"{' and '.join(kinds)} a file or a flat rate"
+    if day and (nominal := last_trading_day(downloads(publisher, ["treasury"]), day)):
+        fault = f"No TIPS curve was published with the Treasury curve of {nominal}."
+        return Problem("", "", fault, "Give tips a file or a flat rate.")
+    if publisher == "treasury":
+        fault = (
+            f"Your library has no par yields of the Treasury{f' for the week up to {day}' if day else ''}."
+        )
+        return Problem("", "", fault, f"Run `{command}`, or give {own}.")
+    dates = ", ".join(map(str, sorted({*bundled_curves("treasury"), *downloads(publisher, kinds)})))
+    fault = f"No bundled curve falls in the week up to {day}, and your library has none."
+    first = "Once they are published, run" if day and day > date.today() else "Run"
+    cure = (
+        f"{first} `{command}`. Or give {own}, or set date to one of: {dates}. For a valuation with no market "
+        "view, set measure = false under [market]."
     )
+    return Problem("", "", fault, cure)
 
 
-def _notes(
-    curves: dict[Kind, Curve], bundled: list[Kind], chosen: date | None, valuation_date: date | None
-) -> tuple[str, ...]:
+def _notes(curves: dict[Kind, Curve], chosen: date | None, valuation_date: date | None) -> tuple[str, ...]:
     days = sorted({curve.date for curve in curves.values() if curve.date})
     notes = []
     if chosen and not days:
@@ -78,6 +108,4 @@ def _notes(
         notes.append(
             f"The Treasury curve is of {curves['treasury'].date} and the TIPS curve of {curves['tips'].date}."
         )
-    if len(bundled) == 1:
-        notes.append("Only one curve is the bundled one, so break-even inflation rests on two sources.")
     return tuple(notes)

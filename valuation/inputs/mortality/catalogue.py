@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from valuation import bundled
+from valuation.inputs.mortality.added import added_names
 from valuation.inputs.mortality.names import ROLE_TITLES, name_key
 from valuation.inputs.mortality.xtbml import XtbmlTable, read_xtbml
 from valuation.model.assumptions.life_tables import BaseTable, Scale
@@ -31,8 +32,7 @@ def named_table(name: str, sex: int, role: str = "retiree") -> BaseTable:
     entry = _table_entry(name, role)
     if entry is None:
         if name_key(name) in entries("scales"):
-            fault = f'"{name}" is an improvement scale, not a mortality table.'
-            raise refuse(fault, 'Give it as improvement, beside a table such as "PubG-2010".')
+            raise wrong_kind(name, is_scale=True)
         raise _unknown(name, "mortality table", "families", "tables")
     table = _soa_file(entry[ID_COLUMNS[sex]])[int(entry["part"])]
     published = BaseTable(entry["name"], int(table.ages[0]), table.rates, int(entry["base_year"]))
@@ -41,6 +41,10 @@ def named_table(name: str, sex: int, role: str = "retiree") -> BaseTable:
     if name_key(adjustment) in entries("scales"):
         return _taken_back(published, named_scale(adjustment, sex))
     return _with_collar(published, named_table(adjustment, sex), named_table("RP-2000 Combined Healthy", sex))
+
+
+def has_name(name: str) -> bool:
+    return name_key(name) in entries("scales") or _table_entry(name, "retiree") is not None
 
 
 def _table_entry(name: str, role: str) -> dict[str, str] | None:
@@ -66,15 +70,19 @@ def _with_collar(table: BaseTable, collar: BaseTable, combined: BaseTable) -> Ba
     return replace(table, rates=rates, notes=("with the combined table's collar adjustment at 50 to 70",))
 
 
+def has_ultimate_rates(name: str) -> bool:
+    """MP-2021 is not bundled, but its last year's rates are MP-2020's."""
+    return name_key(name) == name_key("MP-2021")
+
+
 def named_scale(name: str, sex: int, *, ultimate: bool = False) -> Scale:
-    """With `ultimate`, only the last year's rates are wanted, and MP-2021 has the same as MP-2020."""
-    if ultimate and name_key(name) == name_key("MP-2021"):
+    """With `ultimate`, only the last year's rates are wanted."""
+    if ultimate and has_ultimate_rates(name):
         return replace(named_scale("MP-2020", sex), name="Scale MP-2021")
     entry = entries("scales").get(name_key(name))
     if entry is None:
         if _table_entry(name, "retiree"):
-            fault = f'"{name}" is a mortality table, not an improvement scale.'
-            raise refuse(fault, 'Give it as table, and a scale such as "MP-2020" here.')
+            raise wrong_kind(name, is_scale=False)
         raise _unknown(name, "improvement scale", "scales")
     (table,) = _soa_file(entry[ID_COLUMNS[sex]])
     rates = table.rates.reshape(table.ages[-1] - table.ages[0] + 1, -1)
@@ -104,14 +112,30 @@ def _soa_file(soa_id: str) -> list[XtbmlTable]:
     return tables
 
 
+def wrong_kind(name: str, *, is_scale: bool) -> InputError:
+    if is_scale:
+        fault = f'"{name}" is an improvement scale, not a mortality table.'
+        return refuse(fault, 'Give it as improvement, beside a table such as "PubG-2010".')
+    fault = f'"{name}" is a mortality table, not an improvement scale.'
+    return refuse(fault, 'Give it as table, and a scale such as "MP-2020" here.')
+
+
 def _unknown(name: str, what: str, *kinds: str) -> InputError:
+    added = [
+        each.name for each in added_names().values() if (each.part.kind == "scale") == ("scales" in kinds)
+    ]
     # The nearest name to MP-2021 is MP-2020, and that is not what the user means.
-    if re.search(r"MP\W?202[1-9]|Pub\S*2016", name, re.IGNORECASE):
-        fault = f'"{name}" is newer than the tables that come with this program.'
-        cure = "Download its workbook from soa.org and give that file's name here."
+    newer = re.search(r"MP\W?202[1-9]|Pub\S*\s?2016", name, re.IGNORECASE)
+    if newer and not any(newer[0][-4:] in each for each in added):
+        fault = f'"{name}" is newer than the tables that come with this program, and is not in your library.'
+        cure = "Download its workbook from soa.org, and run `valuation tables --add FILE` once."
         return InputError(Problem("", "", fault, cure))
-    nearest = suggest(name, [entry["name"] for kind in kinds for entry in entries(kind).values()])
-    cure = "`valuation tables` lists the names; a file's name needs its ending, such as .csv."
+    known = [] if newer else [entry["name"] for kind in kinds for entry in entries(kind).values()]
+    nearest = suggest(name, [*known, *added])
+    cure = (
+        "`valuation tables` lists the names, and `valuation tables --add FILE` adds to them; a file's name "
+        "needs its ending, such as .csv."
+    )
     if nearest.startswith("Did"):
         cure = f"{nearest} {cure}"
     return InputError(Problem("", "", f'There is no {what} "{name}".', cure))

@@ -1,10 +1,14 @@
-"""A user's own table or scale: picks the rates for a sex and role out of what the file holds."""
+"""A table or scale from a file, the plan's or the library's: picks the rates for a sex and role."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 
+from valuation.inputs.mortality import catalogue
+from valuation.inputs.mortality.added import Added, added_names
 from valuation.inputs.mortality.layouts import read_series
+from valuation.inputs.mortality.names import name_key
 from valuation.inputs.mortality.plausibility import PEOPLE
 from valuation.inputs.mortality.sample_ages import completed
 from valuation.inputs.mortality.series import MEASURES, Series, base_year_named, role_named, sex_named, words
@@ -14,6 +18,7 @@ from valuation.model.assumptions.life_tables import BaseTable, Scale
 from valuation.model.assumptions.mortality import MortalityFile
 from valuation.model.problems import InputError, suggest
 from valuation.model.section import refuse
+from valuation.model.warnings.channel import InputWarning, collecting, pass_on
 
 
 def as_file(entry: str | MortalityFile) -> MortalityFile | None:
@@ -38,7 +43,30 @@ class MortalityFiles:
         name = _name(entry)
         name = f"{name} ({role_named(found[0].heading)})" if by_role else name
         table = found[0].as_table(name, sampled=entry.between is not None)
-        return completed(table, entry, sex, role), found[0].heading
+        return completed(table, entry, lambda name: self.named_table(name, sex, role)), found[0].heading
+
+    def named_table(self, name: str, sex: int, role: str) -> BaseTable:
+        """The bundled one, or else the library's."""
+        if (added := _added(name, scale=False)) is None:
+            return catalogue.named_table(name, sex, role)
+        added = added.for_role(role)
+        table, _ = self.table(self._from_library(added), sex, added.role or role)
+        return replace(table, name=added.name, base_year=added.part.base_year or table.base_year)
+
+    def named_scale(self, name: str, sex: int, *, ultimate: bool = False) -> Scale:
+        if (ultimate and catalogue.has_ultimate_rates(name)) or (added := _added(name, scale=True)) is None:
+            return catalogue.named_scale(name, sex, ultimate=ultimate)
+        scale = self.scale(self._from_library(added), sex)
+        return replace(scale, name=f"Scale {added.name.removeprefix('Scale ')}")
+
+    def _from_library(self, added: Added) -> MortalityFile:
+        about = added.entry.about
+        entry = MortalityFile(file=added.entry.name_of(about.file), sheet=added.part.sheet_for(added.role))
+        if _key(entry) not in self._read:
+            path = added.entry.use(about.file, self.source, f"valuation tables --add {about.original}")
+            self._read[_key(entry)], warnings = _read_added(path, entry.sheet, about.hashes[about.file])
+            pass_on(warnings)
+        return entry
 
     def scale(self, entry: MortalityFile, sex: int) -> Scale:
         if entry.beyond is not None or entry.between not in (None, "linear"):
@@ -50,7 +78,7 @@ class MortalityFiles:
         return found[0].as_scale(_name(entry), sampled=entry.between is not None)
 
     def _for_sex(self, entry: MortalityFile, sex: int, *, scale: bool) -> list[Series]:
-        found = self._series(entry)
+        found = self.series(entry)
         if entry.column is not None:
             wanted = set(words(entry.column))
             matching = [series for series in found if wanted <= set(words(series.heading))]
@@ -71,8 +99,8 @@ class MortalityFiles:
             raise refuse(f"{entry.file} has no rates for {PEOPLE[sex]}.", cure)
         return own
 
-    def _series(self, entry: MortalityFile) -> list[Series]:
-        key = repr((entry.file, entry.sheet, entry.title, entry.cells, entry.column, entry.where))
+    def series(self, entry: MortalityFile) -> list[Series]:
+        key = _key(entry)
         if key not in self._read:
             try:
                 self._read[key] = _read_file(self.source.path(entry.file), entry)
@@ -81,6 +109,24 @@ class MortalityFiles:
         if isinstance(found := self._read[key], InputError):
             raise found
         return found
+
+
+def _key(entry: MortalityFile) -> str:
+    return repr((entry.file, entry.sheet, entry.title, entry.cells, entry.column, entry.where))
+
+
+def _added(name: str, *, scale: bool) -> Added | None:
+    added = None if catalogue.has_name(name) else added_names().get(name_key(name))
+    if added and (added.part.kind == "scale") != scale:
+        raise catalogue.wrong_kind(name, is_scale=not scale)
+    return added
+
+
+@lru_cache(maxsize=32)
+def _read_added(path: Path, sheet: str | None, _digest: str) -> tuple[list[Series], list[InputWarning]]:
+    """Every group of every plan in a batch may name one workbook, which is slow to open."""
+    with collecting() as warnings:
+        return _read_file(path, MortalityFile(file=path.name, sheet=sheet)), warnings
 
 
 def _name(entry: MortalityFile) -> str:

@@ -5,7 +5,6 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from valuation.inputs.mortality.catalogue import named_scale
 from valuation.inputs.mortality.files import MortalityFiles, as_file
 from valuation.model.assumptions.life_tables import Scale
 from valuation.model.assumptions.mortality import ImprovementChoice, MortalityFile
@@ -51,7 +50,7 @@ def _published(
     if isinstance(entry, int | float):
         return Scale(f"a flat {entry * 100:.6g}% a year", np.array([[entry]])) if entry else None
     file = as_file(entry)
-    return files.scale(file, sex) if file else named_scale(str(entry), sex, ultimate=ultimate)
+    return files.scale(file, sex) if file else files.named_scale(str(entry), sex, ultimate=ultimate)
 
 
 def _stopped(scale: Scale, last_year: int) -> Scale:

@@ -8,7 +8,6 @@ from typing import Any
 
 from valuation.inputs.mortality import plausibility
 from valuation.inputs.mortality.age_multipliers import with_age_multipliers
-from valuation.inputs.mortality.catalogue import named_table
 from valuation.inputs.mortality.files import MortalityFiles, as_file
 from valuation.inputs.mortality.improvement import load_scale, valuation_year
 from valuation.inputs.mortality.plausibility import PEOPLE
@@ -160,7 +159,7 @@ def _table(part: BlendPart, role: str, sex: int, files: MortalityFiles, path: st
             fault = f"{file.file} is named for {PEOPLE[1 - sex]}, and gives the rates for {PEOPLE[sex]}."
             SEXES_SWAPPED.warn("", path, fault)
     else:
-        table = named_table(str(part.table), sex, role)
+        table = files.named_table(str(part.table), sex, role)
         held = role_named(table.name)
     if role != "employee" and table.last_age < OLD_AGE and table.rates[-1] < CLOSING_RATE:
         fault = f"{table.name} ends at age {table.last_age}, so it cannot value a pension for life."

@@ -1,11 +1,11 @@
 """A whole table from rates at sample ages: filled between them, and carried on past the ends."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from valuation.inputs.mortality.catalogue import named_table
 from valuation.model.assumptions.curves import Floats
 from valuation.model.assumptions.life_tables import BaseTable
 from valuation.model.assumptions.mortality import MortalityFile
@@ -13,20 +13,22 @@ from valuation.model.problems import InputError
 from valuation.model.section import refuse
 
 METHODS = {"linear": "linearly", "geometric": "geometrically"}
+Named = Callable[[str], BaseTable]
+"""Gives the standard table of a name, for the sex and role in hand."""
 
 
-def completed(table: BaseTable, entry: MortalityFile, sex: int, role: str) -> BaseTable:
+def completed(table: BaseTable, entry: MortalityFile, named: Named) -> BaseTable:
     """`table` has NaN at the ages that its file leaves out."""
     if entry.between is not None:
-        table = _filled(table, entry.between, sex, role)
+        table = _filled(table, entry.between, named)
     if entry.beyond is not None:
-        table = _extended(table, named_table(entry.beyond, sex, role), entry.meets_at)
+        table = _extended(table, named(entry.beyond), entry.meets_at)
     return table
 
 
-def _filled(table: BaseTable, between: str, sex: int, role: str) -> BaseTable:
+def _filled(table: BaseTable, between: str, named: Named) -> BaseTable:
     ages, known = np.arange(table.first_age, table.last_age + 1), ~np.isnan(table.rates)
-    standard = None if between in METHODS else _standard(between, sex, role)
+    standard = None if between in METHODS else _standard(between, named)
     if known.all():
         return table
     if between == "linear":
@@ -41,9 +43,9 @@ def _filled(table: BaseTable, between: str, sex: int, role: str) -> BaseTable:
     return replace(table, rates=np.where(known, table.rates, rates), notes=(*table.notes, note))
 
 
-def _standard(name: str, sex: int, role: str) -> BaseTable:
+def _standard(name: str, named: Named) -> BaseTable:
     try:
-        return named_table(name, sex, role)
+        return named(name)
     except InputError as error:
         cure = f'For between, give "geometric", "linear" or a standard table. {error.problems[0].cure}'
         raise refuse(error.problems[0].fault, cure) from None

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import Field
 
+from valuation.inputs.curves.downloaded import download_command
 from valuation.inputs.curves.load import load_market
 from valuation.inputs.documents import overridden
 from valuation.inputs.plan_file import validate
@@ -130,6 +131,7 @@ def _load_markets(
                 elif each.place:
                     problems.append(replace(each, place=f"market.{each.place}"))
                 else:
-                    cure = "Give --treasury and --tips, each a file or a rate. See `valuation curves --help`."
+                    command = download_command(settings.date or day, settings.source)
+                    cure = f"Run `{command}`. Or give --treasury and --tips, each a file or a rate."
                     problems.add(source.file, "", each.fault, cure)
     return markets

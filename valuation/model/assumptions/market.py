@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from pydantic import Field, field_validator
 from valuation.model.assumptions.curves import Curve, Floats, Points
 from valuation.model.section import Date, Flag, Number, Section, Share, YearlyRate, fraction_between, refuse
 
+CurveSource = Literal["federal_reserve", "treasury"]
 Correlation = Annotated[Number, Field(ge=-1, le=1)]
 Duration = Annotated[Number, Field(ge=-500, le=500)]
 RateVolatility = Annotated[Number, fraction_between(0, 0.1)]
@@ -43,11 +44,13 @@ class MarketSettings(Section):
     measure: Flag = True
     """False for a valuation with no market view. It needs no curves, and its market figures are null."""
     treasury: YearlyRate | str | None = None
-    """The nominal curve: a file, or one rate for every maturity. By default, the bundled curve."""
+    """The nominal curve: a file, or one rate for every maturity. By default, the bundled or downloaded one."""
     tips: YearlyRate | str | None = None
     """The real curve, likewise."""
     date: Date | None = None
     """The date of the published curves to use, if not the valuation date."""
+    source: CurveSource | None = None
+    """Whose published curves to use. By default either's, and the Federal Reserve's where there are both."""
     low_default_risk_rate: YearlyRate | None = None
     """The discount rate of ASOP No. 4's low-default-risk measure. By default, the Treasury curve."""
     inflation_volatility: RateVolatility | None = None

@@ -25,7 +25,8 @@ MONTHS = Code(
 )
 DATE = Code(
     "curve_date",
-    "The date in a curve file, its title or its name is not in the week up to the valuation date.",
+    "The date in a curve file, its title or its name is not in the week up to the valuation date; or the "
+    "downloaded curves are of an earlier weekday than that date.",
     "Use the curve of the valuation date, or set market.date to the date that you mean.",
 )
 KIND = Code(

@@ -46,3 +46,8 @@ BASE_YEAR = Code(
     "runs from it, so years of improvement are lost or counted twice.",
     "Remove base_year, or correct it. To project a table to a year and stop, use improvement.static_year.",
 )
+MISNAMED = Code(
+    "mortality_misnamed",
+    "A scale given to `valuation tables --add` is named for one year, and has another year's title or rates.",
+    "Check that this is the workbook that you meant to download.",
+)
