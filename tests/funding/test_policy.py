@@ -17,6 +17,8 @@ from tests.funding.years import (
     write_year,
 )
 from valuation.funding.outlook import at_fixed_rate
+from valuation.funding.year import Terms
+from valuation.model.finance.funding import Funding
 
 
 def first_year(root, *changes):
@@ -43,7 +45,10 @@ def test_a_statutory_rate_bears_the_normal_cost_of_leavers_replacements(tmp_path
 
 @pytest.mark.parametrize(("rate", "paid_off"), [(0.4, True), (0.15, False)])
 def test_a_closed_plans_statutory_rate_dies_with_its_payroll(tmp_path, rate, paid_off):
-    result = first_year(tmp_path, {"funding": {"statutory_employer_rate": rate, "closed": True}})
+    result = first_year(
+        tmp_path,
+        {"funding": {"statutory_employer_rate": rate, "closed": True, "future_normal_cost": "level"}},
+    )
     owed, years = result.funding["unfunded_liability"], "never"
     for year, pay in enumerate(pay_by_year(result.plan), start=1):
         left = (rate + 0.05 - result.totals["normal_cost_rate"] * 1.07**0.5) * pay
@@ -68,7 +73,7 @@ def test_with_a_lag_a_closed_plans_costs_follow_the_pay_that_is_left(tmp_path):
 
 def test_a_debt_that_takes_over_a_century_starts_to_fall_before_it_ends():
     payment = 1000 / factor(150)
-    outlook = at_fixed_rate(1000, payment * 1.03 ** np.arange(101), 0.07, 0.03, "middle")
+    outlook = at_fixed_rate(Terms(Funding(), 0.07, 0.03), 1000, payment * 1.03 ** np.arange(101))
     owed = [payment * 1.03**t * factor(150 - t) for t in range(151)]
     assert outlook.years_to_full_funding == approx(150)
     assert outlook.first_year_above_interest == np.argmax(owed) + 1 > 101

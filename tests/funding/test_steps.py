@@ -5,11 +5,13 @@ import pytest
 from pytest import approx
 
 from valuation.funding.amortization import amortize, annuity, establish
+from valuation.funding.contribution import YearsCost
 from valuation.funding.outlook import as_determined, at_fixed_rate
 from valuation.funding.smoothing import Smoothed, smooth
 from valuation.funding.soundness import overriding_minimum, years_to_full_funding
+from valuation.funding.year import Standing, Terms
 from valuation.model.finance.assets import Smoothing
-from valuation.model.finance.funding import Amortization
+from valuation.model.finance.funding import Amortization, Funding
 
 TIMINGS = {"beginning": 0, "middle": 0.5, "end": 1}
 
@@ -18,31 +20,40 @@ TIMINGS = {"beginning": 0, "middle": 0.5, "end": 1}
 @pytest.mark.parametrize(("rate", "growth"), [(0.07, 0.03), (0.07, 0.0), (0.03, 0.03), (0.0, 0.02)])
 def test_an_annuity_is_the_sum_of_its_payments(rate, growth, timing):
     payments = sum((1 + growth) ** t / (1 + rate) ** (t + TIMINGS[timing]) for t in range(17))
-    assert annuity(17, rate, growth, timing) == approx(payments)
+    assert annuity(17, rate, growth, TIMINGS[timing]) == approx(payments)
 
 
-@pytest.mark.parametrize("lag", [0, 1])
+def terms_of(settings):
+    return Terms(Funding(amortization=settings), 0.07, 0.03)
+
+
+def run_off(settings, unfunded):
+    return as_determined(terms_of(settings), Standing(), unfunded, YearsCost(*np.zeros((4, 101))))
+
+
+@pytest.mark.parametrize("lag", [0, 1, 2])
 @pytest.mark.parametrize("timing", TIMINGS)
 @pytest.mark.parametrize("period", ["closed", "layered"])
 def test_a_closed_period_pays_off_the_debt_in_growing_payments(period, timing, lag):
     settings = Amortization(period=period, years=12, timing=timing, lag=lag)
-    outlook = as_determined(settings, establish(settings, None, 1000.0), 0.07, 0.03)
+    outlook = run_off(settings, 1000.0)
     assert (outlook.years_to_full_funding, outlook.balances[-1]) == (12 + lag, 0)
-    assert outlook.payments[1:] / outlook.payments[:-1] == approx(1.03)
+    assert not outlook.payments[:lag].any()
+    assert outlook.payments[lag + 1 :] / outlook.payments[lag:-1] == approx(1.03)
     assert outlook.payments @ 1.07 ** -(np.arange(12 + lag) + TIMINGS[timing]) == approx(1000)
 
 
 @pytest.mark.parametrize(("method", "negative"), [("level_percent", True), ("level_dollar", False)])
 def test_an_open_period_never_ends(method, negative):
     settings = Amortization(period="open", years=30, method=method)
-    outlook = as_determined(settings, establish(settings, None, 1000.0), 0.07, 0.03)
+    outlook = run_off(settings, 1000.0)
     assert (outlook.years_to_full_funding, outlook.negative_amortization) == (None, negative)
     assert outlook.first_year_above_interest == (None if negative else 1)
 
 
 def test_a_short_open_period_dwindles_but_never_ends():
     settings = Amortization(period="open", years=2)
-    assert as_determined(settings, establish(settings, None, 1e9), 0.07, 0.03).years_to_full_funding is None
+    assert run_off(settings, 1e9).years_to_full_funding is None
 
 
 def test_a_closed_period_stops_shortening_at_its_minimum():
@@ -65,7 +76,7 @@ def test_each_source_gets_its_own_period():
 @pytest.mark.parametrize("lag", [0, 1])
 def test_a_surplus_clears_the_bases(lag):
     settings = Amortization(method="level_dollar", years=10, surplus_years=30, lag=lag)
-    first = amortize(settings, establish(settings, None, 110.0), 0.0, 0.0)
+    first = amortize(settings, establish(settings, None, 110.0, first_payments=[10.0]), 0.0, 0.0)
     second = amortize(settings, establish(settings, first.following, -60.0), 0.0, 0.0)
     # With a lag the 10 already asked for is still paid, and adds to the surplus.
     assert [second.payment, second.determined.sum()] == approx([10, -70 / 30] if lag else [-2, -2])
@@ -102,12 +113,12 @@ def test_a_gain_is_recognized_in_equal_parts(expected_on, second_gain):
 @pytest.mark.parametrize("timing", TIMINGS)
 def test_years_at_a_fixed_rate(timing):
     payment = 1000 / sum(1.03**t / 1.07 ** (t + TIMINGS[timing]) for t in range(28))
-    outlook = at_fixed_rate(1000, payment * 1.03 ** np.arange(100), 0.07, 0.03, timing)
+    outlook = at_fixed_rate(terms_of(Amortization(timing=timing)), 1000, payment * 1.03 ** np.arange(100))
     assert outlook.years_to_full_funding == approx(28)
     assert outlook.balances[28] == approx(0, abs=1e-8)
     assert outlook.negative_amortization
-    assert years_to_full_funding(1000, 30, 0.07, 0.03, timing) is None
-    assert years_to_full_funding(1000, -5, 0.07, 0.03, timing) is None
+    assert years_to_full_funding(1000, 30, 0.07, 0.03, TIMINGS[timing]) is None
+    assert years_to_full_funding(1000, -5, 0.07, 0.03, TIMINGS[timing]) is None
     assert years_to_full_funding(-1, -5, 0.07, 0.03, timing) == 0
 
 

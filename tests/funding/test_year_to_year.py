@@ -91,7 +91,10 @@ def test_a_statutory_rate_equal_to_the_determined_one_takes_the_same_years(tmp_p
     rate = run_year(tmp_path, FIRST, first_census(), whole_payroll).funding["determined_rate"]
     for fixed, years, negative in ((rate, approx(20), False), (0.1, "never", True)):
         funding = run_year(
-            tmp_path, FIRST, first_census(), {"funding": {"statutory_employer_rate": fixed}}
+            tmp_path,
+            FIRST,
+            first_census(),
+            {"funding": {"future_normal_cost": "level", "statutory_employer_rate": fixed}},
         ).funding
         assert (funding["years_to_full_funding"], funding["negative_amortization"]) == (years, negative)
 

@@ -99,6 +99,7 @@ def a_year_on(last, census, earned=None, extra_raise=0.0, share_paid=1.0, paid=N
     members, opening = 0.05 * pay, plan.assets.market_value
     expenses = plan.funding.expenses
     invested_for = {"beginning": 1, "middle": 0.5, "end": 0}[plan.funding.amortization.timing]
+    invested_for -= (plan.funding.amortization.lag_months or 0) % 12 / 12
     closing = (
         (opening - (benefits - at_end)) * (1 + earned)
         - at_end

@@ -10,11 +10,11 @@ from valuation.forecast.liabilities import accumulated
 from valuation.forecast.opening import Opening
 from valuation.forecast.paths import ratio
 from valuation.forecast.policy import fixed_rate, members_share, share_due, within_limits
-from valuation.funding.amortization import Bases, amortize, establish
-from valuation.funding.contribution import YearsCost, determine, timed_minimum
+from valuation.funding.contribution import YearsCost, timed_minimum
 from valuation.funding.cost_methods import spread_rate
 from valuation.funding.smoothing import Amount, Smoothed
-from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, BaseSource
+from valuation.funding.year import Standing, Terms, fund_year
+from valuation.model.finance.funding import BaseSource
 from valuation.model.forecast.policy import Policy
 
 
@@ -29,7 +29,7 @@ class Due:
     shortfall: Amount
     """What the two pay short of the normal cost, expenses and amortization."""
     rate_before_holidays: Amount
-    bases: Bases
+    standing: Standing
     """A year on."""
 
 
@@ -40,38 +40,35 @@ def contributions(
     assets: Smoothed,
     aal: Amount,
     year: Flows,
-    prior_bases: Bases | None,
+    standing: Standing,
     losses: Mapping[BaseSource, Amount],
     last_rate: Amount,
 ) -> Due:
     assert policy.amortization and policy.discount_rate is not None
     settings, rate, payroll = policy.amortization, policy.discount_rate, year.payroll
-    funding = opening.funding.model_copy(
-        update={"amortization": settings, "overriding_minimum": policy.overriding_minimum}
-    )
-    paid_at = YEARS_INTO_THE_YEAR[settings.timing]
+    plans_own, paid_at = settings == opening.funding.amortization, settings.paid_at
+    own_terms = {"amortization": settings, "overriding_minimum": policy.overriding_minimum}
+    funding = opening.funding.model_copy(update=own_terms if plans_own else own_terms | {"schedule": None})
 
     unfunded, normal_cost = aal - assets.actuarial_value, year.normal_cost
     future = year.future_service
-    if future and settings == opening.funding.amortization and prior_bases and np.all(future.pvfs > 0):
-        unfunded, losses = prior_bases.balances.sum(axis=-1), {}
+    if future and plans_own and standing.bases and np.all(future.pvfs > 0):
+        unfunded, losses = standing.bases.balances.sum(axis=-1), {}
         pvfb = aal + future.pvfb_less_aal
         normal_cost = spread_rate(pvfb, assets.actuarial_value, unfunded, future.pvfs) * future.coming_pay
     normal_cost = normal_cost * year.cost_charged
     apart = {source: loss for source, loss in losses.items() if source in settings.years_by_source}
-    amortized = amortize(
-        settings, establish(settings, prior_bases, unfunded, apart), rate, opening.payroll_growth
-    )
 
     expenses = funding.expenses * (1 + opening.inflation) ** t + funding.expense_rate * payroll
-    to_mid_year = (1 + rate) ** (0.5 - opening.members_pay_at)
-    cost = YearsCost(payroll, normal_cost, year.member_contributions * to_mid_year, expenses * to_mid_year)
+    as_timed = (1 + rate) ** (funding.members_pay_at - opening.members_pay_at)
+    cost = YearsCost(payroll, normal_cost, year.member_contributions * as_timed, expenses * as_timed)
     least = 0.0
     if policy.overriding_minimum:
         payments = accumulated(year.payments, year.payments_at_end, rate) / (1 + rate)
         funded_ratio = ratio(assets.market_value, aal, 1.0)
         least = timed_minimum(funding, year.normal_cost * year.cost_charged, payments, funded_ratio, rate)
-    determined = determine(funding, cost, amortized.payment, rate, least)
+    funded = fund_year(Terms(funding, rate, opening.payroll_growth), standing, unfunded, [cost], least, apart)
+    determined = funded.due
 
     # From here on, amounts carry interest to the day on which the employer pays.
     member, current_cost = determined.member_contributions, determined.normal_cost + determined.expenses
@@ -104,7 +101,7 @@ def contributions(
         expenses=expenses,
         shortfall=determined.total - employer - member,
         rate_before_holidays=ratio(limited, payroll, 0.0),
-        bases=amortized.following,
+        standing=funded.following,
     )
 
 
@@ -118,4 +115,4 @@ def _rollover(policy: Policy, assets: Amount, aal: Amount, year: Flows, growth: 
     next_aal = (aal + year.normal_cost) * (1 + rate) - accumulated(year.payments, year.payments_at_end, rate)
     needed = next_aal - (aal - assets) * (1 + growth)
     left = assets * (1 + expected) - accumulated(year.payments, year.payments_at_end, expected)
-    return (needed - left) / (1 + expected) ** (1 - YEARS_INTO_THE_YEAR[policy.amortization.timing])
+    return (needed - left) / (1 + expected) ** (1 - policy.amortization.paid_at)

@@ -12,7 +12,6 @@ import numpy as np
 from valuation.forecast.estimates import Estimate, cvar, mean, quantile, ratio_of_means
 from valuation.forecast.paths import Paths
 from valuation.model.assumptions.curves import Floats
-from valuation.model.finance.funding import YEARS_INTO_THE_YEAR
 from valuation.model.forecast.policy import Policy
 from valuation.model.forecast.settings import Cost, Goals
 
@@ -55,7 +54,7 @@ def present_value(paths: Paths, policy: Policy, cost: Cost, assumed_return: floa
     discount = (1 + rate) ** -np.arange(years + 1.0)
     forced = 1 + cost.penalty
     in_year = paths.regular_contributions + forced * paths.pay_as_you_go_contributions
-    paid = in_year / (1 + rate) ** YEARS_INTO_THE_YEAR[policy.amortization.timing]
+    paid = in_year / (1 + rate) ** policy.amortization.paid_at
     paid += paths.lump_sums + forced * paths.supplementary_contributions
     value = (paid * discount[:-1, None]).sum(axis=0)
     if cost.final_deficit:

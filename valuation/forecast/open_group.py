@@ -14,6 +14,7 @@ from valuation.forecast.opening import Opening, discount_rates
 from valuation.forecast.paths import ratio
 from valuation.forecast.runoff import Runoff, run_off
 from valuation.funding.valuation import value_funding
+from valuation.funding.year import Standing
 from valuation.model import progress
 from valuation.model.finance.assets import Smoothing
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS, Funding
@@ -31,6 +32,7 @@ def open_plan(valuation: Valuation, forecast: Forecast, profile: pd.DataFrame | 
     funded = value_funding(valuation)
     if funded is None or plan.assets is None:
         raise refuse("A forecast starts from the plan's assets.", "Add [assets] with market_value.", "assets")
+    policy = funded.determination
     return Opening(
         name=plan.name,
         valuation_date=plan.valuation_date,
@@ -43,8 +45,10 @@ def open_plan(valuation: Valuation, forecast: Forecast, profile: pd.DataFrame | 
         },
         assets=funded.assets.smoothed,
         smoothing=plan.assets.smoothing or Smoothing(method="market"),
-        funding=plan.funding or Funding(),
-        bases=funded.determination.bases if funded.determination else None,
+        funding=policy.settings if policy else Funding(),
+        standing=policy.standing if policy else Standing(),
+        afresh=policy.afresh if policy else Standing(),
+        members_pay_at=policy.settings.members_pay_at if policy else 0.5,
         notes=_notes(plan, forecast, profile),
     )
 
@@ -192,10 +196,17 @@ def _notes(plan: Plan, forecast: Forecast, profile: pd.DataFrame | None) -> tupl
         )
     elif least := plan.funding.minimum_employer_rate:
         notes.append(f"The determined contribution is at least {least:.2%} of payroll.")
-    if plan.funding and plan.funding.amortization.lag:
+    if plan.funding and plan.funding.revenue:
+        notes.append("The employer's contribution includes the outside revenue that is set against it.")
+    if plan.funding and plan.funding.schedule:
         notes.append(
-            "Amortization payments are set a year ahead, so those that today's valuation determines fall in "
-            "the second year. Each year pays its own projected normal cost, where the valuation grows today's "
+            "Each year's appropriation follows the schedule's rules on that path. Where they leave a debt "
+            "after the end year, they go on until it is paid."
+        )
+    elif plan.funding and plan.funding.amortization.wait:
+        notes.append(
+            "Amortization payments are set ahead, so those that today's valuation determines fall after "
+            "the lag. Each year pays its own projected normal cost, where the valuation grows today's "
             "with payroll, so the two rates for that year differ a little."
         )
     if plan.assets and plan.assets.actuarial_value not in (None, plan.assets.market_value):

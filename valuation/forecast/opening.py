@@ -1,12 +1,12 @@
 """Where a forecast starts, whether the plan has a census or only ratios."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from valuation.forecast.liabilities import Liabilities
-from valuation.funding.amortization import Bases
 from valuation.funding.smoothing import Smoothed
+from valuation.funding.year import Standing
 from valuation.model.finance.assets import Smoothing
 from valuation.model.finance.funding import Funding
 from valuation.model.forecast.settings import Forecast
@@ -24,8 +24,10 @@ class Opening:
     assets: Smoothed
     smoothing: Smoothing
     funding: Funding
-    bases: Bases | None = None
-    """Today's amortization bases, under `funding`."""
+    standing: Standing = field(default_factory=Standing)
+    """Today's amortization bases, and what is already decided, under `funding`."""
+    afresh: Standing = field(default_factory=Standing)
+    """The same for a policy with an amortization of its own."""
     members_pay_at: float = 0.5
     """How far into a year members' contributions and expenses fall."""
     notes: tuple[str, ...] = ()

@@ -4,7 +4,9 @@ import numpy as np
 
 from valuation.forecast.opening import Opening
 from valuation.funding.smoothing import Amount
+from valuation.model.finance.funding import WHEN_PAID
 from valuation.model.forecast.policy import CostSharing, Holiday, Policy, SolvencyTrigger
+from valuation.model.section import refuse
 
 
 def completed(policy: Policy, opening: Opening) -> Policy:
@@ -17,10 +19,15 @@ def completed(policy: Policy, opening: Opening) -> Policy:
         contribution = "determined" if rate is None else "fixed"
     amortization = funding.amortization
     if policy.amortization:
-        unstated = {"timing", "lag"} - policy.amortization.model_fields_set
+        stated = policy.amortization.model_fields_set
+        lags = {"lag", "lag_months"}
+        unstated = set(WHEN_PAID) - stated - (lags if stated & lags else set())
         amortization = policy.amortization.model_copy(
             update={key: getattr(amortization, key) for key in unstated}
-        )
+        ).dated(opening.valuation_date, opening.investment_return)
+        if amortization.growth_limit:
+            fault = "A forecast does not know the payroll's past growth."
+            raise refuse(fault, "Give the limited rate as `growth`.", "forecast.policies")
     plans_own = {
         "smoothing": opening.smoothing,
         "discount_rate": opening.investment_return,

@@ -33,7 +33,7 @@ def draw_installments(
     accounts: list[Account], most: Amount, t: int, rate: float, growth: float
 ) -> tuple[list[Account], Amount]:
     """Each account pays the level share of payroll that would spend it on time, up to `most` in all."""
-    wanted = [each.balance / annuity(max(each.ends - t, 1), rate, growth, "beginning") for each in accounts]
+    wanted = [each.balance / annuity(max(each.ends - t, 1), rate, growth, 0.0) for each in accounts]
     return _draw(accounts, wanted, most)
 
 

@@ -13,10 +13,10 @@ from valuation.forecast.opening import Opening
 from valuation.forecast.paths import Paths, ratio
 from valuation.forecast.policy import supplementary
 from valuation.forecast.side_accounts import Account
-from valuation.funding.amortization import Bases
 from valuation.funding.smoothing import Amount, Smoothed, smooth
+from valuation.funding.year import Standing
 from valuation.model.assumptions.curves import Floats
-from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, BaseSource
+from valuation.model.finance.funding import BaseSource
 from valuation.model.forecast.draws import Draws
 from valuation.model.forecast.policy import Policy
 
@@ -29,7 +29,7 @@ class _State:
     """What one year hands to the next."""
 
     assets: Smoothed
-    bases: Bases | None
+    standing: Standing
     accounts: list[Account]
     last_rate: Amount
     losses: dict[BaseSource, Amount]
@@ -45,7 +45,7 @@ def simulate(opening: Opening, policy: Policy, draws: Draws, weights: tuple[floa
     account = policy.side_account
     state = _State(
         assets=opening.assets,
-        bases=opening.bases if policy.amortization == opening.funding.amortization else None,
+        standing=opening.standing if policy.amortization == opening.funding.amortization else opening.afresh,
         accounts=[Account(account.balance, account.years)] if account else [],
         last_rate=policy.prior_employer_rate,
         losses={},
@@ -84,7 +84,7 @@ def _year(
 ) -> tuple[_State, dict[str, Amount]]:
     """The state at t + 1, and what was paid on the way."""
     assert policy.amortization and policy.smoothing and policy.discount_rate is not None
-    rate, paid_at = policy.discount_rate, YEARS_INTO_THE_YEAR[policy.amortization.timing]
+    rate, paid_at = policy.discount_rate, policy.amortization.paid_at
 
     # Lump sums and supplementary contributions come first, so that what they pay off is not also amortized.
     opened = side_accounts.deposits(policy, t)
@@ -99,7 +99,7 @@ def _year(
     )
     losses = state.losses.copy()
     losses["contributions"] = losses.get("contributions", 0.0) - paid_in
-    due = contributions(opening, policy, t, assets, aal, year, state.bases, losses, state.last_rate)
+    due = contributions(opening, policy, t, assets, aal, year, state.standing, losses, state.last_rate)
 
     growth = _Growth(earned, paid_at, opening.members_pay_at)
     accounts, credit = state.accounts + opened, 0.0
@@ -136,7 +136,7 @@ def _year(
         "contributions": (due.shortfall - shortfall) * assumed.from_employer,
     }
     accounts = side_accounts.grown(accounts, growth.from_employer)
-    return _State(following, due.bases, accounts, due.rate_before_holidays, losses, depleted), {
+    return _State(following, due.standing, accounts, due.rate_before_holidays, losses, depleted), {
         "payroll": year.payroll,
         "normal_cost": year.normal_cost,
         "benefit_payments": year.payments,

@@ -7,14 +7,15 @@ from datetime import date
 import numpy as np
 
 from valuation.funding.smoothing import Smoothed, smooth
-from valuation.model.finance.assets import AssetYear
-from valuation.model.finance.funding import YEARS_INTO_THE_YEAR
+from valuation.model.finance.assets import AssetYear, Smoothing
+from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Amortization, Funding
 from valuation.model.finance.prior_year import DeferredGain, PriorYear
 from valuation.model.fiscal_year import anniversary
 from valuation.model.members.census import years_until
 from valuation.model.plan import Plan
 from valuation.model.roots import solve
 
+_LONGEST_RECOGNITION = 90
 _PAID_AT_START = {"annual": 1.0, "monthly": 13 / 24, "monthly_in_arrears": 11 / 24}
 
 
@@ -112,22 +113,46 @@ def value_assets(plan: Plan) -> AssetValues:
     )
 
 
+def gains_to_come(plan: Plan, assets: AssetValues) -> tuple[float, ...]:
+    """By year, what the actuarial value gains on the assumed return while the market value earns just that."""
+    rate, now = plan.economy.investment_return, assets.smoothed
+    gains: list[float] = []
+    settings = (plan.assets and plan.assets.smoothing) or Smoothing(method="market")
+    while abs(now.market_value - now.actuarial_value) >= 0.5 and len(gains) < _LONGEST_RECOGNITION:
+        # The year's income is paid out, so that the market value stays in scale with the corridor.
+        later = smooth(settings, now, now.market_value, -now.market_value * rate, rate, 0.0)
+        gains.append(
+            float(later.actuarial_value + now.market_value * rate - now.actuarial_value * (1 + rate))
+        )
+        now = later
+    return tuple(gains)
+
+
+def last_paid_at(settings: Amortization, prior: PriorYear) -> float:
+    """When employers were to pay in the year just ended: as last year's file says, or else as they do now."""
+    if prior.paid_at is not None:
+        return prior.paid_at
+    if prior.timing:
+        return YEARS_INTO_THE_YEAR[prior.timing]
+    return settings.dated(prior.valuation_date, prior.investment_return).paid_at
+
+
 def interest_on_flows(plan: Plan, prior: PriorYear, year: AssetYear) -> InterestOnFlows:
     """Each flow timed as the valuation assumed it, so that a year which goes as assumed shows no gain.
 
-    Employers pay when the funding policy says. Members' contributions and expenses fall at mid-year.
+    The funding policy says when employers pay, and when members' contributions and expenses fall.
     """
     rate = prior.investment_return
-    paid_at = YEARS_INTO_THE_YEAR[
-        prior.timing or (plan.funding.amortization.timing if plan.funding else "middle")
-    ]
+    funding = plan.funding or Funding()
+    paid_at = last_paid_at(funding.amortization, prior)
     through_the_year = year.member_contributions - year.administrative_expenses + year.other
     forgone = (
         _PAID_AT_START[plan.method.payments] if prior.benefit_interest is None else prior.benefit_interest
     )
     per_dollar = (1 + rate) ** (1 - paid_at) - 1
     return InterestOnFlows(
-        year.sponsor_contributions * per_dollar + through_the_year * ((1 + rate) ** 0.5 - 1),
+        year.sponsor_contributions * per_dollar
+        + through_the_year * ((1 + rate) ** (1 - funding.members_pay_at) - 1),
         year.benefit_payments * rate * forgone,
         per_dollar,
     )

@@ -15,6 +15,15 @@ class MethodCost:
     """Members' share included, valued at the valuation date."""
 
 
+def coming_pay(totals: Mapping[str, float]) -> float | None:
+    """The value today of the pay that today's members are expected to earn in the coming year.
+
+    A normal cost is for the same members at the same date, so this, and not payroll, gives its rate.
+    """
+    rate, cost = totals.get("normal_cost_rate"), totals.get("ean_nc")
+    return cost / rate if rate and cost else totals.get("payroll")
+
+
 def spread_rate(pvfb: float, assets: float, unfunded_liability: float, pvfs: float) -> float:
     """The level share of future pay that meets whatever assets and amortization do not."""
     return (pvfb - assets - unfunded_liability) / pvfs
@@ -28,9 +37,9 @@ def rolled_unfunded(
 
 
 def cost_methods(
-    totals: Mapping[str, float], assets: float, coming_pay: float, frozen: Mapping[str, float]
+    totals: Mapping[str, float], assets: float, pay: float, frozen: Mapping[str, float]
 ) -> dict[str, MethodCost]:
-    """`coming_pay` is the coming year's part of `pvfs`. A method not in `frozen` is as if adopted today.
+    """`pay` is the coming year's part of `pvfs`. A method not in `frozen` is as if adopted today.
 
     A plan with no future pay has nothing to spread over, so it gets only the first three.
     """
@@ -47,5 +56,5 @@ def cost_methods(
         }
         for method, amount in unfunded.items():
             rate = spread_rate(totals["pvfb"], assets, amount, totals["pvfs"])
-            methods[method] = MethodCost(assets + amount, amount, rate * coming_pay)
+            methods[method] = MethodCost(assets + amount, amount, rate * pay)
     return methods

@@ -1,17 +1,17 @@
 """Each valuation's line in the schedules of several years, and what earlier lines say of this year."""
 
-from datetime import date
 from typing import Any
 
 from valuation.engine.valuation import Valuation
 from valuation.funding.amortization import annuity, payment_growth
 from valuation.funding.assets import AssetValues
+from valuation.funding.commitments import determined_for as determined_for
+from valuation.funding.commitments import valuation_that_set as valuation_that_set
+from valuation.funding.payroll import raises
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.policy import Determination
 from valuation.model.finance.funding import Amortization
 from valuation.model.finance.prior_year import YEARS_SHOWN, FundingYear, PriorYear
-from valuation.model.fiscal_year import year_end
-from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problem
 
 
@@ -23,32 +23,6 @@ def earlier_years(prior: PriorYear | None) -> tuple[FundingYear, ...]:
     figures["actuarial_value_of_assets"] = prior.assets_for_funding
     last = FundingYear(**figures)
     return (*sorted(prior.history, key=lambda year: year.valuation_date), last)[1 - YEARS_SHOWN :]
-
-
-def determined_for(plan: Plan, ending: date, today: FundingYear | None = None) -> float | None:
-    """The contribution for the year that ends then."""
-    year = valuation_that_set(plan, ending, today)
-    return year.determined_contribution if year else None
-
-
-def valuation_that_set(plan: Plan, ending: date, today: FundingYear | None = None) -> FundingYear | None:
-    """The latest one to set the contribution for the year that ends then."""
-    years = [*plan.prior.history, plan.prior] if plan.prior else []
-    years_ahead = 1 + (plan.funding.amortization.lag if plan.funding else 0)
-    for year in sorted(
-        [*years, today] if today else years, key=lambda year: year.valuation_date, reverse=True
-    ):
-        ends = (
-            year_end(year.determined_for)
-            if year.determined_for
-            else year_end(year.valuation_date, years_ahead)
-        )
-        if (
-            ends.replace(day=1) == year_end(ending).replace(day=1)
-            and year.determined_contribution is not None
-        ):
-            return year
-    return None
 
 
 def pension_cost(valuation: Valuation, assets: AssetValues) -> PensionCost | None:
@@ -80,10 +54,11 @@ def _arc_factor(valuation: Valuation, policy: Amortization, rate: float) -> floa
                 return totals["pvfs"] / totals["payroll"]
     last, own = (prior and prior.amortization) or policy, policy.years_by_source
     years = own.get("contributions", own.get("experience", last.years))
-    if last.period == "closed" and prior and (left := prior.years_left):
-        years = max(left - policy.lag, 1)
+    scheduled = plan.funding and plan.funding.schedule
+    if (last.period == "closed" or scheduled) and prior and (left := prior.years_left):
+        years = max(left - policy.wait, 1)
     growth = payment_growth(policy, policy.method == "level_percent", plan.economy.payroll_growth or 0.0)
-    return float(annuity(years, rate, growth, policy.timing))
+    return float(annuity(years, rate, growth, policy.dated(plan.valuation_date, rate).paid_at))
 
 
 def this_year(
@@ -91,6 +66,14 @@ def this_year(
 ) -> FundingYear:
     plan, census = valuation.plan, valuation.plan.census
     weights, active = census.numbers("weight"), census.has_status("active")
+    actual_raise, assumed_raise = raises(plan) or (None, None)
+    members = None
+    if determination:
+        settings = determination.settings
+        to_payment = (1 + determination.terms.rate) ** (
+            settings.amortization.paid_at - settings.members_pay_at
+        )
+        members = float(determination.contribution.member_contributions / to_payment)
     return FundingYear(
         valuation_date=plan.valuation_date,
         investment_return=plan.economy.investment_return,
@@ -109,6 +92,10 @@ def this_year(
         else None,
         determined_rate=determination.employer_rate if determination else None,
         determined_for=determination.year_end if determination else None,
+        outside_revenue=(determination.outside_revenue or None) if determination else None,
+        expected_member_contributions=members,
+        actual_raise=actual_raise,
+        assumed_raise=assumed_raise,
         net_cash_flow=assets.year.net_cash_flow if assets.year else None,
         market_return=assets.market_return,
         actuarial_return=assets.actuarial_return,

@@ -5,10 +5,11 @@ from typing import Any
 
 from valuation.engine.valuation import Valuation
 from valuation.funding.amortization import Bases, amortize
-from valuation.funding.assets import AssetValues, first_of_two_years, value_assets
+from valuation.funding.assets import AssetValues, first_of_two_years, last_paid_at, value_assets
 from valuation.funding.changes import Changes
 from valuation.funding.cost_methods import rolled_unfunded
 from valuation.funding.history import earlier_years, pension_cost, valuation_that_set
+from valuation.funding.records import base_records
 from valuation.funding.unfunded import net_contributions, reconcile, roll_bases
 from valuation.model.finance.funding import Amortization
 from valuation.model.finance.prior_year import Base, Frozen, FundingYear
@@ -76,24 +77,16 @@ def _rolled_forward(valuation: Valuation) -> PriorValuation:
 
 def _second_year(policy: Amortization, last: PriorValuation, bases: Bases, growth: float) -> dict[str, Any]:
     """The bases a year on, and the second contribution that the last valuation set."""
-    policy = policy.model_copy(update={"timing": last.timing or policy.timing})
+    policy = policy.paying_at(last_paid_at(policy, last))
     year = amortize(policy, bases, last.investment_return, growth)
-    rolled = tuple(
-        Base(
-            name=name,
-            balance=float(bases.balances[at]),
-            years_left=int(bases.years[at]),
-            method="level_percent" if bases.level_percent[at] else "level_dollar",
-            payment=float(year.payments[at]),
-            ramp=bases.ramps.get(at),
-        )
-        for at, name in enumerate(bases.names)
-    )
+    rolled = base_records(bases, year.by_year)
     # A period that has just ended must not look like bases that are unknown, which would start it afresh.
     figures: dict[str, Any] = {"bases": rolled or (Base(name="Paid off", balance=0.0, years_left=1),)}
     if (parts := last.contribution) and last.determined_contribution is not None:
         costs = (parts.normal_cost + parts.expenses - parts.member_contributions) * (1 + growth)
-        owed = costs + float(year.determined.sum())
+        owed = costs + float(year.determined.sum()) * policy.lag_load(growth)
+        if last.appropriations:
+            owed = last.appropriations[-1].amount
         floor = last.determined_contribution * (1 + growth) if last.added_for_minimum else 0.0
         first = last.determined_for
         figures |= {

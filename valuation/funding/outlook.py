@@ -1,16 +1,16 @@
 """Where the funding policy takes the unfunded liability if every assumption is met."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from valuation.funding.amortization import Bases, amortize, establish
+from valuation.funding.contribution import YearsCost
 from valuation.funding.soundness import years_to_full_funding
-from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Amortization
+from valuation.funding.year import Standing, Terms, fund_year
 
 HORIZON = 101
-_FOR_EVER = 200
+FOR_EVER = 200
 _PAID_OFF = 1e-9
 
 
@@ -21,6 +21,8 @@ class Outlook:
     payments: np.ndarray
     years_to_full_funding: float | None
     """None is never."""
+    recognized: Sequence[float] = ()
+    """By year, if they are counted: the deferred investment gains that lower the balance."""
 
     @property
     def negative_amortization(self) -> bool:
@@ -35,49 +37,60 @@ class Outlook:
 
 
 def as_determined(
-    settings: Amortization,
-    bases: Bases,
-    rate: float,
-    payroll_growth: float,
-    least: Callable[[int, float], float] | None = None,
+    terms: Terms,
+    standing: Standing,
+    unfunded: float,
+    costs: YearsCost,
+    least_total: Callable[[int, float], float] | None = None,
+    recognized: Sequence[float] = (),
 ) -> Outlook:
-    """`least(t, balance)` is what a floor under year t's contribution leaves for the unfunded liability."""
-    to_year_end = (1 + rate) ** (1 - YEARS_INTO_THE_YEAR[settings.timing])
-    balances, payments = [float(bases.balances.sum())], []
+    """`costs` are by year. `least_total(t, balance)` is year t's overriding minimum."""
+    balances, payments = [unfunded], []
     for t in range(HORIZON):
-        year = amortize(settings, bases, rate, payroll_growth)
-        payments.append(float(year.payment if least is None else max(year.payment, least(t, balances[-1]))))
-        balances.append(balances[-1] * (1 + rate) - payments[-1] * to_year_end)
-        # The last payment leaves a crumb of rounding, far smaller than the balance before it.
-        if abs(balances[-1]) <= _PAID_OFF * abs(balances[-2]):
-            balances[-1] = 0.0
-        if balances[-1] <= 0:
+        least = least_total(t, balances[-1]) if least_total else 0.0
+        year = fund_year(terms, standing, balances[-1], [costs.in_year(t)], least)
+        payments.append(float(year.due.toward_unfunded))
+        balances.append(_a_year_on(balances[-1], payments[-1], terms, recognized[t : t + 1]))
+        if balances[-1] <= 0 and t + 1 >= len(recognized):
             break
-        bases = establish(settings, year.following, balances[-1])
-    return Outlook(np.array(balances), np.array(payments), _whole_years(balances))
+        standing = year.following
+    return Outlook(np.array(balances), np.array(payments), _whole_years(balances), recognized)
 
 
 def at_fixed_rate(
-    unfunded: float, payments: np.ndarray, rate: float, growth: float | None, timing: str
+    terms: Terms, unfunded: float, payments: np.ndarray, recognized: Sequence[float] = ()
 ) -> Outlook:
     """`payments` are what the rate leaves each year, after the normal cost and expenses.
 
-    If they have a steady `growth`, they go on until the debt is paid, and the years keep their fraction.
+    In an open plan they go on growing with payroll until the debt is paid, and the years keep their fraction.
     """
-    years = None if growth is None else years_to_full_funding(unfunded, payments[0], rate, growth, timing)
-    if years and years > _FOR_EVER:
-        years = None
-    elif years and growth is not None and years > len(payments):
-        payments = payments[0] * (1 + growth) ** np.arange(np.ceil(years))
+    growth, closed = terms.payroll_growth, terms.settings.closed
+    if not closed:
+        later = np.arange(1, FOR_EVER - len(payments) + 1)
+        payments = np.append(payments, payments[-1] * (1 + growth) ** later)
     balances = [unfunded]
-    for paid in payments:
-        balances.append(balances[-1] * (1 + rate) - paid * (1 + rate) ** (1 - YEARS_INTO_THE_YEAR[timing]))
-        if balances[-1] <= 0:
+    for t, paid in enumerate(payments):
+        balances.append(_a_year_on(balances[-1], paid, terms, recognized[t : t + 1]))
+        if balances[-1] <= 0 and t + 1 >= len(recognized):
             break
-    if growth is None:
-        years = _whole_years(balances)
-    return Outlook(np.array(balances), payments[: len(balances) - 1], years)
+    years = _whole_years(balances)
+    if years is None:
+        balances = balances[: HORIZON + 1]
+    elif years and not closed:
+        last, paid_at = int(years) - 1, terms.settings.amortization.paid_at
+        part = years_to_full_funding(balances[last], payments[last], terms.rate, growth, paid_at)
+        years = last + min(1.0 if part is None else part, 1.0)
+    return Outlook(np.array(balances), payments[: len(balances) - 1], years, recognized)
+
+
+def _a_year_on(balance: float, payment: float, terms: Terms, gains: Sequence[float]) -> float:
+    closing = float(balance * (1 + terms.rate) - payment * terms.to_year_end - sum(gains))
+    # The last payment leaves a crumb of rounding, far smaller than the balance before it.
+    return 0.0 if abs(closing) <= _PAID_OFF * abs(balance) else closing
 
 
 def _whole_years(balances: list[float]) -> float | None:
-    return next((float(t) for t, balance in enumerate(balances) if balance <= 0), None)
+    """Until nothing is owed for good: a loss that is yet to be recognized can undo a surplus."""
+    if balances[-1] > 0:
+        return None
+    return float(max((t + 1 for t, balance in enumerate(balances) if balance > 0), default=0))

@@ -1,6 +1,6 @@
 """What the funding policy asks for at this valuation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import accumulate
 from typing import Any
@@ -9,14 +9,26 @@ import numpy as np
 
 from valuation.engine.projection import PROJECTED
 from valuation.engine.valuation import Valuation
-from valuation.funding.amortization import Amortized, Bases, amortize, establish
+from valuation.funding.amortization import Amortized, Bases, payment_growth
+from valuation.funding.assets import AssetValues, gains_to_come
+from valuation.funding.commitments import opening_standing
 from valuation.funding.contribution import Contribution, YearsCost, determine, timed_minimum
 from valuation.funding.cost_methods import MethodCost
+from valuation.funding.costs import level_costs, turning_over, with_member_rate
 from valuation.funding.outlook import HORIZON, Outlook, as_determined, at_fixed_rate
+from valuation.funding.payroll import PayrollGrowth, limited_growth
+from valuation.funding.records import base_records
+from valuation.funding.revenue import Credit, credits
+from valuation.funding.schedule import ScheduledYear, draw_up
 from valuation.funding.unfunded import new_closed_period
+from valuation.funding.year import Standing, Terms, fund_year
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS, Amortization, BaseSource, Funding
-from valuation.model.finance.prior_year import SURPLUS, Determined, UnfundedChange
-from valuation.model.fiscal_year import fiscal_year, year_end
+from valuation.model.finance.funding_rules import Appropriation
+from valuation.model.finance.payment_dates import YEARS_INTO_THE_YEAR, PaymentDates
+from valuation.model.finance.prior_year import AmortizationPeriod, Determined, UnfundedChange
+from valuation.model.fiscal_year import fiscal_year
+from valuation.model.plan import Plan
+from valuation.model.problems import InputError, Problem
 
 
 @dataclass(frozen=True)
@@ -29,7 +41,10 @@ class Statutory:
 
 @dataclass(frozen=True)
 class Determination:
-    settings: Funding
+    terms: Terms
+    """With the day of payment, any limit on growth and a schedule's rise worked out."""
+    standing: Standing
+    """Today's, from which the depletion test and forecasts go on."""
     cost: YearsCost
     """Of the coming year."""
     bases: Bases
@@ -38,19 +53,56 @@ class Determination:
     restarted: bool
     """Whether a closed period begins at this valuation, in place of last year's terms."""
     amortized: Amortized
-    year_end: date
-    """Of the year that the contribution is for."""
+    valuation_date: date
     contribution: Contribution
     overriding_minimum: float
-    """For that year: the employers' part."""
+    """For the contribution's year: the employers' part."""
     outlook: Outlook | None
     """None under the aggregate method, which amortizes nothing."""
     statutory: Statutory | None
+    credits: tuple[Credit, ...] = ()
+    schedule: tuple[ScheduledYear, ...] = ()
+    payroll_growth: PayrollGrowth | None = None
+
+    @property
+    def settings(self) -> Funding:
+        return self.terms.settings
+
+    @property
+    def afresh(self) -> Standing:
+        """For other terms of amortization, which cannot undo the payments that are already set."""
+        payments = tuple(float(each.sum()) for each in self.amortized.by_year)
+        return Standing(None, self.standing.year, self.standing.set_ahead, first_payments=payments)
+
+    @property
+    def year_end(self) -> date:
+        """Of the employers' fiscal year that the contribution is for."""
+        policy = self.settings.amortization
+        return policy.contribution_year_end(self.valuation_date, policy.years_ahead)
 
     @property
     def employer_rate(self) -> float | None:
         payroll = self.contribution.payroll
         return float(self.contribution.employer / payroll) if payroll else None
+
+    @property
+    def outside_revenue(self) -> float:
+        return sum((each.credited for each in self.credits), 0.0)
+
+    @property
+    def due_from_employers(self) -> float:
+        return float(self.contribution.employer) - self.outside_revenue
+
+    @property
+    def by_timing(self) -> dict[PaymentDates, float]:
+        """The determined contribution under each other way of paying that the plan file lists."""
+        policy, rate = self.settings.amortization, self.terms.rate
+        others = (
+            policy.model_copy(update={"timing": timing}).dated(self.valuation_date, rate)
+            for timing in self.settings.other_timings
+        )
+        asked = float(self.contribution.employer)
+        return {other.timing: asked * (1 + rate) ** (other.paid_at - policy.paid_at) for other in others}
 
     @property
     def outlook_as_paid(self) -> Outlook | None:
@@ -65,40 +117,56 @@ class Determination:
             figures["statutory_contribution"] = self.statutory.contribution
         if outlook := self.outlook_as_paid:
             years, first = outlook.years_to_full_funding, outlook.first_year_above_interest
-            valued_in = self.year_end.year - 1 - self.settings.amortization.lag
             figures["years_to_full_funding"] = "never" if years is None else years
-            figures["first_year_above_interest"] = "never" if first is None else valued_in + first
+            figures["first_year_above_interest"] = (
+                "never" if first is None else self.standing.year - 1 + first
+            )
         return Determined(**figures, overriding_minimum=self.overriding_minimum)
+
+    @property
+    def for_next_year(self) -> dict[str, Any]:
+        """Keys of the year-to-year file."""
+        policy, payments = self.settings.amortization, self.amortized.by_year
+        # A valuation every second year sets one year more.
+        scheduled = self.schedule[: policy.years_ahead + 2]
+        if scheduled:
+            payments = tuple(np.array([year.contribution.amortization]) for year in scheduled)
+        named = {years: name for name, years in YEARS_INTO_THE_YEAR.items()}.get(policy.paid_at)
+        return {
+            "timing": named,
+            "paid_at": None if named else policy.paid_at,
+            "amortization": AmortizationPeriod(period=policy.period, years=policy.years),
+            "contribution": self.summary,
+            "bases": base_records(self.bases, payments),
+            "appropriations": tuple(
+                Appropriation(year=each.year, amount=each.appropriation) for each in scheduled
+            ),
+        }
 
 
 def apply_policy(
     valuation: Valuation,
     settings: Funding,
     method: MethodCost,
-    market_value: float,
+    assets: AssetValues,
     prior_bases: Bases | None,
     change: UnfundedChange | None,
 ) -> Determination:
-    plan, policy, lag = valuation.plan, settings.amortization, settings.amortization.lag
-    rate, growth = plan.economy.investment_return, plan.economy.payroll_growth or 0.0
-    aggregate = plan.method.cost_method == "aggregate"
-
-    new = _new_bases(policy, change, plan.method.cost_method in SPREAD_GAIN_METHODS) if change else None
-    restart = bool(plan.prior and new_closed_period(policy, plan.prior))
-    bases = establish(
-        policy, prior_bases, method.unfunded_liability, new, fiscal_year(plan.valuation_date), restart
+    plan, unfunded = valuation.plan, method.unfunded_liability
+    terms, limit = terms_of(plan, settings, valuation.totals["payroll"])
+    settings, policy, rate = terms.settings, terms.settings.amortization, terms.rate
+    aggregate, spreads = (
+        plan.method.cost_method == "aggregate",
+        plan.method.cost_method in SPREAD_GAIN_METHODS,
     )
-    committed = 0.0 if bases.committed is None else bases.committed
-    # A closed period counts down even while nothing is owed.
-    counting = np.array([name != SURPLUS for name in bases.names]) & (
-        policy.period == "closed" and not aggregate
-    )
-    bases = bases.where((np.abs(bases.balances) >= 0.5) | (np.abs(committed) >= 0.5) | counting)
-    amortized = amortize(policy, bases, rate, growth)
+    # The year whose costs the contribution is worked out on.
+    costed = policy.wait
+    standing = opening_standing(plan, settings, prior_bases)
+    recognized = gains_to_come(plan, assets) if settings.count_deferred_gains else ()
 
     # The overriding minimum is on the liability that the plan reports, whatever method it funds on.
     costs, accruing = (
-        _costs_by_year(valuation, settings, normal_cost, settings.replace_leavers)
+        level_costs(valuation, settings, normal_cost, settings.replace_leavers)
         for normal_cost in (method.normal_cost, valuation.normal_cost)
     )
     payments = valuation.assumed.payments(PROJECTED)
@@ -106,69 +174,112 @@ def apply_policy(
     liability = _rolled_forward(valuation.aal, accruing.normal_cost - benefits, rate)
     funding_target = _rolled_forward(method.aal, costs.normal_cost - benefits, rate)
 
-    def minimum(t: int, assets: float, aal: float) -> float:
-        funded_ratio = assets / aal if aal > 0 else 1.0
+    def minimum(t: int, held: float, aal: float) -> float:
+        funded_ratio = held / aal if aal > 0 else 1.0
         return float(timed_minimum(settings, accruing.normal_cost[t], benefits[t], funded_ratio, rate))
 
-    least = minimum(lag, market_value, valuation.aal)
-    contribution = determine(settings, costs.in_year(lag), float(amortized.determined.sum()), rate, least)
+    least = minimum(costed, assets.market_value, valuation.aal)
 
-    def least_payment(t: int, unfunded: float) -> float:
-        year = contribution
-        if t != lag:
-            total = minimum(t, funding_target[t] - unfunded, liability[t])
-            year = determine(settings, costs.in_year(t), 0.0, rate, total)
-        return year.floor - year.employer_normal_cost
+    def least_total(t: int, owed: float) -> float:
+        if t == costed or not settings.overriding_minimum:
+            return least
+        return minimum(t, funding_target[t] - owed, liability[t])
 
+    schedule: tuple[ScheduledYear, ...] = ()
+    gains = () if spreads else recognized
+    if settings.schedule:
+        if aggregate:
+            fault, cure = (
+                "The aggregate method has no unfunded liability to pay off.",
+                "Use another cost method.",
+            )
+            raise InputError(Problem(str(plan.origin.file), "funding.schedule", fault, cure))
+        if not spreads:
+            costs = turning_over(valuation, settings, costs, from_next_year=True)
+        if settings.schedule.member_rate:
+            costs = with_member_rate(costs, settings.schedule.member_rate, standing.year)
+        terms, schedule = draw_up(terms, standing, unfunded, costs, least_total, gains, str(plan.origin.file))
+        standing = replace(standing, set_ahead=tuple(year.appropriation for year in schedule[: costed + 1]))
+
+    restart = bool(plan.prior and not schedule and new_closed_period(policy, plan.prior))
+    year = fund_year(
+        _unending(terms) if aggregate else terms,
+        standing,
+        unfunded,
+        [costs.in_year(t) for t in range(costed + 1)],
+        least,
+        _new_bases(policy, change, spreads) if change else None,
+        fiscal_year(plan.valuation_date),
+        restart,
+    )
+    outlook = None
+    if schedule:
+        whole = replace(year.opening, set_ahead=tuple(each.appropriation for each in schedule))
+        outlook = as_determined(terms.with_no_lag(), whole, unfunded, costs, least_total, gains)
+    elif not aggregate:
+        # A projected contribution stands in for the bases' own payments, and the run-off follows those.
+        own, owed = terms if policy.wait else terms.with_no_lag(), float(year.bases.balances.sum())
+        outlook = as_determined(own, year.opening, owed, costs, least_total, gains)
+    members = determine(settings, costs.in_year(costed), 0.0, rate).member_contributions
+    grown = year.determined.payroll / costs.payroll[costed] if costs.payroll[costed] else 1.0
     return Determination(
-        settings,
+        terms,
+        year.opening,
         costs.in_year(0),
-        bases,
+        year.bases,
         prior_bases is not None,
         restart,
-        amortized,
-        year_end(plan.valuation_date, 1 + lag),
-        contribution,
-        max(float(least - contribution.member_contributions), 0.0),
-        None if aggregate else as_determined(policy, bases, rate, growth, least_payment),
-        _statutory(valuation, settings, method.aal - method.unfunded_liability),
+        year.amortized,
+        plan.valuation_date,
+        year.determined,
+        max(float((least - members) * grown), 0.0),
+        outlook,
+        _statutory(valuation, terms, method.aal - unfunded, recognized),
+        credits(settings.revenue, float(year.determined.employer)),
+        schedule,
+        limit,
     )
 
 
-def _costs_by_year(valuation: Valuation, settings: Funding, normal_cost: float, replaced: bool) -> YearsCost:
-    """The coming year's costs, moving with payroll. If leavers are `replaced`, they are on all of it."""
-    workforce, payroll = valuation.assumed.workforce, valuation.totals["payroll"]
-    grown = (1 + (valuation.plan.economy.payroll_growth or 0.0)) ** np.arange(HORIZON)
-    index = workforce.payroll.to_numpy()[:HORIZON] / payroll if settings.closed and payroll else grown
-    coming, charged = workforce.iloc[0], index
-    if coming.expected_pay and settings.closed:
-        charged = workforce.expected_pay.to_numpy()[:HORIZON] / coming.expected_pay
-    elif coming.expected_pay and replaced:
-        charged = index * payroll / coming.expected_pay
-    expenses = settings.expenses * grown + settings.expense_rate * payroll * index
-    return YearsCost(payroll * index, normal_cost * charged, coming.member_contributions * charged, expenses)
+def terms_of(plan: Plan, settings: Funding, payroll: float) -> tuple[Terms, PayrollGrowth | None]:
+    rate, growth = plan.economy.investment_return, plan.economy.payroll_growth or 0.0
+    policy, limit = settings.amortization.dated(plan.valuation_date, rate), None
+    if policy.growth_limit:
+        limit = limited_growth(plan, policy.growth_limit, payroll, payment_growth(policy, True, growth))
+        policy = policy.model_copy(update={"growth": limit.allowed})
+    return Terms(settings.model_copy(update={"amortization": policy}), rate, growth), limit
+
+
+def _unending(terms: Terms) -> Terms:
+    """With no closed period to count down."""
+    policy = terms.settings.amortization.model_copy(update={"period": "open"})
+    return replace(terms, settings=terms.settings.model_copy(update={"amortization": policy}))
 
 
 def _rolled_forward(liability: float, accruals_less_payments: np.ndarray, rate: float) -> list[float]:
-    return list(
-        accumulate(accruals_less_payments, lambda owed, net: (owed + net) * (1 + rate), initial=liability)
-    )
+    nets = accruals_less_payments.tolist()
+    return list(accumulate(nets, lambda owed, net: (owed + net) * (1 + rate), initial=liability))
 
 
-def _statutory(valuation: Valuation, settings: Funding, assets: float) -> Statutory | None:
+def _statutory(
+    valuation: Valuation, terms: Terms, assets: float, recognized: tuple[float, ...]
+) -> Statutory | None:
     """A method that spreads gains has no unfunded liability to set a rate against, so the reported one is used."""
-    fixed, economy = settings.statutory_employer_rate, valuation.plan.economy
+    settings, fixed = terms.settings, terms.settings.statutory_employer_rate
     if fixed is None:
         return None
     # The rate is paid on leavers' replacements, so their normal cost comes out of it too.
-    costs = _costs_by_year(valuation, settings, valuation.normal_cost, replaced=not settings.closed)
+    level = level_costs(valuation, settings, valuation.normal_cost, replaced=not settings.closed)
+    costs = turning_over(valuation, settings, level)
     pay = valuation.assumed.workforce.expected_pay.to_numpy()[:HORIZON] if settings.closed else costs.payroll
-    left = fixed * pay - determine(settings, costs, 0.0, economy.investment_return).employer_normal_cost
-    growth = None if settings.closed else economy.payroll_growth or 0.0
-    outlook = at_fixed_rate(
-        valuation.aal - assets, left, economy.investment_return, growth, settings.amortization.timing
+    left = fixed * pay - determine(settings, costs, 0.0, terms.rate).employer_normal_cost
+    policy = settings.amortization
+    paid_on = pay[policy.years_ahead]
+    if policy.lag_growth is not None:
+        paid_on = pay[0] * (1 + policy.lag_growth) ** policy.years_ahead
+    return Statutory(
+        fixed, float(fixed * paid_on), at_fixed_rate(terms, valuation.aal - assets, left, recognized)
     )
-    return Statutory(fixed, float(fixed * pay[settings.amortization.lag]), outlook)
 
 
 def _new_bases(policy: Amortization, change: UnfundedChange, spreads: bool) -> dict[BaseSource, float]:

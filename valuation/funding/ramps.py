@@ -6,7 +6,7 @@ from valuation.model.finance.funding import BaseRamp
 
 
 def shares_by_year(ramp: BaseRamp | None, years_left: int) -> np.ndarray:
-    """The part of the full payment that falls due in each year left. A year of lag before the first has none."""
+    """The part of the full payment that falls due in each year left. Any year of lag before the first has none."""
     if ramp is None:
         return np.ones(years_left)
     left = np.arange(years_left, 0, -1)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from valuation.funding.smoothing import Amount
-from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Portfolio
+from valuation.model.finance.funding import Portfolio
 
 
 def overriding_minimum(normal_cost: Amount, benefit_payments: Amount, funded_ratio: Amount) -> Amount:
@@ -28,14 +28,14 @@ def best_estimate_range(portfolio: Portfolio) -> tuple[float, float, float]:
 
 
 def years_to_full_funding(
-    unfunded_liability: float, payment: float, rate: float, growth: float, timing: str
+    unfunded_liability: float, payment: float, rate: float, growth: float, paid_at: float
 ) -> float | None:
     """How long a payment that grows by `growth` takes to clear the unfunded liability. None is never."""
     if unfunded_liability <= 0:
         return 0.0
     if payment <= 0:
         return None
-    payments_owed = unfunded_liability / payment * (1 + rate) ** YEARS_INTO_THE_YEAR[timing]
+    payments_owed = unfunded_liability / payment * (1 + rate) ** paid_at
     force = math.log1p(growth) - math.log1p(rate)
     if abs(force) < 1e-12:
         return payments_owed

@@ -1,13 +1,11 @@
 """From last year's unfunded liability and amortization bases to this year's."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from valuation.funding.amortization import Bases, amortize, payment_per_dollar
-from valuation.funding.assets import AssetValues
+from valuation.funding.assets import AssetValues, last_paid_at
 from valuation.funding.changes import Changes
-from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Amortization
+from valuation.model.finance.funding import Amortization
 from valuation.model.finance.prior_year import PriorYear, UnfundedChange
 
 
@@ -17,7 +15,7 @@ def roll_bases(settings: Amortization, prior: PriorYear, payroll_growth: float) 
     A payment that is not given is the level one.
     """
     rate, bases = prior.investment_return, prior.bases
-    settings = settings.model_copy(update={"timing": prior.timing or settings.timing})
+    settings = settings.paying_at(last_paid_at(settings, prior))
     growth = payroll_growth if prior.payroll_growth is None else prior.payroll_growth
     balances = np.array([base.balance for base in bases], dtype=float)
     years = np.array([base.years_left for base in bases], dtype=int)
@@ -27,11 +25,14 @@ def roll_bases(settings: Amortization, prior: PriorYear, payroll_growth: float) 
     paid = _stated(
         [base.payment for base in bases], balances * payment_per_dollar(settings, last, rate, growth)
     )
-    following = amortize(settings, replace(last, committed=paid), rate, growth).following
-    if following.committed is not None:
-        committed = _stated([base.next_payment for base in bases if base.years_left > 1], following.committed)
-        following = replace(following, committed=committed)
-    return following, float(paid.sum() * (1 + rate) ** (1 - YEARS_INTO_THE_YEAR[settings.timing]))
+    later = [(base.next_payment, *base.later_payments) for base in bases]
+    year = amortize(settings, last.with_payments_set([paid]), rate, growth)
+    payments_set = [paid]
+    for t in range(max(settings.wait, *(len(each) for each in later if each[0] is not None), 0)):
+        otherwise = year.by_year[min(t + 1, settings.wait)]
+        payments_set.append(_stated([each[t] if t < len(each) else None for each in later], otherwise))
+    following = year.following.with_payments_set([payments[years > 1] for payments in payments_set[1:]])
+    return following, float(paid.sum() * (1 + rate) ** (1 - settings.paid_at))
 
 
 def new_closed_period(settings: Amortization, prior: PriorYear) -> bool:
@@ -41,7 +42,9 @@ def new_closed_period(settings: Amortization, prior: PriorYear) -> bool:
     if last := prior.amortization:
         return (last.period, last.years) != (settings.period, settings.years)
     left = prior.years_left
-    return left is None or ("years" in settings.model_fields_set and left - 1 - settings.lag > settings.years)
+    return left is None or (
+        "years" in settings.model_fields_set and left - 1 - settings.wait > settings.years
+    )
 
 
 def _stated(amounts: list[float | None], otherwise: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from typing import Any
 
 from valuation.engine.valuation import Valuation
 from valuation.funding.amortization import Bases
+from valuation.funding.as_data import determination_json
 from valuation.funding.assets import AssetValues, value_assets
 from valuation.funding.changes import Changes, measure_changes
 from valuation.funding.cost_methods import MethodCost, cost_methods, rolled_unfunded
@@ -54,13 +55,15 @@ class FundingValuation:
             "market_return": assets.market_return,
             "actuarial_return": assets.actuarial_return,
             "money_weighted_return": assets.money_weighted_return,
+            "actual_raise": self.today.actual_raise,
+            "assumed_raise": self.today.assumed_raise,
             "cost_methods": {name: asdict(method) for name, method in self.methods.items()},
             "annual_pension_cost": cost and cost.annual_pension_cost,
             "net_pension_obligation": cost and cost.net_pension_obligation,
             "best_estimate_range": self.return_range
             and dict(zip(("low", "middle", "high"), self.return_range, strict=True)),
         }
-        return figures | (_determination_json(self.determination) if self.determination else {})
+        return figures | (determination_json(self.determination) if self.determination else {})
 
 
 def value_funding(valuation: Valuation) -> FundingValuation | None:
@@ -100,9 +103,7 @@ def value_funding(valuation: Valuation) -> FundingValuation | None:
 
     determination = None
     if settings:
-        determination = apply_policy(
-            valuation, settings, methods[method], assets.market_value, prior_bases, change
-        )
+        determination = apply_policy(valuation, settings, methods[method], assets, prior_bases, change)
     return FundingValuation(
         method,
         assets,
@@ -129,28 +130,3 @@ def _starts_afresh(prior: PriorValuation, method: str) -> bool:
     if method in SPREAD_GAIN_METHODS:
         return prior.frozen is None or prior.cost_method not in (None, method)
     return prior.frozen is not None
-
-
-def _determination_json(determination: Determination) -> dict[str, Any]:
-    bases, parts = determination.bases, determination.summary.model_dump()
-    as_paid = determination.outlook_as_paid
-    outlook = (
-        "statutory_contribution",
-        "overriding_minimum",
-        "years_to_full_funding",
-        "first_year_above_interest",
-    )
-    return {key: parts.pop(key) for key in outlook} | {
-        "negative_amortization": bool(as_paid and as_paid.negative_amortization),
-        "statutory_employer_rate": determination.settings.statutory_employer_rate,
-        "determined_contribution": float(determination.contribution.employer),
-        "determined_rate": determination.employer_rate,
-        "determined_for": determination.year_end,
-        "contribution": parts,
-        "bases": [
-            {"name": name, "balance": float(balance), "years_left": int(left), "payment": float(payment)}
-            for name, balance, left, payment in zip(
-                bases.names, bases.balances, bases.years, determination.amortized.payments, strict=True
-            )
-        ],
-    }

@@ -1,20 +1,19 @@
 """The contributions and expenses that the depletion test counts: those that belong to today's members."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from valuation.engine.projection import PROJECTED, Projection
-from valuation.funding.amortization import amortize, establish
-from valuation.funding.contribution import YearsCost, determine, timed_minimum
+from valuation.funding.contribution import YearsCost, timed_minimum
+from valuation.funding.new_hires import new_hire_rates
 from valuation.funding.policy import Determination
 from valuation.funding.smoothing import Amount, Smoothed, smooth
+from valuation.funding.year import fund_year
 from valuation.model.finance.assets import Smoothing
-from valuation.model.finance.funding import YEARS_INTO_THE_YEAR
 from valuation.model.finance.gasb import Gasb
 from valuation.model.plan import Plan
 
-RECENT_SERVICE = 3
 _AT_MARKET = Smoothing(method="market")
 
 
@@ -70,7 +69,8 @@ def project_cash_flows(
     else:
         expense_rate, remaining = 0.0, np.cumsum(benefits[::-1])[::-1]
         expenses = policy.cost.expenses * remaining / max(remaining[0], 1e-9)
-    future_cost = (_new_hires_employer_rate(plan, projection, from_pay_day) + expense_rate) * future_pay
+    cost_rate, members_rate = new_hire_rates(projection)
+    future_cost = (cost_rate * from_pay_day - members_rate + expense_rate) * future_pay
     their_share = np.divide(pay, pay + future_pay, out=np.ones(horizon), where=future_pay > 0)
 
     if settings.statutory_employer_rate is not None:
@@ -82,43 +82,29 @@ def project_cash_flows(
     half_year = (1 + rate) ** 0.5
     discount = (1 + rate) ** -np.arange(horizon, dtype=float)
     liability = np.cumsum(((benefits - normal_cost) * discount)[::-1])[::-1] / discount / half_year
-    amortization, smoothing = settings.amortization, plan.assets and plan.assets.smoothing
-    to_mid_year = (1 + rate) ** (0.5 - YEARS_INTO_THE_YEAR[amortization.timing])
-    bases = policy.bases if policy.bases.names else None
-    for _ in range(round(years_on) if bases else 0):
-        assert bases
-        bases = amortize(amortization, bases, rate, growth).following
-        bases = establish(amortization, bases, bases.balances.sum())
+    smoothing = plan.assets and plan.assets.smoothing
+    to_mid_year = (1 + rate) ** (0.5 - settings.amortization.paid_at)
+    standing = policy.standing if policy.bases.names else replace(policy.standing, bases=None)
+    for t in range(round(years_on)):
+        owed = standing.bases.balances.sum() if standing.bases else 0.0
+        standing = fund_year(policy.terms, standing, owed, [policy.cost.times((1 + growth) ** t)]).following
     employer = np.zeros(horizon)
     for t in range(horizon):
         value = assets.actuarial_value if smoothing else assets.market_value
-        year = amortize(amortization, establish(amortization, bases, liability[t] - value), rate, growth)
         accruing = (normal_cost[t] + future_cost[t]) / half_year
         funded_ratio = assets.market_value / liability[t] if liability[t] > 0 else 1.0
         least = timed_minimum(settings, accruing, benefits[t] / half_year, funded_ratio, rate)
         cost = YearsCost(pay[t] + future_pay[t], accruing, members[t], expenses[t])
-        asked = determine(settings, cost, year.payment, rate, least).employer * to_mid_year
+        year = fund_year(policy.terms, standing, liability[t] - value, [cost], least)
+        asked = year.due.employer * to_mid_year
         employer[t] = _for_todays_members(gasb.share_paid * asked, future_cost[t], their_share[t])
         flow = members[t] + employer[t] - benefits[t] - expenses[t]
         closing = assets.market_value * (1 + rate) + flow * half_year
         assets = smooth(smoothing or _AT_MARKET, assets, closing, flow, rate, flow * (half_year - 1))
-        bases = year.following
+        standing = year.following
     return CashFlows(pay, future_pay, members, employer, benefits, expenses)
 
 
 def _for_todays_members(paid: Amount, future_cost: Amount, share_of_payroll: Amount) -> Amount:
     """What is paid on their own payroll, and on future hires' whatever exceeds those members' cost."""
     return np.maximum(paid - future_cost, paid * share_of_payroll)
-
-
-def _new_hires_employer_rate(plan: Plan, projection: Projection, interest: float) -> float:
-    """Future hires are taken to cost what recent ones do, or with none of those, what all actives do."""
-    census = plan.census
-    pay = np.where(census.has_status("active"), projection.expected_pay, 0.0)
-    recent = pay * (census.numbers("service") < RECENT_SERVICE)
-    weights = recent if recent.sum() > 0 else pay
-    if not weights.sum() > 0:
-        return 0.0
-    tiers = census.records["tier"].cat.categories
-    own = np.array([plan.tiers[name].member_contribution for name in tiers])[census.codes("tier")]
-    return float(np.average(np.nan_to_num(projection.ean_rate) * interest - own, weights=weights))

@@ -8,14 +8,11 @@ from valuation.engine.projection import PROJECTED
 from valuation.engine.valuation import Valuation
 from valuation.funding.gain_loss.analysis import GainLoss
 from valuation.funding.history import earlier_years
-from valuation.funding.policy import Determination
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.deferrals import still_running
 from valuation.gasb.valuation import GasbValuation
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.model.finance.prior_year import (
-    AmortizationPeriod,
-    Base,
     EmployerShare,
     Frozen,
     PriorGasb,
@@ -39,7 +36,6 @@ def carry_forward(
         "investment_return": plan.economy.investment_return,
         "payroll_growth": plan.economy.payroll_growth,
         "cost_method": plan.method.cost_method,
-        "timing": plan.funding and plan.funding.amortization.timing,
         "aal": float(valuation.aal),
         "normal_cost": float(valuation.normal_cost),
         "payroll": float(valuation.totals["payroll"]),
@@ -58,9 +54,7 @@ def carry_forward(
         "unfunded_change": funding.unfunded_change,
     }
     if funding.determination:
-        policy = funding.determination.settings.amortization
-        figures["amortization"] = AmortizationPeriod(period=policy.period, years=policy.years)
-        figures |= {"contribution": funding.determination.summary, "bases": _bases(funding.determination)}
+        figures |= funding.determination.for_next_year
     if funding.cost_method in SPREAD_GAIN_METHODS:
         method = funding.methods[funding.cost_method]
         cost = funding.determination.cost if funding.determination else method
@@ -78,22 +72,6 @@ def _share(part: float, whole: float) -> float | None:
 
 def _numbers(totals: Mapping[str, Any]) -> dict[str, float]:
     return {key: float(value) for key, value in totals.items() if value is not None and isfinite(value)}
-
-
-def _bases(determination: Determination) -> tuple[Base, ...]:
-    bases, year = determination.bases, determination.amortized
-    return tuple(
-        Base(
-            name=name,
-            balance=float(bases.balances[at]),
-            years_left=int(bases.years[at]),
-            method="level_percent" if bases.level_percent[at] else "level_dollar",
-            payment=float(year.payments[at]),
-            next_payment=float(year.determined[at]) if determination.settings.amortization.lag else None,
-            ramp=bases.ramps.get(at),
-        )
-        for at, name in enumerate(bases.names)
-    )
 
 
 def _gasb(gasb: GasbValuation) -> PriorGasb:

@@ -3,6 +3,7 @@
 import math
 
 from valuation.engine.valuation import Valuation
+from valuation.funding.cost_methods import coming_pay
 from valuation.funding.valuation import FundingValuation
 from valuation.market.position import ratio
 from valuation.model.words import counted
@@ -40,12 +41,14 @@ def two_views(valuation: Valuation, funding: FundingValuation | None) -> list[li
     if payroll := totals["payroll"]:
         rows += [
             ["Normal cost, MVΔAB", *map(DOLLARS, cost)],
-            ["  Percent of payroll", *(RATE(amount / payroll) for amount in cost)],
+            ["  Percent of payroll", RATE(ratio(cost[0], coming_pay(totals))), RATE(cost[1] / payroll)],
         ]
     if funding and funding.determination:
         rows += [["Determined contribution", DOLLARS(funding.today.determined_contribution), ""]]
         if payroll:
             rows += [["  Percent of payroll", RATE(funding.today.determined_rate), ""]]
+        if funding.determination.credits:
+            rows += [["  After outside revenue", DOLLARS(funding.determination.due_from_employers), ""]]
     if valuation.market is None:
         return [[_WITHOUT_MARKET.get(label, label), actuarial] for label, actuarial, _ in rows]
     return rows

@@ -9,7 +9,15 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from valuation.model.finance.assets import Corridor, Period, SignedMoney, rounding
-from valuation.model.finance.funding import SPREAD_GAIN_METHODS, BaseRamp, CostMethod, PeriodKind, Timing
+from valuation.model.finance.funding import (
+    LONGEST_LAG,
+    SPREAD_GAIN_METHODS,
+    BaseRamp,
+    CostMethod,
+    PeriodKind,
+    Timing,
+)
+from valuation.model.finance.funding_rules import Appropriation
 from valuation.model.finance.gasb import Name, check_named_once, check_paid_after, paid_after
 from valuation.model.problems import Problems
 from valuation.model.section import Count, Date, Flag, Money, Number, Section, Share, YearlyRate, refuse
@@ -52,7 +60,12 @@ class FundingYear(Section):
     determined_rate: Number | None = None
     determined_for: Date | None = None
     """The end of the year that the determined contribution is for."""
+    outside_revenue: Money | None = None
+    """The part of that contribution which it was expected to meet."""
+    expected_member_contributions: Money | None = None
     # The rest are for the year that ends on the valuation date.
+    actual_raise: Number | None = None
+    assumed_raise: Number | None = None
     net_cash_flow: SignedMoney | None = None
     market_return: Number | None = None
     actuarial_return: Number | None = None
@@ -67,18 +80,20 @@ class Base(Section):
 
     name: Name
     balance: SignedMoney
-    years_left: Annotated[Count, Field(ge=1, le=101)]
+    years_left: Annotated[Count, Field(ge=1, le=100 + LONGEST_LAG)]
     """Of payments, the coming one included."""
     method: Literal["level_percent", "level_dollar"] | None = None
     payment: SignedMoney | None = None
     """In the year after the valuation date."""
     next_payment: SignedMoney | None = None
     """With a lag: in the year after that."""
+    later_payments: tuple[SignedMoney, ...] = ()
+    """With a longer lag: in each further year that is already set."""
     ramp: BaseRamp | None = None
 
     @model_validator(mode="after")
     def _within_its_period(self) -> Self:
-        if self.ramp and self.years_left > self.ramp.years + 1:
+        if self.ramp and self.years_left > self.ramp.years + 1 + len(self.later_payments):
             fault = f"The base has {self.years_left} years left, but a whole period of {self.ramp.years}."
             raise refuse(fault, "Give the number of payments it began with.", "ramp.years")
         return self
@@ -296,6 +311,10 @@ class PriorYear(FundingYear):
     normal_cost: SignedMoney
     timing: Timing | None = None
     """When in the year employers were to pay, if not as they are now."""
+    paid_at: Annotated[Number, Field(ge=0, le=2)] | None = None
+    """In place of `timing`: the years from the valuation date to the coming year's payment."""
+    appropriations: tuple[Appropriation, ...] = ()
+    """Under a schedule: those that it set for the years up to the next valuation's."""
     benefit_interest: Share | None = None
     """The part of a year's interest that the coming year's benefit payments were expected to forgo."""
     contribution: Determined | None = None

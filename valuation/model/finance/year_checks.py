@@ -71,7 +71,13 @@ def _check_sections(plan: Finances, problems: Problems) -> None:
     if plan.funding and plan.payroll_growth is None:
         policy = plan.funding.amortization
         level_percent = policy.method == "level_percent" and policy.growth is None
-        if level_percent or policy.lag or plan.funding.statutory_employer_rate is not None or plan.gasb:
+        if (
+            level_percent
+            or policy.months_ahead
+            or plan.funding.schedule
+            or plan.funding.statutory_employer_rate is not None
+            or plan.gasb
+        ):
             fault = "The contributions depend on how total payroll grows."
             problems.add("", "economy.payroll_growth", fault, "Add it, such as 0.03.")
 

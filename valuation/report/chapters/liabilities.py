@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from valuation.engine.valuation import Totals, Valuation
+from valuation.funding.cost_methods import coming_pay
 from valuation.report.cells import Cell
 from valuation.report.charts import Bars
 from valuation.report.document import Block, Chapter, Heading
@@ -101,12 +102,12 @@ def _chart(figures: Figures) -> Bars:
 def _normal_costs(valuation: Valuation, figures: Figures) -> Exhibit:
     totals, prior = figures.totals, valuation.plan.prior
     before = prior.totals if prior and "ean_nc" in prior.totals else {}
-    rows = []
+    rows, pay = [], coming_pay(valuation.totals)
     for prefix, method in METHODS.items():
         cost, earlier = totals[f"{prefix}_nc"], Cell(before.get(f"{prefix}_nc"))
-        last_year = [earlier, earlier / before.get("payroll")] if before else []
+        last_year = [earlier, earlier / coming_pay(before)] if before else []
         future = totals["pvfb"] - totals[f"{prefix}_aal"]
-        rows.append(row(method, future, cost, cost / totals["payroll"], *last_year))
+        rows.append(row(method, future, cost, cost / pay, *last_year))
     overs = ["This year", "A year earlier"] if before else [""]
     pairs = [(Column("Normal cost", over=over), Column("Percent of payroll", RATE, over)) for over in overs]
     return Exhibit(
@@ -115,8 +116,8 @@ def _normal_costs(valuation: Valuation, figures: Figures) -> Exhibit:
         rows,
         notes=[
             f"Payroll is {MONEY(totals['payroll'].value)}, a full year’s pay for every active member. Normal "
-            "costs allow for those who leave during the year and are valued at its start, so the entry age "
-            "cost over payroll need not equal its rate."
+            "costs allow for those who leave during the year and are valued at its start, so each rate is over "
+            f"their pay on the same terms: {MONEY(pay)}."
         ],
         sheet="Normal cost",
     )

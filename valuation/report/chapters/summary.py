@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from valuation.engine.valuation import Valuation
+from valuation.funding.cost_methods import coming_pay
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
 from valuation.market.measures import MarketMeasures
@@ -115,7 +116,7 @@ def _two_views(valuation: Valuation, figures: Figures, measures: MarketMeasures 
             totals[figures.aal],
             figures.actuarial_value_of_assets,
             totals[figures.normal_cost],
-            totals["payroll"],
+            Cell(coming_pay(valuation.totals)),
         ],
         [
             totals.get("mvl", blank),
@@ -129,7 +130,18 @@ def _two_views(valuation: Valuation, figures: Figures, measures: MarketMeasures 
     if prior:
         at_market = prior.totals.get("mvl"), prior.market_value_of_assets, prior.totals.get("mv_delta_ab")
         views.insert(
-            1, list(map(Cell, (prior.aal, prior.assets_for_funding, prior.normal_cost, prior.payroll)))
+            1,
+            list(
+                map(
+                    Cell,
+                    (
+                        prior.aal,
+                        prior.assets_for_funding,
+                        prior.normal_cost,
+                        coming_pay(prior.totals) or prior.payroll,
+                    ),
+                )
+            ),
         )
         views.append(list(map(Cell, (*at_market, prior.payroll))))
         rates = [rates[0], Cell(prior.investment_return), "Treasury", "Treasury"]

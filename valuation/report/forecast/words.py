@@ -145,7 +145,8 @@ def _amortization(settings: Amortization) -> str:
         "open": "over an open period of",
     }
     method = settings.method.replace("_", " ")
-    ahead = ", set a year ahead" if settings.lag else ""
+    months = settings.months_ahead
+    ahead = f", set {'a year' if months == 12 else f'{months} months'} ahead" if months else ""
     if settings.ramp_by_source:
         ahead = f", with payments on a ramp for {listed(list(settings.ramp_by_source))}{ahead}"
     return f"{method} amortization {period[settings.period]} {phrases.years(settings.years)}{ahead}"

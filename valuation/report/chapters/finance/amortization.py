@@ -9,10 +9,10 @@ from valuation.funding.outlook import Outlook
 from valuation.funding.policy import Determination
 from valuation.funding.ramps import shares_by_year
 from valuation.funding.valuation import FundingValuation
-from valuation.model.finance.funding import SPREAD_GAIN_METHODS, YEARS_INTO_THE_YEAR
+from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
-from valuation.report.cells import Cell, choose, given
+from valuation.report.cells import Cell, choose, given, total
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.charts import Lines
 from valuation.report.document import Block
@@ -32,16 +32,16 @@ def bases_exhibit(
         return [], Cell(0.0)
     rate = given(plan.economy.investment_return, RATE)
     growth = given(float(payment_growth(settings, True, plan.economy.payroll_growth or 0.0)), RATE)
-    paid_at = given(YEARS_INTO_THE_YEAR[settings.timing], NUMBER)
+    paid_at = given(settings.paid_at, NUMBER)
     inputs = [row("Interest", rate, style="detail")]
     inputs += [row("Growth of payments", growth, style="detail")] if bases.level_percent.any() else []
-    inputs.append(row("Part of the year gone when paid", paid_at, style="detail"))
+    inputs.append(row("Years to the day of payment", paid_at, style="detail"))
 
     def terms(at: int, years: Cell) -> tuple[Cell, Cell]:
         """The part of the full payment that is due with `years` left, and the value of full payments of 1."""
         ratio = (1 + growth) / (1 + rate) if bases.level_percent[at] else 1 / (1 + rate)
         value = choose(ratio, "=", 1, years, (1 - ratio**years) / (1 - ratio))
-        shares = shares_by_year(bases.ramps.get(at), int(years.value))
+        shares = shares_by_year(bases.ramps.get(at), max(int(years.value), 0))
         for t in np.flatnonzero(shares < 1):
             value = value - float(1 - shares[t]) * ratio ** int(t)
         return Cell(shares[0] if shares.size else 0.0), value / (1 + rate) ** paid_at
@@ -53,20 +53,22 @@ def bases_exhibit(
     for at, name in enumerate(bases.names):
         balance, years = Cell(bases.balances[at]), Cell(bases.years[at])
         share, factor = terms(at, years)
-        between, due = [], payment(balance, share, factor)
-        if settings.lag:
-            first = due if bases.committed is None else Cell(bases.committed[at])
-            later = balance * (1 + rate) - first * (1 + rate) ** (1 - paid_at)
-            share, factor = terms(at, years - 1)
-            between, due = [first, later], choose(years, ">", 1, payment(later, share, factor), 0)
+        between: list[Cell] = []
+        due, later = payment(balance, share, factor), balance
+        for t in range(settings.wait):
+            between.append(Cell(bases.payments_set[t][at]) if t < len(bases.payments_set) else due)
+            later = later * (1 + rate) - between[-1] * (1 + rate) ** (1 - paid_at)
+            share, factor = terms(at, years - (t + 1))
+            due = choose(years, ">", t + 1, payment(later, share, factor), 0)
+        between += [later] * bool(settings.wait)
         label = f"{name} (level dollar)" if mixed and not bases.level_percent[at] else name
         part_due = [share] if bases.ramps else []
         rows.append(row(label, balance, years, *between, *part_due, factor, due))
-    after_balances = 3 + 2 * settings.lag
+    after_balances = 3 + (settings.wait + 1 if settings.wait else 0)
     whole = total_row("Total", rows, skip=[2, *range(after_balances, len(rows[0].cells) - 1)])
     checks.add("The amortization bases sum to the unfunded liability", whole[1], method.unfunded_liability)
 
-    ending = policy.year_end.year
+    first = policy.standing.year
     notes = []
     if (bases.balances < 0).any():
         notes.append("A negative base comes from a gain, and lowers the contribution.")
@@ -80,16 +82,18 @@ def bases_exhibit(
             "Base",
             "Balance",
             Column("Years left", COUNT),
-            *[f"Payment, {ending - 1}", "Balance a year on"] * settings.lag,
+            *(f"Payment, {first + t}" for t in range(settings.wait)),
+            *["Balance a year on" if settings.wait == 1 else "Balance after those"] * bool(settings.wait),
             *([Column("Part due", PERCENT)] if bases.ramps else []),
             Column("Factor", FACTOR),
-            f"Payment, {ending}",
+            f"Payment, {first + settings.wait}",
         ],
         [*rows, whole, heading("Terms"), *inputs],
         notes,
         sheet="Amortization",
     )
-    return [exhibit], whole.cells[-1]
+    load = settings.lag_load(policy.terms.payroll_growth)
+    return [exhibit], whole.cells[-1] if load == 1 else whole.cells[-1] * load
 
 
 def outlook_blocks(plan: Plan, policy: Determination) -> list[Block]:
@@ -108,22 +112,35 @@ def outlook_blocks(plan: Plan, policy: Determination) -> list[Block]:
     title = "The unfunded liability if every assumption is met"
     notes = ["Investment gains and losses that the actuarial value has yet to recognize are left out."]
     notes *= bool(plan.assets and plan.assets.smoothing)
+    if len(as_paid.recognized):
+        notes = ["Deferred investment gains and losses are taken in as the actuarial value recognizes them."]
     chart = Lines(title, range(first, first + drawn), series, notes=notes, height=2.3)
     return [chart, _schedule(title, plan, policy, as_paid)]
 
 
 def _schedule(title: str, plan: Plan, policy: Determination, outlook: Outlook) -> Exhibit:
     rate = Cell(plan.economy.investment_return, RATE)
-    rest_of_year = 1 - YEARS_INTO_THE_YEAR[policy.settings.amortization.timing]
+    rest_of_year = 1 - policy.settings.amortization.paid_at
     rows, opening = [row("Interest", rate)], Cell(outlook.balances[0])
+    recognized = iter(outlook.recognized)
     for year, amount in enumerate(outlook.payments, start=fiscal_year(plan.valuation_date) + 1):
         payment = Cell(-amount)
         interest = opening * rate + payment * ((1 + rate) ** rest_of_year - 1)
-        rows.append(row(year, opening, interest, payment, opening + interest + payment))
-        opening = rows[-1][4]
+        gains = [Cell(-next(recognized, 0.0))] * bool(outlook.recognized)
+        rows.append(
+            row(year, opening, interest, payment, *gains, total([opening, interest, payment, *gains]))
+        )
+        opening = rows[-1].cells[-1]
     return Exhibit(
         title,
-        [Column("Year ending in", YEAR), "At the start", "Interest", "Payment", "At the end"],
+        [
+            Column("Year ending in", YEAR),
+            "At the start",
+            "Interest",
+            "Payment",
+            *["Deferred loss (gain)"] * bool(outlook.recognized),
+            "At the end",
+        ],
         rows,
         subtitle="At the statutory rate" if policy.statutory else "With the determined contribution",
         sheet="Run-off",

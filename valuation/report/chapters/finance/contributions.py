@@ -9,8 +9,20 @@ from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
 from valuation.report.cells import Cell, largest, total
 from valuation.report.chapters.finance.amortization import bases_exhibit, change_exhibit, outlook_blocks
+from valuation.report.chapters.finance.appropriations import (
+    future_costs_in_words,
+    schedule_blocks,
+    schedule_in_words,
+)
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.chapters.finance.cost_methods import methods_exhibit
+from valuation.report.chapters.finance.pay_growth import growth_limit_exhibit
+from valuation.report.chapters.finance.paying import (
+    required_and_paid,
+    revenue_exhibit,
+    timing_notes,
+    timings_exhibit,
+)
 from valuation.report.document import Block, Callout, Chapter, Heading, KeyFigures
 from valuation.report.exhibits import Column, Exhibit, Row, Style, row
 from valuation.report.formats import MONEY, RATE, YEAR, YEARS, listed, long_date, percent
@@ -23,7 +35,6 @@ _SOURCES = {
     "assumptions": "changes of assumptions",
     "provisions": "benefit changes",
 }
-_PAID = {"beginning": "at the year’s start", "middle": "through the year", "end": "at the year’s end"}
 
 
 def contributions_chapter(valuation: Valuation, funding: FundingValuation | None, checks: Checks) -> Chapter:
@@ -35,9 +46,16 @@ def contributions_chapter(valuation: Valuation, funding: FundingValuation | None
     if policy is None:
         blocks.append("A determined contribution needs a [funding] section in the plan file.")
     else:
-        bases, amortization = bases_exhibit(plan, policy, funding.methods[funding.cost_method], checks)
+        method = funding.methods[funding.cost_method]
+        if policy.schedule:
+            bases = schedule_blocks(policy, method.unfunded_liability, checks)
+            amortization = Cell(policy.contribution.amortization)
+        else:
+            bases, amortization = bases_exhibit(plan, policy, method, checks)
         blocks += [*_headline(plan, policy), _contribution(plan, policy, amortization, checks)]
+        blocks += [*revenue_exhibit(policy), *timings_exhibit(policy), *required_and_paid(plan)]
         blocks += [Heading("Paying off the unfunded liability"), _policy(plan, funding, policy), *bases]
+        blocks += growth_limit_exhibit(policy.payroll_growth, fiscal_year(plan.valuation_date))
         blocks += outlook_blocks(plan, policy)
         blocks.append(_implications(plan, policy))
     if funding.unfunded_change:
@@ -78,6 +96,11 @@ def _headline(plan: Plan, policy: Determination) -> list[Block]:
     )
     if method in SPREAD_GAIN_METHODS and policy.contribution.normal_cost < 0:
         text += " The normal cost is negative because nothing is left for future pay to meet."
+    if policy.credits:
+        text += (
+            f" Outside revenue is expected to meet {MONEY(policy.outside_revenue)} of it, which leaves "
+            f"{MONEY(policy.due_from_employers)} for employers."
+        )
     if statutory:
         left = float(statutory.outlook.payments[0])
         text += (
@@ -91,7 +114,7 @@ def _headline(plan: Plan, policy: Determination) -> list[Block]:
         first = outlook.first_year_above_interest
         until = "It never starts to fall."
         if first:
-            until = f"It first falls in the year ending in {fiscal_year(plan.valuation_date) + first}."
+            until = f"It first falls in the year ending in {policy.standing.year - 1 + first}."
         blocks.append(
             Callout(
                 "Negative amortization",
@@ -140,15 +163,17 @@ def _contribution(plan: Plan, policy: Determination, amortization: Cell, checks:
     checks.add("The determined contribution is as valued", rows[6][1], years[0][2])
     if not any((each.value or 0) >= 0.5 for each in rows[5].figures[::2]):
         del rows[5]
-    settings = policy.settings
-    notes = [f"Amounts carry interest for employers paying {_PAID[settings.amortization.timing]}."]
+    earlier = prior.outside_revenue if prior and len(years) > 1 else None
+    if policy.credits or earlier:
+        rows[-1:-1] = _less_revenue(
+            rows[-2], rows[-1], [policy.outside_revenue, earlier or 0.0][: len(years)]
+        )
+    settings, notes = policy.settings, timing_notes(policy)
     if not settings.replace_leavers and policy.contribution.payroll:
         notes.append(
             "Normal cost and member contributions are for today’s members, some of whom will leave during "
             "the year, so their shares of payroll are a little below the rates that apply to each member."
         )
-    if settings.amortization.lag:
-        notes.append("Each valuation sets the contribution for the year that starts a year after its date.")
     heads = [
         each
         for _, ending, _ in years
@@ -160,6 +185,19 @@ def _contribution(plan: Plan, policy: Determination, amortization: Cell, checks:
     return Exhibit("Actuarially determined contribution", ["", *heads], rows, notes, sheet="Contribution")
 
 
+def _less_revenue(asked: Row, payroll: Row, amounts: list[float]) -> list[Row]:
+    less: list[Cell] = []
+    due: list[Cell] = []
+    for whole, pay, amount in zip(asked.figures[::2], payroll.figures[::2], amounts, strict=True):
+        credit = Cell(-amount)
+        left = whole + credit
+        less, due = [*less, credit, credit / pay], [*due, left, left / pay]
+    return [
+        row("Less outside revenue", *less, style="detail"),
+        row("Due from employers", *due, style="total"),
+    ]
+
+
 def _policy(plan: Plan, funding: FundingValuation, policy: Determination) -> str:
     if funding.cost_method == "aggregate":
         return "The aggregate method has no unfunded liability: the normal cost meets all that assets do not."
@@ -168,6 +206,8 @@ def _policy(plan: Plan, funding: FundingValuation, policy: Determination) -> str
     shape = "level dollar amounts"
     if settings.method == "level_percent":
         shape = f"payments that grow by {percent(growth or 0.0)} a year"
+    if policy.settings.schedule:
+        return schedule_in_words(policy.settings.schedule, shape)
     others = listed(
         [
             f"{years} for {_SOURCES[source]}"
@@ -198,6 +238,10 @@ def _policy(plan: Plan, funding: FundingValuation, policy: Determination) -> str
         text += " No bases carry on from last year, so the whole amount starts afresh."
     elif policy.restarted:
         text += f" A new period of {settings.years} years begins at this valuation."
+    if settings.wait and not policy.continues:
+        text += (
+            " The first payment falls in the year that this valuation sets, and none is counted before it."
+        )
     if policy.settings.closed and settings.method == "level_percent" and growth and growth > 0:
         text += " The plan is closed, so its payroll will shrink while these payments grow."
     return text
@@ -256,6 +300,8 @@ def _implications(plan: Plan, policy: Determination) -> Exhibit:
         "McCaulay’s overriding minimum is the normal cost plus enough of the year’s benefit payments to keep "
         f"the funded ratio at market value from falling. {binds}",
     ]
+    if policy.statutory:
+        notes[0] += f" {future_costs_in_words(policy)}"
     if policy.outlook_as_paid is None:
         rows, notes = rows[2:], notes[1:]
     elif plan.method.cost_method in SPREAD_GAIN_METHODS and not policy.statutory:

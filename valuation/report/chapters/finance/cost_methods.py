@@ -1,6 +1,7 @@
 """The exhibit of the six cost methods."""
 
 from valuation.engine.valuation import Valuation
+from valuation.funding.cost_methods import coming_pay
 from valuation.funding.valuation import FundingValuation
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.report.cells import Cell
@@ -11,7 +12,7 @@ from valuation.report.wording.assumptions import COST_METHODS
 
 def methods_exhibit(valuation: Valuation, funding: FundingValuation) -> Exhibit:
     assets = row("Actuarial value of assets", funding.assets.actuarial_value, style="detail")
-    payroll = row("Payroll", valuation.totals["payroll"], style="detail")
+    payroll = row("Value of the coming year’s pay", coming_pay(valuation.totals), style="detail")
     rows = []
     for name, method in funding.methods.items():
         if name in ("entry_age_normal", "aggregate"):
@@ -23,7 +24,7 @@ def methods_exhibit(valuation: Valuation, funding: FundingValuation) -> Exhibit:
             label += " (the plan’s method)"
         figures = (aal, aal - assets[1], assets[1] / aal, normal_cost, normal_cost / payroll[1])
         rows.append(row(label, *figures, style="detail"))
-    notes = ["Normal cost includes the members’ share and is valued at the valuation date."]
+    notes = ["Normal cost includes the members’ share and is valued at the valuation date, as is the pay."]
     if "aggregate" in funding.methods:
         notes.append(
             "Under the last three the accrued liability is the assets plus a frozen unfunded amount: none "
@@ -42,7 +43,7 @@ def methods_exhibit(valuation: Valuation, funding: FundingValuation) -> Exhibit:
             "Unfunded liability",
             Column("Funded ratio", PERCENT),
             Column("Amount", over="Normal cost"),
-            Column("Of payroll", RATE, over="Normal cost"),
+            Column("Of pay", RATE, over="Normal cost"),
         ],
         [*rows, heading("For all methods"), assets, payroll],
         notes,

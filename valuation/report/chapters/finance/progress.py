@@ -7,6 +7,7 @@ from valuation.funding.valuation import FundingValuation
 from valuation.model.finance.prior_year import FundingYear
 from valuation.model.fiscal_year import fiscal_year
 from valuation.report.cells import Cell, largest, smallest
+from valuation.report.chapters.finance.pay_growth import raises_exhibit
 from valuation.report.document import Block, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, row, total_row
 from valuation.report.formats import COUNT, NUMBER, PERCENT, TEXT
@@ -33,6 +34,8 @@ def progress_chapter(funding: FundingValuation | None) -> Chapter:
         "costs more as a share of pay, and with more paid out than paid in there is less time to recover it.",
         _maturity(years, progress.rows),
     ]
+    if raises := raises_exhibit(years):
+        blocks += [Heading("Pay"), *raises]
     if funding.pension_cost:
         blocks += [
             Heading("Under GASB Statements 25 and 27"),
