@@ -10,6 +10,7 @@ from valuation.funding.gain_loss.analysis import analyze_year
 from valuation.gasb.next_year import carry_forward
 from valuation.model.fiscal_year import anniversary
 from valuation.model.members.census import Census
+from valuation.model.plan import PriorValuation
 
 
 def shuffled(records, seed):
@@ -27,7 +28,7 @@ def shuffled(records, seed):
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 11, 17, 29])
 def test_nothing_is_unexplained_when_the_payments_are_those_implied(tmp_path, seed):
     last = random_plan(seed, tmp_path)
-    prior = carry_forward(value_plan(last), None, None)
+    prior = PriorValuation(**dict(carry_forward(value_plan(last), None, None)))
     prior._plan = last
     year = {"valuation_date": anniversary(last.valuation_date), "prior": prior}
     valuation = value_plan(last.model_copy(update=year | {"census": shuffled(last.census.records, seed)}))

@@ -1,7 +1,7 @@
 """Valuing a plan, and writing its report."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -19,9 +19,12 @@ from valuation.api.record import record_of, recorded
 from valuation.api.run_folder import run_folder, write_run
 from valuation.api.warnings import warnings_of
 from valuation.engine.valuation import MEASURES, Totals, Valuation, value_plan
+from valuation.funding.effects import Effects, measure_effects
 from valuation.funding.gain_loss.analysis import GainLoss, analyze_year
+from valuation.funding.risk import assess_risks
 from valuation.funding.valuation import FundingValuation, value_funding
 from valuation.gasb.next_year import carry_forward
+from valuation.gasb.runs_out import depletion_year
 from valuation.gasb.valuation import GasbValuation, value_gasb
 from valuation.inputs.census.screen import screen_plan
 from valuation.inputs.prior_year import next_year_text
@@ -33,6 +36,7 @@ from valuation.model.problems import Problems
 from valuation.model.warnings.sifted import Warnings
 from valuation.report import at_a_glance
 from valuation.report.data_files import Ledger, plain
+from valuation.report.findings import Finding, findings_of
 from valuation.report.screen import aligned, html_table
 from valuation.report.warning_lines import warning_lines
 from valuation.report.wording.data import data_notes
@@ -41,7 +45,7 @@ if TYPE_CHECKING:
     from valuation.report.document import Document
 
 LIABILITIES = ("totals", "by_status", "by_group", "by_tier", "by_decrement", "ad_hoc_cola")
-ANALYSES = ("market_measures", "funding", "gasb", "gain_loss")
+ANALYSES = ("market_measures", "funding", "gasb", "gain_loss", "changes", "findings")
 
 
 @dataclass(eq=False, repr=False)
@@ -107,6 +111,16 @@ class ValuationResult:
         return _as_json(self._gain_loss)
 
     @property
+    def changes(self) -> Mapping[str, Any] | None:
+        """Each change since the last valuation with its own effect, and the way to this year's contribution."""
+        return _as_json(self._effects)
+
+    @property
+    def findings(self) -> list[dict[str, str]]:
+        """The `kind` and `message` of each thing that a trustee must be told, the gravest first."""
+        return [asdict(each) for each in self._findings]
+
+    @property
     def warnings(self) -> list[dict[str, str]]:
         """The `code` and `message` of each warning that the plan file has not accepted."""
         return self._warnings.listed()
@@ -149,7 +163,8 @@ class ValuationResult:
         return table + "".join(f"<p>{escape(remark)}</p>" for remark in self._remarks())
 
     def _remarks(self) -> list[str]:
-        remarks = (*self.plan.market.notes, *warning_lines(self._warnings), str(self._screening))
+        findings = (each.message for each in self._findings)
+        remarks = (*findings, *self.plan.market.notes, *warning_lines(self._warnings), str(self._screening))
         return [remark for remark in remarks if remark]
 
     def _document(self) -> "Document":
@@ -157,6 +172,9 @@ class ValuationResult:
         from valuation.report.annual_report import annual_report
 
         prospects = None if "forecast" in self.plan.report.leave_out else first_policy(self._valuation)
+        risks = (
+            None if "risks" in self.plan.report.leave_out else assess_risks(self._valuation, self._funding)
+        )
         return annual_report(
             self._valuation,
             self._screening,
@@ -166,6 +184,9 @@ class ValuationResult:
             self._market_measures,
             prospects,
             self._warnings,
+            self._effects,
+            self._findings,
+            risks,
         )
 
     @cached_property
@@ -191,6 +212,15 @@ class ValuationResult:
     @cached_property
     def _gain_loss(self) -> GainLoss | None:
         return analyze_year(self._valuation, self._funding)
+
+    @cached_property
+    def _effects(self) -> Effects | None:
+        return measure_effects(self._valuation, self._funding)
+
+    @cached_property
+    def _findings(self) -> list[Finding]:
+        figures = self._valuation, self._funding, self._gasb
+        return findings_of(*figures, depletion_year(*figures), self._effects)
 
 
 def value(plan: Plan | str | Path, *, strict: bool = False) -> ValuationResult:

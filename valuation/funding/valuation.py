@@ -66,8 +66,8 @@ class FundingValuation:
         return figures | (determination_json(self.determination) if self.determination else {})
 
 
-def value_funding(valuation: Valuation) -> FundingValuation | None:
-    """None for a plan without assets."""
+def value_funding(valuation: Valuation, measured: Changes | None = None) -> FundingValuation | None:
+    """None for a plan without assets. `measured` is the year's changes, if they are known already."""
     valuation = from_a_year_ago(valuation)
     plan = valuation.plan
     if plan.assets is None:
@@ -82,7 +82,7 @@ def value_funding(valuation: Valuation) -> FundingValuation | None:
     changes = change = prior_bases = None
     frozen: dict[str, float] = {}
     if prior and assets.opening:
-        changes = measure_changes(valuation, prior)
+        changes = measured or measure_changes(valuation, prior)
         prior_bases, scheduled = _prior_bases(plan, prior)
         unpaid = cost.required_contribution - cost.contributions if cost else 0.0
         setter = valuation_that_set(plan, plan.valuation_date)

@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from valuation.inputs.documents import read_extended
+from valuation.inputs.documents import overridden, read_extended
 from valuation.inputs.key_problems import key_problems, refuse_newer_format
 from valuation.inputs.library import as_recorded
 from valuation.inputs.source import Source
 from valuation.inputs.toml_file import read_toml
 from valuation.inputs.year_labels import by_fiscal_year
 from valuation.library import MARK
+from valuation.model.finance.funding import Funding
 from valuation.model.finance.gasb import plainly_spaced
 from valuation.model.finance.prior_year import (
     CENSUS_KEYS,
@@ -32,12 +33,12 @@ from valuation.model.warnings.folders import PRIOR_HAS_OVERRIDES
 from valuation.model.words import abridged
 
 # Last year's plan is read for its members, assumptions and provisions. The rest comes as figures.
-_NOT_READ_AGAIN = ("prior", "funding", "gasb", "report", "forecast", "study", "published")
+_NOT_READ_AGAIN = ("prior", "funding", "gasb", "report", "rationale", "forecast", "study", "published")
 _ADD_AGAIN = (
     "Add it with `valuation curves --download` or `valuation tables --add`, or copy its folder from the "
     "library of whoever made that valuation."
 )
-_MOVE_NO_FIGURE = ("report", "accepted", "forecast", "study", "published")
+_MOVE_NO_FIGURE = ("report", "rationale", "accepted", "forecast", "study", "published")
 _HEADER = """\
 # What the next valuation needs from this one. Name this file in next year's plan file:
 #     prior = "path/to/next_year.toml"
@@ -141,7 +142,15 @@ def _last_plan(valued: Valued, file: Path, read_plan: PlanReader) -> Plan:
         _refuse_changed(valued, file, None)
         raise
     _refuse_changed(valued, file, {(plan_file.parent / name).resolve() for name in plan.origin.hashes})
-    return plan
+    return plan.model_copy(update={"funding": _last_policy(present, valued)})
+
+
+def _last_policy(document: dict[str, Any], valued: Valued) -> Funding | None:
+    """On its own, since with the plan it would need that year's prior year. None if it cannot be read so."""
+    overrides = {key: value for key, value in valued.overrides.items() if key.split(".")[0] == "funding"}
+    with suppress(InputError, ValidationError):
+        return Funding.model_validate(overridden(document, overrides).get("funding"))
+    return None
 
 
 def _refuse_changed(valued: Valued, file: Path, used: set[Path] | None) -> None:

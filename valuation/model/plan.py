@@ -10,16 +10,19 @@ from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 from valuation.library import located
 from valuation.model.assumptions.group import Group
 from valuation.model.assumptions.market import Market, MarketSettings
+from valuation.model.changes import YearsChanges
 from valuation.model.finance.assets import Assets
 from valuation.model.finance.funding import CostMethod, Funding
 from valuation.model.finance.gasb import Gasb
 from valuation.model.finance.prior_year import PriorYear
 from valuation.model.finance.year_checks import Finances, check_year
 from valuation.model.forecast.settings import Forecast
+from valuation.model.key_classes import ASSUMPTION, BENEFIT, DATA, METHOD
 from valuation.model.members.census import Census
 from valuation.model.members.mapping import CensusMapping
 from valuation.model.provisions.tier import Tier
 from valuation.model.published.figures import Published
+from valuation.model.rationale import Rationale
 from valuation.model.report import ReportSettings
 from valuation.model.section import Date, Loaded, Section, YearlyRate
 from valuation.model.study import Study
@@ -53,7 +56,7 @@ class Method(Section):
     decrement_timing: Timing | Timings = "middle"
     decrement_rates: Literal["probabilities", "independent"] = "probabilities"
     payments: Literal["monthly", "monthly_in_arrears", "annual"] = "monthly"
-    salary_year: Literal["coming", "past"] = "coming"
+    salary_year: Annotated[Literal["coming", "past"], DATA] = "coming"
     """The year that the census `salary` is for."""
 
     @property
@@ -103,28 +106,31 @@ class PriorValuation(PriorYear):
 class Plan(Section):
     """A plan file."""
 
-    format: Literal[1] = 1
-    extends: str | None = None
+    format: Annotated[Literal[1], DATA] = 1
+    extends: Annotated[str | None, DATA] = None
     """A plan file whose keys hold wherever this one is silent."""
-    name: Annotated[str, Field(min_length=1, max_length=200)]
-    valuation_date: Date
-    census: Annotated[Census, Loaded("census", str | CensusMapping)]
-    economy: Economy
-    method: Method = Field(default_factory=Method)
-    groups: Annotated[dict[str, Group], Field(min_length=1)]
-    tiers: Annotated[dict[str, Tier], Field(min_length=1)]
-    market: Annotated[Market, Loaded("market", MarketSettings)] = Field(
+    name: Annotated[str, Field(min_length=1, max_length=200), DATA]
+    valuation_date: Annotated[Date, DATA]
+    census: Annotated[Census, Loaded("census", str | CensusMapping), DATA]
+    economy: Annotated[Economy, ASSUMPTION]
+    method: Annotated[Method, METHOD] = Field(default_factory=Method)
+    groups: Annotated[dict[str, Group], Field(min_length=1), ASSUMPTION]
+    tiers: Annotated[dict[str, Tier], Field(min_length=1), BENEFIT]
+    market: Annotated[Market, Loaded("market", MarketSettings), ASSUMPTION] = Field(
         default_factory=dict, validate_default=True
     )
-    assets: Assets | None = None
-    funding: Funding | None = None
-    gasb: Gasb | None = None
-    prior: Annotated[PriorValuation, Loaded("prior", str | PriorValuation)] | None = None
-    report: ReportSettings = Field(default_factory=ReportSettings)
-    forecast: Forecast | None = None
-    study: Study | None = None
-    published: Published | None = None
-    accepted: Accepted = Field(default_factory=dict)
+    assets: Annotated[Assets | None, DATA] = None
+    funding: Annotated[Funding | None, METHOD] = None
+    gasb: Annotated[Gasb | None, METHOD] = None
+    prior: Annotated[Annotated[PriorValuation, Loaded("prior", str | PriorValuation)] | None, DATA] = None
+    changes: Annotated[YearsChanges, DATA] = Field(default_factory=YearsChanges)
+    rationale: Annotated[dict[str, Rationale], DATA] = Field(default_factory=dict)
+    """By the key of an assumption or a method, or `all`: who set it, and on what evidence."""
+    report: Annotated[ReportSettings, DATA] = Field(default_factory=ReportSettings)
+    forecast: Annotated[Forecast | None, ASSUMPTION] = None
+    study: Annotated[Study | None, DATA] = None
+    published: Annotated[Published | None, DATA] = None
+    accepted: Annotated[Accepted, DATA] = Field(default_factory=dict)
     """Warnings that have been looked into: each code, with the reason that the input is right."""
 
     _origin: Origin = PrivateAttr(default_factory=Origin)

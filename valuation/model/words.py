@@ -1,6 +1,7 @@
-"""Counts and lists, as messages and reports word them."""
+"""Counts, lists and sentences, as messages and reports word them."""
 
 from collections.abc import Sequence
+from datetime import date
 
 
 def counted(count: float, noun: str) -> str:
@@ -10,3 +11,33 @@ def counted(count: float, noun: str) -> str:
 
 def abridged(names: Sequence[str], most: int = 30) -> str:
     return ", ".join([*names[:most], "…"] if len(names) > most else names)
+
+
+def listed(words: Sequence[str], joiner: str = "and") -> str:
+    """ "a, b and c"."""
+    return f"{', '.join(words[:-1])} {joiner} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def percent(rate: float) -> str:
+    """A stated rate with the decimals it needs: "7%", "2.125%"."""
+    return f"{round(rate * 100, 4) + 0.0:g}%".replace("-", "−")
+
+
+def long_date(day: date) -> str:
+    return f"{day:%B} {day.day}, {day.year}"
+
+
+def sentences(*parts: object) -> str:
+    """Each part that is text becomes a sentence; the rest are conditions that did not hold."""
+    texts = [part for part in parts if isinstance(part, str) and part]
+    return " ".join(f"{text[0].upper()}{text[1:].removesuffix('.')}." for text in texts)
+
+
+def clauses(*parts: object, joiner: str = ", ") -> str:
+    return joiner.join(part for part in parts if isinstance(part, str) and part)
+
+
+def name(key: str) -> str:
+    """A group's, tier's or form's key as a report prints it."""
+    words = key.replace("_", " ")
+    return words[:1].upper() + words[1:]

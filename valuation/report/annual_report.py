@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from valuation.engine.valuation import Valuation
 from valuation.forecast.result import Prospects
+from valuation.funding.effects import Effects
 from valuation.funding.gain_loss.analysis import GainLoss
+from valuation.funding.risk import Risks
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
 from valuation.market.measures import MarketMeasures
@@ -14,6 +16,7 @@ from valuation.model.members.screening import Screening
 from valuation.model.report import SECTIONS, ReportSettings
 from valuation.model.warnings.sifted import Warnings
 from valuation.report.chapters.assumptions import assumptions_chapter
+from valuation.report.chapters.changes import changes_chapter
 from valuation.report.chapters.finance import finance_chapters
 from valuation.report.chapters.forecast import forecast_chapter
 from valuation.report.chapters.gain_loss import gain_loss_chapter
@@ -26,9 +29,12 @@ from valuation.report.chapters.market_value import market_value_chapter
 from valuation.report.chapters.members import members_chapter
 from valuation.report.chapters.payments import payments_chapter
 from valuation.report.chapters.provisions import provisions_chapter
+from valuation.report.chapters.rationale import rationale_chapter
+from valuation.report.chapters.risks import risks_chapter
 from valuation.report.chapters.summary import summary_chapter
 from valuation.report.document import Chapter, Document
 from valuation.report.figures import figures_of
+from valuation.report.findings import Finding
 from valuation.report.formats import long_date
 from valuation.report.warnings import with_warnings
 from valuation.report.wording.phrases import clauses
@@ -43,6 +49,9 @@ def annual_report(
     measures: MarketMeasures | None,
     prospects: Prospects | None,
     warnings: Warnings,
+    effects: Effects | None,
+    findings: Sequence[Finding],
+    risks: Risks | None,
 ) -> Document:
     plan, settings = valuation.plan, valuation.plan.report
     figures = figures_of(valuation, funding)
@@ -52,16 +61,22 @@ def annual_report(
         market_measures_chapter(valuation, measures),
         payments_chapter(valuation, figures),
         *finance_chapters(valuation, funding, gasb).values(),
+        changes_chapter(valuation, effects),
         gain_loss_chapter(valuation, gain_loss),
+        risks_chapter(valuation, funding, risks, findings),
         forecast_chapter(prospects),
         members_chapter(valuation, screening),
         provisions_chapter(plan),
         assumptions_chapter(plan),
+        rationale_chapter(plan),
         limits_chapter(plan),
-        summary_chapter(valuation, figures, funding, gasb, measures, len(warnings.standing)),
+        summary_chapter(valuation, figures, funding, gasb, measures, len(warnings.standing), findings),
     ]
     present = {each.key for each in chapters if each.blocks} - set(settings.leave_out)
-    chapters += [letter_chapter(valuation, funding, present), glossary_chapter(present, plan.market.measured)]
+    chapters += [
+        letter_chapter(valuation, funding, present, findings, effects),
+        glossary_chapter(present, plan.market.measured),
+    ]
     actuary = settings.actuary
     cover = {
         "Prepared for": settings.prepared_for,

@@ -8,6 +8,7 @@ from valuation.model.plan import Origin, Plan
 from valuation.model.warnings.channel import InputWarning
 from valuation.review.assumptions import review_economy, review_groups
 from valuation.review.finances import review_finances
+from valuation.review.granted_colas import review_pension_rises
 from valuation.review.keys import review_keys
 from valuation.review.membership import review_membership
 from valuation.review.results import review_results
@@ -21,6 +22,7 @@ def review_plan(plan: Plan, valuation: Valuation | None) -> list[InputWarning]:
         *review_economy(plan.economy, has_assets=has_assets),
         *review_groups(plan),
         *review_membership(plan),
+        *review_pension_rises(plan),
     ]
     if valuation:
         found += [*review_results(valuation), *review_finances(valuation)]

@@ -1,6 +1,6 @@
 """The year's gain and loss: every source measured on its own, and what they leave unexplained."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -102,7 +102,9 @@ def analyze_year(valuation: Valuation, funding: FundingValuation | None) -> Gain
     changes = (funding and funding.changes) or measure_changes(valuation, prior)
     at_start = IN_ADVANCE[plan.method.payments] if prior.benefit_interest is None else prior.benefit_interest
     growth, matching = 1 + prior.investment_return * at_start, match(prior.plan.census, plan.census)
-    experience = measure_experience(prior.plan, changes.before, matching, growth)
+    # A granted increase and a move of members are changes, so experience is measured without them.
+    unchanged = replace(matching, this=changes.before.plan.census)
+    experience = measure_experience(prior.plan, changes.before, unchanged, growth)
     losses = dict(zip(SOURCES, experience.losses.sum(axis=1).tolist(), strict=True))
 
     actual = plan.assets.year.benefit_payments if plan.assets and plan.assets.year else None

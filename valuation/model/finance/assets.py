@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from valuation.model.key_classes import METHOD
 from valuation.model.problems import Problems
 from valuation.model.section import Count, Date, Money, Number, Section, Share, fraction_between, refuse
 
@@ -116,7 +117,7 @@ class Assets(Section):
     market_value: Money
     actuarial_value: Money | None = None
     """In place of smoothing. With neither, the actuarial value is the market value."""
-    smoothing: Smoothing | None = None
+    smoothing: Annotated[Smoothing | None, METHOD] = None
     year: AssetYear | None = None
     year_before: AssetYear | None = None
     """For a plan valued every second year: the first of the two years since the last valuation."""

@@ -11,6 +11,7 @@ from valuation.model.finance.payment_dates import YEARS_INTO_THE_YEAR as YEARS_I
 from valuation.model.finance.payment_dates import PaymentDates, equivalent_day, parts_of_year
 from valuation.model.finance.payment_dates import Timing as Timing
 from valuation.model.fiscal_year import months_after
+from valuation.model.key_classes import ASSUMPTION, BENEFIT, DATA
 from valuation.model.problems import Problems
 from valuation.model.section import (
     Count,
@@ -80,7 +81,7 @@ class Amortization(Section):
     """For a closed period: where the count stops and the period turns open."""
     surplus_years: Period | None = None
     """If given, a surplus clears every base and is credited over this open period."""
-    growth: YearlyRate | None = None
+    growth: Annotated[YearlyRate | None, ASSUMPTION] = None
     """The yearly growth of level percent payments, if not the plan's payroll growth."""
     growth_limit: GrowthLimit | None = None
     timing: PaymentDates = "middle"
@@ -93,7 +94,7 @@ class Amortization(Section):
     """The same in months, for employers whose fiscal year is not the plan's."""
     lag_method: Literal["deferred", "projected"] = "deferred"
     """Deferred: a new base waits out the lag. Projected: the coming year's contribution is grown over it."""
-    lag_growth: YearlyRate | None = None
+    lag_growth: Annotated[YearlyRate | None, ASSUMPTION] = None
     """The yearly growth of a projected contribution, if not the plan's payroll growth."""
 
     _paid_at: float | None = PrivateAttr(default=None)
@@ -200,14 +201,14 @@ class StatedChanges(Section):
 
 class Funding(Section):
     amortization: Amortization = Field(default_factory=Amortization)
-    closed: Flag = False
+    closed: Annotated[Flag, BENEFIT] = False
     """No one new joins, so payroll runs off with today's members."""
     replace_leavers: Flag = False
     """Charge normal cost, and credit members' contributions, on the whole payroll: not only on the pay
     that today's members are expected to stay and earn."""
-    expenses: Money = 0.0
+    expenses: Annotated[Money, DATA] = 0.0
     """Administrative expenses in the coming year."""
-    expense_rate: Share = 0.0
+    expense_rate: Annotated[Share, ASSUMPTION] = 0.0
     """Administrative expenses as a share of pay, on top of `expenses`."""
     minimum_employer_rate: Share = 0.0
     overriding_minimum: Flag = False
@@ -217,16 +218,16 @@ class Funding(Section):
     members_pay: Literal["beginning", "middle"] = "middle"
     """When in the year members' contributions, and expenses, are taken to fall."""
     schedule: Schedule | None = None
-    revenue: dict[str, Revenue] = Field(default_factory=dict)
+    revenue: Annotated[dict[str, Revenue], DATA] = Field(default_factory=dict)
     """By name, the money from outside that is set against the determined contribution."""
-    other_timings: tuple[PaymentDates, ...] = ()
+    other_timings: Annotated[tuple[PaymentDates, ...], DATA] = ()
     """Other ways of paying, for which the contribution is also shown."""
     future_normal_cost: Literal["new_hires", "level"] = "new_hires"
     """Under a schedule or a statutory rate: whether its share of pay moves to that of new hires, or stays."""
     count_deferred_gains: Flag = False
     """Whether the run-off takes in the investment gains and losses that are yet to be recognized."""
-    portfolio: Portfolio | None = None
-    stated_changes: StatedChanges | None = None
+    portfolio: Annotated[Portfolio | None, DATA] = None
+    stated_changes: Annotated[StatedChanges | None, DATA] = None
 
     @property
     def members_pay_at(self) -> float:

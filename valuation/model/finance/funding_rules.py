@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from valuation.model.key_classes import ASSUMPTION, DATA
 from valuation.model.problems import Problems
 from valuation.model.section import Count, Money, Number, Section, Share, fraction_between, refuse
 
@@ -30,7 +31,7 @@ class Schedule(Section):
     """The last year with a payment on the unfunded liability."""
     latest_end_year: FiscalYear | None = None
     """The limit that the law puts on `end_year`."""
-    budgeted: tuple[Appropriation, ...] = ()
+    budgeted: Annotated[tuple[Appropriation, ...], DATA] = ()
     """Appropriations that are already decided."""
     increase: Rise | Literal["least"] | None = None
     """Each appropriation is this much above the last until the debt is paid. "least" finds the rate that
@@ -40,7 +41,7 @@ class Schedule(Section):
     max_increase: Rise | None = None
     """The most by which an appropriation may exceed the last, as a share of it."""
     max_increase_dollars: Money | None = None
-    member_rate: MemberRate | None = None
+    member_rate: Annotated[MemberRate | None, ASSUMPTION] = None
 
     @property
     def stepped(self) -> bool:
@@ -92,7 +93,7 @@ class GrowthLimit(Section):
     """Level percent payments grow no faster than payroll has on average, and never shrink."""
 
     years: Annotated[Count, Field(ge=1, le=50)] = 10
-    earlier_payroll: Annotated[Money, Field(gt=0)] | None = None
+    earlier_payroll: Annotated[Annotated[Money, Field(gt=0)] | None, DATA] = None
     """So many years before the valuation date, if the prior year's history does not reach back that far."""
-    payroll: Money | None = None
+    payroll: Annotated[Money | None, DATA] = None
     """Today's on the same definition, if that is not the valuation's."""

@@ -1,11 +1,14 @@
 """A draft of the certification letter, for the actuary whom the plan file names."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from valuation.engine.valuation import Valuation
+from valuation.funding.effects import Effects
 from valuation.funding.valuation import FundingValuation
+from valuation.report.chapters.rationale import opinion
 from valuation.report.chapters.summary import headline, shows_market
 from valuation.report.document import Address, Block, Callout, Chapter, Signature
+from valuation.report.findings import Finding, unchanged
 from valuation.report.formats import MONEY, RATE, listed, long_date
 from valuation.report.wording.phrases import clauses
 
@@ -13,7 +16,11 @@ TITLE = "Certification letter"
 
 
 def letter_chapter(
-    valuation: Valuation, funding: FundingValuation | None, sections: Collection[str]
+    valuation: Valuation,
+    funding: FundingValuation | None,
+    sections: Collection[str],
+    findings: Sequence[Finding],
+    effects: Effects | None,
 ) -> Chapter:
     plan, settings = valuation.plan, valuation.plan.report
     if (actuary := settings.actuary) is None:
@@ -40,13 +47,13 @@ def letter_chapter(
         f"{reader.removeprefix('the ').removeprefix('The ')} and those who prepare and audit the plan’s "
         "financial statements, should be passed on only in full, and may not suit another purpose.",
         results,
+        *_findings(findings, effects),
         "We relied on the member data, financial information and plan provisions supplied to us. We reviewed "
         "the data for reasonableness but did not audit it, and the results depend on its accuracy. We used a "
         "valuation model that was developed by others, and took its purpose and limits into account.",
         "Future measurements may differ significantly from these, because experience will differ from the "
         "assumptions, and because the assumptions, the plan or the law may change.",
-        "In our opinion the assumptions are reasonable, both singly and together, and the methods suit the "
-        "purposes above. To the best of our knowledge this report is complete and accurate, and follows the "
+        f"{opinion(plan)} To the best of our knowledge this report is complete and accurate, and follows the "
         "Actuarial Standards of Practice. The undersigned meets the Qualification Standards of the American "
         "Academy of Actuaries to give this opinion, and knows of no conflict of interest.",
         Signature([line for line in (signer, actuary.title, actuary.firm) if line]),
@@ -56,5 +63,17 @@ def letter_chapter(
             f"These words are proposed for {actuary.name} to review. They certify nothing until they "
             "are signed."
         )
+        if not plan.rationale:
+            advice += (
+                " They take every assumption to be the actuary’s own. If the board or the law set any, say so "
+                "under [rationale] in the plan file."
+            )
         blocks.insert(0, Callout("Draft for signature", advice, warning=True))
     return Chapter("letter", TITLE, blocks)
+
+
+def _findings(findings: Sequence[Finding], effects: Effects | None) -> list[str]:
+    """A paragraph on the plan's condition, and one on what changed."""
+    condition = [each.message for each in findings if not each.is_change]
+    changes = [*(each.message for each in findings if each.is_change), unchanged(effects)]
+    return [text for parts in (condition, changes) if (text := " ".join(parts).strip())]

@@ -1,6 +1,7 @@
 """The market measures: rate sensitivity, the low-default-risk measure, hedging and surplus risk."""
 
 from valuation.engine.valuation import Valuation
+from valuation.market.low_default_risk import LowDefaultRisk
 from valuation.market.measures import MarketMeasures, has_caps_or_floors
 from valuation.report.cells import Cell
 from valuation.report.chapters.market_hedging import ladder_blocks, surplus_blocks
@@ -24,7 +25,9 @@ def market_measures_chapter(valuation: Valuation, measures: MarketMeasures | Non
             *question_blocks(valuation, measures.position),
             *_sensitivity(valuation, measures),
             *_option_value(valuation, measures.cola_option_value),
-            *_low_default_risk(valuation, measures),
+            *low_default_risk_blocks(
+                valuation, measures.low_default_risk, measures.sensitivity.single_equivalent_rate
+            ),
             *ladder_blocks(measures.ladder, valuation.totals["mvl"]),
             *surplus_blocks(valuation, measures.surplus_volatility),
         ],
@@ -112,8 +115,10 @@ def _option_value(valuation: Valuation, value: float | None) -> list[Block]:
     ]
 
 
-def _low_default_risk(valuation: Valuation, measures: MarketMeasures) -> list[Block]:
-    found, economy = measures.low_default_risk, valuation.plan.economy
+def low_default_risk_blocks(
+    valuation: Valuation, found: LowDefaultRisk, single_equivalent_rate: float | None = None
+) -> list[Block]:
+    economy = valuation.plan.economy
     measure = f"{valuation.method_prefix}_aal"
     active = valuation.by_status["active"][measure] if "active" in valuation.by_status else 0.0
     rows = []
@@ -128,14 +133,14 @@ def _low_default_risk(valuation: Valuation, measures: MarketMeasures) -> list[Bl
     rate = "on the Treasury curve" if found.rate is None else f"at {RATE(found.rate)}"
     notes = [f"Only the discount rate differs: inflation is {RATE(economy.inflation)} in both."]
     if found.rate is None and valuation.method_prefix == "ean":
-        past = RATE(measures.sensitivity.single_equivalent_rate)
+        past = RATE(single_equivalent_rate)
         notes.append(f"Entry age normal values past years at the single equivalent rate of {past}.")
     return [
         Heading("Low-default-risk obligation measure"),
         "Actuarial Standard of Practice No. 4 asks what the accrued liability would be at the yields of "
         f"safe bonds. Discounted {rate} it is {MONEY(found.aal)}, against {MONEY(valuation.aal)} at the "
         "assumed return. The difference is what the plan expects to earn by taking investment risk, and so "
-        "what it would cost to take none. Unlike the MVL, this measure keeps the plan’s cost method and "
+        "what it would cost to take none. This measure keeps the plan’s cost method and "
         "its assumed inflation. It does not by itself say how secure benefits are, or what should be "
         "contributed.",
         Exhibit(

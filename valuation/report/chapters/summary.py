@@ -13,9 +13,10 @@ from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
 from valuation.model.words import counted
 from valuation.report.cells import Cell
-from valuation.report.document import Block, Chapter, KeyFigures
+from valuation.report.document import Block, Callout, Chapter, KeyFigures
 from valuation.report.exhibits import Column, Exhibit, Style, row
 from valuation.report.figures import Figures
+from valuation.report.findings import Finding
 from valuation.report.formats import COUNT, MONEY, PERCENT, RATE, YEARS, Format, Value, long_date, percent
 from valuation.report.wording.assumptions import COST_METHODS, METHODS
 from valuation.report.wording.phrases import sentences
@@ -43,15 +44,32 @@ def summary_chapter(
     gasb: GasbValuation | None,
     measures: MarketMeasures | None,
     warnings: int = 0,
+    findings: Sequence[Finding] = (),
 ) -> Chapter:
     caution = f" Read these figures with the {counted(warnings, 'warning')} in the next section."
     blocks: list[Block] = [
         _key_figures(valuation, funding),
         headline(valuation, funding) + (caution if warnings else ""),
+        *_findings(findings),
         _two_views(valuation, figures, measures),
         _other_results(valuation, figures, funding, gasb),
     ]
     return Chapter("summary", "Summary of results", blocks)
+
+
+def _findings(findings: Sequence[Finding]) -> list[Block]:
+    if not findings:
+        return []
+    title = "What trustees should know"
+    grave = " ".join(each.message for each in findings if each.is_grave)
+    others = " ".join(each.message for each in findings if not each.is_grave)
+    return [
+        *([Callout(title, grave, warning=True)] if grave else []),
+        *([others] if others else []),
+        Exhibit(
+            title, ["Finding"], [row(each.message) for each in findings], sheet="Findings", only="workbook"
+        ),
+    ]
 
 
 def shows_market(plan: Plan) -> bool:
@@ -190,7 +208,7 @@ def _other_results(
     valuation: Valuation, figures: Figures, funding: FundingValuation | None, gasb: GasbValuation | None
 ) -> Exhibit:
     plan, prior = valuation.plan, valuation.plan.prior
-    rows, notes = [], []
+    rows = []
 
     def add(
         label: str, now: Cell | Value, then: Cell | Value, format: Format = MONEY, style: Style = "plain"
@@ -209,14 +227,13 @@ def _other_results(
         )
         add("Percent of payroll", *both("determined_rate", today), RATE, "detail")
         add("For the year ending", *both("determined_for", today), style="detail")
-        if outlook := policy.outlook_as_paid:
+        if policy.statutory:
+            paid = both("statutory_contribution", policy.summary, prior and prior.contribution)
+            add("Statutory employer contribution", *paid, style="total")
+        if policy.outlook_as_paid:
             years = both("years_to_full_funding", policy.summary, prior and prior.contribution)
             at_rate = " at the statutory rate" if policy.statutory else ""
             add(f"Years to full funding{at_rate}", *years, YEARS)
-        if outlook and outlook.negative_amortization:
-            notes.append(
-                "The coming year’s contributions do not cover the interest on the unfunded liability."
-            )
     if funding and funding.today.market_return is not None:
         add("Return on the market value of assets", *both("market_return", funding.today), RATE)
     if gasb:
@@ -238,7 +255,7 @@ def _other_results(
         add("Payroll", figures.totals["payroll"], prior.payroll if prior else None)
         rates = valuation.totals["normal_cost_rate"], before.get("normal_cost_rate")
         add("Entry age normal cost rate, on expected pay", *rates, RATE)
-    return Exhibit("Other results", ["", *_heads(plan)], rows, notes)
+    return Exhibit("Other results", ["", *_heads(plan)], rows)
 
 
 def _heads(plan: Plan) -> list[str]:
