@@ -21,7 +21,7 @@ WITHOUT_A_BOUND = {
     """,
     "Its reader checks it": "market.treasury market.tips gasb.employers.*",
     "Any value that it may take is sensible": """
-        format *.husband_older_by *.equivalence.male_share *.equivalence.mortality.* *.lag *.weight *.weights.*
+        format *.equivalence.male_share *.equivalence.mortality.* *.lag *.weight *.weights.*
         *correlation *correlations *.persistence *.classes.*.minimum *.classes.*.maximum *.profile.age
         forecast.policies.*.share *.cost_sharing.* *.holidays.years *.lump_sums.year
     """,

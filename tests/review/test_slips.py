@@ -42,8 +42,7 @@ SLIPS = {
         G + 'retirement={ file = "retirement.csv", multiplier = 0.1 }',
     ],
     "unusual_mortality": [
-        G + f"mortality.{key}"
-        for key in ("multiplier=0.1", "multiplier=4", "set_forward=-12", "improvement=0.1", "floor=0.1")
+        G + f"mortality.{key}" for key in ("multiplier=0.1", "multiplier=4", "set_forward=-12")
     ],
     "unusual_elections": [G + "refund_election=0.0025", G + "married_share=0.08", G + "drop_entry=0.0005"],
     "unusual_multiplier": [

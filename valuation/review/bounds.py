@@ -8,6 +8,8 @@ from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
 from valuation.model.warnings.accepted import codes_by_name
 from valuation.model.warnings.channel import Code, InputWarning
 
@@ -20,6 +22,8 @@ _SLIPS = {
 }
 """By unit: what a value may have to be multiplied by, and why."""
 _ROUNDING = 1e-9
+LIABILITY_DURATION, COST_DURATION = 13, 22
+"""Roughly the percentage by which a liability, and a normal cost, rise when the return falls a point."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ class Bound:
 
     def shown(self, value: float) -> str:
         if self.unit == "dollars":
-            return f"${value:,.0f}" if value >= 10 else f"${value:g}"
+            return dollars(value)
         if self.unit.endswith("rate"):
             return f"{_figure(value * 100)}%"
         return f"{_figure(value)} times" if self.unit == "times" else _figure(value)
@@ -53,7 +57,8 @@ class Bound:
         cures = [
             f"If {why or f'{self.shown(meant)} is meant'}, write {meant:.10g}."
             for factor, why in _SLIPS.get(self.unit, ())
-            if (meant := round(value * factor, 10)) and self.holds(meant)
+            if (meant := float(f"{value * factor:.4g}" if factor == 12 else f"{value * factor:.10g}"))
+            if self.holds(meant) and meant not in self.also
             if self.unit != "years" or value % 6 == 0
         ]
         return " ".join(cures[: 2 if self.unit == "dollars" else 1]) or None
@@ -76,11 +81,13 @@ def bound_of_key(key: str) -> Bound | None:
     return next((bound for pattern, bound in bounds().items() if fnmatchcase(key, pattern)), None)
 
 
-def judge(measure: str, value: float, place: str, fault: str, stretch: float = 1.0) -> Iterator[InputWarning]:
+def judge(
+    measure: str, value: float, place: str, fault: str, stretch: float = 1.0, cure: str | None = None
+) -> Iterator[InputWarning]:
     """A warning, with no file yet, if a measure is out of bounds. Its value replaces `{}` in `fault`."""
     bound = bounds()[measure]
     if not bound.holds(value, stretch):
-        yield bound.code.at("", place, f"{fault.replace('{}', bound.shown(value))} {bound.reason}")
+        yield bound.code.at("", place, f"{fault.replace('{}', bound.shown(value))} {bound.reason}", cure)
 
 
 def share(part: float | None, whole: float | None) -> float:
@@ -88,5 +95,16 @@ def share(part: float | None, whole: float | None) -> float:
     return part / whole if part is not None and whole else math.nan
 
 
+def rise(fall: float, duration: float) -> float:
+    """The factor by which a present value grows when the return falls."""
+    return math.exp(fall * duration)
+
+
+def dollars(amount: float) -> str:
+    return f"${amount:,.0f}" if abs(amount) >= 10 else f"${amount:g}"
+
+
 def _figure(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}" if abs(value) >= 1e-3 else f"{value:.6f}"
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    return np.format_float_positional(round(float(value), 12), precision=3, fractional=False, trim="-")

@@ -9,7 +9,8 @@ from valuation.engine.valuation import Valuation
 from valuation.model.finance.assets import AssetYear
 from valuation.model.plan import Plan
 from valuation.model.warnings.channel import InputWarning
-from valuation.review.bounds import judge, share
+from valuation.model.warnings.unusual_finances import ASSETS
+from valuation.review.bounds import dollars, judge, share
 from valuation.review.keys import is_number
 
 IN_PAY = ("retired", "disabled", "survivor")
@@ -23,8 +24,17 @@ def review_finances(valuation: Valuation) -> Iterator[InputWarning]:
         yield from _assets(valuation, assets.market_value, assets.actuarial_value)
         if assets.year:
             yield from _year(valuation, assets.year, "assets.year")
-    if plan.funding:
-        yield from _beside_benefits("expenses_to_benefits", plan.funding.expenses, pvfb, "funding.expenses")
+            if assets.market_value == assets.year.opening_market_value > assets.year.benefit_payments > 0:
+                fault = "It is the opening market value, to the dollar."
+                yield ASSETS.at("", "assets.market_value", fault, "Give the value at the end of the year.")
+    if funding := plan.funding:
+        yield from _beside_benefits("expenses_to_benefits", funding.expenses, pvfb, "funding.expenses")
+        # One alone may be a budget of its own kind. Both together may be the same expenses, given twice.
+        if funding.expenses and funding.expense_rate and assets and assets.year:
+            coming = funding.expenses + funding.expense_rate * valuation.totals["payroll"]
+            fault = f"With expense_rate, the coming year's are {dollars(coming)}, or {{}} last year's."
+            times = share(coming, assets.year.administrative_expenses)
+            yield from judge("expenses_to_last_years", times, "funding.expenses", fault)
     for name, section in (("funding", plan.funding), ("gasb", plan.gasb)):
         for key, change in (section and section.stated_changes) or ():
             size, place = share(abs(change), valuation.aal), f"{name}.stated_changes.{key}"
@@ -47,6 +57,10 @@ def _assets(valuation: Valuation, market: float, actuarial: float | None) -> Ite
     if market <= aal or market > valuation.totals["pvfb"]:
         fault = f"${market:,.0f} is {{}} of the accrued liability of ${aal:,.0f}."
         yield from judge("funded_ratio", share(market, aal), "assets.market_value", fault)
+    if members(valuation, "deferred") and not members(valuation, *IN_PAY):
+        fault = "The census has no pensioners, and the assets are {} of the value of all its benefits."
+        times = share(market, valuation.totals["pvfb"])
+        yield from judge("assets_without_pensioners", times, "assets.market_value", fault)
     fault = "It is {} of assets.market_value."
     yield from judge("actuarial_to_market", share(actuarial, market), "assets.actuarial_value", fault)
 
@@ -68,6 +82,12 @@ def _year(valuation: Valuation, year: AssetYear, place: str) -> Iterator[InputWa
         fault = f"${year.benefit_payments:,.0f} is {{}} the census's pensions of ${in_pay:,.0f} a year."
         times = share(year.benefit_payments, in_pay)
         yield from judge("benefits_to_pensions", times, f"{place}.benefit_payments", fault)
+    elif not members(valuation, *IN_PAY):
+        fault = (
+            "The census has no pensioners, and the year's payments are {} of the value of all its benefits."
+        )
+        times = share(year.benefit_payments, pvfb)
+        yield from judge("benefits_without_pensioners", times, f"{place}.benefit_payments", fault)
     if members(valuation, "active") >= FEWEST:
         payroll = valuation.totals["payroll"]
         fault = f"It is {{}} the census's payroll of ${payroll:,.0f}."
@@ -126,7 +146,7 @@ def _forecast(valuation: Valuation) -> Iterator[InputWarning]:
 
 
 def _beside_benefits(measure: str, amount: float, pvfb: float, place: str) -> Iterator[InputWarning]:
-    fault = f"${amount:,.0f} is {{}} of the present value of all benefits."
+    fault = f"{dollars(amount)} is {{}} of the present value of all benefits."
     return judge(measure, share(amount, pvfb), place, fault)
 
 

@@ -8,7 +8,9 @@ from pydantic import BaseModel
 
 from valuation.model.assumptions.market import Market
 from valuation.model.assumptions.rates import RateTable
+from valuation.model.plan import Plan
 from valuation.model.warnings.channel import InputWarning
+from valuation.model.warnings.unusual_provisions import COLA
 from valuation.review.bounds import bound_of_key
 
 JUDGED_ELSEWHERE = ("census", "prior", "published", "report", "study")
@@ -35,6 +37,15 @@ def review_keys(plan: BaseModel) -> Iterator[InputWarning]:
         yield bound.code.at(
             "", place, f"{fault} {bound.reason}", None if is_table else bound.likely_slip(value)
         )
+
+
+def review_colas(plan: Plan) -> Iterator[InputWarning]:
+    for name, tier in plan.tiers.items():
+        if tier.cola and is_number(tier.cola.floor) and tier.cola.floor and tier.cola.floor == tier.cola.cap:
+            fault = "It equals the cap, so inflation plays no part."
+            yield COLA.at(
+                "", f"tiers.{name}.cola.floor", fault, 'If a fixed increase is meant, write kind = "fixed".'
+            )
 
 
 def _stated(value: Any, place: str, key: str) -> Iterator[tuple[str, str, Any]]:

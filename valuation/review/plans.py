@@ -9,7 +9,8 @@ from valuation.model.warnings.channel import InputWarning
 from valuation.review.assumptions import review_economy, review_groups
 from valuation.review.finances import review_finances
 from valuation.review.granted_colas import review_pension_rises
-from valuation.review.keys import review_keys
+from valuation.review.keys import review_colas, review_keys
+from valuation.review.last_year import review_last_year
 from valuation.review.membership import review_membership
 from valuation.review.results import review_results
 
@@ -19,6 +20,7 @@ def review_plan(plan: Plan, valuation: Valuation | None) -> list[InputWarning]:
     has_assets = bool(plan.assets and plan.assets.market_value)
     found = [
         *review_keys(plan),
+        *review_colas(plan),
         *review_economy(plan.economy, has_assets=has_assets),
         *review_groups(plan),
         *review_membership(plan),
@@ -26,6 +28,8 @@ def review_plan(plan: Plan, valuation: Valuation | None) -> list[InputWarning]:
     ]
     if valuation:
         found += [*review_results(valuation), *review_finances(valuation)]
+        if plan.prior:
+            found += review_last_year(valuation, plan.prior)
     return _one_for_each_key(found, plan.origin)
 
 

@@ -19,6 +19,12 @@ EXIT_RATES = Code(
     "Rates of withdrawal or disability are very high or very low over a career, or run the wrong way.",
     "Check the units, and that each key names the right table and column.",
 )
+WRONG_TABLE = Code(
+    "wrong_rate_table",
+    "A table of rates is named for two purposes, holds only zeros, has ages and years of service under each "
+    "other's heading, or has one sex's rates far below the other's.",
+    "Check the table's headings and columns against its source.",
+)
 RATE_OUT_OF_LINE = Code(
     "rate_out_of_line",
     "One rate in a table is many times, or a small part of, those on both sides of it.",
@@ -31,13 +37,13 @@ RETIREMENT_UNFINISHED = Code(
 )
 MORTALITY = Code(
     "unusual_mortality",
-    "A mortality table is adjusted very far, or gives lives far longer or shorter than any pension table.",
-    "Check the table, and its multiplier, set_forward and improvement.",
+    "A mortality table is scaled or shifted very far, or is projected backward.",
+    "Check its multiplier (112% is 1.12), set_forward and improvement.static_year.",
 )
 ELECTIONS = Code(
     "unusual_elections",
-    "A share who marry, elect a benefit or leave in the line of duty is very small.",
-    "Shares are fractions: 80% is 0.8.",
+    "A share who marry, elect a benefit or leave in the line of duty is very small, or spouses' ages are unusual.",
+    "Shares are fractions: 80% is 0.8. husband_older_by is above 0 if husbands are older.",
 )
 MARKET = Code(
     "unusual_market_assumption", "A volatility, duration or rate under [market] is unusual.", _FRACTIONS

@@ -1,0 +1,90 @@
+"""This year's results beside last year's, and last year's figures beside each other."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from operator import attrgetter
+from typing import Any
+
+from valuation.engine.valuation import Valuation
+from valuation.model.finance.prior_year import PriorYear
+from valuation.model.warnings.channel import InputWarning
+from valuation.review.bounds import COST_DURATION, LIABILITY_DURATION, judge, rise, share
+from valuation.review.finances import FEWEST, IN_PAY, members, pensions
+
+FEWEST_STEADY = 50
+"""With fewer members than this, a plan's totals swing from year to year."""
+
+
+def review_last_year(valuation: Valuation, prior: PriorYear) -> Iterator[InputWarning]:
+    plan, totals = valuation.plan, valuation.totals
+    change = plan.economy.investment_return - prior.investment_return
+    fault = f"It differs by {{}} from last year's {prior.investment_return * 100:g}%."
+    yield from judge("return_change", change, "economy.investment_return", fault)
+
+    year = plan.assets.year if plan.assets else None
+    paid = year.benefit_payments if year else pensions(plan, *IN_PAY)
+    growth = 1 + prior.investment_return
+    expected = ((prior.aal + prior.normal_cost) * growth - paid * growth**0.5) * rise(
+        -change, LIABILITY_DURATION
+    )
+    same_method = prior.cost_method in (None, plan.method.cost_method)
+    steady, actives = totals["members"] >= FEWEST_STEADY, members(valuation, "active")
+    fault = f"The accrued liability of ${valuation.aal:,.0f} is {{}} last year's, carried forward."
+    # Last year's, in thousands, would not even cover the year's benefits.
+    times = share(valuation.aal, expected if expected > 0 else prior.aal)
+    yield from judge(
+        "liability_change" if steady and same_method else "small_plan_change", times, "prior", fault
+    )
+
+    sizes = [("The number of members", totals["members"], prior.totals.get("members"), steady)]
+    if actives:
+        many = actives >= FEWEST_STEADY
+        sizes += [
+            ("The number of active members", actives, prior.active_members, many),
+            ("The payroll", totals["payroll"], prior.payroll, many),
+        ]
+        if prior.totals.get("normal_cost_rate"):
+            now, then = totals["normal_cost_rate"], prior.totals["normal_cost_rate"]
+        else:
+            now, then = (
+                share(valuation.normal_cost, totals["payroll"]),
+                share(prior.normal_cost, prior.payroll),
+            )
+        times = share(now, then * rise(-change, COST_DURATION))
+        measure = "normal_cost_rate_change" if many else "small_plan_cost_change"
+        if actives < FEWEST or not same_method:
+            measure = "small_plan_change"
+        yield from judge(measure, times, "prior", "The normal cost rate is {} last year's.")
+    for label, today, before, is_steady in sizes:
+        measure = "size_change" if is_steady else "small_plan_change"
+        yield from judge(measure, share(today, before), "prior", f"{label} is {{}} last year's.")
+    if prior.gasb:
+        fault = "Last year's total pension liability is {} its accrued liability."
+        yield from judge("accounting_to_funding", share(prior.gasb.tpl, prior.aal), "prior.gasb.tpl", fault)
+    yield from _within(prior)
+    if year and prior.determined_for == plan.valuation_date:
+        times = share(prior.determined_contribution, year.sponsor_contributions)
+        yield from judge(
+            "determined_to_paid", times, "prior.determined_contribution", "It is {} what was paid."
+        )
+
+
+def _within(prior: PriorYear) -> Iterator[InputWarning]:
+    """Figures typed in from several schedules of a report are often in several units."""
+    if prior.payroll and prior.determined_contribution and prior.determined_rate is not None:
+        times = prior.determined_rate * prior.payroll / prior.determined_contribution
+        fault = "On last year's payroll, it gives {} the determined contribution."
+        yield from judge("rate_to_contribution", times, "prior.determined_rate", fault)
+    if prior.history:
+        yield from _series("prior.history", "valuation_date", "aal", [*prior.history, prior])
+    if prior.gasb and prior.gasb.history:
+        yield from _series("prior.gasb.history", "measurement_date", "tpl", [*prior.gasb.history, prior.gasb])
+
+
+def _series(place: str, dated: str, liability: str, years: list[Any]) -> Iterator[InputWarning]:
+    for earlier, later in pairwise(sorted(years, key=attrgetter(dated))):
+        for key in (liability, "payroll", "covered_payroll"):
+            fault = f"The {key} of {getattr(earlier, dated)} is {{}} that of {getattr(later, dated)}."
+            yield from judge(
+                "year_to_year", share(getattr(earlier, key, None), getattr(later, key, None)), place, fault
+            )
