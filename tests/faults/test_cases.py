@@ -6,6 +6,7 @@ A case is a folder of the files that differ from base/, with a case.toml:
 - `expect = "same"`: the totals are those of the clean statement, which is base/ under the case's clean/.
 - `expect = "flagged"`: a refusal or a warning, which holds one of `names` outside any folder's path.
 - `expect = "same_or_flagged"`: either will do.
+- `expect = "quiet"`: an unusual but sound plan, which draws no refusal and no warning.
 """
 
 import re
@@ -32,6 +33,9 @@ def test_a_slip_is_read_rightly_or_named(folder, tmp_path):
         said = " ".join(f"{each['code']} {each['message']}" for each in result.warnings)
     except valuation.InputError as error:
         result, said = None, str(error)
+    if case["expect"] == "quiet":
+        assert result and not said, said
+        return
     pathless = re.sub(r"""[^\s"']*[/\\]""", "", said).casefold()
     named = any(name.casefold() in pathless for name in case.get("names", ()))
     if case["expect"] == "flagged" or (case["expect"] == "same_or_flagged" and named):

@@ -12,7 +12,7 @@ from valuation.review.bounds import bound_of_key, bounds
 
 WITHOUT_A_BOUND = {
     "It is judged beside the census or the liability": """
-        assets.*_value assets.year.* gasb.measurement.* gasb.contributions_after_measurement funding.expenses
+        assets.*_value assets.year* gasb.measurement.* gasb.contributions_after_measurement funding.expenses
         *.stated_changes.* forecast.new_hires.profile.salary *.lump_sums.amount *.side_account.balance
     """,
     "The rates that result are judged": """
@@ -53,10 +53,10 @@ KEYS = {
 def test_every_number_has_a_bound_or_a_reason():
     excused = " ".join(WITHOUT_A_BOUND.values()).split()
     assert len(KEYS) > 200
-    assert (
-        sorted(key for key in KEYS if not (bound_of_key(key) or any(fnmatchcase(key, p) for p in excused)))
-        == []
-    )
+    unjudged = [
+        key for key in KEYS if not (bound_of_key(key) or any(fnmatchcase(key, each) for each in excused))
+    ]
+    assert not unjudged, f"Add to review/bounds.toml, or to WITHOUT_A_BOUND: {' '.join(sorted(unjudged))}"
 
 
 def test_every_bound_is_used():

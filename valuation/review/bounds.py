@@ -22,6 +22,8 @@ _SLIPS = {
 }
 """By unit: what a value may have to be multiplied by, and why."""
 _ROUNDING = 1e-9
+FEWEST = 15
+"""With fewer members than this, one retirement or death can move a total by a large part."""
 LIABILITY_DURATION, COST_DURATION = 13, 22
 """Roughly the percentage by which a liability, and a normal cost, rise when the return falls a point."""
 

@@ -10,12 +10,11 @@ from valuation.model.finance.assets import AssetYear
 from valuation.model.plan import Plan
 from valuation.model.warnings.channel import InputWarning
 from valuation.model.warnings.unusual_finances import ASSETS
-from valuation.review.bounds import dollars, judge, share
+from valuation.review.bounds import FEWEST, dollars, judge, share
 from valuation.review.keys import is_number
 
 IN_PAY = ("retired", "disabled", "survivor")
-FEWEST = 15
-"""With fewer members than this, one retirement or death can move a total by a large part."""
+_WHOLE = "Check that the census is whole."
 
 
 def review_finances(valuation: Valuation) -> Iterator[InputWarning]:
@@ -24,6 +23,8 @@ def review_finances(valuation: Valuation) -> Iterator[InputWarning]:
         yield from _assets(valuation, assets.market_value, assets.actuarial_value)
         if assets.year:
             yield from _year(valuation, assets.year, "assets.year")
+            if assets.year_before:
+                yield from _year(valuation, assets.year_before, "assets.year_before")
             if assets.market_value == assets.year.opening_market_value > assets.year.benefit_payments > 0:
                 fault = "It is the opening market value, to the dollar."
                 yield ASSETS.at("", "assets.market_value", fault, "Give the value at the end of the year.")
@@ -34,7 +35,13 @@ def review_finances(valuation: Valuation) -> Iterator[InputWarning]:
             coming = funding.expenses + funding.expense_rate * valuation.totals["payroll"]
             fault = f"With expense_rate, the coming year's are {dollars(coming)}, or {{}} last year's."
             times = share(coming, assets.year.administrative_expenses)
-            yield from judge("expenses_to_last_years", times, "funding.expenses", fault)
+            yield from judge(
+                "expenses_to_last_years",
+                times,
+                "funding.expenses",
+                fault,
+                cure="The two are added: give each expense once.",
+            )
     for name, section in (("funding", plan.funding), ("gasb", plan.gasb)):
         for key, change in (section and section.stated_changes) or ():
             size, place = share(abs(change), valuation.aal), f"{name}.stated_changes.{key}"
@@ -60,7 +67,7 @@ def _assets(valuation: Valuation, market: float, actuarial: float | None) -> Ite
     if members(valuation, "deferred") and not members(valuation, *IN_PAY):
         fault = "The census has no pensioners, and the assets are {} of the value of all its benefits."
         times = share(market, valuation.totals["pvfb"])
-        yield from judge("assets_without_pensioners", times, "assets.market_value", fault)
+        yield from judge("assets_without_pensioners", times, "assets.market_value", fault, cure=_WHOLE)
     fault = "It is {} of assets.market_value."
     yield from judge("actuarial_to_market", share(actuarial, market), "assets.actuarial_value", fault)
 
@@ -87,7 +94,9 @@ def _year(valuation: Valuation, year: AssetYear, place: str) -> Iterator[InputWa
             "The census has no pensioners, and the year's payments are {} of the value of all its benefits."
         )
         times = share(year.benefit_payments, pvfb)
-        yield from judge("benefits_without_pensioners", times, f"{place}.benefit_payments", fault)
+        yield from judge(
+            "benefits_without_pensioners", times, f"{place}.benefit_payments", fault, cure=_WHOLE
+        )
     if members(valuation, "active") >= FEWEST:
         payroll = valuation.totals["payroll"]
         fault = f"It is {{}} the census's payroll of ${payroll:,.0f}."

@@ -8,8 +8,8 @@ from typing import Any
 from valuation.engine.valuation import Valuation
 from valuation.model.finance.prior_year import PriorYear
 from valuation.model.warnings.channel import InputWarning
-from valuation.review.bounds import COST_DURATION, LIABILITY_DURATION, judge, rise, share
-from valuation.review.finances import FEWEST, IN_PAY, members, pensions
+from valuation.review.bounds import COST_DURATION, FEWEST, LIABILITY_DURATION, judge, rise, share
+from valuation.review.finances import IN_PAY, members, pensions
 
 FEWEST_STEADY = 50
 """With fewer members than this, a plan's totals swing from year to year."""
@@ -24,9 +24,10 @@ def review_last_year(valuation: Valuation, prior: PriorYear) -> Iterator[InputWa
     year = plan.assets.year if plan.assets else None
     paid = year.benefit_payments if year else pensions(plan, *IN_PAY)
     growth = 1 + prior.investment_return
-    expected = ((prior.aal + prior.normal_cost) * growth - paid * growth**0.5) * rise(
-        -change, LIABILITY_DURATION
-    )
+    expected = prior.aal
+    for _ in range(max(1, round((plan.valuation_date - prior.valuation_date).days / 365.25))):
+        expected = (expected + prior.normal_cost) * growth - paid * growth**0.5
+    expected *= rise(-change, LIABILITY_DURATION)
     same_method = prior.cost_method in (None, plan.method.cost_method)
     steady, actives = totals["members"] >= FEWEST_STEADY, members(valuation, "active")
     fault = f"The accrued liability of ${valuation.aal:,.0f} is {{}} last year's, carried forward."
@@ -85,6 +86,5 @@ def _series(place: str, dated: str, liability: str, years: list[Any]) -> Iterato
     for earlier, later in pairwise(sorted(years, key=attrgetter(dated))):
         for key in (liability, "payroll", "covered_payroll"):
             fault = f"The {key} of {getattr(earlier, dated)} is {{}} that of {getattr(later, dated)}."
-            yield from judge(
-                "year_to_year", share(getattr(earlier, key, None), getattr(later, key, None)), place, fault
-            )
+            times = share(getattr(earlier, key, None), getattr(later, key, None))
+            yield from judge("year_to_year", times, place, fault)

@@ -1,14 +1,14 @@
-"""Who is in each tier and group, and those that hold nobody."""
+"""Who is in each tier and group, and whether their records fit its terms."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from valuation.model.members.census import years_until
 from valuation.model.plan import Plan
 from valuation.model.warnings.channel import InputWarning
-from valuation.model.warnings.unusual_provisions import EMPTY_GROUP, EMPTY_TIER
-from valuation.review.bounds import judge
+from valuation.model.warnings.unusual_provisions import CENSUS_AT_ODDS, EMPTY_GROUP, EMPTY_TIER
+from valuation.review.bounds import FEWEST, judge
 from valuation.review.keys import is_number
 
 NEWLY_OPENED = 1.0
@@ -37,6 +37,36 @@ def review_membership(plan: Plan) -> Iterator[InputWarning]:
             yield EMPTY_GROUP.at("", f"groups.{name}", "No member of the census is in this group.")
     for name, tier in plan.tiers.items():
         yield from _first_unreduced_age(tier.normal_retirement, f"tiers.{name}.normal_retirement")
+    yield from _columns_beside_the_plan(plan)
+
+
+def _columns_beside_the_plan(plan: Plan) -> Iterator[InputWarning]:
+    census = plan.census
+    active = census.has_status("active") & (census.numbers("weight") == 1)
+    salary, service = census.numbers("salary"), census.numbers("service")
+    for code, (name, tier) in enumerate(plan.tiers.items()):
+        if tier.member_contribution:
+            paying = active & (census.codes("tier") == code) & (service >= 2) & (salary > 0)
+            if paying.sum() >= FEWEST and (census.numbers("contribution_balance")[paying] == 0).all():
+                fault = "Members contribute, but every active member's contribution_balance is 0."
+                cure = "Give the balances, or leave the cells empty to have them built up from entry."
+                yield CENSUS_AT_ODDS.at("", f"tiers.{name}.member_contribution", fault, cure)
+    for code, (name, group) in enumerate(plan.groups.items()):
+        if "service" in getattr(group.salary_increase, "axes", ()) and "fill" not in _census_keys(plan):
+            own = active & (census.codes("group") == code)
+            if (
+                own.sum() >= FEWEST
+                and salary[own].min() == salary[own].max() > 0
+                and np.ptp(service[own]) > 5
+            ):
+                fault = "It varies with service, but every active member has the same salary."
+                cure = "Check that one member's pay was not filled down the census's column."
+                yield CENSUS_AT_ODDS.at("", f"groups.{name}.salary_increase", fault, cure)
+
+
+def _census_keys(plan: Plan) -> Mapping[str, object]:
+    stated = plan.origin.document.get("census")
+    return stated if isinstance(stated, Mapping) else {}
 
 
 def _empty(plan: Plan, column: str) -> list[str]:

@@ -28,7 +28,7 @@ def review_rates(assumed: Group, inflation: float) -> Iterator[InputWarning]:
     }
     for (other, first), (key, second) in combinations(tables.items(), 2):
         if first.axes == second.axes and np.array_equal(first.values, second.values, equal_nan=True):
-            fault = f"The rates in {second.source} are also those of {other}."
+            fault = f"It has the same rates as {other}, from {second.source}."
             yield WRONG_TABLE.at("", key, fault, "Give each of the two keys its own file, sheet or column.")
     for key, table in tables.items():
         if not np.nan_to_num(table.values).any():

@@ -9,8 +9,8 @@ from valuation.model.plan import Plan
 from valuation.model.problems import InputError
 from valuation.model.warnings.channel import InputWarning
 from valuation.model.warnings.unusual_results import LIABILITY
-from valuation.review.bounds import COST_DURATION, judge, rise, share
-from valuation.review.finances import FEWEST, IN_PAY, members, pensions
+from valuation.review.bounds import COST_DURATION, FEWEST, judge, rise, share
+from valuation.review.finances import IN_PAY, members, pensions
 from valuation.review.keys import is_number
 from valuation.review.membership import tiers_in_service
 

@@ -46,14 +46,14 @@ def _years_since(census: Census, column: str, today: date) -> Floats:
     return (np.datetime64(today) - census.records[column].to_numpy()) / np.timedelta64(31_557_600, "s")
 
 
-def _median(amounts: Floats, rows: NDArray[np.bool_]) -> float:
+def median_of(amounts: Floats, rows: NDArray[np.bool_]) -> float:
     """Of the positive amounts, or of an even sample of them in a very large census."""
     step = 1 + int(np.count_nonzero(rows)) // _SAMPLE
     sample = amounts[::step][rows[::step] & (amounts[::step] > 0)]
     return float(np.median(sample)) if len(sample) else np.nan
 
 
-def _first_of(rows: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def first_of(rows: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """For a doubt about a whole column, which is asked once."""
     first = np.zeros(len(rows), bool)
     if rows.any():
@@ -126,10 +126,10 @@ def _heaped(census: Census) -> NDArray[np.bool_]:
 
 def _pay(census: Census, limits: Thresholds) -> Iterator[Test]:
     active, salary, groups = census.has_status("active"), census.numbers("salary"), census.codes("group")
-    overall = _median(salary, active)
+    overall = median_of(salary, active)
     medians = np.full(int(groups.max(initial=0)) + 2, overall)
     for group in np.flatnonzero(np.bincount(groups[active & (groups >= 0)]) >= 20)[:200]:
-        medians[group] = _median(salary, active & (groups == group))
+        medians[group] = median_of(salary, active & (groups == group))
     usual = np.nan_to_num(medians)[groups]
     for title, rows in (
         ("Pay far above the median", salary > usual * limits.pay_ratio),
@@ -142,13 +142,13 @@ def _pay(census: Census, limits: Thresholds) -> Iterator[Test]:
             lambda at: f"Pay is ${salary[at]:,.0f} a year; the median is ${usual[at]:,.0f}. Is it right?",
         )
     for title, seems in (
-        ("Pay that looks monthly", overall < LOWEST_YEARLY_PAY),
+        ("Pay that looks monthly", overall < LOWEST_YEARLY_PAY and not _balances_bear_out_pay(census)),
         ("Pay that looks like cents", overall > HIGHEST_MEDIAN),
     ):
         yield (
             title,
             "salary",
-            _first_of(active & seems),
+            first_of(active & seems),
             lambda at: f"The median pay of all members is ${overall:,.0f}. Is the column in yearly dollars?",
         )
     balance, service = census.numbers("contribution_balance"), census.numbers("service")
@@ -160,12 +160,20 @@ def _pay(census: Census, limits: Thresholds) -> Iterator[Test]:
     )
 
 
+def _balances_bear_out_pay(census: Census) -> bool:
+    """Whether low pay is truly yearly. Beside a month's pay, balances would be most of all that was ever paid."""
+    salary, service = census.numbers("salary"), census.numbers("service")
+    rows = census.has_status("active") & (salary > 1_000) & (service >= 2)
+    with np.errstate(all="ignore"):
+        return median_of(census.numbers("contribution_balance") / (salary * service), rows) < 0.15
+
+
 def _pensions(census: Census, today: date, limits: Thresholds) -> Iterator[Test]:
     benefit, service = census.numbers("benefit"), census.numbers("service")
     owed = ~census.has_status("active", "refund_due")
     retired = census.has_status("retired")
-    median_pay = _median(census.numbers("salary"), census.has_status("active"))
-    median_pension = _median(benefit, retired if retired.any() else owed)
+    median_pay = median_of(census.numbers("salary"), census.has_status("active"))
+    median_pension = median_of(benefit, retired if retired.any() else owed)
     pay = np.fmax(median_pay, median_pension)
     # Disability and survivors' pensions have minimums that owe nothing to service.
     earned = census.has_status("retired", "deferred", "drop") & (service > 0)
@@ -196,7 +204,7 @@ def _pensions(census: Census, today: date, limits: Thresholds) -> Iterator[Test]
         yield (
             title,
             "benefit",
-            _first_of(retired & seems),
+            first_of(retired & seems),
             lambda at: f"The median pension is ${median_pension:,.0f}. Is the column in yearly dollars?",
         )
     yield (
@@ -221,7 +229,7 @@ def _columns(census: Census) -> Iterator[Test]:
         yield (
             "Beneficiaries, and no column of survivor shares",
             "beneficiary_birth_date",
-            _first_of(
+            first_of(
                 census.has_status("retired", "disabled") & ~np.isnat(census.dates("beneficiary_birth_date"))
             ),
             lambda at: (
@@ -232,6 +240,6 @@ def _columns(census: Census) -> Iterator[Test]:
     yield (
         "Weights that look like row numbers",
         "weight",
-        _first_of(np.full(len(census), len(weights) > 4 and (np.diff(weights) == 1).mean() > 0.8)),
+        first_of(np.full(len(census), len(weights) > 4 and (np.diff(weights) == 1).mean() > 0.8)),
         lambda at: "Each record is valued as this many people. Is the column a count of members?",
     )

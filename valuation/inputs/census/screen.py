@@ -14,6 +14,7 @@ from valuation.inputs.census.corrections import Answer
 from valuation.inputs.census.doubts import doubts_within
 from valuation.inputs.census.exits import read_exits
 from valuation.inputs.census.load import answers_of, as_mapping, read_census
+from valuation.inputs.census.patterns import doubts_about_patterns
 from valuation.inputs.census.unvalued import doubts_about_unvalued
 from valuation.inputs.documents import read_extended
 from valuation.inputs.plan_file import load_prior, stated_date, validate
@@ -55,6 +56,7 @@ def with_files_warnings(screening: Screening, raised: Sequence[InputWarning]) ->
 
 def screen(this: Year, last: Year | None, mapping: CensusMapping, source: Source) -> Screening:
     doubts = doubts_within(this.census, this.date, mapping.warnings) + doubts_about_exits(this)
+    doubts += doubts_about_patterns(this.census, mapping.warnings)
     doubts += [replace(each, code=NOT_VALUED) for each in doubts_about_unvalued(this.census, this.date)]
     # A grid's cells are not the same people from one year to the next.
     if last is None or any(part.grid for part in mapping.parts):

@@ -21,7 +21,7 @@ class Doubt:
     those have no `field`.
 
     `question` words it for the record at a place, and is called only for those that are shown.
-    Left out, `code` follows from the title and the field.
+    Left out, `code` follows from the title and the field. A doubt about a `whole_column` is asked of one record.
     """
 
     title: str
@@ -30,6 +30,7 @@ class Doubt:
     places: NDArray[np.intp]
     question: Callable[[int], str]
     code: Code | None = None
+    whole_column: bool = False
 
     def __len__(self) -> int:
         return len(self.places)
@@ -40,7 +41,7 @@ class Doubt:
         files = records["file"].iloc[self.places].unique() if "file" in records and self.field else ()
         file, code = abridged([str(each) for each in files], 3), self.kind
         place = self.field or "census"
-        if code is codes.UNITS:
+        if self.whole_column or code is codes.UNITS:
             counts, example = f"{self.title}.", self.question(first)
         else:
             counts = f"{self.title}: {counted(len(self), 'record')}."
@@ -55,9 +56,9 @@ class Doubt:
             return self.code
         if any(words in self.title for words in ("monthly", "like cents")):
             return codes.UNITS
-        if self.field in ("birth_date", "hire_date", "retirement_date", "service"):
+        if self.field in ("birth_date", "hire_date", "retirement_date", "service", "start_age"):
             return codes.AGE_OR_SERVICE
-        if self.field in ("salary", "contribution_balance", "benefit", "pop_up_benefit"):
+        if self.field in ("salary", "contribution_balance", "benefit", "pop_up_benefit", "drop_balance"):
             return codes.AMOUNT
         return codes.RECORD
 

@@ -51,3 +51,8 @@ EMPTY_GROUP = Code(
     "Nobody in the census is in a group, and it is not for future hires.",
     "Check the census's group column, or remove the group.",
 )
+CENSUS_AT_ODDS = Code(
+    "census_at_odds_with_plan",
+    "A whole column of the census contradicts the plan, as balances of 0 do where members contribute.",
+    "Check how that column was made.",
+)
