@@ -14,6 +14,7 @@ WITHOUT_A_BOUND = {
     "It is judged beside the census or the liability": """
         assets.*_value assets.year* gasb.measurement.* gasb.contributions_after_measurement funding.expenses
         *.stated_changes.* forecast.new_hires.profile.salary *.lump_sums.amount *.side_account.balance
+        funding.revenue.*.amount *.credited_up_to funding.schedule.*_dollars *.budgeted.amount *.growth_limit.*payroll
     """,
     "The rates that result are judged": """
         groups.*.mortality.* groups.*.withdrawal groups.*.select_withdrawal.rates groups.*.retirement
@@ -24,6 +25,7 @@ WITHOUT_A_BOUND = {
         format *.equivalence.male_share *.equivalence.mortality.* *.lag *.weight *.weights.*
         *correlation *correlations *.persistence *.classes.*.minimum *.classes.*.maximum *.profile.age
         forecast.policies.*.share *.cost_sharing.* *.holidays.years *.lump_sums.year
+        *.lag_months *.growth_limit.years funding.revenue.*reserve *.share_of_excess funding.schedule.*year
     """,
     "It is meant to be extreme, or says how to compute": """
         forecast.scenarios.* forecast.goals.* forecast.cost.* forecast.years forecast.paths forecast.seed

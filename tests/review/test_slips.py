@@ -116,7 +116,13 @@ SLIPS = {
         *(f"assets.market_value={dollars}" for dollars in (9, 9_000, 900_000, 90_000_000)),
         "assets.actuarial_value=9100",
     ],
-    "flows_out_of_scale": ["funding.expenses=12", "funding.expenses=12000000"],
+    "flows_out_of_scale": [
+        "funding.expenses=12",
+        "funding.expenses=12000000",
+        "funding.revenue.tax.amount=45",
+        "funding.schedule={ end_year = 2040, budgeted = [{ year = 2026, amount = 310 }] }",
+        "funding.amortization.growth_limit.earlier_payroll=1300",
+    ],
     "unusual_funding_policy": [
         "funding.amortization.years=100",
         "funding.amortization.growth=0.3",

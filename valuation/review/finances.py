@@ -7,6 +7,7 @@ import numpy as np
 
 from valuation.engine.valuation import Valuation
 from valuation.model.finance.assets import AssetYear
+from valuation.model.finance.funding import Funding
 from valuation.model.plan import Plan
 from valuation.model.warnings.channel import InputWarning
 from valuation.model.warnings.unusual_finances import ASSETS
@@ -18,7 +19,7 @@ _WHOLE = "Check that the census is whole."
 
 
 def review_finances(valuation: Valuation) -> Iterator[InputWarning]:
-    plan, pvfb = valuation.plan, valuation.totals["pvfb"]
+    plan = valuation.plan
     if assets := plan.assets:
         yield from _assets(valuation, assets.market_value, assets.actuarial_value)
         if assets.year:
@@ -28,20 +29,8 @@ def review_finances(valuation: Valuation) -> Iterator[InputWarning]:
             if assets.market_value == assets.year.opening_market_value > assets.year.benefit_payments > 0:
                 fault = "It is the opening market value, to the dollar."
                 yield ASSETS.at("", "assets.market_value", fault, "Give the value at the end of the year.")
-    if funding := plan.funding:
-        yield from _beside_benefits("expenses_to_benefits", funding.expenses, pvfb, "funding.expenses")
-        # One alone may be a budget of its own kind. Both together may be the same expenses, given twice.
-        if funding.expenses and funding.expense_rate and assets and assets.year:
-            coming = funding.expenses + funding.expense_rate * valuation.totals["payroll"]
-            fault = f"With expense_rate, the coming year's are {dollars(coming)}, or {{}} last year's."
-            times = share(coming, assets.year.administrative_expenses)
-            yield from judge(
-                "expenses_to_last_years",
-                times,
-                "funding.expenses",
-                fault,
-                cure="The two are added: give each expense once.",
-            )
+    if plan.funding:
+        yield from _funding(valuation, plan.funding)
     for name, section in (("funding", plan.funding), ("gasb", plan.gasb)):
         for key, change in (section and section.stated_changes) or ():
             size, place = share(abs(change), valuation.aal), f"{name}.stated_changes.{key}"
@@ -116,6 +105,35 @@ def _year(valuation: Valuation, year: AssetYear, place: str) -> Iterator[InputWa
     yield from judge(
         "determined_to_paid", times, f"{place}.determined_contribution", "It is {} what was paid."
     )
+
+
+def _funding(valuation: Valuation, funding: Funding) -> Iterator[InputWarning]:
+    pvfb, payroll, assets = valuation.totals["pvfb"], valuation.totals["payroll"], valuation.plan.assets
+    yield from _beside_benefits("expenses_to_benefits", funding.expenses, pvfb, "funding.expenses")
+    # One alone may be a budget of its own kind. Both together may be the same expenses, given twice.
+    if funding.expenses and funding.expense_rate and assets and assets.year:
+        coming = funding.expenses + funding.expense_rate * payroll
+        fault = f"With expense_rate, the coming year's are {dollars(coming)}, or {{}} last year's."
+        times, cure = share(coming, assets.year.administrative_expenses), "Give each expense once."
+        yield from judge("expenses_to_last_years", times, "funding.expenses", fault, cure=cure)
+    amounts = {
+        f"revenue.{name}.{key}": getattr(each, key)
+        for name, each in funding.revenue.items()
+        for key in ("amount", "credited_up_to")
+    }
+    if schedule := funding.schedule:
+        amounts |= {
+            f"schedule.{key}": getattr(schedule, key) for key in ("increase_dollars", "max_increase_dollars")
+        }
+        for number, each in enumerate(schedule.budgeted, 1):
+            place = f"funding.schedule.budgeted[{number}].amount"
+            yield from _beside_benefits("contributions_to_benefits", each.amount, pvfb, place)
+    for key, amount in amounts.items():
+        yield from _beside_benefits("step_to_benefits", amount or 0.0, pvfb, f"funding.{key}")
+    if (limit := funding.amortization.growth_limit) and members(valuation, "active") >= FEWEST:
+        for key in ("earlier_payroll", "payroll"):
+            times, place = share(getattr(limit, key), payroll), f"funding.amortization.growth_limit.{key}"
+            yield from judge("earlier_to_payroll", times, place, "It is {} the census's payroll.")
 
 
 def _gasb(valuation: Valuation) -> Iterator[InputWarning]:
