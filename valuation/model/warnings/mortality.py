@@ -48,6 +48,6 @@ BASE_YEAR = Code(
 )
 MISNAMED = Code(
     "mortality_misnamed",
-    "A scale given to `valuation tables --add` is named for one year, and has another year's title or rates.",
+    "A scale given to `valuation tables --add FILE` is named for one year, and has another year's title or rates.",
     "Check that this is the workbook that you meant to download.",
 )
