@@ -74,6 +74,7 @@ def short_id(value):
         down("As of,Maturity,Rate", before="2025-06-30,") + down("", RATES / 2, before="2024-06-28,"),
         down("As of June 30 2025; downloaded 9/15/2025\nMaturity,Rate"),
         down("# Exported: 2025-09-15\nMaturity,Rate"),
+        down("Fitted as in Svensson (1994)\nMaturity,Rate"),
         across(title="Zero-coupon yields\n"),
         across(100 * PERCENTS, title="Spot rates (basis points)\n"),
     ],
@@ -169,6 +170,15 @@ REAL = [5, 7, 10, 20, 30]
         ({"treasury": down("Par yield curve\nmaturity,spot rate")}, "kind", "title speaks of par yields"),
         ({"treasury": down("Real yields\nmaturity,rate")}, "kind", "holds the TIPS curve"),
         ({"treasury": down("Corporate spot curve\nmaturity,rate")}, "kind", '"corporate"'),
+        ({"treasury": down("FTSE Pension Discount Curve\nmaturity,rate")}, "kind", '"ftse"'),
+        ({"treasury": down("Treasury plus a spread\nmaturity,rate")}, "kind", '"spread"'),
+        (
+            {"treasury": down("Spot curve for June 2023\nmaturity,rate")},
+            "date",
+            "title dates the curve in 2023",
+        ),
+        ({"treasury": down(rates=RATES[[0, 1, 7]], years=YEARS[[0, 1, 7]])}, "short", "between 2 and 30"),
+        ({"treasury": down(rates=RATES / 2), "tips": 0.0}, "level", "2.45% at 20 years, where the Federal"),
         ({"treasury": 0.12}, "level", "12.00%"),
         ({"treasury": 0.00045, "tips": -0.01}, "level", "0.04"),
         ({"treasury": 0.07, "tips": 0.05}, "level", "no TIPS market"),
@@ -237,7 +247,9 @@ def test_past_real_par_yields_the_whole_curves_break_even_holds(load):
     ],
 )
 def test_strained_markets_are_quiet(load, nominal, real):
-    assert load(across(nominal), across(real, REAL[: len(real)]))[1] == []
+    # No curve is bundled for that day, so the shapes are judged by themselves.
+    files = across(nominal, day="06/30/2020"), across(real, REAL[: len(real)], day="06/30/2020")
+    assert load(*files, day=date(2020, 6, 30))[1] == []
 
 
 @pytest.mark.parametrize("day", bundled_curves("treasury"), ids=str)

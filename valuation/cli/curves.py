@@ -37,6 +37,7 @@ def command(
     """Show Treasury and TIPS zero, forward and break-even rates, or download them.
 
     --download fetches the Federal Reserve's fitted curves, or with --source treasury the Treasury's par yields.
+
     Plans of that date then find them. The library's folder can be moved with VALUATION_LIBRARY.
     """
     from valuation.api.curves import TIMEOUT, download_curves, load_curves

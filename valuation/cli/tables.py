@@ -31,6 +31,7 @@ def command(
     """List the mortality tables and improvement scales that a plan file can name, or add to them.
 
     Once --add has been given the SOA's workbooks, MP-2021 and Pub-2016 work by name.
+
     The library's folder can be moved with VALUATION_LIBRARY.
     """
     from valuation.api.tables import add_tables, describe_tables

@@ -107,7 +107,9 @@ def _maturities(table: Table, name: str, title: str) -> Floats:
 
 def _check_maturities(table: Table, name: str, years: Floats) -> None:
     cure = f"Give it in years, above 0 and at most {LONGEST_MATURITY}."
-    if (years[years > LONGEST_MATURITY] % 6 == 0).any():
+    if (years > 1900).all():
+        cure = "Give the years from the valuation date to each maturity, not the calendar year."
+    elif (years[years > LONGEST_MATURITY] % 6 == 0).any():
         cure = 'If these are months, head the column "Maturity (months)".'
     outside = (years < 1e-6) | (years > LONGEST_MATURITY)
     table.flag(outside, name, "{value} is not a maturity in years.", cure)

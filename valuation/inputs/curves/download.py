@@ -53,7 +53,7 @@ def download(wanted: date, source: CurveSource, timeout: float, *, replace: bool
 
 
 def _published(publisher: Publisher, source: CurveSource, kind: Kind, wanted: date, timeout: float) -> Days:
-    progress.say(f"Asking {publisher.name} for its {NAMES[kind]} curve.")
+    progress.say(f"Asking {publisher.name} for its {'real' if kind == 'tips' else 'nominal'} curve.")
     try:
         days = publisher.read(publisher.address, kind, wanted.year, timeout)
         earlier = (wanted - timedelta(LONGEST_CLOSURE)).year

@@ -28,7 +28,11 @@ _COMPOUNDING: dict[Compounding, str] = {
     "annual": r"(?<!semi )annual(ly)?",
 }
 _KINDS: dict[Kind, str] = {"tips": r"tips|real|inflation (indexed|protected|linked)", "treasury": r"nominal"}
-_OTHER_BONDS = r"corporate|municipal|muni|swaps?|libor|sofr|hqm|break ?even"
+_OTHER_BONDS = (
+    r"corporate|municipal|muni|swaps?|libor|sofr|hqm|break ?even|ftse|citi(group)?|pension discount|aaa?|"
+    r"segment|canada|canadian|gilts?|bunds?|euro"
+)
+_NOT_THE_MARKETS = r"spread|stress(ed)?|shock(ed)?|shifted|scenario|smoothed|(month|year|moving) average"
 _DERIVED = r"from|not|based on|using|implied by"
 _DAY_FORMS = {
     r"\d{4} \d\d? \d\d?": ("%Y %m %d",),
@@ -37,6 +41,8 @@ _DAY_FORMS = {
     r"[a-z]{3,9} \d\d? \d{4}": ("%B %d %Y", "%b %d %Y"),
     r"\d\d? [a-z]{3,9} \d{4}": ("%d %B %Y", "%d %b %Y"),
 }
+_YEAR = re.compile(r"\b(?:19|20)\d\d\b")
+_CITATION = re.compile(r"\(\d{4}\)")
 _MADE_ON = re.compile(
     r"(download|retriev|access|print|creat|prepar|updat|export|extract|generat|\brun\b)\D*$"
 )
@@ -98,6 +104,9 @@ def read_label(
     elif other := says(f"{header} {title}", _OTHER_BONDS):
         fault = f'The file speaks of "{other[0]}" rates, and is used as the {NAMES[kind]} curve.'
         warnings.KIND.warn(path, "", fault, f"Give the {NAMES[kind]} curve itself.")
+    elif other := says(f"{header} {title}", _NOT_THE_MARKETS):
+        fault = f'The file says "{other[0]}", so its rates may not be those of the market on one day.'
+        warnings.KIND.warn(path, "", fault, f"Give the {NAMES[kind]} curve as it was published.")
 
     # The title of a sheet of par yields and their zeros gives the compounding of the par yields.
     texts = (header, title) if not titled or titled[0] == measure else (header,)
@@ -120,9 +129,11 @@ def question_stated_day(path: Path, title: str, wanted: date | None) -> None:
             warnings.DATE.warn(path, "", f"The {source} says that it was made on {latest}, before {wanted}.")
             return
     # A fiscal year goes by the year in which it ends, and January's curve may be December's.
-    years = [int(word) for word in plain(path.stem).split() if re.fullmatch(r"(19|20)\d\d", word)]
-    if years and not any(wanted.year - (wanted.month == 1) <= year <= wanted.year + 1 for year in years):
-        warnings.DATE.warn(path, "", f"The file's name dates the curve in {years[0]}, not on {wanted}.")
+    for source, text in (("title", title), ("file's name", path.stem)):
+        if years := [int(year) for year in _YEAR.findall(plain(_CITATION.sub("", text)))]:
+            if not any(wanted.year - (wanted.month == 1) <= year <= wanted.year + 1 for year in years):
+                warnings.DATE.warn(path, "", f"The {source} dates the curve in {years[0]}, not on {wanted}.")
+            return
 
 
 def _days_named(text: str) -> Iterator[tuple[date, bool]]:

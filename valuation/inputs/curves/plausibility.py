@@ -4,7 +4,8 @@ from datetime import date
 
 import numpy as np
 
-from valuation.inputs.curves.federal_reserve import NAMES, Kind
+from valuation.inputs.curves.federal_reserve import NAMES, Kind, bundled_curves
+from valuation.inputs.curves.trading_days import last_trading_day
 from valuation.model.assumptions.market import Market
 from valuation.model.warnings import curves as warnings
 
@@ -15,12 +16,29 @@ HIGH_RATES_ENDED, HIGHEST_EARLIER = date(1990, 1, 1), 0.18
 FIRST_TIPS = date(1997, 1, 1)
 BREAK_EVENS = {20: (0.004, 0.04), 30: (0.004, 0.04), 10: (-0.005, 0.045), 60: (0.0, 0.05)}
 """By maturity. At 10 years it fell to about 0 in late 2008, and reached 3% in 2022."""
+FURTHEST_FROM_PUBLISHED = 0.015
+"""Two publishers' curves of one day have been half a point apart."""
 
 
 def question_market(market: Market, day: date | None) -> None:
     odd = [_question_level(market, kind, day) for kind in LONG_RATES]
-    if not any(odd):
-        _question_break_even(market, day)
+    if not any(odd) and not _question_break_even(market, day):
+        for kind in LONG_RATES:
+            _question_beside_bundled(market, kind, day)
+
+
+def _question_beside_bundled(market: Market, kind: Kind, day: date | None) -> None:
+    """This finds an old curve that nothing in its file dates. A flat rate is a deliberate choice."""
+    curve = getattr(market, kind)
+    found = day and last_trading_day(bundled_curves(kind), curve.date or day)
+    if found and isinstance(getattr(market.settings, kind), str):
+        ours, published = (np.expm1(each.zero(LONG_YEARS)) for each in (curve, bundled_curves(kind)[found]))
+        if abs(ours - published).min() > FURTHEST_FROM_PUBLISHED:
+            fault = (
+                f"{curve.description}: {ours[0]:.2%} at {LONG_YEARS[0]:g} years, where the Federal Reserve's "
+                f"{NAMES[kind]} curve of {found} has {published[0]:.2%}."
+            )
+            warnings.LEVEL.warn("", kind, fault, "Check the file's date, and that its rates are yearly.")
 
 
 def _question_level(market: Market, kind: Kind, day: date | None) -> bool:
@@ -45,7 +63,7 @@ def _question_level(market: Market, kind: Kind, day: date | None) -> bool:
     return True
 
 
-def _question_break_even(market: Market, day: date | None) -> None:
+def _question_break_even(market: Market, day: date | None) -> bool:
     day = market.treasury.date or day
     for years, (low, high) in BREAK_EVENS.items():
         inflation = float(market.price_index(float(years))) ** (1 / years) - 1
@@ -57,4 +75,5 @@ def _question_break_even(market: Market, day: date | None) -> None:
                 f"{'Are they the same curve?' if abs(inflation) < 1e-4 else guess}"
             )
             warnings.BREAK_EVEN.warn("", "", fault.strip())
-            return
+            return True
+    return False

@@ -81,6 +81,12 @@ def screened(file: str, quotes: list[Quote], label: Label, kind: Kind) -> list[Q
     if label.measure != "forward" and (odd := _spike(kept, kind, label)):
         steps = ", then ".join(f"{quote.rate:.2%} at {quote.years:.3g} years" for quote in odd)
         warnings.SPIKE.warn(file, odd[1].place, f"No {NAMES[kind]} curve has gone {steps}.")
+    for before, after in pairwise(kept if label.measure != "forward" else ()):
+        if after.years - before.years > LONG_BOND > before.years and abs(after.rate - before.rate) > 0.005:
+            fault = (
+                f"The {NAMES[kind]} curve has no rate between {before.years:.3g} and {after.years:.3g} years."
+            )
+            warnings.SHORT.warn(file, after.place, fault)
     return kept
 
 

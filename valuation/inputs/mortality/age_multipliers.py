@@ -12,15 +12,26 @@ from valuation.model.assumptions.curves import Floats
 from valuation.model.assumptions.life_tables import LAST_AGE, BaseTable
 from valuation.model.assumptions.rates import RateFile
 from valuation.model.section import refuse
+from valuation.model.warnings.mortality import LEVEL
 
 AGES = np.arange(LAST_AGE + 1)
+ADULT, USUAL = 20, (0.2, 4.0)
+"""A slip in one band hardly moves a life expectancy, so each multiplier is questioned by itself."""
 
 
 def with_age_multipliers(
-    table: BaseTable, entry: str | RateFile | Mapping[str, float], sex: int, set_forward: int, source: Source
+    table: BaseTable,
+    entry: str | RateFile | Mapping[str, float],
+    sex: int,
+    set_forward: int,
+    source: Source,
+    place: str,
 ) -> BaseTable:
     """The multipliers go by the member's true age, which is the table's less the set-forward."""
     by_age, words = _from_bands(entry) if isinstance(entry, Mapping) else _from_file(entry, sex, source)
+    if (odd := (by_age < USUAL[0]) | (by_age > USUAL[1]))[ADULT:].any():
+        age = ADULT + int(odd[ADULT:].argmax())
+        LEVEL.warn("", place, f"The multiplier at age {age} is {by_age[age]:g}.", "For 90%, write 0.9.")
     true_ages = np.arange(table.first_age, table.last_age + 1) - set_forward
     rates = table.rates * by_age[np.clip(true_ages, 0, LAST_AGE)]
     return replace(table, rates=rates, notes=(*table.notes, f"× {words}"))

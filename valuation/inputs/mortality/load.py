@@ -19,6 +19,7 @@ from valuation.model.assumptions.mortality import (
     AdjustedTable,
     BlendPart,
     GroupMortality,
+    ImprovementChoice,
     MortalityChoice,
     RoleChoice,
     TableChoice,
@@ -138,10 +139,13 @@ def _parts(settled: Settled, role: str, sex: int, files: MortalityFiles) -> tupl
             if scale is not None and table.base_year is None:
                 fault = f"Improvement needs the year to which the rates of {table.name} apply."
                 raise refuse(fault, "Add base_year beside the table.")
+            if isinstance(choice := values.get("improvement"), ImprovementChoice) and table.base_year:
+                year = valuation_year(files.source.valuation_date)
+                plausibility.question_horizon(choice, table.base_year, year, paths["improvement"])
             if "multiplier_by_age" in values:
-                with _at(paths["multiplier_by_age"]):
+                with _at(place := paths["multiplier_by_age"]):
                     by_age = values["multiplier_by_age"]
-                    table = with_age_multipliers(table, by_age, sex, set_forward, files.source)
+                    table = with_age_multipliers(table, by_age, sex, set_forward, files.source, place)
             multiplier = part.multiplier * values.get("multiplier", 1.0)
             floor = values.get("floor", 0.0)
             parts.append(AdjustedTable(table, scale, multiplier, set_forward, floor, part.share))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from valuation.model.assumptions.life_tables import LAST_AGE, BaseTable, Scale
-from valuation.model.assumptions.mortality import ROLES, GroupMortality
+from valuation.model.assumptions.mortality import ROLES, GroupMortality, ImprovementChoice
 from valuation.model.warnings import mortality as warnings
 
 PEOPLE = ("women", "men")
@@ -14,6 +14,7 @@ DEATHS_IN_SERVICE = (0.005, 0.35)
 """From 25 to 60. The named employee and combined tables give 1% to 14%."""
 PENSION_AGES = np.arange(55, 86)
 OLDEST_BASE_YEAR, FURTHEST_PROJECTION = 1950, 15
+FURTHEST_HORIZON = 40
 
 
 def question_rates(mortality: GroupMortality, year: int) -> None:
@@ -93,6 +94,17 @@ def question_base_year(table: BaseTable, stated: int, year: int, place: str) -> 
         warnings.BASE_YEAR.warn("", place, fault, cure)
     elif not OLDEST_BASE_YEAR <= stated <= year + FURTHEST_PROJECTION:
         warnings.BASE_YEAR.warn("", place, f"base_year is {stated}, in a valuation of {year}.")
+
+
+def question_horizon(choice: ImprovementChoice, base_year: int, year: int, place: str) -> None:
+    for key, until in (("static_year", choice.static_year), ("last_year", choice.last_year)):
+        if until is not None and until < base_year:
+            fault = f"{key} is {until}, before the table's own year of {base_year}."
+        elif until is not None and key == "static_year" and until > year + FURTHEST_HORIZON:
+            fault = f"{key} is {until}, in a valuation of {year}."
+        else:
+            continue
+        warnings.BASE_YEAR.warn("", place, fault, "Give the year to which the table is projected.")
 
 
 def question_role(title: str, held: str | None, role: str, place: str) -> None:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from valuation.inputs.mortality import shapes
 from valuation.model.assumptions.life_tables import LAST_AGE, BaseTable, Scale
 from valuation.model.problems import InputError, Problem
+from valuation.model.warnings.mortality import NOT_A_TABLE
 
 MEASURES = {
     "qx": {"q", "qx", "deaths", "mortality"},
@@ -54,6 +55,11 @@ class Series:
             rates, notes = self._from_lives(rates), ("from its numbers living",)
         elif self.measure == "px":
             rates, notes = 1 - rates, ("from its chances of surviving",)
+        elif {"mu", "mux", "mx", "central"} & set(said := words(self.heading)) or said[:2] == ["force", "of"]:
+            fault = (
+                "These are headed as forces of mortality or central rates, and are used as chances of dying."
+            )
+            NOT_A_TABLE.warn(self.file, self.heading, fault, "Give q, which is 1 − exp(−force).")
         ages, known = self.ages.min() + np.arange(len(rates)), ~np.isnan(rates)
         self._check_range(rates[:, None], 0.0, 1.0, shapes.why_no_table(rates[known]))
         shapes.question_table(
@@ -139,9 +145,11 @@ def measure_named(heading: str) -> str:
 
 
 def base_year_named(title: str) -> int | None:
-    """As stated, or that of a standard table whose name holds the title's only year."""
+    """As stated or projected to, or that of a standard table whose name holds the title's only year."""
     if stated := re.search(r"Base Year\D{0,20}(?:\d\d?, )?((?:19|20)\d\d)", title, re.IGNORECASE):
         return int(stated[1])
+    if projected := re.search(r"projected\b.{0,40}?\bto ((?:19|20)\d\d)", title, re.IGNORECASE):
+        return int(projected[1])
     named = re.search(r"\b(?:Pub|Pri|RP)[A-Z.]{0,4}-(20\d\d)", title)
     years = set(re.findall(r"(?:19|20)\d\d", title))
     return int(named[1]) if named and len(years) == 1 and "project" not in title.casefold() else None

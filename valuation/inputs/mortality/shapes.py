@@ -58,6 +58,9 @@ def question_table(file: str, place: str, ages: Ages, rates: Floats, *, headed_a
             f"{old}. Is the file an improvement scale, or another assumption?"
         )
         warnings.NOT_A_TABLE.warn(file, place, fault)
+    elif ages[0] <= 90 and ages[-1] >= 100 and 0 < at(100) < min(0.2, 1.3 * at(90)):
+        fault = f"These mortality rates stop climbing: {at(90):.4g} at 90 and {at(100):.4g} at 100."
+        warnings.NOT_A_TABLE.warn(file, place, fault, "Check that a rate was not copied down the column.")
     else:
         _question_jumps(file, place, ages, rates)
 

@@ -15,7 +15,8 @@ SPIKE = Code(
 )
 SHORT = Code(
     "curve_short",
-    "A curve stops before 20 years, or starts after 10. Pensions run far longer, and the end rate holds.",
+    "A curve stops before 20 years, starts after 10, or leaps over more than 20, so the rates at which most "
+    "pensions are valued are a guess.",
     "Give the whole curve, to 30 years for Treasuries and at least 20 for TIPS.",
 )
 MONTHS = Code(
@@ -32,13 +33,14 @@ DATE = Code(
 KIND = Code(
     "curve_kind",
     "A curve file's header, title or name leaves in doubt whether it holds the zero rates that are wanted: "
-    "it speaks of par yields, forward rates, the other curve or other bonds.",
+    "it speaks of par yields, forward rates, the other curve, other bonds, or rates adjusted or averaged.",
     'Head the column "zero rate", "par yield" or "discount factor", and name the nominal file for treasury '
     "and the real one for tips.",
 )
 LEVEL = Code(
     "curve_level",
-    "A curve's long rates are outside all that the Treasury or TIPS market has shown.",
+    "A curve's long rates are outside all that the Treasury or TIPS market has shown, or a file's are far "
+    "from the bundled curve of its date.",
     "Check the rates and their unit: 0.045 is 4.5%.",
 )
 BREAK_EVEN = Code(

@@ -21,7 +21,8 @@ JUMP = Code(
 )
 LEVEL = Code(
     "mortality_level",
-    "After every adjustment, mortality is far lighter or heavier than in any standard table.",
+    "After every adjustment, mortality is far lighter or heavier than in any standard table; or one "
+    "age's multiplier is outside 0.2 to 4.",
     "Check the table's unit, and the multiplier, set-forward, floor and base year.",
 )
 IMPROVEMENT_LEVEL = Code(
@@ -43,7 +44,8 @@ WRONG_ROLE = Code(
 BASE_YEAR = Code(
     "mortality_base_year",
     "`base_year` is not the year that the table itself states, or is far from any table's. Improvement "
-    "runs from it, so years of improvement are lost or counted twice.",
+    "runs from it, so years of improvement are lost or counted twice. Or the table is projected to a year "
+    "before its own, or very far ahead.",
     "Remove base_year, or correct it. To project a table to a year and stop, use improvement.static_year.",
 )
 MISNAMED = Code(
