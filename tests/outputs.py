@@ -73,3 +73,18 @@ def _profile():
 
 def _same(stored, fresh):
     return fresh == (pytest.approx(stored, rel=1e-9, abs=1e-4) if isinstance(stored, int | float) else stored)
+
+
+def pdf_tags(path):
+    """Each element of the structure tree in reading order, as (its tag, its dictionary)."""
+
+    def walk(node):
+        node = node.get_object()
+        if isinstance(node, list):
+            for each in node:
+                yield from walk(each)
+        elif isinstance(node, dict) and "/S" in node:
+            yield node["/S"][1:], node
+            yield from walk(node["/K"]) if "/K" in node else ()
+
+    return list(walk(PdfReader(path).root_object["/StructTreeRoot"]["/K"]))

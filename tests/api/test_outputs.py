@@ -2,6 +2,7 @@ import errno
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from types import SimpleNamespace
@@ -14,7 +15,8 @@ from valuation.api.outputs import write_outputs
 from valuation.model.problems import InputError
 from valuation.report import data_files
 from valuation.report.data_files import Ledger
-from valuation.report.render import pdf
+from valuation.report.document import Chapter, Document
+from valuation.report.render import browser, pdf
 
 NEW = {"a.json": lambda: {"new": 1}, "b.toml": lambda: "new", "c.toml": lambda: "new"}
 EARLIER = {"a.json": "earlier", "c.toml": "earlier"}
@@ -118,7 +120,7 @@ def test_a_file_in_place_of_the_folder(folder):
         write_outputs(folder / "a.json" / "out", NEW)
 
 
-def test_without_pango_the_other_files_are_written(folder, monkeypatch):
+def test_without_pango_or_a_browser_only_a_plans_own_templates_go_unprinted(folder, monkeypatch):
     class NoPango:
         def find_spec(self, name, *_):
             if name == "weasyprint":
@@ -126,13 +128,16 @@ def test_without_pango_the_other_files_are_written(folder, monkeypatch):
 
     monkeypatch.delitem(sys.modules, "weasyprint", raising=False)
     monkeypatch.setattr(sys, "meta_path", [NoPango(), *sys.meta_path])
-    (folder / "r.pdf").write_text("earlier")
-    written = write_outputs(folder, NEW | {"r.pdf": raising(AssertionError())})
+    monkeypatch.setattr(browser, "find", lambda: None)
+    standard = Document("Title", "Plan", "Today", [Chapter("one", "One", ["Text."])])
+    assert write_outputs(folder, {"r.pdf": lambda: standard}).files[0].read_bytes().startswith(b"%PDF")
+    contents = NEW | {"r.pdf": lambda: replace(standard, templates=[folder / "custom.css"])}
+    written = write_outputs(folder, contents)
     assert [file.name for file in written.files] == list(NEW)
     assert "from an earlier run" in written.warnings[0]
     assert pdf.PANGO[sys.platform] in written.warnings[0]
-    with pytest.raises(InputError, match="needs the Pango library"):
-        write_outputs(folder, NEW | {"r.pdf": raising(AssertionError())}, "pdf")
+    with pytest.raises(InputError, match="needs Edge, Chrome, Chromium or the Pango library"):
+        write_outputs(folder, contents, "pdf")
 
 
 def test_json_has_no_nan(tmp_path):

@@ -14,7 +14,6 @@ from valuation.api.provenance import of_file, of_inputs
 from valuation.api.record import recorded
 from valuation.api.replaced import KEPT
 from valuation.report.document import Chapter, Document
-from valuation.report.render.pdf import missing_library
 
 LOWER = {"economy.investment_return": 0.06}
 
@@ -116,12 +115,10 @@ def test_each_command_sets_its_own_aside(tmp_path, stem):
     assert held(tmp_path / f"replaced/{stem}-1") == earlier
 
 
-@pytest.mark.parametrize("kind", ["xlsx", "pdf"])
+@pytest.mark.parametrize("kind", ["xlsx", "pdf", "docx", "html"])
 def test_a_file_says_what_it_was_made_from(tmp_path, kind):
-    if kind == "pdf" and missing_library():
-        pytest.skip("needs the Pango library")
     files = {Path(f"{number}.csv"): f"{number:08x}" * 8 for number in range(70)}
-    (file,) = write_outputs(tmp_path, {f"a.{kind}": document}, None, files, LOWER).files
+    (file,) = write_outputs(tmp_path, {f"a.{kind}": document}, kind, files, LOWER).files
     assert of_file(file) == of_inputs(files.values(), LOWER)
     assert kind != "pdf" or PdfReader(file, strict=True).pages
 

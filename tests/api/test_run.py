@@ -66,7 +66,7 @@ def test_the_result_prints_both_views():
 def test_a_refused_run_reports_everything_and_leaves_earlier_outputs(out):
     before = {file: file.read_bytes() for file in out.iterdir()}
     with pytest.raises(valuation.InputError, match=r"--write.*\n.*investment_return"):
-        valuation.run(CASE, out=out, write="docx", overrides={"economy.investment_return": 7})
+        valuation.run(CASE, out=out, write="pptx", overrides={"economy.investment_return": 7})
     assert {file: file.read_bytes() for file in out.iterdir()} == before
 
 

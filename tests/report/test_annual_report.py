@@ -17,12 +17,6 @@ EXPECTED = pd.read_csv(CASES / "two_tiers" / "expected.csv", dtype={"id": str})
 CENSUS = pd.read_csv(CASES / "two_tiers" / "census.csv", dtype={"id": str})
 
 
-@pytest.fixture(autouse=True)
-def no_charts(monkeypatch):
-    """Drawing is slow, and has its own tests."""
-    monkeypatch.setattr(pdf, "_picture", lambda chart: "")
-
-
 @pytest.fixture(scope="module")
 def workbook(tmp_path_factory):
     out = tmp_path_factory.mktemp("two_tiers")

@@ -28,7 +28,6 @@ def pdf(tmp_path_factory):
     return path
 
 
-@needs_pango
 def test_text_stays_text(pdf):
     text = pdf_text(pdf)
     assert " ".join(specimen.AWKWARD) in text
@@ -36,7 +35,6 @@ def test_text_stays_text(pdf):
     assert not [link for link in links if "/A" in link]
 
 
-@needs_pango
 def test_pages_carry_contents_and_repeated_heads(pdf):
     pages = [" ".join(page.extract_text().split()) for page in PdfReader(pdf).pages]
     starts = next(number for number, page in enumerate(pages, 1) if "Line 0" in page)

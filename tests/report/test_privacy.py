@@ -44,14 +44,13 @@ def folder(tmp_path_factory):
     return root / "2025"
 
 
-def report(folder, monkeypatch, **overrides):
-    monkeypatch.setattr(pdf, "_picture", lambda _chart: "")
+def report(folder, **overrides):
     document = valuation.value(valuation.load_plan(folder, overrides=overrides))._document()
     return document, pdf.as_page(document).partition("<body>")[2]
 
 
-def test_one_members_amounts_and_ids_are_in_the_workbook_alone(folder, monkeypatch):
-    document, page = report(folder, monkeypatch)
+def test_one_members_amounts_and_ids_are_in_the_workbook_alone(folder):
+    document, page = report(folder)
     # The chief's pay; two pensions; and the retirees' total, which is the rolls' less the disabled member's.
     for private in ("187,653", "31,417", "27,183", "277,331", "DIED", "CHIEF"):
         assert private not in page
@@ -63,8 +62,8 @@ def test_one_members_amounts_and_ids_are_in_the_workbook_alone(folder, monkeypat
     assert "*" not in values
 
 
-def test_the_setting_shows_amounts_but_never_ids(folder, monkeypatch):
-    _, page = report(folder, monkeypatch, **{"report.smallest_cell": 0})
+def test_the_setting_shows_amounts_but_never_ids(folder):
+    _, page = report(folder, **{"report.smallest_cell": 0})
     assert all(figure in page for figure in ("187,653", "31,417", "27,183", "277,331"))
     assert "DIED" not in page
     assert "Withheld" not in page
@@ -113,14 +112,14 @@ def test_no_more_is_withheld_than_one_cell_needs():
     assert not withheld_cells(members + 4, 5).any()
 
 
-def test_an_age_band_that_is_one_status_cannot_shield_another(tmp_path, monkeypatch):
+def test_an_age_band_that_is_one_status_cannot_shield_another(tmp_path):
     lines = [f"R{n},retired,F,66,,,20000" for n in range(9)] + [
         f"S{n},survivor,F,81,,,11000" for n in range(5)
     ]
     head = "id,status,sex,age,service,salary,benefit"
     (tmp_path / "census.csv").write_text("\n".join([head, *lines, "OLD,retired,M,95,,,27183"]))
     (tmp_path / "plan.toml").write_text(PLAN.format(year=2024, prior=""))
-    document, _ = report(tmp_path, monkeypatch)
+    document, _ = report(tmp_path)
     blocks = [b for c in document.chapters for b in c.blocks if isinstance(b, Exhibit) and b.only == "pdf"]
     (ages,) = (each for each in blocks if each.title == "Pensions by age")
     # The survivors' band is the next smallest, but their total stands under their status.

@@ -14,7 +14,7 @@ from valuation.report.cells import Cell
 from valuation.report.charts import Lines
 from valuation.report.document import Chapter, Document
 from valuation.report.exhibits import Column, Exhibit, Listing, row
-from valuation.report.render import pdf
+from valuation.report.render import pdf, webpage
 from valuation.report.render.confined import Limits
 
 needs_pango = pytest.mark.skipif(bool(pdf.missing_library()), reason="needs the Pango library")
@@ -78,7 +78,7 @@ def test_no_template_reaches_a_file(tmp_path, monkeypatch, text):
     ],
 )
 def test_a_template_that_runs_away_is_stopped(tmp_path, monkeypatch, text, reason):
-    monkeypatch.setattr(pdf, "FILLING", Limits(1, 1_000))
+    monkeypatch.setattr(webpage, "FILLING", Limits(1, 1_000))
     with pytest.raises(InputError, match=rf"cover\.html: .*({reason})"):
         pdf.as_page(own(tmp_path, text))
 

@@ -1,9 +1,11 @@
 """Writing a command's files: all of them whole, or none."""
 
 import os
+import secrets
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from errno import EDQUOT, ENOSPC
@@ -12,14 +14,15 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from valuation.api.kinds import ALL_KINDS, BESIDE_A_PDF, kind_of
+from valuation.api.kinds import KINDS as KINDS
+from valuation.api.kinds import REPORT_KINDS as REPORT_KINDS
+from valuation.api.kinds import chosen_kinds as chosen_kinds
 from valuation.api.provenance import Provenance, of_inputs, of_json
 from valuation.api.replaced import command_of, outdated, prune
-from valuation.model.problems import InputError, Problem, suggest
+from valuation.model.problems import InputError, Problem
 from valuation.model.words import abridged
 from valuation.report.formats import listed
-
-REPORT_KINDS = ("pdf", "xlsx", "json")
-KINDS = (*REPORT_KINDS, "csv")
 
 Contents = dict[str, Callable[[], Any]]
 """What makes each file's content, by the file's name."""
@@ -31,25 +34,6 @@ class Written:
 
     files: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
-
-
-def chosen_kinds(write: str | Iterable[str] | None, offered: Iterable[str] = KINDS) -> tuple[str, ...]:
-    """The kinds of file that `--write` names, or all. Call it before the work, to refuse early."""
-    offered = tuple(offered)
-    if write is None:
-        return offered
-    names = write.replace(",", " ").split() if isinstance(write, str) else write
-    kinds = tuple(name.strip().lower().lstrip(".") for name in names)
-    problems = [
-        Problem("", "--write", f'"{kind}" is not a kind of file written here.', suggest(kind, offered))
-        for kind in kinds
-        if kind not in offered
-    ]
-    if not kinds:
-        problems.append(Problem("", "--write", "It is empty.", f"Name any of: {', '.join(offered)}."))
-    if problems:
-        raise InputError(problems)
-    return kinds
 
 
 def output_folder(out: str | Path | None, name: str) -> Path:
@@ -76,12 +60,14 @@ def write_outputs(
     write: str | Iterable[str] | None = None,
     inputs: Iterable[Path] = (),
     overrides: Mapping[str, Any] | None = None,
+    offered: Iterable[str] = (),
 ) -> Written:
     """Write the files that `write` asks for, making each one's content only if it is wanted, and once.
 
     By the name's ending, the content is a Document (.pdf, .xlsx), a mapping (.json) or a DataFrame (.csv).
     A string is written as it is, and a file with any other ending is always written. None replaces one of
-    the `inputs`.
+    the `inputs`. Whatever has a .pdf also has a .docx and an .html on request. `offered` are further kinds
+    that `write` may name, though there is no such file this time.
 
     Earlier files made from other inputs are set aside. A command whose result depends on nothing but its
     `inputs`, given with their hashes, and its `overrides` passes both; any other is known by its JSON.
@@ -89,30 +75,30 @@ def write_outputs(
     folder, hashes = Path(folder), list(inputs.values()) if isinstance(inputs, Mapping) else []
     inputs, once = list(inputs), {make: cache(make) for make in contents.values()}
     contents = {name: once[make] for name, make in contents.items()}
-    kinds = chosen_kinds(write, [kind for kind in KINDS if kind in map(_kind, contents)])
-    wanted = [name for name in contents if _kind(name) in kinds or _kind(name) not in KINDS]
+    for name in [name for name in contents if name.endswith(".pdf")]:
+        contents = contents | {name.removesuffix("pdf") + kind: contents[name] for kind in BESIDE_A_PDF}
+    kinds = chosen_kinds(write, [kind for kind in ALL_KINDS if kind in (*map(kind_of, contents), *offered)])
+    wanted = [name for name in contents if kind_of(name) in kinds or kind_of(name) not in ALL_KINDS]
     protect_inputs(folder, wanted, inputs)
-    unmade, advice = _without_pango(wanted, kinds)
-    wanted = [name for name in wanted if name not in unmade]
 
     new_folders = [each for each in (folder, *folder.parents) if not os.path.lexists(each)]
-    staging, at = None, folder
+    staging = None
     try:
         folder.mkdir(parents=True, exist_ok=True)
         _refuse_strays(folder, [folder / name for name in wanted])
         _refuse_locked([folder / name for name in wanted])
-        staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+        staging = _staging_folder(folder)
         made = _provenance(contents, hashes, overrides)
-        for name in wanted:
-            at = folder / name
-            _write(contents[name](), staging / "new" / name, made.stamp)
-        at = folder
+        unmade = _write_all({name: contents[name] for name in wanted}, folder, staging / "new", made.stamp)
+        if unmade and set(kinds) <= set(map(kind_of, unmade)):
+            raise InputError(Problem("", "", "No PDF can be made here.", next(iter(unmade.values()))))
+        wanted = [name for name in wanted if name not in unmade]
         earlier = outdated(folder, contents, made, inputs)
         moves = {file: to for file, to in earlier.moves.items() if not _lock(file)}
         _refuse_strays(folder, moves.values())
         _move_in(wanted, moves, staging, folder)
     except OSError as error:
-        raise InputError(unwritable(at, error)) from error
+        raise InputError(unwritable(folder, error)) from error
     finally:
         if staging:
             shutil.rmtree(staging, ignore_errors=True)
@@ -124,29 +110,16 @@ def write_outputs(
     warnings = [
         f"{folder / name} was not written."
         f"{' The one there is from an earlier run.' * (folder / name).exists()} {advice}"
-        for name in unmade
+        for name, advice in unmade.items()
     ]
     left = [*earlier.others, *(file for file in earlier.moves if file not in moves)]
     return Written(tuple(folder / name for name in wanted), (*warnings, *_remarks(folder, moves, left)))
 
 
-def _without_pango(wanted: list[str], kinds: tuple[str, ...]) -> tuple[list[str], str]:
-    """The PDFs that cannot be made on this machine, and the cure."""
-    if "pdf" not in kinds:
-        return [], ""
-    from valuation.report.render.pdf import missing_library
-
-    if not (advice := missing_library()):
-        return [], ""
-    if set(kinds) == {"pdf"}:
-        raise InputError(Problem("", "", "No PDF can be made here.", advice))
-    return [name for name in wanted if _kind(name) == "pdf"], advice
-
-
 def _provenance(
     contents: Mapping[str, Callable[[], Any]], hashes: list[str], overrides: Mapping[str, Any] | None
 ) -> Provenance:
-    data = [make for name, make in contents.items() if _kind(name) == "json"]
+    data = [make for name, make in contents.items() if kind_of(name) == "json"]
     if data and overrides is None and command_of(contents):
         return of_json(data[0]())
     return of_inputs(hashes, overrides)
@@ -161,26 +134,63 @@ def _remarks(folder: Path, moves: Mapping[Path, Path], left: list[Path]) -> Iter
         yield f"These files in {folder} were made from other inputs or overrides, and are still there: {names}."
 
 
-def _kind(name: str) -> str:
-    return name.rpartition(".")[2]
+def _write_all(
+    contents: Mapping[str, Callable[[], Any]], folder: Path, new: Path, stamp: str
+) -> dict[str, str]:
+    """Write to `new`. Returns the PDFs that this machine cannot make, each with the cure."""
+    unmade, at = {}, folder
+    # The typesetter lets go of Python's lock, so it sets the pages while the other files are written.
+    beside = ThreadPoolExecutor(min(4, os.cpu_count() or 1))
+    begun: dict[Path, Future[None]] = {}
+    try:
+        for name in sorted(contents, key=lambda name: not name.endswith(".pdf")):
+            at, content = folder / name, contents[name]()
+            if name.endswith(".pdf") and not isinstance(content, str):
+                from valuation.report.render.pdf import cannot_print, start_pdf
+
+                if advice := cannot_print(content):
+                    unmade[name] = advice
+                else:
+                    (new / name).parent.mkdir(parents=True, exist_ok=True)
+                    begun[at] = start_pdf(content, new / name, stamp, beside)
+            else:
+                _write(content, new / name, stamp)
+        for at in begun:
+            begun[at].result()
+    except OSError as error:
+        raise InputError(unwritable(at, error)) from error
+    finally:
+        beside.shutdown(cancel_futures=True)
+    return unmade
 
 
 def _write(content: Any, path: Path, stamp: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     if isinstance(content, str):
-        path.write_text(content, encoding="utf-8")
-    elif path.suffix == ".pdf":
-        from valuation.report.render.pdf import write_pdf
-
-        write_pdf(content, path, stamp)
+        path.write_text(content, encoding="utf-8", newline="\n")
     elif path.suffix == ".xlsx":
         from valuation.report.render.workbook import write_workbook
 
         write_workbook(content, path, stamp)
+    elif path.suffix == ".docx":
+        from valuation.report.render.word import write_word
+
+        write_word(content, path, stamp)
+    elif path.suffix == ".html":
+        from valuation.report.render.webpage import write_webpage
+
+        write_webpage(content, path, stamp)
     else:
         from valuation.report.data_files import write_csv, write_json
 
         (write_csv if path.suffix == ".csv" else write_json)(content, path)
+
+
+def _staging_folder(folder: Path) -> Path:
+    """Not by mkdtemp: on Windows its folder is private, and files keep that when they are moved out."""
+    staging = folder / f".writing-{secrets.token_hex(4)}"
+    staging.mkdir()
+    return staging
 
 
 def _refuse_strays(folder: Path, targets: Iterable[Path]) -> None:
@@ -208,7 +218,9 @@ def _lock(file: Path) -> tuple[str, str] | None:
         return "A folder has this name.", "Move it"
     if not file.exists():
         return None
-    if held := [lock for lock in (f"~${file.name}", f".~lock.{file.name}#") if file.with_name(lock).exists()]:
+    # Word's mark takes the place of up to two letters of a long name.
+    marks = (f"~${file.name}", f"~${file.name[min(2, max(0, len(file.stem) - 6)) :]}", f".~lock.{file.name}#")
+    if held := [mark for mark in marks if file.with_name(mark).exists()]:
         return "It is open in another program.", f"Close it (if it is closed, delete {held[0]})"
     if not os.access(file, os.W_OK) or not file.stat().st_mode & 0o222:
         return "It is read-only.", "Make it writable"

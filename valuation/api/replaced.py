@@ -25,7 +25,9 @@ def _reports(stem: str, kinds: str = "pdf xlsx json docx html") -> tuple[str, ..
 FILES = {
     "valuation": (
         *_reports("report", "pdf docx html"),
+        *_reports("board", "pdf docx html"),
         "valuation.xlsx",
+        "finance.xlsx",
         "results.json",
         "members.csv",
         FILE_NAME,
@@ -125,7 +127,7 @@ def _repeats(files: list[Path], contents: Mapping[str, Callable[[], Any]], new: 
     for file in files:
         if file.suffix == ".toml" and file.name in contents:
             verdicts.append(file.is_file() and file.read_text("utf-8", "replace") == contents[file.name]())
-        elif file.suffix in (".pdf", ".xlsx", ".json"):
+        elif file.suffix in (".pdf", ".xlsx", ".json", ".docx", ".html"):
             earlier = of_file(file)
             verdicts.append(earlier is not None and new.repeats(earlier))
     return bool(verdicts) and all(verdicts)

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from valuation.api.outputs import Written, chosen_kinds, output_folder, report_files, write_outputs
+from valuation.api.outputs import KINDS, Written, chosen_kinds, output_folder, report_files, write_outputs
 from valuation.api.plans import as_plan
 from valuation.api.record import record_of, recorded
 from valuation.api.warnings import warnings_of
@@ -82,12 +82,11 @@ class StudyResult(Printable):
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write study.pdf, .xlsx, .json and (as "csv") proposed.toml with its tables, or the kinds named."""
-        folder, kinds = output_folder(out, self._origin.slug), chosen_kinds(kinds)
-        report = report_files("study", self._document, self.as_json)
-        contents = {name: make for name, make in report.items() if name.removeprefix("study.") in kinds}
+        folder, kinds = output_folder(out, self._origin.slug), chosen_kinds(kinds, KINDS)
+        contents = report_files("study", self._document, self.as_json)
         if "csv" in kinds:
             contents |= {name: partial(str, text) for name, text in self._proposed(folder).items()}
-        return write_outputs(folder, contents, inputs=self._origin.files)
+        return write_outputs(folder, contents, kinds, self._origin.files, offered=KINDS)
 
     def _proposed(self, folder: Path) -> dict[str, str]:
         proposals = self._experience.proposals.values()

@@ -23,7 +23,10 @@ Out = Annotated[
 Write = Annotated[
     str | None,
     typer.Option(
-        "--write", metavar="KINDS", help="Which files to write, as in pdf,json.", show_default="all"
+        "--write",
+        metavar="KINDS",
+        help="Which files to write, as in pdf,json. A report also comes as docx and html.",
+        show_default="all but those two",
     ),
 ]
 Overrides = Annotated[

@@ -11,7 +11,10 @@ def command(
     overrides: Overrides = None,
     strict: Strict = False,
 ) -> None:
-    """Value a plan, and write report.pdf, valuation.xlsx, results.json and members.csv."""
+    """Value a plan, and write report.pdf, valuation.xlsx, results.json and members.csv.
+
+    --write board gives a short report for the board, and --write finance a workbook for the finance office.
+    """
     from valuation.api.run import run
 
     result = run(plan, out=out, write=write, census=census, overrides=parsed(overrides), strict=strict)

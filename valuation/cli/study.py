@@ -12,9 +12,9 @@ def command(
     strict: Strict = False,
 ) -> None:
     """Compare a plan's experience with its assumptions, and propose new ones."""
-    from valuation.api.outputs import chosen_kinds
+    from valuation.api.outputs import KINDS, chosen_kinds
     from valuation.api.study import study_experience
 
-    kinds = chosen_kinds(write)
+    kinds = chosen_kinds(write, KINDS)
     result = study_experience(plan, census=census, overrides=parsed(overrides), strict=strict)
     show(result, result.write(out, kinds))

@@ -1,4 +1,4 @@
-"""Charts, as data. Only a PDF draws them, so give a workbook the same figures as an exhibit.
+"""Charts, as data. A workbook does not draw them, so give it the same figures as an exhibit.
 
 A series is any sequence of numbers, with NaN for a gap. `marks` are labelled reference lines across
 the value axis, such as {"Fully funded": 1.0}. Money axes choose and state their own unit.
@@ -24,6 +24,10 @@ class Chart:
     notes: Sequence[str] = ()
     height: float = 2.7
     """In inches."""
+    description: str = ""
+    """What a screen reader says in the picture's place. Left empty, it is written from the data."""
+    board: bool | None = None
+    """Whether the board's report has it. None leaves that to its chapter."""
 
 
 @dataclass(frozen=True, eq=False)

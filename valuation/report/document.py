@@ -1,12 +1,13 @@
 """A document is chapters, and a chapter is blocks: prose, exhibits and charts.
 
 A block that is a string is a paragraph. No text is ever read as markup or as a formula. Prose and charts
-go to the PDF alone; what a workbook's reader needs to know belongs in an exhibit's notes.
+stay out of the workbook; what a workbook's reader needs to know belongs in an exhibit's notes.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 from valuation.report.charts import Chart
 from valuation.report.exhibits import Exhibit, Listing
@@ -67,6 +68,18 @@ Block = (
 
 
 @dataclass(frozen=True)
+class Part:
+    """Neighboring chapters, whose sheets the workbook groups under `name` and in one color.
+
+    `board` is how much of each the board's report takes, and `finance` whether the finance workbook has its sheets.
+    """
+
+    name: str
+    board: Literal["whole", "lead", "none"] = "none"
+    finance: bool = False
+
+
+@dataclass(frozen=True)
 class Chapter:
     """`key` is the name by which a plan file leaves the chapter out or adds text to it.
 
@@ -77,6 +90,8 @@ class Chapter:
     title: str
     blocks: Sequence[Block] = ()
     needs: str = ""
+    part: Part | None = None
+    """Left out, the annual report gives it one (editions.py)."""
 
 
 @dataclass(frozen=True)
@@ -97,3 +112,5 @@ class Document:
     """1,000 or 1,000,000 for figures that are known only so far."""
     motif: Sequence[Sequence[float]] = ()
     """Series to draw as hills on the cover, the tallest first."""
+    numbers: Mapping[Block, str] | None = None
+    """For a workbook that is an extract, the exhibits' numbers in the whole report."""

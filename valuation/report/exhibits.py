@@ -72,7 +72,8 @@ class Exhibit:
 
     A column given as a string holds text if it is the first, and money if not. The unit of money is
     stated for you; `subtitle` says anything else. `sheet` is a short name for the workbook's tab. A table
-    too wide for the page gets smaller type, then a page on its side.
+    too wide for the page gets smaller type, then is cut into panels. `only="pdf"` covers the Word file and the
+    web page too.
     """
 
     title: str
@@ -82,6 +83,9 @@ class Exhibit:
     subtitle: str = ""
     sheet: str = ""
     only: Medium | None = None
+    board: bool | None = None
+    """Whether the board's report has it. None leaves that to its chapter, as it does for `finance`."""
+    finance: bool | None = None
 
     def __post_init__(self) -> None:
         if wide := [each for each in self.rows if len(each.cells) > len(self.columns)]:

@@ -51,7 +51,7 @@ def confined(limits: Limits, work: Callable[..., bytes], *arguments: Any) -> byt
             capture_output=True,
             timeout=PATIENCE * limits.seconds,
             # Each of its threads would reserve memory that counts toward the limit.
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "RAYON_NUM_THREADS": "1"},
         )
     except subprocess.TimeoutExpired:
         raise too_slow from None
@@ -76,6 +76,9 @@ def serve() -> None:
         answer.write(work(*arguments))
     except MemoryError:
         os._exit(_OUT_OF_MEMORY)
+    except RecursionError:
+        answer.write(b"it is nested too deeply")
+        sys.exit(_UNFIT)
     except Unfit as error:
         answer.write("\0".join(part.replace("\0", "") for part in error.args).encode(errors="replace"))
         sys.exit(_UNFIT)

@@ -46,7 +46,11 @@ def money_unit(exhibits: Iterable[Exhibit]) -> int:
 
 
 def lay_out(exhibit: Exhibit, unit: int | None = None) -> Table:
-    table = _in_unit(exhibit, unit or money_unit([exhibit]))
+    return fitted(exhibit, _in_unit(exhibit, unit or money_unit([exhibit])))
+
+
+def fitted(exhibit: Exhibit, table: Table) -> Table:
+    """With the largest type in which it fits, and its columns' widths."""
     needs = _needs(exhibit, table)
     least = sum(least for least, _ in needs)
     size = next((size for size, room in ROOM.items() if least <= room), "sideways tiny")

@@ -15,7 +15,7 @@ def paginate(html: str) -> bytes:
     laid_out.metadata.attachments = []
     for each in laid_out.pages:
         each.links = [link for link in each.links if _is_harmless(*link[:2])]
-    return laid_out.write_pdf()
+    return laid_out.write_pdf(pdf_variant="pdf/ua-1")
 
 
 def _is_harmless(kind: str, target: str) -> bool:

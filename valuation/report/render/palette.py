@@ -4,13 +4,16 @@ from importlib.resources import files
 from pathlib import Path
 
 NAVY = "#14304F"
-TEAL = "#1B7F8C"
+TEAL = "#187582"
 AMBER = "#C98A1B"
 INK = "#1D2530"
 GREY = "#5F6B78"
 RULE = "#C9D0D8"
 WASH = "#EFF3F7"
 SERIES = (NAVY, AMBER, TEAL, "#A8443A", "#8FA9C4", "#6B8E4E", "#7B5C99", "#8A8F96", "#E0BC7A", "#7CC0C4")
+TABS = (NAVY, TEAL, "#9A6508", "#A8443A", "#4F7336", "#7B5C99", GREY, "#2F66A8")
+"""For groups of sheets. White text can be read on each."""
+COLORS = {"navy": NAVY, "teal": TEAL, "amber": AMBER, "ink": INK, "grey": GREY, "rule": RULE, "wash": WASH}
 
 SANS = "Source Sans Pro"
 

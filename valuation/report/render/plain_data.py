@@ -1,7 +1,7 @@
 """A document as its templates see it: text, numbers, lists and records, with no way to a file or a member."""
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import fields, is_dataclass
 from datetime import date
 from pathlib import PurePath
 from typing import Any
@@ -10,17 +10,9 @@ import numpy as np
 
 from valuation.report.cells import Cell
 from valuation.report.charts import Chart
-from valuation.report.document import Document
 from valuation.report.exhibits import Exhibit, Row
 from valuation.report.formats import Format
 from valuation.report.render.filling import Record, RowRecord
-from valuation.report.render.numbering import in_pdf
-
-
-def for_the_public(document: Document) -> Document:
-    """Without the blocks that only the workbook has, which name members."""
-    chapters = [replace(each, blocks=list(filter(in_pdf, each.blocks))) for each in document.chapters]
-    return replace(document, chapters=chapters)
 
 
 def plain_data(context: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from valuation.report.exhibits import Column, Exhibit, Listing
 from valuation.report.formats import Format, Value
 from valuation.report.render.formulas import Address, formula
 from valuation.report.render.layout import spans, text_columns
-from valuation.report.render.palette import GREY, NAVY, RULE, WASH
+from valuation.report.render.palette import GREY, NAVY, RULE, TEAL, WASH
 
 HEAD_ROW = 4
 LINE_HEIGHT = 13.5
@@ -48,6 +48,8 @@ class Sheet:
     page: Any
     styles: Styles
     widths: Sequence[float] = ()
+    home: str = ""
+    """The sheet that it links back to."""
 
     def open(self, title: str, caption: str, subtitle: str, widths: Sequence[float]) -> None:
         self.widths = widths
@@ -64,6 +66,9 @@ class Sheet:
         self.text(0, 0, title, bold=True, font_size=14, font_color=NAVY)
         self.text(1, 0, caption, font_color=GREY)
         self.text(2, 0, subtitle, font_color=GREY, italic=True)
+        if self.home:
+            link = self.styles(font_color=TEAL, font_size=8, underline=1)
+            self.page.write_url(3, 0, f"internal:{self.home}!A1", link, f"Back to {self.home}")
 
     def heads(self, heads: Sequence[Column], is_text: Sequence[bool]) -> None:
         if shared := spans(heads):

@@ -3,7 +3,8 @@
 import io
 import re
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from valuation.report.exhibits import Column, Exhibit, Listing, row
 from valuation.report.formats import TEXT
 from valuation.report.render.formulas import Address
 from valuation.report.render.numbering import labels
-from valuation.report.render.palette import GREY, NAVY, RULE, TEAL
+from valuation.report.render.palette import GREY, RULE, TABS, TEAL
 from valuation.report.render.sheets import Sheet, Styles, first_row, write_exhibit, write_listing
 
 CONTENTS = "Contents"
@@ -67,15 +68,20 @@ def _fill(book: Any, document: Document) -> None:
     homes, styles = _homes(tabs), Styles(book)
     book.set_properties({"title": f"{document.subject}: {document.title}"})
     caption = " · ".join(part for part in (document.subject, document.dated, document.notice) if part)
-    _write_contents(Sheet(book.add_worksheet(CONTENTS), styles), document, tabs, caption)
-    chapters = list(dict.fromkeys(chapter.title for chapter, _, _ in tabs))
+    colors = dict(zip(dict.fromkeys(_group(chapter) for chapter, _, _ in tabs), cycle(TABS), strict=False))
+    _write_contents(Sheet(book.add_worksheet(CONTENTS), styles), document, tabs, caption, colors)
+    book.set_tab_ratio(85)
     for chapter, block, name in tabs:
-        sheet = Sheet(book.add_worksheet(name), styles)
-        sheet.page.set_tab_color((NAVY, TEAL)[chapters.index(chapter.title) % 2])
+        sheet = Sheet(book.add_worksheet(name), styles, home=CONTENTS)
+        sheet.page.set_tab_color(colors[_group(chapter)])
         if isinstance(block, Listing):
             write_listing(sheet, block, caption)
         else:
             write_exhibit(sheet, block, caption, homes)
+
+
+def _group(chapter: Chapter) -> str:
+    return chapter.part.name if chapter.part else chapter.title
 
 
 def _tabs(document: Document) -> Iterator[Tabbed]:
@@ -119,20 +125,40 @@ def _homes(tabs: list[Tabbed]) -> dict[Cell, Address]:
     return homes
 
 
-def _write_contents(sheet: Sheet, document: Document, tabs: list[Tabbed], caption: str) -> None:
-    numbers = labels(document)
+def _write_contents(
+    sheet: Sheet, document: Document, tabs: list[Tabbed], caption: str, colors: Mapping[str, str]
+) -> None:
+    numbers = document.numbers or labels(document)
     # A sheet whose PDF form is an exhibit of its own goes by that one's number.
     twins = {each.title: label for each, label in numbers.items() if isinstance(each, Exhibit) and each.only}
     sheet.open(document.title, caption, "", [34, 72, 16])
     sheet.text(2, 0, "Totals and ratios are formulas. Blue figures on yellow are inputs.", font_color=GREY)
     sheet.heads([Column(title, TEXT) for title in ("Sheet", "Contents", "In the report")], [True] * 3)
-    at, last = first_row([]), None
+    sheet.page.outline_settings(symbols_below=False)
+    at = first_row([])
+    last: Chapter | None = None
     for chapter, block, name in tabs:
-        if chapter is not last:
-            sheet.page.set_row(at, 22)
+        color = colors[_group(chapter)]
+        if last is None or _group(chapter) != _group(last):
+            sheet.page.set_row(at, 8)
+            sheet.page.set_row(at + 1, 18)
+            look = {
+                "bold": True,
+                "font_size": 10,
+                "font_color": "#FFFFFF",
+                "bg_color": color,
+                "valign": "vcenter",
+            }
+            for column, text in enumerate((_group(chapter), "", "")):
+                sheet.text(at + 1, column, text, **look)
+            at += 2
+        if chapter is not last and chapter.title != _group(chapter):
+            sheet.page.set_row(at, 18, None, {"level": 1})
             for column, text in enumerate((chapter.title, "", "")):
-                sheet.text(at, column, text, bold=True, font_color=NAVY, bottom=1, bottom_color=RULE)
-            at, last = at + 1, chapter
+                sheet.text(at, column, text, bold=True, font_color=color, bottom=1, bottom_color=RULE)
+            at += 1
+        last = chapter
+        sheet.page.set_row(at, None, None, {"level": 1})
         link = sheet.styles(font_color=TEAL, underline=1, indent=1)
         sheet.page.write_url(at, 0, f"internal:{quote_sheetname(name)}!A1", link, name)
         sheet.text(at, 1, block.title)
