@@ -1,34 +1,32 @@
-"""Tables of rates by sex, age and service: one row a rate, or with the sexes or the years across the top."""
+"""Tables of rates by sex, age and service, laid out as programs save them or as reports print them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from valuation.inputs.bands import Band, parse_band, parse_bands
-from valuation.inputs.census.columns import SEX_SPELLINGS
+from valuation.inputs.rates.columns import RateColumn, label_columns, rate_columns, turned
+from valuation.inputs.rates.dense import blended, filled_between, laid_out
+from valuation.inputs.rates.directions import directed
+from valuation.inputs.rates.figures import read_rates
+from valuation.inputs.rates.spans import named, spans_of
+from valuation.inputs.rates.words import COLUMNS, RateHeaders
 from valuation.inputs.source import Source
-from valuation.inputs.tables import Table, fold, read_table
-from valuation.inputs.tables.cells import distinct
-from valuation.inputs.tables.header import listed
+from valuation.inputs.tables import Table, read_grids
+from valuation.inputs.tables.header import Wanted, listed
+from valuation.inputs.tables.parts import titles_in
+from valuation.inputs.tables.read import read_body
+from valuation.inputs.tables.unread import has_figures, warn_of_the_unseen
 from valuation.model.assumptions.curves import Floats
-from valuation.model.assumptions.rates import AXES, RateFile, RateTable
+from valuation.model.assumptions.rates import AXES, RateFile, RateReading, RateTable
+from valuation.model.assumptions.table_forms import TableForms
 from valuation.model.problems import InputError, Problem
 from valuation.model.section import fraction_between, refuse
-
-LAST_YEAR = 120
-MOST_CELLS = 10_000_000
-COLUMNS = {
-    "rate": ("rates", "probability", "factor", "value", "increase", "multiplier", "share", "percent", "qx"),
-    "sex": ("gender",),
-    "age": ("ages", "attained age", "age band", "age group", "age range", "age/service"),
-    "service": ("years of service", "service years", "service band", "svc", "yos", "duration", "service/age"),
-    "entry_age": ("age at entry", "age at hire", "hire age"),
-    "years_to_retirement": ("years from retirement", "years to normal retirement", "years early"),
-    "female": ("f", "females", "women", "female rate", "rate female"),
-    "male": ("m", "males", "men", "male rate", "rate male"),
-}
-_BAND_CURE = "Write a whole number from 0 to 120, or a band such as 25-29, <25 or 65+."
+from valuation.model.warnings.channel import collecting, pass_on
+from valuation.model.warnings.tables import UNIT_CONFLICT
 
 
 def load_rates(entry: float | str | RateFile, source: Source, *, low: float, high: float) -> RateTable:
@@ -36,134 +34,159 @@ def load_rates(entry: float | str | RateFile, source: Source, *, low: float, hig
         in_range: Callable[..., float] = fraction_between(low, high).func
         return RateTable.flat(in_range(entry))
     entry = RateFile(file=entry) if isinstance(entry, str) else entry
-    chosen = {"rate": entry.column} if entry.column else {}
-    table = read_table(
-        source.path(entry.file), COLUMNS, sheet=entry.sheet, chosen=chosen, required=list(chosen)
-    )
-    spans = {axis: _spans(table, axis) for axis in AXES if axis in table.positions}
-    across, columns = _rate_columns(table, list(spans))
-    rates = {name: _rates(table, name, low, high, required=across in (None, "sex")) for name in columns}
+    tables = [_load(part, source.path(part.file or ""), low, high) for part in entry.parts]
+    if not entry.blend:
+        return tables[0]
+    shares = [part.share for part in entry.blend]
+    blend = blended(tables, shares)
+    if np.isnan(blend.values).all():
+        raise refuse("These tables have no age, service and sex in common.", "Fill their gaps.", "blend")
+    _question_unlike(tables)
+    return replace(blend, values=_scaled(blend.values, entry.multiplier, low, high))
+
+
+def _question_unlike(tables: list[RateTable]) -> None:
+    highest = max(np.nanmax(table.values) for table in tables)
+    for table in tables:
+        if table.as_written and 0 < 30 * np.nanmax(table.values) < highest:
+            fault = (
+                f"Its figures are read {table.unit}, which makes them tiny beside those blended with them."
+            )
+            UNIT_CONFLICT.warn(table.source, "", fault)
+
+
+def _load(entry: RateReading, path: Path, low: float, high: float) -> RateTable:
+    headers = {f"header {at}": each for at, each in enumerate([*entry.axes.values(), *entry.columns])}
+    chosen = {"rate": entry.column} if isinstance(entry.column, str) else {}
+    wanted = RateHeaders(COLUMNS, (), {}, also=headers | chosen, printed=True)
+    try:
+        with collecting() as warnings:
+            table = _read(entry, path, wanted, low, high)
+    except InputError as error:
+        raise _of_several_tables(entry, path, wanted) or error from None
+    pass_on(warnings)
+    return table
+
+
+def _of_several_tables(entry: RateReading, path: Path, wanted: Wanted) -> InputError | None:
+    """The cause of whatever went wrong, if several tables were read as one."""
+    if entry.title or entry.cells:
+        return None
+    with suppress(InputError):
+        grids = [grid for grid in read_grids(path, entry.sheet) if grid.cells and not grid.hidden]
+        if len(grids) == 1 and len(titles := list(dict.fromkeys(titles_in(grids[0], wanted)))) > 1:
+            cure = f'Name one in the plan file with title = "…" or cells = "A1:C20": {listed(titles)}.'
+            return InputError(Problem(str(path), "", f"There are {len(titles)} tables here.", cure))
+    return None
+
+
+def _read(entry: RateReading, path: Path, wanted: Wanted, low: float, high: float) -> RateTable:
+    body = read_body(path, wanted, entry)
+    table = Table(body, {named(at): at for at in body.columns}, TableForms(), findings=list(body.findings))
+    if not len(table):
+        table.refuse_if_any()
+    labels, across = turned(body, label_columns(body, entry))
+    labels, columns = directed(body, labels, rate_columns(body, labels, entry), entry, across)
+    spans = spans_of(table, labels, columns)
+    names = [named(each.at) for each in columns]
+    # In a grid, or beside other sets of rates, an empty cell is one that does not arise.
+    is_whole = not entry.column and all(set(each.of) <= {"sex"} for each in columns)
+    read = read_rates(table, names, spans.used & is_whole, entry, low, high)
+    table.refuse_if_any()
+    warn_of_the_unseen(table)
+
+    by_axis = {axis: span.reshape(-1, 2) for axis, span in spans.by_axis.items()}
+    rates = np.where(spans.used, [each.values for each in read], np.nan)
+    empty = spans.used & np.isnan(rates)
+
+    def dense(rates: Floats) -> RateTable:
+        laid, earlier = laid_out(
+            by_axis, np.where(empty, np.nan if entry.empty is None else entry.empty, rates).ravel()
+        )
+        _refuse_repeats(table, labels, columns, laid.axes, earlier.reshape(rates.shape))
+        if np.isnan(laid.values).all():
+            raise InputError(Problem(table.file, "", "The table has no rates.", "Fill them in."))
+        return _as_asked(laid, entry, low, high)
+
+    found, unit = dense(rates), read[0]
+    from_words = unit.factor != 1 and not entry.unit and not unit.place.startswith("the cell")
+    if from_words and high == 1 and np.nanmax(rates, initial=0) <= unit.factor:
+        return replace(found, unit=unit.unit, as_written=dense(np.round(rates / unit.factor, 14)))
+    return found
+
+
+def _refuse_repeats(
+    table: Table,
+    labels: dict[int, str],
+    columns: list[RateColumn],
+    axes: tuple[str, ...],
+    earlier: NDArray[np.intp],
+) -> None:
+    if (earlier < 0).all():
+        return
+    number, row = np.argwhere(earlier >= 0)[0]
+    first_number, first_row = divmod(earlier[number, row], len(table))
+    if first_row == row:
+        both = [table.body.headers[columns[each].at] for each in (first_number, number)]
+        fault = f'The columns "{both[0]}" and "{both[1]}" give rates for the same members.'
+        cure = "Remove one, or put a banner over each set and name one with `column`."
+        raise InputError(Problem(table.file, "header", fault, cure))
+    what = " and ".join(axes).replace("_", " ")
+    fault = f"Another rate already covers this {what}." if axes else "There is more than one rate."
+    others = {
+        column.header: column
+        for at, column in table.body.columns.items()
+        if at not in labels and all(at != each.at for each in columns) and column.header
+        if column.cells[first_row] != column.cells[row]
+    }
+    # Other columns of rates differ from row to row too, but they tell no set of rows from another.
+    telling = [
+        header
+        for header, column in others.items()
+        if not has_figures(column) or not any("." in text or "%" in text for text in table.text(header))
+    ]
+    if telling:
+        header, value = telling[0], others[telling[0]].cells[first_row].as_py() or ""
+        cure = (
+            f"It differs from row {table.rows[first_row]} under {listed(telling)}. Pick the rows to read, as in "
+            f'where = {{ "{header[:60]}" = "{value[:60]}" }}, or name a column of ages or years with `axes`.'
+        )
+        raise InputError(Problem(table.file, f"row {table.rows[row]}", fault, cure))
+    for each, rows in zip(columns, earlier >= 0, strict=True):
+        table.flag(
+            rows, named(each.at), fault, f"Keep one. Rates can vary by columns named {', '.join(AXES)}."
+        )
     table.refuse_if_any()
 
-    # From here each rate is one entry, with its row and the span of whole numbers it covers on each axis.
-    spans = {axis: np.tile(span, (len(columns), 1)) for axis, span in spans.items()}
-    if across:
-        spans[across] = np.repeat([(band.low, band.high) for band in columns.values()], len(table), axis=0)
-    dense = _laid_out(table, {axis: spans[axis] for axis in AXES if axis in spans}, rates)
-    values = dense.values
-    for position, axis in enumerate(dense.axes):
-        if entry.between and axis != "sex":
-            values = np.apply_along_axis(_between, position, values, entry.between)
-    return replace(dense, values=_scaled(values, entry.multiplier, low, high), source=entry.file)
+
+def _as_asked(table: RateTable, entry: RateReading, low: float, high: float) -> RateTable:
+    """Filled in, shifted and scaled."""
+    rules: dict[str, str] = {}
+    if isinstance(entry.between, dict):
+        rules = {str(axis): rule for axis, rule in entry.between.items()}
+    elif entry.between:
+        rules = {axis: entry.between for axis in table.axes if axis != "sex"}
+    shift = {str(axis): years for axis, years in entry.shift.items()}
+    for key, axes in (("between", rules), ("shift", shift)):
+        if strays := [axis for axis in axes if axis not in table.axes]:
+            raise refuse(
+                f"{entry.file} does not vary by {strays[0]}.", "Remove this key.", f"{key}.{strays[0]}"
+            )
+    first = tuple(start + shift.get(axis, 0) for axis, start in zip(table.axes, table.first, strict=True))
+    values = _scaled(filled_between(table, rules), entry.multiplier, low, high)
+    return RateTable(values, table.axes, first, _called(entry))
 
 
-def _spans(table: Table, axis: str) -> Floats:
-    """Each row's lowest and highest value on an axis."""
-    if axis == "sex":
-        spellings = SEX_SPELLINGS | {"both": ("all", "unisex")}
-        return np.array([(0.0, 0), (1, 1), (0, 1)])[table.choices(axis, spellings, required=True)]
-    texts, index = distinct(table.cells(axis, required=True))
-    bands = parse_bands(texts)
-    spans = np.array(
-        [(band.low, band.high) if band and _fits(band, axis) else (np.nan,) * 2 for band in bands]
-    )
-    table.flag(
-        np.isnan(spans[index, 0]), axis, '"{value}" is not a whole number of years or a band.', _BAND_CURE
-    )
-    return spans[index]
-
-
-def _fits(band: Band, axis: str) -> bool:
-    lowest = -LAST_YEAR if axis == "years_to_retirement" else 0
-    return all(np.isinf(end) or lowest <= end <= LAST_YEAR for end in (band.low, band.high))
-
-
-def _rate_columns(table: Table, axes: list[str]) -> tuple[str | None, dict[str, Band]]:
-    """The axis that runs across the top, if one does, and where on it each column of rates stands."""
-    if "rate" in table.positions:
-        return None, {"rate": Band(0, 0)}
-    if "sex" not in axes and (sexes := [sex for sex in ("female", "male") if sex in table.positions]):
-        return "sex", {sex: Band(sex == "male", sex == "male") for sex in sexes}
-    headers = table.other_headers
-    across = "age" if "service" in axes else "service"
-    if across not in axes and {"age", "entry_age", "service"} & set(axes) and any(map(parse_band, headers)):
-        columns = {}
-        for header, band in zip(headers, parse_bands(headers), strict=True):
-            if band is None or not _fits(band, across):
-                fault = f'"{header}" stands among the columns by {across}, and is not a number of years.'
-                raise InputError(Problem(table.file, "header", fault, _BAND_CURE))
-            if header in columns:
-                raise InputError(Problem(table.file, "header", f'"{header}" stands twice.', "Remove one."))
-            columns[header] = band
-        return across, columns
-    # A lone column beside the axes can only be the rates, if it says that it is: "Withdrawal rate".
-    if len(headers) == 1 and any(word in fold(headers[0]) for word in COLUMNS["rate"] + ("rate",)):
-        return None, {headers[0]: Band(0, 0)}
-    cure = f'Rename one of these, or name it in the plan file with column = "…": {listed(table.headers)}.'
-    raise InputError(Problem(table.file, "header", 'There is no column "rate".', cure))
-
-
-def _rates(table: Table, name: str, low: float, high: float, *, required: bool) -> Floats:
-    rates = table.numbers(
-        name, required=required, percent=fold(table.column(name).header) == "percent" or None
-    )
-    outside = (rates < low) | (rates > high)
-    fault = f"{{value}} is outside {low:g} to {high:g}."
-    percentages = outside & (rates >= 100 * low) & (rates <= 100 * high) & (high <= 1)
-    table.flag(percentages, name, fault, "Rates are fractions: for 5%, write 0.05 or 5%.")
-    table.flag(outside, name, fault, "Correct it.")
-    return rates
-
-
-def _laid_out(table: Table, spans: dict[str, Floats], rates: dict[str, Floats]) -> RateTable:
-    ends = {axis: (0, 1) if axis == "sex" else _ends(span) for axis, span in spans.items()}
-    shape = tuple(last - first + 1 for first, last in ends.values())
-    if np.prod(shape) > MOST_CELLS:
-        fault = f"The table varies by {', '.join(spans)}, and would have more than {MOST_CELLS:,} cells."
-        raise InputError(Problem(table.file, "", fault, "Drop one of those columns."))
-    offsets = [(np.clip(spans[axis], *ends[axis]) - ends[axis][0]).astype(int).tolist() for axis in spans]
-    values = np.full(shape, np.nan)
-    entries = np.concatenate(list(rates.values()))
-    repeated = np.zeros(len(entries), bool)
-    for at in np.flatnonzero(~np.isnan(entries)).tolist():
-        cells = tuple(slice(span[at][0], span[at][1] + 1) for span in offsets)
-        repeated[at] = not np.isnan(values[cells]).all()
-        values[cells] = entries[at]
-    what = " and ".join(spans).replace("_", " ")
-    fault = f"Another rate already covers this {what}." if spans else "There is more than one rate."
-    cure = f"Keep one. Rates can vary by columns named {', '.join(AXES)}."
-    for name, rows in zip(rates, repeated.reshape(len(rates), -1), strict=True):
-        table.flag(rows, name, fault, cure)
-    table.refuse_if_any()
-    if np.isnan(values).all():
-        raise InputError(Problem(table.file, "", "The table has no rates.", "Fill them in."))
-    return RateTable(values, tuple(spans), tuple(first for first, _ in ends.values()))
-
-
-def _ends(spans: Floats) -> tuple[int, int]:
-    finite = spans[np.isfinite(spans)]
-    return int(finite.min()), int(finite.max())
-
-
-def _between(rates: Floats, rule: str) -> Floats:
-    """A line of rates with the gaps between those listed filled in. Gaps at its ends stay."""
-    listed_at = np.flatnonzero(~np.isnan(rates))
-    gaps = np.flatnonzero(np.isnan(rates))
-    gaps = gaps[(gaps > listed_at.min(initial=len(rates))) & (gaps < listed_at.max(initial=0))]
-    after = np.searchsorted(listed_at, gaps)
-    left, right = listed_at[after - 1], listed_at[after]
-    share = (gaps - left) / (right - left)
-    filled = rates.copy()
-    if rule == "step":
-        filled[gaps] = rates[left]
-    elif rule == "linear":
-        filled[gaps] = rates[left] + share * (rates[right] - rates[left])
-    elif ((np.minimum(rates[left], rates[right]) <= 0) & (rates[left] != rates[right])).any():
-        raise refuse("A geometric path cannot start or end at 0 or below.", 'Use "linear".', "between")
-    else:
-        growth = np.divide(rates[right], rates[left], out=np.ones(len(gaps)), where=rates[left] != 0)
-        filled[gaps] = rates[left] * growth**share
-    return filled
+def _called(entry: RateReading) -> str:
+    """The file, with what tells this table from the file's others."""
+    picks = [entry.title or entry.cells or ""]
+    for header, wanted in entry.where.items():
+        values = wanted if isinstance(wanted, list) else [wanted]
+        picks.append(
+            f"{header} {' or '.join(f'{each:g}' if isinstance(each, float) else each for each in values)}"
+        )
+    picks += [entry.column] if isinstance(entry.column, str) else entry.column or []
+    return ", ".join(filter(None, [entry.file, *picks]))
 
 
 def _scaled(values: Floats, multiplier: float, low: float, high: float) -> Floats:

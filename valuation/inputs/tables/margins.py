@@ -17,7 +17,7 @@ from valuation.model.problems import InputError, Problem
 
 NO_ROWS = "There are no rows below the header."
 FOOTNOTE_ROWS = 20
-_BANNER_ROWS = 2
+_BANNER_ROWS = 4
 _FOOTNOTE = re.compile(
     r"(?!.*total|\d)(?=.*[a-z]{3})([#*].*|\S+:.*|\S+ +\S+ +\S.*|page \d+)|\(?[\d,]+ (rows|records)\b\D*",
     re.IGNORECASE | re.DOTALL,
@@ -65,6 +65,7 @@ def with_titles(body: Body, above: Sequence[Sequence[str]]) -> Body:
     filled = [at for at, header in enumerate(body.headers) if header]
     corner = 0 if filled[:1] == [1] else min(filled, default=0)
     titles, columns = list(body.titles), dict(body.columns)
+    starts: set[int] = set()
     for at, row in enumerate(rows):
         cells = {place: cell for place, cell in enumerate(row) if cell}
         is_line = len(cells) == 1 and len(" ".join(cells.values()).split()) > 4
@@ -76,13 +77,18 @@ def with_titles(body: Body, above: Sequence[Sequence[str]]) -> Body:
             first = cells[min(cells)]
             # A title's commas may have split it into cells.
             split = len(first.split()) > 1 and not any(" " not in cell for cell in banners.values())
+            split = split and list(cells) == list(range(min(cells), max(cells) + 1))
             titles.append(", ".join(cell for place, cell in cells.items() if split or place not in banners))
             banners = {} if split else banners
         for place, column in columns.items():
             if place in banners:
                 columns[place] = replace(column, above=(banners[place], *column.above))
-            elif left := [start for start in banners if start < place]:
+            elif (left := [start for start in banners if start < place]) and not any(
+                left[-1] < start <= place
+                for start in starts  # It ends where a higher banner starts.
+            ):
                 columns[place] = replace(column, spanned=(banners[left[-1]], *column.spanned))
+        starts |= set(banners)
     return replace(body, columns=columns, titles=tuple(titles))
 
 
