@@ -70,11 +70,9 @@ def test_monthly_and_other_units(tmp_path):
     assert census.notes == ("Monthly amounts in census.csv were multiplied by 12: benefit.",)
 
 
-def test_a_monthly_header_must_be_declared(tmp_path):
-    message = refusal(
-        tmp_path, renamed({"benefit": "Monthly Benefit"}), columns={"benefit": "Monthly Benefit"}
-    )
-    assert 'The column "Monthly Benefit" may not hold yearly amounts.' in message
+def test_a_header_that_only_hints_at_months_must_be_declared(tmp_path):
+    message = refusal(tmp_path, renamed({"benefit": "MO_BEN"}), columns={"benefit": "MO_BEN"})
+    assert 'The column "MO_BEN" may not hold yearly amounts.' in message
 
 
 def test_fixed_width(tmp_path):

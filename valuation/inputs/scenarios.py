@@ -8,10 +8,14 @@ import pandas as pd
 
 from valuation.inputs.tables import Table, read_table
 from valuation.inputs.tables.cells import matching
+from valuation.inputs.tables.unit_words import without_units
+from valuation.inputs.tables.units import RATE, figures_of
+from valuation.inputs.tables.unread import has_figures, unread_columns, warn_of_the_unseen
 from valuation.model.assumptions.curves import Floats
 from valuation.model.forecast.draws import Draws
 from valuation.model.forecast.returns import HIGHEST_RETURN, LOWEST_RETURN
 from valuation.model.problems import InputError, Problem, Problems, suggest
+from valuation.model.warnings.tables import COLUMN_UNREAD
 
 _COLUMNS = {
     "scenario": ["path", "trial", "simulation", "run"],
@@ -21,14 +25,22 @@ _COLUMNS = {
     "rate_shift": [],
 }
 _RANGES = {"return": (LOWEST_RETURN, HIGHEST_RETURN), "inflation": (-0.1, 0.3), "rate_shift": (-0.15, 0.15)}
+_USUAL = {"return": (0.005, 0.5), "inflation": (0.002, 0.2), "rate_shift": None}
+"""The size of the middle figure, which tells fractions under a header that says percent."""
 _SCENARIOS_NAMED = 5
 
 
 def read_scenarios(path: Path, years: int, valuation_date: date | None) -> Draws:
     """The first `years` years of each scenario, in the file's order."""
-    table = read_table(path, _COLUMNS)
+    table = read_table(path, _COLUMNS, with_units=_RANGES)
+    warn_of_the_unseen(table)
     if not len(table):
         raise InputError(Problem(table.file, "", "The scenario file has no rows.", "Add the returns."))
+    for name, column in unread_columns(table).items():
+        if not column.header and matching(column.cells, r"\d[.,%]").any():  # Whole numbers count the rows.
+            COLUMN_UNREAD.warn(
+                table.file, name, "These figures have no header, and are not read.", "Give one."
+            )
     rows = _a_row_each(table) if "return" in table else _in_a_block(table)
     table.refuse_if_any()
 
@@ -60,12 +72,12 @@ def _a_row_each(table: Table) -> pd.DataFrame:
     problems = Problems()
     for header in table.other_headers:
         # Remarks do no harm, but figures may be a known column's under another name.
-        if matching(table.cells(header), r"^[^\pL]*\d[^\pL]*([eE][-+]?\d+)?$").any():
+        if has_figures(table.column(header)):
             problems.add(table.file, header, "A scenario file has no such column.", suggest(header, _COLUMNS))
     if "year" not in table:
         problems.add(table.file, "year", "The column is missing.", "Add it, counting from 1.")
     problems.refuse_if_any()
-    columns = {name: _rates(table, name, name, required=True) for name in _RANGES if name in table}
+    columns = {name: _rates(table, [name], name, required=True)[0] for name in _RANGES if name in table}
     scenarios = table.text("scenario", required=True) if "scenario" in table else "1"
     return pd.DataFrame({"scenario": scenarios, "year": _years(table), **columns})
 
@@ -77,12 +89,15 @@ def _in_a_block(table: Table) -> pd.DataFrame:
     down = [name for name in _COLUMNS if name in table]
     if headers and down == ["year"]:
         years = _years(table)
-        parts = [{"scenario": each, "year": years, "return": _rates(table, each)} for each in headers]
+        parts = [
+            {"scenario": each, "year": years, "return": rates}
+            for each, rates in zip(headers, _rates(table, headers), strict=True)
+        ]
     elif headers and down == ["scenario"] and all(_number_in(each).isdecimal() for each in headers):
         names = table.text("scenario", required=True)
         parts = [
-            {"scenario": names, "year": int(_number_in(each)), "return": _rates(table, each)}
-            for each in headers
+            {"scenario": names, "year": int(_number_in(each)), "return": rates}
+            for each, rates in zip(headers, _rates(table, headers), strict=True)
         ]
     else:
         cure = "Give columns scenario, year and return; or year and a column for each scenario."
@@ -94,7 +109,7 @@ def _in_a_block(table: Table) -> pd.DataFrame:
 
 
 def _number_in(header: str) -> str:
-    return header.lower().removeprefix("year").strip(" _")
+    return without_units(header).removeprefix("year").strip(" _")
 
 
 def _years(table: Table) -> Floats:
@@ -105,11 +120,13 @@ def _years(table: Table) -> Floats:
     return years
 
 
-def _rates(table: Table, column: str, kind: str = "return", *, required: bool = False) -> Floats:
-    rates, (low, high) = table.numbers(column, required=required), _RANGES[kind]
+def _rates(table: Table, columns: list[str], kind: str = "return", *, required: bool = False) -> list[Floats]:
+    read = [each.values for each in figures_of(table, columns, RATE, usual=_USUAL[kind], required=required)]
+    low, high = _RANGES[kind]
     fault = f"{{value}} is outside {low:g} to {high:g}."
-    table.flag((rates < low) | (rates > high), column, fault, "Rates are fractions: write 0.07 or 7%.")
-    return rates
+    for column, rates in zip(columns, read, strict=True):
+        table.flag((rates < low) | (rates > high), column, fault, "Rates are fractions: write 0.07 or 7%.")
+    return read
 
 
 def _check_complete(file: str, counts: np.ndarray, names: list[str], first: int) -> None:

@@ -53,6 +53,11 @@ GRID_SYNONYMS = SYNONYMS | {
     "service": (*SYNONYMS["service"], "service band", "service group"),
     "weight": (*SYNONYMS["weight"], "number", "members"),
 }
+GRID_TOTALS = {
+    "salary": (*_each("total|aggregate", "salary|salaries|pay|payroll|compensation|earnings"), "payroll"),
+    "benefit": _each("total|aggregate", "benefit|benefits|pension|pensions"),
+}
+"""What a grid calls a cell's total. Such a column is read only if no other has the average."""
 
 SEX_SPELLINGS: dict[str, tuple[str, ...]] = {
     "F": ("female", "females", "woman", "women"),

@@ -11,7 +11,8 @@ from valuation.model.members.census import Census
 from valuation.model.members.mapping import Thresholds
 from valuation.model.members.screening import Doubt
 
-Test = tuple[str, str, NDArray[np.bool_], Callable[[int], str]]
+Mask = NDArray[np.bool_]
+Test = tuple[str, str, Mask, Callable[[int], str]]
 """A warning's title and field, the records that raise it, and its question."""
 
 PENSIONERS = ("retired", "disabled", "survivor")
@@ -20,6 +21,14 @@ LOWEST_PENSION_TO_PAY = 0.07
 """A census whose medians are under these is likelier to be in monthly amounts than in yearly ones."""
 HIGHEST_MEDIAN = 500_000
 """Above this, pay or pensions are likelier to be in cents than in dollars."""
+LOWEST_BESIDE_RETIREES = {"survivor": 0.11, "disabled": 0.15, "drop": 0.25, "deferred": 0.06}
+"""Of the retirees' median pension. Survivors usually have half of it, the disabled three quarters, members in
+DROP more than all and deferred members a third, so each bound lies between that share and a twelfth of it."""
+LOWEST_RETIREES = 0.28
+"""Of the median pension of survivors and the disabled."""
+LOWEST_FILE = 0.125
+"""One file's median, as a share of that of the rest."""
+FEWEST_TO_COMPARE = 3
 _SAMPLE = 200_000
 
 
@@ -37,6 +46,7 @@ def doubts_within(census: Census, today: date, limits: Thresholds) -> list[Doubt
         *raised(census, _pay(census, limits)),
         *raised(census, _pensions(census, today, limits)),
         *raised(census, _columns(census)),
+        *raised(census, _monthly_among_yearly(census)),
     ]
 
 
@@ -46,14 +56,14 @@ def _years_since(census: Census, column: str, today: date) -> Floats:
     return (np.datetime64(today) - census.records[column].to_numpy()) / np.timedelta64(31_557_600, "s")
 
 
-def median_of(amounts: Floats, rows: NDArray[np.bool_]) -> float:
+def median_of(amounts: Floats, rows: Mask) -> float:
     """Of the positive amounts, or of an even sample of them in a very large census."""
     step = 1 + int(np.count_nonzero(rows)) // _SAMPLE
     sample = amounts[::step][rows[::step] & (amounts[::step] > 0)]
     return float(np.median(sample)) if len(sample) else np.nan
 
 
-def first_of(rows: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def first_of(rows: Mask) -> Mask:
     """For a doubt about a whole column, which is asked once."""
     first = np.zeros(len(rows), bool)
     if rows.any():
@@ -109,7 +119,7 @@ def _ages(census: Census, today: date, limits: Thresholds) -> Iterator[Test]:
     )
 
 
-def _heaped(census: Census) -> NDArray[np.bool_]:
+def _heaped(census: Census) -> Mask:
     """Those born on a 1 January that is far commoner than other days, as a system's default would be."""
     born = census.records["birth_date"].to_numpy()
     known = ~np.isnat(born)
@@ -221,6 +231,42 @@ def _pensions(census: Census, today: date, limits: Thresholds) -> Iterator[Test]
         census.has_status(*PENSIONERS) & (_years_since(census, "retirement_date", today) < -0.1),
         lambda at: "The pension starts after the valuation date. Should the member still be active?",
     )
+
+
+def _monthly_among_yearly(census: Census) -> Iterator[Test]:
+    """Each status, and each file, often comes from a payroll of its own."""
+    benefit, salary, weights = (census.numbers(name) for name in ("benefit", "salary", "weight"))
+    retired, active = census.has_status("retired"), census.has_status("active")
+
+    def test(whose: str, field: str, own: Mask, others: Mask, lowest: float) -> Test:
+        amounts = salary if field == "salary" else benefit
+        low, usual = median_of(amounts, own), median_of(amounts, others)
+        seems = low < lowest * usual and min(weights[own].sum(), weights[others].sum()) >= FEWEST_TO_COMPARE
+        return (
+            f"{whose} that {'looks' if field == 'salary' else 'look'} monthly",
+            field,
+            first_of(own & seems),
+            lambda at: (
+                f"The median is ${low:,.0f}, beside ${usual:,.0f} for others. Is it in yearly dollars?"
+            ),
+        )
+
+    for status, lowest in LOWEST_BESIDE_RETIREES.items():
+        if (own := census.has_status(status)).any():
+            yield test(f"Pensions of {status} records", "benefit", own, retired, lowest)
+    if not median_of(benefit, retired) < LOWEST_PENSION_TO_PAY * median_of(salary, active):  # Asked already.
+        others = census.has_status("survivor", "disabled")
+        # Duty disability can pay several times the usual pension, so the lower of the two is the guide.
+        if median_of(benefit, census.has_status("survivor")) < median_of(benefit, others):
+            others = census.has_status("survivor")
+        yield test("Pensions of retired records", "benefit", retired, others, LOWEST_RETIREES)
+    if "file" not in census.records:
+        return
+    files = census.records["file"].astype("category").cat
+    for number in range(min(len(files.categories), 20) if len(files.categories) > 1 else 0):
+        here = files.codes.to_numpy() == number
+        yield test("One file's pay", "salary", active & here, active & ~here, LOWEST_FILE)
+        yield test("One file's pensions", "benefit", retired & here, retired & ~here, LOWEST_FILE)
 
 
 def _columns(census: Census) -> Iterator[Test]:

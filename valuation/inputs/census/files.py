@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from valuation.inputs.census.columns import GRID_SYNONYMS, SYNONYMS
+from valuation.inputs.axis_names import corner_axes
+from valuation.inputs.census.amounts import MEASURES
+from valuation.inputs.census.columns import GRID_SYNONYMS, GRID_TOTALS, SYNONYMS
+from valuation.inputs.census.leaving import tells_of_leaving
 from valuation.inputs.census.own import own_headers
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table, fold, read_fixed_width
@@ -17,6 +20,7 @@ from valuation.inputs.tables.cells import Column, distinct, matching, trimmed, w
 from valuation.inputs.tables.dates import ORDERS, interpret
 from valuation.inputs.tables.header import Wanted, listed
 from valuation.inputs.tables.read import open_table
+from valuation.inputs.tables.units import units_in
 from valuation.model.members.census import DATE_COLUMNS
 from valuation.model.members.mapping import FIELDS, OMIT, YEARLY_AMOUNTS, CensusFile
 from valuation.model.problems import InputError, Problem, Problems
@@ -24,6 +28,14 @@ from valuation.model.problems import InputError, Problem, Problems
 TOTAL = r"(?i)^\W*((grand|sub)\W?)?(totals?|sum|average|all)\b"
 MONTHLY = re.compile(r"month|mo?n?thly|(?<![a-z])(mo|mth)(?![a-z])", re.IGNORECASE)
 _NOT_YEARLY = re.compile(rf"{MONTHLY.pattern}|week|hourly|quarterly", re.IGNORECASE)
+_LOOSELY: dict[bool, dict[str, tuple[str, ...]]] = {False: dict.fromkeys(MEASURES, ())}
+_LOOSELY[True] = _LOOSELY[False] | GRID_TOTALS
+
+
+@dataclass(frozen=True)
+class _GridHeaders(Wanted):
+    def found_in(self, row: Sequence[str]) -> set[str]:
+        return super().found_in(row) | {axis for cell in row if cell for axis in corner_axes(cell)[:1]}
 
 
 def open_file(part: CensusFile, source: Source, own: Sequence[str] = ()) -> Table:
@@ -31,8 +43,17 @@ def open_file(part: CensusFile, source: Source, own: Sequence[str] = ()) -> Tabl
     if part.positions:
         spans = {name: (first, last) for name, (first, last) in part.positions.items()}
         return read_fixed_width(path, spans, skip=part.skip_lines, forms=part, settings="census")
-    wanted = Wanted(
-        GRID_SYNONYMS if part.grid else SYNONYMS, (), part.columns, part.unused, "census", own_headers(own)
+    loosely = {name: others for name, others in _LOOSELY[bool(part.grid)].items() if name not in part.values}
+    wanted = (_GridHeaders if part.grid else Wanted)(
+        GRID_SYNONYMS if part.grid else SYNONYMS,
+        (),
+        part.columns,
+        part.unused,
+        "census",
+        own_headers(own),
+        loosely,
+        watched=tells_of_leaving,
+        printed=bool(part.grid),
     )
     table = open_table(path, wanted, part, part, others=part.grid is not None)
     # A record taken for the header would put a member's name in the list of headers that a refusal quotes.
@@ -55,7 +76,8 @@ def check_headers(table: Table, part: CensusFile, problems: Problems) -> None:
                 )
     for name in YEARLY_AMOUNTS:
         header = table.column(name).header if name in table.positions else ""
-        if _NOT_YEARLY.search(header) and name not in part.monthly and name not in part.multiply:
+        stated = any(unit.dimension == "period" for unit in units_in(header))
+        if _NOT_YEARLY.search(header) and not stated and name not in (*part.monthly, *part.multiply):
             cure = f'List "{name}" in census.monthly, or give census.multiply.{name} (1 if it is yearly).'
             problems.add(table.file, "header", f'The column "{header}" may not hold yearly amounts.', cure)
 

@@ -15,8 +15,11 @@ from valuation.inputs.census.errors import Audit, check_records
 from valuation.inputs.census.exits import read_exits
 from valuation.inputs.census.fills import fill_records
 from valuation.inputs.census.grids import grid_cells
+from valuation.inputs.census.ids import number_the_rows, warn_of_like_ids
+from valuation.inputs.census.leaving import warn_of_leavers
 from valuation.inputs.census.own import check_own_columns, copy_usual_columns, own_numbers
 from valuation.inputs.census.records import typed_columns
+from valuation.inputs.census.unread import warn_of_the_unread
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.header import listed
@@ -72,6 +75,7 @@ def read_census(mapping: CensusMapping, source: Source, own_columns: Iterable[st
     parts, tables = _open_all(mapping, source, own, problems)
     for part, table in zip(parts, tables, strict=True):
         files.add_values(table, part)
+    number_the_rows(tables, today)
     with problems.gathering():
         for answers in answers_of(mapping, source):
             notes += apply_answers(answers, tables, problems)
@@ -89,6 +93,7 @@ def read_census(mapping: CensusMapping, source: Source, own_columns: Iterable[st
         cells = np.array([part.grid is not None for part in parts])[records["part"].to_numpy()]
         records = fill_records(records, mapping.fill, today, cells, notes)
     check_records(Audit(Census(records), tables, problems), today)
+    warn_of_like_ids(records)
     del records["part"], records["place"]
     copy_usual_columns(own, records)
     return Reading(Census(records, tuple(notes)), tables, problems, tuple(chain(*omitted)), exits)
@@ -101,6 +106,7 @@ def _open_all(
     for part in mapping.parts:
         with problems.gathering():
             table = files.open_file(part, source, own)
+            warn_of_the_unread(table, part, mapping.parts)
             if part.grid:
                 table = grid_cells(table, part, part.grid, source)
             files.check_headers(table, part, problems)
@@ -147,6 +153,7 @@ def _records(
             "each at the middle of its bands or where the plan file states."
         )
     columns = typed_columns(table, part, today, notes) | own_numbers(table, own, today)
+    warn_of_leavers(table, part, columns, today)
     place = f"{part.file}, sheet {part.sheet}" if part.sheet else part.file
     notes += [f"{place}: {note}" for note in table.body.notes]
     weights = columns.get("weight", np.ones(len(table)))

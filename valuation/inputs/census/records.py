@@ -1,6 +1,5 @@
 """One file's cells as typed census columns, in yearly dollars."""
 
-import re
 from datetime import date
 from typing import Any
 
@@ -9,9 +8,10 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from valuation.inputs.census.amounts import in_census_units
 from valuation.inputs.census.columns import SEX_SPELLINGS, STATUS_SPELLINGS
 from valuation.inputs.census.files import same_code
-from valuation.inputs.tables import Table, fold
+from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import distinct
 from valuation.inputs.tables.table import Years
 from valuation.model.members.census import DATE_COLUMNS, DAY, MONTH, TEXT_COLUMNS
@@ -121,17 +121,8 @@ def _named(table: Table, name: str, own: dict[str, str]) -> pd.Categorical:
 
 
 def _numbers(table: Table, name: str, part: CensusFile) -> NDArray[np.float64]:
-    percent = None
-    if name in part.multiply:
-        percent = False
-    elif name == "survivor_share" and re.search("percent|pct", fold(table.column(name).header)):
-        percent = True
     dash = 0.0 if part.grid else None if name in ZERO_IS_NOT_EMPTY else np.nan
-    numbers = table.numbers(name, dash=dash, percent=percent)
-    factor = part.multiply.get(name, 1.0) * (12 if name in part.monthly else 1)
-    if factor != 1:
-        with np.errstate(over="ignore"):  # What overflows is refused as too large.
-            numbers *= factor
+    numbers = in_census_units(table, name, part, dash)
     if name in ZERO_IS_EMPTY:
         numbers[numbers == 0] = np.nan
     return numbers

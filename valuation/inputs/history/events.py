@@ -8,6 +8,8 @@ from valuation.inputs.census.columns import SEX_SPELLINGS, SYNONYMS
 from valuation.inputs.census.records import OLDEST_AGE
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table, read_table
+from valuation.inputs.tables.units import YEARLY_MONEY, YEARS, figures
+from valuation.inputs.tables.unread import warn_of_the_unseen, warn_of_unread_figures
 from valuation.model.members.census import SEXES, STATUSES, Census
 from valuation.model.study import EventFile
 
@@ -30,6 +32,7 @@ STATUS_AFTER = {
     "disability": "disabled",
     "survivor": "survivor",
 }
+USUAL_AMOUNT = (2_000, 250_000)
 PERSONAL = ("sex", "birth_date", "group", "tier")
 COLUMNS = {name: SYNONYMS[name] for name in ("id", *PERSONAL, "service")} | {
     "date": ("event date", "effective date"),
@@ -48,7 +51,11 @@ def read_events(entry: EventFile, source: Source, *, alone: bool) -> pd.DataFram
         chosen={str(name): header for name, header in entry.columns.items()},
         forms=entry,
         settings="study.events",
+        with_units=("amount", "service"),
     )
+    warn_of_the_unseen(table)
+    if alone and not table.positions.keys() >= {"amount", "service"}:
+        warn_of_unread_figures(table, harmless=r"^(?!.*(amount|pay|salar|benefit|pension|service|svc))")
     year = (source.valuation_date or date.today()).year
     events = pd.DataFrame(
         {
@@ -66,8 +73,9 @@ def read_events(entry: EventFile, source: Source, *, alone: bool) -> pd.DataFram
         events["birth_date"] = table.dates("birth_date", century_ends=year, earliest=year - OLDEST_AGE)
         for name in ("group", "tier"):
             events[name] = pd.Categorical([text or None for text in table.text(name)])
+        events["service"] = figures(table, "service", YEARS, subject="service").values
+        events["amount"] = figures(table, "amount", YEARLY_MONEY, usual=USUAL_AMOUNT).values
         for name in ("service", "amount"):
-            events[name] = table.numbers(name)
             table.flag((events[name] < 0).to_numpy(), name, "{value} is negative.", "Correct it.")
     table.refuse_if_any()
     events = events.sort_values(["id", "date", "event"], kind="stable")

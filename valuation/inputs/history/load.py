@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import pandas as pd
 
+from valuation.inputs.census.ids import has_row_ids
 from valuation.inputs.census.load import load_census
 from valuation.inputs.history.events import census_on, read_events
 from valuation.inputs.history.linking import NOTES, Linker
@@ -52,6 +53,10 @@ def load_history(plan: Plan, study: Study, source: Source) -> History:
             day = (pd.Timestamp(plan.valuation_date) - pd.DateOffset(years=years_ago)).date()
             with problems.gathering():
                 censuses[day] = _placed(census_on(day, events), day, plan)
+    for day, census in censuses.items():
+        if has_row_ids(census):
+            fault = f"The census of {day} has no ids, and a study follows each member from year to year."
+            problems.add(source.file, "study", fault, "Add them, or name their column as columns.id.")
     problems.refuse_if_any()
 
     linker, dates = Linker(events, study.missing_actives), sorted(censuses)

@@ -10,12 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from valuation.inputs.published import database
+from valuation.inputs.published.amounts import amounts_in_one_unit
 from valuation.inputs.published.request import Request
 from valuation.inputs.published.rows import PlanRow, plans_from_rows
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table, fold, read_table
+from valuation.inputs.tables.units import RATE, figures
+from valuation.inputs.tables.unread import warn_of_the_unseen
 from valuation.model.problems import InputError, Problem, Problems
-from valuation.model.published.checks import UNITS
+from valuation.model.published.checks import AMOUNTS, UNITS
 from valuation.model.published.figures import NotValued, Published, PublishedPlan
 
 COLUMNS = dict.fromkeys(Published.model_fields, ()) | {
@@ -35,6 +38,11 @@ _CHOICES: dict[str, dict[str, tuple[str, ...]]] = {
         "unit_credit": ("traditional unit credit", "tuc"),
     },
 }
+_RATES = (
+    *("investment_return", "inflation", "salary_increase", "cola", "cola_cap", "liability_return"),
+    *("single_equivalent_rate", "prior_single_equivalent_rate"),
+)
+_USUAL_RATE = (0.002, 0.8)
 _WHOLE = ("entry_age", "retirement_age")
 
 
@@ -46,8 +54,13 @@ class ManyPlans:
 
 def read_many_plans(source: Source, request: Request, sheet: str | None = None) -> ManyPlans:
     table = read_table(
-        source.file, COLUMNS | dict.fromkeys(database.COLUMNS, ()), required=["name"], sheet=sheet
+        source.file,
+        COLUMNS | dict.fromkeys(database.COLUMNS, ()),
+        required=["name"],
+        sheet=sheet,
+        with_units=(*AMOUNTS, *_RATES),
     )
+    warn_of_the_unseen(table)
     if not len(table):
         raise InputError(Problem(table.file, "", "There are no plans in it.", "Give a row for each plan."))
     from_database = database.is_extract(table)
@@ -67,7 +80,9 @@ def read_many_plans(source: Source, request: Request, sheet: str | None = None) 
 def _read_rows(table: Table, request: Request) -> list[PlanRow]:
     keys = [key for key in Published.model_fields if key in table]
     headers = {key: table.column(key).header for key in keys}
-    columns = {key: _values(table, key) for key in keys}
+    columns = {key: _values(table, key) for key in keys if key not in AMOUNTS}
+    units = columns.get("units", [None] * len(table))
+    columns |= amounts_in_one_unit(table, [key for key in keys if key in AMOUNTS], units, request)
     names, days = table.text("name", required=True), table.dates("valuation_date").tolist()
     return [
         PlanRow(
@@ -88,9 +103,10 @@ def _values(table: Table, key: str) -> list[Any]:
     if key in _CHOICES:
         return [list(_CHOICES[key])[at] if at >= 0 else None for at in table.choices(key, _CHOICES[key])]
     words = _take_words(table, key, ("cpi", "none")) if key == "cola" else [None] * len(table)
+    numbers = figures(table, key, RATE, usual=_USUAL_RATE).values if key in _RATES else table.numbers(key)
     return [
         word or (None if isnan(number) else int(number) if key in _WHOLE and number.is_integer() else number)
-        for word, number in zip(words, table.numbers(key).tolist(), strict=True)
+        for word, number in zip(words, numbers.tolist(), strict=True)
     ]
 
 

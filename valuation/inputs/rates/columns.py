@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from valuation.inputs.axis_names import corner_axes, words_of
 from valuation.inputs.bands import parse_band
-from valuation.inputs.rates.words import COLUMNS, Heading, corner_axes, heading, sex_named, words_of
+from valuation.inputs.rates.words import COLUMNS, Heading, heading, sex_named
 from valuation.inputs.tables.cells import Body, Column, distinct
 from valuation.inputs.tables.header import fold, listed
 from valuation.inputs.tables.unit_words import plain, without_units
@@ -210,7 +211,7 @@ def _described(body: Body, chosen: dict[int, list[str]], labels: dict[int, str])
     for at, headings in said.items():
         sexes = [each.sex for each in headings if each.sex] * ("sex" not in labels.values())
         bands = [each for each in headings if each.band]
-        of = {each.axis: each.band for each in bands} | {"sex": sex for sex in sexes[:1]}
+        of = {each.axis: each.band for each in bands} | ({"sex": sexes[0]} if sexes else {})
         if len(bands) > len(of) - len(sexes[:1]):
             fault = f"The column {_called(body, at)} stands under two bands, and it is not said of what."
             raise InputError(Problem(body.file, "header", fault, 'Write them as "Age 25-29", "Service 5+".'))
@@ -218,7 +219,7 @@ def _described(body: Body, chosen: dict[int, list[str]], labels: dict[int, str])
     banded = [each for each in columns if set(each.of) - {"sex"}]
     for each in columns:
         if banded and each not in banded and len(set(labels.values()) - {"sex"}) < 2:
-            fault = f'"{_called(body, each.at)}" stands among the columns by {_across(labels)}, and is not a number of years.'
+            fault = f'"{_called(body, each.at)}" stands among the columns by {_across(labels)}, and is not a band.'
             raise InputError(Problem(body.file, "header", fault, f"{BAND_CURE} Or list it in `unused`."))
     if any(name != names[columns[0].at] for name in names.values()):
         raise _several(body, own)

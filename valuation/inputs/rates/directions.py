@@ -1,20 +1,14 @@
 """Which axis runs down a grid of rates, and which across it, where its headers leave that open."""
 
 from collections.abc import Sequence
-from math import isfinite
 
+from valuation.inputs.axis_names import AGES, axes_in, corner_axes, could_be, words_of
 from valuation.inputs.bands import parse_band
 from valuation.inputs.rates.columns import UNNAMED, RateColumn, with_axis
-from valuation.inputs.rates.words import axes_in, corner_axes, words_of
 from valuation.inputs.tables.cells import Body, distinct
 from valuation.model.assumptions.rates import RateReading
 from valuation.model.problems import InputError, Problem
 from valuation.model.warnings.tables import AXIS_IN_DOUBT
-
-AGES = ("age", "entry_age")
-YOUNGEST = 15
-LONGEST_SERVICE = 50
-"""Labels below the one are not ages, and labels above the other are not service."""
 
 
 def directed(
@@ -43,10 +37,10 @@ def directed(
         first = next((at for at, axis in labels.items() if axis != "sex"), None)
         if first is not None and corners and not (entry.across or entry.down):
             rows = distinct(body.columns[first].cells)[0]
-            wrong_way = not (_fit(rows, labels[first]) and _fit(bands, across))
-            if wrong_way and _fit(rows, across) and _fit(bands, labels[first]):
+            wrong_way = not (could_be(rows, labels[first]) and could_be(bands, across))
+            if wrong_way and could_be(rows, across) and could_be(bands, labels[first]):
                 labels[first], across = across, labels[first]
-        if not entry.across and not _fit(bands, across):
+        if not entry.across and not could_be(bands, across):
             fault = f"The columns are read as {_said(across)}, which their labels do not look like."
             AXIS_IN_DOUBT.warn(body.file, "header", fault)
         columns = with_axis(columns, across)
@@ -59,29 +53,21 @@ def _said(axis: str) -> str:
     return axis.replace("_", " ")
 
 
-def _fit(texts: Sequence[str], axis: str) -> bool:
-    """Whether labels could be an axis's. A table of factors or costs may run from birth to old age."""
-    ends = [end for band in map(parse_band, texts) if band for end in (band.low, band.high) if isfinite(end)]
-    if axis in AGES:
-        return not ends or min(ends) >= YOUNGEST or max(ends) > LONGEST_SERVICE
-    return not ends or max(ends) <= LONGEST_SERVICE or min(ends) < YOUNGEST
-
-
 def _down(body: Body, at: int, titled: dict[str, str], across: str, bands: Sequence[str]) -> str:
     rows = distinct(body.columns[at].cells)[0]
     if stated := next((axis for axis, way in titled.items() if way == "down"), ""):
         return stated
-    if spoken := [axis for axis in titled if axis != across and _fit(rows, axis)]:
+    if spoken := [axis for axis in titled if axis != across and could_be(rows, axis)]:
         # "By service and age" may be either way round, so the columns must fit the other.
-        rest = {axis: [each for each in titled if each != axis and _fit(bands, each)] for axis in spoken}
+        rest = {axis: [each for each in titled if each != axis and could_be(bands, each)] for axis in spoken}
         return next((axis for axis in spoken if rest[axis]), spoken[0])
-    axis = "age" if across != "age" and _fit(rows, "age") else "service"
+    axis = "age" if across != "age" and could_be(rows, "age") else "service"
     AXIS_IN_DOUBT.warn(body.file, "header", f"Nothing says what the rows are. They are read as {axis}.")
     return axis
 
 
 def _across(body: Body, down: set[str], titled: dict[str, str], bands: Sequence[str]) -> str:
-    if spoken := [axis for axis in titled if axis not in down and _fit(bands, axis)]:
+    if spoken := [axis for axis in titled if axis not in down and could_be(bands, axis)]:
         return spoken[0]
     if not down & {*AGES, "service"}:
         fault = "Nothing says what the bands across the top are."
@@ -91,13 +77,14 @@ def _across(body: Body, down: set[str], titled: dict[str, str], bands: Sequence[
 
 def _question(body: Body, labels: dict[int, str], axes: set[str], entry: RateReading) -> None:
     titles = " ".join(map(words_of, body.titles))
-    if "entry_age" in axes_in(body.titles) and "entry age normal" not in titles and "entry_age" not in axes:
-        if "age" in axes and "attained" not in titles + " ".join(body.headers).lower():
-            fault = "The title speaks of entry age, and the ages are read as attained ages."
-            AXIS_IN_DOUBT.warn(body.file, "header", fault)
+    of_entry = "entry_age" in axes_in(body.titles) and "entry age normal" not in titles
+    attained = "attained" in titles + " ".join(body.headers).lower()
+    if of_entry and axes & set(AGES) == {"age"} and not attained:
+        fault = "The title speaks of entry age, and the ages are read as attained ages."
+        AXIS_IN_DOUBT.warn(body.file, "header", fault)
     for at, axis in labels.items():
         rows = distinct(body.columns[at].cells)[0]
-        if axis != "sex" and not _fit(rows, axis) and len(rows) > 3:
+        if axis != "sex" and not could_be(rows, axis) and len(rows) > 3:
             fault = f"The rows are read as {_said(axis)}, which their labels do not look like."
             AXIS_IN_DOUBT.warn(body.file, body.headers[at], fault)
         from_1 = min((band.low for band in map(parse_band, rows) if band), default=0) == 1

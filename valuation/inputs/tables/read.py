@@ -45,15 +45,17 @@ def read_table(
     forms: TableForms | None = None,
     settings: str | None = None,
     others: bool = True,
+    with_units: Iterable[str] = (),
 ) -> Table:
     """The table in a file, whose header is the row that names most of `columns` (name: synonyms).
 
     `chosen` gives headers that the user has named for some columns, and `unused` those to pass over. Without
     `sheet`, a workbook must have just one sheet with such a table. `settings` names the table of the plan
     file that all these came from, for messages. With `others` false, columns not asked for may go unread.
+    The header of a column in `with_units` may also state a unit: "Contributions ($000s)".
     """
     synonyms = dict.fromkeys(required, ()) | dict(columns or {})
-    wanted = Wanted(synonyms, required, chosen or {}, unused, settings)
+    wanted = Wanted(synonyms, required, chosen or {}, unused, settings, loosely=dict.fromkeys(with_units, ()))
     return open_table(path, wanted, TablePlace(sheet=sheet), forms, others=others)
 
 

@@ -108,6 +108,10 @@ class Table:
         other.put(name, column)
         return other
 
+    def on_trial(self) -> "Table":
+        """The table to look into, without what is found wrong counting against this one."""
+        return replace(self, positions=dict(self.positions), findings=[], _faulty={})
+
     def drop(self, rows: Mask) -> None:
         if rows.any():
             self.body = self.body.select(~rows)

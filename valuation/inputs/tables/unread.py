@@ -1,5 +1,6 @@
 """Saying what a table's file holds that is not read, or is read though it is out of sight."""
 
+import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ from valuation.inputs.tables.cells import Column, Grid, matching
 from valuation.inputs.tables.header import listed
 from valuation.inputs.tables.headings import is_record
 from valuation.inputs.tables.table import Table
-from valuation.model.warnings.tables import ROWS_HIDDEN, SHEET_UNREAD
+from valuation.model.warnings.tables import COLUMN_UNREAD, ROWS_HIDDEN, SHEET_UNREAD
 
 FIGURE = r"^[^\pL]*\d[^\pL]*([eE][-+]?\d+)?$"
 
@@ -49,3 +50,15 @@ def warn_of_the_unseen(table: Table, belongs: Callable[[Grid], bool] = has_recor
         ROWS_HIDDEN.warn(
             table.file, place, f"Rows that are hidden or filtered out of sight are read: {len(rows):,}."
         )
+
+
+def warn_of_unread_figures(table: Table, harmless: str) -> None:
+    """Columns of figures that were not asked for, except those whose headers match `harmless`."""
+    unread = [
+        header
+        for header, column in unread_columns(table).items()
+        if has_figures(column) and not re.search(harmless, header, re.IGNORECASE)
+    ]
+    if unread:
+        fault = f"The figures under {listed(unread)} are not read."
+        COLUMN_UNREAD.warn(table.file, "header", fault, "If they are needed, give the column its usual name.")

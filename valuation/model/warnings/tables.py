@@ -47,8 +47,14 @@ MEMBER_REPEATED = Code(
     "Two records seem to be one person, and both are valued.",
     "Remove one, or give each an id that is clearly its own.",
 )
-AMOUNTS_OUT_OF_SCALE = Code(
-    "amounts_out_of_scale",
-    "The amounts of a status, group, tier or file look monthly, or in thousands or cents, beside the rest.",
-    "Give yearly dollars, or put these records in a file of their own with `monthly` or `multiply`.",
+TOTALS_OR_AVERAGES = Code(
+    "totals_or_averages",
+    "A census grid's amounts are read as each cell's average and look like its total, or the other way round.",
+    "List the column in census.grid.totals if it holds totals. If not, head it as an average.",
+)
+WITHOUT_IDS = Code(
+    "census_without_ids",
+    "A census has no ids, so its members cannot be followed from last year's. The gain or loss is then all "
+    "put down to members who left and who joined.",
+    "Add the ids to both years' files, or name their column as census.columns.id.",
 )
