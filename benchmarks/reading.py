@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import Measurement, in_turn
-from valuation.inputs.census.doubts import doubts_within
 from valuation.inputs.census.load import load_census
+from valuation.inputs.census.within_year import questions_within
 from valuation.inputs.source import Source
 from valuation.model.members.mapping import Thresholds
 
@@ -65,7 +65,7 @@ def _beside_pandas(frame: pd.DataFrame, work: str, **goal: float) -> Measurement
         frame.to_csv(file, index=False)
         source = Source(Path(folder, "plan.toml"), TODAY)
         ours, theirs = in_turn(
-            lambda: doubts_within(load_census(file.name, source), TODAY, Thresholds()),
+            lambda: questions_within(load_census(file.name, source), TODAY, Thresholds()),
             lambda: pd.read_csv(file),
         )
     return Measurement.ratio(work, ours, theirs, "times pandas.read_csv", **goal)

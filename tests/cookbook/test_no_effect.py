@@ -92,7 +92,7 @@ def test_keys_that_work_together_are_not(title, tmp_path):
     ],
 )
 def test_a_cell_that_is_passed_over_raises_a_warning(base, record, field):
-    assert [doubt.field for doubt in screen_plan(one_record(base, record)).doubts] == [field]
+    assert [question.field for question in screen_plan(one_record(base, record)).questions] == [field]
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from tests.census_files import TODAY, as_text, changed, clean_rows, dated, load, save_workbook, typed
 from valuation import InputError
-from valuation.inputs.census.doubts import doubts_within
+from valuation.inputs.census.within_year import questions_within
 from valuation.inputs.rate_tables import load_rates
 from valuation.inputs.source import Source
 from valuation.inputs.tables import read_table
@@ -105,7 +105,9 @@ def assert_sound_or_refused(folder, data, **mapping):
     assert (census.numbers("salary")[active] >= 0).all()
     assert (census.numbers("service")[active] <= 80).all()
     assert not np.isinf(records.select_dtypes(float)).any(axis=None)
-    assert all(doubt.question(doubt.places[0]) for doubt in doubts_within(census, TODAY, Thresholds()))
+    assert all(
+        question.wording(question.places[0]) for question in questions_within(census, TODAY, Thresholds())
+    )
     return census
 
 

@@ -148,7 +148,7 @@ def check(
     return CheckResult(
         len(reading.census),
         tuple(dict.fromkeys(errors)),
-        questions_about(reading.tables, screening.doubts),
+        questions_about(reading.tables, screening.questions),
         (*reading.census.notes, *(idle_notes(loaded) if loaded else ())),
         tuple(dict.fromkeys(map(shortened, unused))),
         screening,

@@ -48,8 +48,8 @@ def on_screen(
     unused: Sequence[str],
     warnings: Warnings,
 ) -> list[Exhibit | str]:
-    # A doubt about the census is one warning of the plan's, but counts here for each of its records.
-    about_records = {doubt.kind.name for doubt in screening.doubts}
+    # A question about the census is one warning of the plan's, but counts here for each of its records.
+    about_records = {question.kind.name for question in screening.questions}
     others = sum(each.code not in about_records for each in warnings.standing)
     found = f"{counted(errors, 'error')} and {counted(sum(screening.warnings.values()) + others, 'warning')}"
     beside = f", beside the census of {screening.compared_with}" if screening.compared_with else ""

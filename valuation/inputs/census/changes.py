@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from valuation.inputs.census.doubts import PENSIONERS, Test, raised
+from valuation.inputs.census.within_year import PENSIONERS, Test, raised
 from valuation.inputs.tables.cells import where
 from valuation.model.members.census import SEXES, STATUSES, Census
 from valuation.model.members.mapping import Thresholds
-from valuation.model.members.screening import Doubt
+from valuation.model.members.screening import DataQuestion
 
 SERVICE_ROUNDING = 0.1
 """Years by which service may be off without a question, as systems round it."""
@@ -42,7 +42,7 @@ def texts(census: Census, column: str) -> pa.ChunkedArray:
     return pa.chunked_array(pa.array(census.records[column].array)).cast(pa.large_string())
 
 
-def doubts_about_exits(year: Year) -> list[Doubt]:
+def questions_about_exits(year: Year) -> list[DataQuestion]:
     """A survivor may be paid under the member's id."""
     census = year.census
     if not year.exits:
@@ -53,7 +53,7 @@ def doubts_about_exits(year: Year) -> list[Doubt]:
     return raised(census, iter([test]))
 
 
-def doubts_between(last: Year, this: Year, limits: Thresholds) -> list[Doubt]:
+def questions_between(last: Year, this: Year, limits: Thresholds) -> list[DataQuestion]:
     """Records are matched on `id`, or failing that on `prior_id`, as a new survivor is to the member."""
     ids, last_ids = texts(this.census, "id"), texts(last.census, "id")
 

@@ -1,7 +1,7 @@
 """A census grid's pay and pensions, as each cell's yearly average."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -101,7 +101,7 @@ def add_salaries(counts: Table, salaries: Table, part: CensusFile, grid: CensusG
     put_numbers(counts, "salary", pay[[first.get(cell, -1) for cell in wanted]], converted=True)
 
 
-def _cells(table: Table, keys: list[str]) -> Iterator[tuple[str, ...]]:
+def _cells(table: Table, keys: Sequence[str]) -> Iterator[tuple[str, ...]]:
     """So that "20+" in one grid is "20 & over" in the other."""
     for labels in zip(*(table.text(name) for name in keys), strict=True):
         yield tuple(

@@ -99,7 +99,9 @@ def _texts(table: Table, at: int) -> list[str]:
 def _rows_axis(table: Table, bands: list[int]) -> tuple[str, int]:
     """Whether the rows are by age or by service, and the position of their labels."""
     corners = [(axes[0], at) for at, header in enumerate(table.body.headers) if (axes := corner_axes(header))]
-    found = [(name, table.positions[name]) for name in ("age", "service") if name in table.positions]
+    found: list[tuple[str, int]] = [
+        (name, table.positions[name]) for name in ("age", "service") if name in table.positions
+    ]
     found += [(axis, at) for axis, at in corners if axis in ("age", "service")]
     if not found and bands:
         first = next((at for at in range(bands[0]) if any(map(parse_band, _texts(table, at)))), None)

@@ -116,8 +116,8 @@ def _open_all(
         raise InputError(problems)
     if len(tables) == len(mapping.parts):
         _check_settings_apply(mapping, "", tables, problems)
-        for at, own in enumerate(mapping.files):
-            _check_settings_apply(own, f"files[{at + 1}].", tables[at : at + 1], problems)
+        for at, part in enumerate(mapping.files):
+            _check_settings_apply(part, f"files[{at + 1}].", tables[at : at + 1], problems)
     return parts, tables
 
 

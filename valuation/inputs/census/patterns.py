@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from valuation.inputs.census.doubts import Test, first_of, median_of, raised
+from valuation.inputs.census.within_year import Test, first_of, median_of, raised
 from valuation.model.members.census import Census
 from valuation.model.members.mapping import Thresholds
-from valuation.model.members.screening import Doubt
+from valuation.model.members.screening import DataQuestion
 
 STAND_INS = (9_999, 9_999.99, 99_999, 99_999.99, 999_999, 999_999.99)
 FEWEST = 15
@@ -21,7 +21,7 @@ MOST_PENSION_TO_PAY, TOKEN_PAY = 4, 10_000
 _SAMPLE = 50_000
 
 
-def doubts_about_patterns(census: Census, limits: Thresholds) -> list[Doubt]:
+def questions_about_patterns(census: Census, limits: Thresholds) -> list[DataQuestion]:
     # A weighted record stands for many people, who may well be alike.
     single = census.numbers("weight") == 1
     return [

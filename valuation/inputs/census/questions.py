@@ -13,14 +13,14 @@ from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import trimmed
 from valuation.model.findings import title_of
 from valuation.model.members.mapping import FIELDS
-from valuation.model.members.screening import Doubt
+from valuation.model.members.screening import DataQuestion
 
 COLUMNS = ["severity", "id", "field", "value", "question", "answer", "comment", "finding", "file", "row"]
 
 
-def questions_about(tables: Sequence[Table], doubts: Sequence[Doubt]) -> pd.DataFrame:
+def questions_about(tables: Sequence[Table], raised: Sequence[DataQuestion]) -> pd.DataFrame:
     """`value` is the cell as the file has it, which is also how an answer is read."""
-    frames = [*_errors(tables), *(frame for doubt in doubts for frame in _warnings(doubt, tables))]
+    frames = [*_errors(tables), *(frame for question in raised for frame in _warnings(question, tables))]
     questions = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame({"row": []})
     return questions.reindex(columns=COLUMNS, fill_value="").astype({"row": "Int64"})
 
@@ -42,22 +42,22 @@ def _errors(tables: Sequence[Table]) -> Iterator[pd.DataFrame]:
             )
 
 
-def _warnings(doubt: Doubt, tables: Sequence[Table]) -> Iterator[pd.DataFrame]:
-    records = doubt.census.records.iloc[doubt.places]
+def _warnings(question: DataQuestion, tables: Sequence[Table]) -> Iterator[pd.DataFrame]:
+    records = question.census.records.iloc[question.places]
     # Those who have vanished are in none of this year's files.
-    by_file = {table.file: table for table in tables} if doubt.field else {}
+    by_file = {table.file: table for table in tables} if question.field else {}
     for file in records["file"].unique():
         here = (records["file"] == file).to_numpy()
         rows, table = records["row"].to_numpy()[here], by_file.get(file)
-        field = as_filed(table, doubt.field) if table else ""
+        field = as_filed(table, question.field) if table else ""
         yield pd.DataFrame(
             {
                 "severity": "warning",
                 "id": records["id"][here].fillna("").to_list() if "id" in records else "",
                 "field": field,
                 "value": _cells(table, field, rows) if table else "",
-                "question": [doubt.question(at) for at in doubt.places[here]],
-                "finding": doubt.title,
+                "question": [question.wording(at) for at in question.places[here]],
+                "finding": question.title,
                 "file": short_name(file) if table else "",
                 "row": pd.array(rows if table else [None] * len(rows), "Int64"),
             }

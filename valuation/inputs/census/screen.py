@@ -9,24 +9,26 @@ from typing import Any
 
 import numpy as np
 
-from valuation.inputs.census.changes import Year, doubts_about_exits, doubts_between
+from valuation.inputs.census.changes import Year, questions_about_exits, questions_between
 from valuation.inputs.census.corrections import Answer
-from valuation.inputs.census.doubts import doubts_within
 from valuation.inputs.census.exits import read_exits
+from valuation.inputs.census.ids import has_row_ids
 from valuation.inputs.census.load import answers_of, as_mapping, read_census
-from valuation.inputs.census.patterns import doubts_about_patterns
-from valuation.inputs.census.unvalued import doubts_about_unvalued
+from valuation.inputs.census.patterns import questions_about_patterns
+from valuation.inputs.census.unvalued import questions_about_unvalued
+from valuation.inputs.census.within_year import questions_within
 from valuation.inputs.documents import read_extended
 from valuation.inputs.plan_file import load_prior, stated_date, validate
 from valuation.inputs.source import Source
 from valuation.model.fiscal_year import anniversary
 from valuation.model.members.mapping import OMIT, CensusMapping
-from valuation.model.members.screening import Doubt, Screening
+from valuation.model.members.screening import DataQuestion, Screening
 from valuation.model.plan import Plan, PriorValuation
 from valuation.model.problems import InputError, Problem
 from valuation.model.section import Section
 from valuation.model.warnings.census_screening import AGE_OR_SERVICE, AMOUNT, CHANGED, NOT_VALUED, VANISHED
 from valuation.model.warnings.channel import InputWarning, collecting
+from valuation.model.warnings.tables import WITHOUT_IDS
 
 STRAY_SHARE = 0.002
 
@@ -55,49 +57,54 @@ def with_files_warnings(screening: Screening, raised: Sequence[InputWarning]) ->
 
 
 def screen(this: Year, last: Year | None, mapping: CensusMapping, source: Source) -> Screening:
-    doubts = doubts_within(this.census, this.date, mapping.warnings) + doubts_about_exits(this)
-    doubts += doubts_about_patterns(this.census, mapping.warnings)
-    doubts += [replace(each, code=NOT_VALUED) for each in doubts_about_unvalued(this.census, this.date)]
+    questions = questions_within(this.census, this.date, mapping.warnings) + questions_about_exits(this)
+    questions += questions_about_patterns(this.census, mapping.warnings)
+    questions += [replace(each, code=NOT_VALUED) for each in questions_about_unvalued(this.census, this.date)]
     # A grid's cells are not the same people from one year to the next.
     if last is None or any(part.grid for part in mapping.parts):
         last = None
+    elif unnamed := [year.date for year in (last, this) if has_row_ids(year.census)]:
+        WITHOUT_IDS.warn(source.file, "census", f"The census of {unnamed[-1]} has a file with no ids.")
+        last = None
     else:
-        between = doubts_between(last, this, mapping.warnings)
-        doubts += [replace(each, code=CHANGED if each.field else VANISHED) for each in between]
+        between = questions_between(last, this, mapping.warnings)
+        questions += [replace(each, code=CHANGED if each.field else VANISHED) for each in between]
     confirmed = [answer for answers in answers_of(mapping, source) for answer in answers if answer.confirms]
-    doubts = [_unconfirmed(_less_volunteers(each), confirmed) for each in doubts if not _of_stray_cells(each)]
-    return Screening(tuple(filter(len, doubts)), last.date if last else None)
+    questions = [
+        _unconfirmed(_less_volunteers(each), confirmed) for each in questions if not _of_stray_cells(each)
+    ]
+    return Screening(tuple(filter(len, questions)), last.date if last else None)
 
 
-def _of_stray_cells(doubt: Doubt) -> bool:
+def _of_stray_cells(question: DataQuestion) -> bool:
     """Whether it is about a few weighted cells alone, such as the corners of a published table. They are no
     members whom staff could look up, and too few to matter."""
-    if doubt.kind not in (AGE_OR_SERVICE, AMOUNT):
+    if question.kind not in (AGE_OR_SERVICE, AMOUNT):
         return False
-    weights = doubt.census.numbers("weight")
-    own = weights[doubt.places]
+    weights = question.census.numbers("weight")
+    own = weights[question.places]
     return bool((own != 1).all() and own.sum() < STRAY_SHARE * weights.sum())
 
 
-def _less_volunteers(doubt: Doubt) -> Doubt:
+def _less_volunteers(question: DataQuestion) -> DataQuestion:
     """No pay is not doubtful in a tier where nobody has any. The review asks whether its pension needs pay."""
-    if doubt.field != "salary" or doubt.kind is not AMOUNT:
-        return doubt
-    census = doubt.census
+    if question.field != "salary" or question.kind is not AMOUNT:
+        return question
+    census = question.census
     tiers, paid = census.codes("tier"), census.has_status("active") & (census.numbers("salary") > 0)
-    return replace(doubt, places=doubt.places[np.isin(tiers[doubt.places], np.unique(tiers[paid]))])
+    return replace(question, places=question.places[np.isin(tiers[question.places], np.unique(tiers[paid]))])
 
 
-def _unconfirmed(doubt: Doubt, confirmed: Sequence[Answer]) -> Doubt:
+def _unconfirmed(question: DataQuestion, confirmed: Sequence[Answer]) -> DataQuestion:
     ids = [
         answer.id
         for answer in confirmed
-        if answer.warning == doubt.title or (not answer.warning and answer.field == doubt.field)
+        if answer.warning == question.title or (not answer.warning and answer.field == question.field)
     ]
-    if not ids or "id" not in doubt.census.records:
-        return doubt
-    answered = doubt.census.records["id"].iloc[doubt.places].isin(ids).to_numpy(bool)
-    return replace(doubt, places=doubt.places[np.flatnonzero(~answered)])
+    if not ids or "id" not in question.census.records:
+        return question
+    answered = question.census.records["id"].iloc[question.places].isin(ids).to_numpy(bool)
+    return replace(question, places=question.places[np.flatnonzero(~answered)])
 
 
 def _mapping(plan: Plan) -> CensusMapping:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 
-from valuation.inputs.census.doubts import Test, raised
+from valuation.inputs.census.within_year import Test, raised
 from valuation.model.members.census import STATUSES, Census
-from valuation.model.members.screening import Doubt
+from valuation.model.members.screening import DataQuestion
 
 _OWED_A_PENSION = ("deferred", "retired", "disabled", "survivor", "drop")
 _FORM = ("survivor_share", "certain_years", "payment_years", "refund_guarantee", "supplement", "cola_rate")
@@ -18,7 +18,7 @@ _PASSED_OVER = {
 """Where an amount suggests something owed. A retiree's last pay or balance is only history."""
 
 
-def doubts_about_unvalued(census: Census, today: date) -> list[Doubt]:
+def questions_about_unvalued(census: Census, today: date) -> list[DataQuestion]:
     return [*raised(census, _by_status(census)), *raised(census, _forms(census, today))]
 
 

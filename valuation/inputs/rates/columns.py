@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from valuation.inputs.axis_names import corner_axes, words_of
-from valuation.inputs.bands import parse_band
+from valuation.inputs.bands import is_the_rest, parse_band
 from valuation.inputs.rates.words import COLUMNS, Heading, heading, sex_named
 from valuation.inputs.tables.cells import Body, Column, distinct
 from valuation.inputs.tables.header import fold, listed
@@ -205,6 +205,9 @@ def _described(body: Body, chosen: dict[int, list[str]], labels: dict[int, str])
         at: [each[0], *(label for label in each[1:] if label not in common)] for at, each in chosen.items()
     }
     said = {at: [heading(label) for label in each if label] for at, each in own.items()}
+    if all(is_the_rest(each.band) for headings in said.values() for each in headings if each.band):
+        # With no band before it, "Ultimate" names the rates and no years.
+        said = {at: [replace(each, band="") for each in headings] for at, headings in said.items()}
     names = {at: sorted(each.name for each in headings if each.name) for at, headings in said.items()}
     axis = next((each.axis for label in common if (each := heading(label)).axis), "")
     columns = []
@@ -216,10 +219,10 @@ def _described(body: Body, chosen: dict[int, list[str]], labels: dict[int, str])
             fault = f"The column {_called(body, at)} stands under two bands, and it is not said of what."
             raise InputError(Problem(body.file, "header", fault, 'Write them as "Age 25-29", "Service 5+".'))
         columns.append(RateColumn(at, of, next((each.axis for each in headings if each.axis), axis)))
-    banded = [each for each in columns if set(each.of) - {"sex"}]
-    for each in columns:
-        if banded and each not in banded and len(set(labels.values()) - {"sex"}) < 2:
-            fault = f'"{_called(body, each.at)}" stands among the columns by {_across(labels)}, and is not a band.'
+    banded = [column for column in columns if set(column.of) - {"sex"}]
+    for column in columns:
+        if banded and column not in banded and len(set(labels.values()) - {"sex"}) < 2:
+            fault = f'"{_called(body, column.at)}" stands among the columns by {_across(labels)}, and is not a band.'
             raise InputError(Problem(body.file, "header", fault, f"{BAND_CURE} Or list it in `unused`."))
     if any(name != names[columns[0].at] for name in names.values()):
         raise _several(body, own)

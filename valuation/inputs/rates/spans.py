@@ -1,5 +1,6 @@
 """The sexes, ages and years that each cell of rates covers."""
 
+import re
 from dataclasses import dataclass
 from math import inf
 
@@ -51,8 +52,8 @@ def spans_of(table: Table, labels: dict[int, str], columns: list[RateColumn]) ->
             for each in members:
                 written[axis][each] = column
         used[members] = rows
-    for number, each in enumerate(columns):
-        for axis, label in each.of.items():
+    for number, rates in enumerate(columns):
+        for axis, label in rates.of.items():
             written[axis][number] = [label] * len(table)
     by_axis = {}
     for axis, cells in written.items():
@@ -92,10 +93,19 @@ def _panels(table: Table, labels: dict[int, str], columns: list[RateColumn]) -> 
             both = " and ".join(f'"{table.body.headers[at]}"' for at in places if labels[at] == twice)
             fault = f"The columns {both[:200]} each stand for {twice}."
             raise InputError(Problem(table.file, "header", fault, "Rename or remove all but one."))
+    if len({tuple(labels[at] for at in places) for places, _ in panels}) > 1 and not _say_select(table):
+        fault = "Tables by different ages or years stand side by side."
+        cure = 'Name one with `cells`. If one follows the other, head their rates "Select" and "Ultimate".'
+        raise InputError(Problem(table.file, "header", fault, cure))
     if sum(len(own) for _, own in panels) < len(columns):
         fault = "A column of rates has no labels to its left."
         raise InputError(Problem(table.file, "header", fault, "Put the ages or years first."))
     return panels
+
+
+def _say_select(table: Table) -> bool:
+    words = [text for each in table.body.columns.values() for text in (each.header, *each.above)]
+    return bool(re.search(r"(?i)\b(select|ultimate)\b", " ".join([*words, *table.body.titles])))
 
 
 def _sections(

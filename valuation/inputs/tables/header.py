@@ -56,7 +56,7 @@ class Wanted:
         if not self.loosely or fold(header) in self.names or fold(header) in map(fold, self.unused):
             return []
         bare = fold(without_units(header))
-        names = self._further.get(bare) or self.names.get(bare, ())
+        names = self._further.get(bare) or self.names.get(bare, [])
         return [name for name in names if name in self.loosely and name not in self.chosen]
 
     @cached_property

@@ -137,7 +137,7 @@ def _stacked(rows: Rows, block: _Block, wanted: Wanted) -> list[_Block]:
         at: row for at in range(block.top, block.bottom) if any(row := rows[at][block.left : block.right])
     }
     order, edges = list(cells), [block.top]
-    last_record, pending = None, []
+    last_record, pending = None, list[int]()
     for at, following in zip(order, [*order[1:], None], strict=False):
         row = cells[at]
         heads = is_header(row, cells[following] if following else (), wanted)

@@ -16,19 +16,19 @@ from valuation.model.words import abridged, counted
 
 
 @dataclass(frozen=True, eq=False)
-class Doubt:
+class DataQuestion:
     """One kind of warning. `places` index `census`, which is last year's for members who have gone;
     those have no `field`.
 
-    `question` words it for the record at a place, and is called only for those that are shown.
-    Left out, `code` follows from the title and the field. A doubt about a `whole_column` is asked of one record.
+    `wording` asks it for the record at a place, and is called only for those that are shown.
+    Left out, `code` follows from the title and the field. A question about a `whole_column` is asked of one record.
     """
 
     title: str
     field: str
     census: Census
     places: NDArray[np.intp]
-    question: Callable[[int], str]
+    wording: Callable[[int], str]
     code: Code | None = None
     whole_column: bool = False
 
@@ -42,11 +42,11 @@ class Doubt:
         file, code = abridged([str(each) for each in files], 3), self.kind
         place = self.field or "census"
         if self.whole_column or code is codes.UNITS:
-            counts, example = f"{self.title}.", self.question(first)
+            counts, example = f"{self.title}.", self.wording(first)
         else:
             counts = f"{self.title}: {counted(len(self), 'record')}."
             member = f"Member {records['id'].iloc[first]}: " if "id" in records else ""
-            example = member + self.question(first)
+            example = member + self.wording(first)
         warning = code.at(file, place, f"{counts} {example}")
         return replace(warning, public=Problem(file, place, counts, ""))
 
@@ -68,17 +68,17 @@ class Screening:
     """`compared_with` is the date of last year's census, if there was one to compare. `of_files` are the
     warnings raised while this year's exits and answers were read."""
 
-    doubts: tuple[Doubt, ...] = ()
+    questions: tuple[DataQuestion, ...] = ()
     compared_with: date | None = None
     of_files: tuple[InputWarning, ...] = ()
 
     def as_warnings(self, plan_file: object) -> list[InputWarning]:
-        return [*self.of_files, *(doubt.as_warning().placed(plan_file) for doubt in self.doubts)]
+        return [*self.of_files, *(question.as_warning().placed(plan_file) for question in self.questions)]
 
     @property
     def warnings(self) -> dict[str, int]:
         """The number of records with each kind of warning."""
-        return {doubt.title: len(doubt) for doubt in self.doubts}
+        return {question.title: len(question) for question in self.questions}
 
     def as_json(self) -> dict[str, Any]:
         return {"warnings": self.warnings, "compared_with": self.compared_with}
@@ -86,7 +86,7 @@ class Screening:
     @property
     def vanished(self) -> int:
         """Last year's members who are unaccounted for. Every plan has some, unless it lists its exits."""
-        return sum(len(doubt) for doubt in self.doubts if not doubt.field)
+        return sum(len(question) for question in self.questions if not question.field)
 
     def __str__(self) -> str:
         """For the end of a run; empty if there is nothing to say."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from valuation.model.assumptions.curves import Floats
 from valuation.model.members.census import Census
 from valuation.model.members.mapping import Thresholds
-from valuation.model.members.screening import Doubt
+from valuation.model.members.screening import DataQuestion
 
 Mask = NDArray[np.bool_]
 Test = tuple[str, str, Mask, Callable[[int], str]]
@@ -32,15 +32,15 @@ FEWEST_TO_COMPARE = 3
 _SAMPLE = 200_000
 
 
-def raised(census: Census, tests: Iterator[Test]) -> list[Doubt]:
+def raised(census: Census, tests: Iterator[Test]) -> list[DataQuestion]:
     return [
-        Doubt(title, field, census, np.flatnonzero(rows), question)
+        DataQuestion(title, field, census, np.flatnonzero(rows), question)
         for title, field, rows, question in tests
         if rows.any()
     ]
 
 
-def doubts_within(census: Census, today: date, limits: Thresholds) -> list[Doubt]:
+def questions_within(census: Census, today: date, limits: Thresholds) -> list[DataQuestion]:
     return [
         *raised(census, _ages(census, today, limits)),
         *raised(census, _pay(census, limits)),
@@ -64,7 +64,7 @@ def median_of(amounts: Floats, rows: Mask) -> float:
 
 
 def first_of(rows: Mask) -> Mask:
-    """For a doubt about a whole column, which is asked once."""
+    """For a question about a whole column, which is asked once."""
     first = np.zeros(len(rows), bool)
     if rows.any():
         first[rows.argmax()] = True
