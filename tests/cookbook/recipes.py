@@ -13,9 +13,11 @@ def _files(text, name):
     return {name: toml, **dict(zip(re.findall(r'"(\w+\.csv)"', toml), tables, strict=True))}
 
 
-_base, *_sections = PAGE.read_text(encoding="utf-8").split("\n### ")
+_provisions, _, _funding = PAGE.read_text(encoding="utf-8").partition("\n## State funding rules\n")
+_base, *_sections = _provisions.split("\n### ")
 BASE = _files(_base, "plan.toml")
 RECIPES = {section.partition("\n")[0]: _files(section, "recipe.toml") for section in _sections}
+STATE_RULES = {each.partition("\n")[0]: _files(each, "recipe.toml") for each in _funding.split("\n### ")[1:]}
 
 
 def write_recipe(files, folder):

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from valuation.model.problems import suggest
-from valuation.model.section import Count, Date, FilePath, Section, refuse
+from valuation.model.section import Count, Date, FilePath, Flag, Section, refuse
 
 SECTIONS = (
     "letter",
@@ -73,6 +73,8 @@ class OwnSection(Section):
     title: Line
     text: Paragraphs
     after: SectionName = "limits"
+    signed: Flag = False
+    """Whether it ends with a line for the actuary to sign on."""
 
 
 class ReportSettings(Section):

@@ -32,7 +32,7 @@ from valuation.report.chapters.provisions import provisions_chapter
 from valuation.report.chapters.rationale import rationale_chapter
 from valuation.report.chapters.risks import risks_chapter
 from valuation.report.chapters.summary import summary_chapter
-from valuation.report.document import Chapter, Document
+from valuation.report.document import Chapter, Document, Signature
 from valuation.report.figures import figures_of
 from valuation.report.findings import Finding
 from valuation.report.formats import long_date
@@ -100,6 +100,10 @@ def annual_report(
 def _arranged(chapters: Sequence[Chapter], settings: ReportSettings) -> list[Chapter]:
     """In order, less those left out, and with the plan's own text and sections."""
     by_key, arranged = {chapter.key: chapter for chapter in chapters}, []
+    signer = settings.actuary
+    signature = Signature(
+        [clauses(signer.name, signer.credentials) if signer else "[Name of the signing actuary]"]
+    )
     for key in SECTIONS:
         if key in by_key and key not in settings.leave_out:
             chapter = by_key[key]
@@ -107,7 +111,9 @@ def _arranged(chapters: Sequence[Chapter], settings: ReportSettings) -> list[Cha
                 replace(chapter, blocks=[*_paragraphs(settings.text.get(key, "")), *chapter.blocks])
             )
         arranged += [
-            Chapter("own", own.title, _paragraphs(own.text)) for own in settings.sections if own.after == key
+            Chapter("own", own.title, [*_paragraphs(own.text), *[signature] * own.signed])
+            for own in settings.sections
+            if own.after == key
         ]
     return arranged
 
