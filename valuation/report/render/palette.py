@@ -12,7 +12,7 @@ RULE = "#C9D0D8"
 WASH = "#EFF3F7"
 SERIES = (NAVY, AMBER, TEAL, "#A8443A", "#8FA9C4", "#6B8E4E", "#7B5C99", "#8A8F96", "#E0BC7A", "#7CC0C4")
 TABS = (NAVY, TEAL, "#9A6508", "#A8443A", "#4F7336", "#7B5C99", GREY, "#2F66A8")
-"""For groups of sheets. White text can be read on each."""
+"""For groups of sheets, and for colored text. Each stands out from white by 4.5 to 1 or more."""
 COLORS = {"navy": NAVY, "teal": TEAL, "amber": AMBER, "ink": INK, "grey": GREY, "rule": RULE, "wash": WASH}
 
 SANS = "Source Sans Pro"

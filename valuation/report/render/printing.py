@@ -10,6 +10,7 @@ from valuation.report.descriptions import description
 from valuation.report.document import Block, Chapter, Document
 from valuation.report.exhibits import Exhibit
 from valuation.report.render import palette
+from valuation.report.render.drawing import draw
 from valuation.report.render.layout import Table, lay_out, money_unit
 from valuation.report.render.numbering import in_pdf, labels, printed
 
@@ -38,13 +39,11 @@ class Printing:
         return [*self.document.cover.items(), ("Produced with", f"pension-valuation {__version__}")]
 
     def starts_a_page(self, number: int) -> bool:
-        """Chapters run on, so that no page is left half empty. The first and the letter stand apart."""
-        return number == 1 or "letter" in (each.key for each in self.chapters[number - 2 : number])
+        """Chapters run on, so that no page is left half empty. Only a letter stands apart."""
+        return "letter" in (each.key for each in self.chapters[max(0, number - 2) : number])
 
 
 def for_printing(document: Document) -> Printing:
-    from valuation.report.render.drawing import draw
-
     public = [replace(each, blocks=list(filter(in_pdf, each.blocks))) for each in document.chapters]
     document = replace(document, chapters=public)
     exhibits = [block for chapter in public for block in chapter.blocks if isinstance(block, Exhibit)]

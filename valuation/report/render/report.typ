@@ -267,7 +267,7 @@
 #for (number, chapter) in report.chapters.enumerate(start: 1) {
   if chapter.new_page { pagebreak(weak: true) } else {
     v(34pt, weak: true)
-    room(2.4in)
+    room(if number == 1 { 4.6in } else { 2.4in })
   }
   block(sticky: true, above: 0pt, below: 4pt, par(eyebrow("Section " + str(number))))
   heading(chapter.title)

@@ -59,7 +59,9 @@ class _Writer:
             self.add(f"Left out of this report: {chapter.title}. {chapter.needs}", "Note")
         for number, chapter in enumerate(self.printing.chapters, 1):
             heading = self.add(chapter.title, "Heading 1")
-            heading.paragraph_format.page_break_before = self.printing.starts_a_page(number) or None
+            heading.paragraph_format.page_break_before = (
+                number == 1 or self.printing.starts_a_page(number) or None
+            )
             self.list_in_contents(heading, "toc 1", f"{number}\t{chapter.title}")
             for block in chapter.blocks:
                 self.block(block)
