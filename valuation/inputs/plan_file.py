@@ -105,7 +105,12 @@ def plan_document(
     overrides = dict(overrides or {})
     document = read_extended(source)
     if census is not None:
-        key = "census.file" if isinstance(document.get("census"), dict) else "census"
+        section = document.get("census")
+        # Members' own records take the place of exhibits, and are not added to them.
+        has_files = isinstance(section, dict) and (
+            "exhibits" not in section or {"file", "files"} & set(section)
+        )
+        key = "census.file" if has_files else "census"
         overrides[key] = census.resolve().as_posix()
     document = overridden(document, overrides)
     refuse_newer_format(document, source.file)

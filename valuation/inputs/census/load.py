@@ -20,6 +20,7 @@ from valuation.inputs.census.leaving import warn_of_leavers
 from valuation.inputs.census.own import check_own_columns, copy_usual_columns, own_numbers
 from valuation.inputs.census.records import typed_columns
 from valuation.inputs.census.unread import warn_of_the_unread
+from valuation.inputs.exhibits.build import exhibit_tables
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.header import listed
@@ -72,7 +73,8 @@ def read_census(mapping: CensusMapping, source: Source, own_columns: Iterable[st
     problems, today = Problems(), source.valuation_date
     notes: list[str] = []
     own = list(dict.fromkeys(own_columns))
-    parts, tables = _open_all(mapping, source, own, problems)
+    parts, tables = _open_all(mapping, source, own, problems) if mapping.parts else ([], [])
+    all_opened = len(tables) == len(mapping.parts)
     for part, table in zip(parts, tables, strict=True):
         files.add_values(table, part)
     number_the_rows(tables, today)
@@ -82,10 +84,13 @@ def read_census(mapping: CensusMapping, source: Source, own_columns: Iterable[st
     exits: tuple[str, ...] = ()
     with problems.gathering():
         exits = read_exits(mapping, source)
+    if mapping.exhibits:
+        tables += exhibit_tables(mapping, source, notes)
+        parts += [CensusFile(file=table.file) for table in tables[len(parts) :]]
     omitted = [files.drop_omitted(table, part, notes) for part, table in zip(parts, tables, strict=True)]
     frames = [_records(table, part, today, own, notes) for part, table in zip(parts, tables, strict=True)]
     records = _joined(frames, tables)
-    if len(tables) == len(mapping.parts):
+    if all_opened:
         check_own_columns(own, records, tables, problems)
     if not len(records) and not problems and not any(table.findings for table in tables):
         problems.add(tables[0].file, "", "No record is left to value.", "Add the members.")

@@ -61,7 +61,7 @@ def screen(this: Year, last: Year | None, mapping: CensusMapping, source: Source
     questions += questions_about_patterns(this.census, mapping.warnings)
     questions += [replace(each, code=NOT_VALUED) for each in questions_about_unvalued(this.census, this.date)]
     # A grid's cells are not the same people from one year to the next.
-    if last is None or any(part.grid for part in mapping.parts):
+    if last is None or mapping.exhibits or any(part.grid for part in mapping.parts):
         last = None
     elif unnamed := [year.date for year in (last, this) if has_row_ids(year.census)]:
         WITHOUT_IDS.warn(source.file, "census", f"The census of {unnamed[-1]} has a file with no ids.")

@@ -14,6 +14,7 @@ from valuation.model.members.census import (
     STATUSES,
     TEXT_COLUMNS,
 )
+from valuation.model.members.exhibits import CensusTotal, Exhibit
 from valuation.model.problems import Problems, suggest
 from valuation.model.section import Age, Count, Date, Money, Number, Section, Share, Years, refuse
 
@@ -169,6 +170,10 @@ class CensusMapping(CensusFile):
     """What is set here holds for each of `files` that does not set it itself."""
 
     files: list[CensusFile] = Field(default_factory=list)
+    exhibits: dict[str, Exhibit] = Field(default_factory=dict)
+    """Members who are known only from a report's tables or totals, beside or in place of the files."""
+    totals: list[CensusTotal] = Field(default_factory=list)
+    """Published figures that the members of several exhibits are made to meet."""
     fill: Fill = Field(default_factory=Fill)
     corrections: str | list[str] = Field(default_factory=list)
     """Workbooks of questions, with the answers filled in."""
@@ -178,7 +183,14 @@ class CensusMapping(CensusFile):
 
     @model_validator(mode="after")
     def _names_its_files(self) -> Self:
-        if self.file is None and not (self.files and all(part.file for part in self.files)):
+        if self.totals and not self.exhibits:
+            raise refuse("Only exhibits are made to meet totals.", "Remove this key.", "totals")
+        if self.has_only_exhibits:
+            for key in sorted(self.model_fields_set & CensusFile.model_fields.keys()):
+                raise refuse(
+                    "This key is for a census file, and none is named.", "Move it to an exhibit.", key
+                )
+        elif self.file is None and not (self.files and all(part.file for part in self.files)):
             raise refuse("No file is named.", "Give `file` here, or in each of `files`.", "file")
         if self.file and self.files and all(part.file for part in self.files):
             fault = "This file would not be read, since each of `files` names its own."
@@ -186,11 +198,15 @@ class CensusMapping(CensusFile):
         return self
 
     @property
+    def has_only_exhibits(self) -> bool:
+        return bool(self.exhibits) and self.file is None and not self.files
+
+    @property
     def parts(self) -> list[CensusFile]:
         """Each file, with the settings that it inherits."""
         shared = {key: getattr(self, key) for key in CensusFile.model_fields}
         parts = []
-        for part in self.files or [CensusFile()]:
+        for part in [] if self.has_only_exhibits else self.files or [CensusFile()]:
             own = {key: getattr(part, key) for key in part.model_fields_set}
             merged = {key: shared[key] | value for key, value in own.items() if isinstance(value, dict)}
             parts.append(part.model_copy(update=shared | own | merged))

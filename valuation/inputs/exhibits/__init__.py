@@ -1,0 +1,1 @@
+"""A census built from the membership exhibits of a valuation report."""
