@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from valuation.inputs.bands import Band, parse_band, parse_bands
+from valuation.inputs.bands import Band, parse_band
 from valuation.inputs.tables import fold
 from valuation.model.section import refuse
 
@@ -27,13 +27,14 @@ def band_at(written: str | int, key: str) -> Band:
 
 def bands_of(labels: Iterable[str]) -> dict[str, Band]:
     """One table's bands, each read in the light of the others. Labels that are no band are left out."""
-    texts = list(dict.fromkeys(labels))
-    bands = {text: band for text, band in zip(texts, parse_bands(texts), strict=True) if band}
+    bands = {text: band for text in dict.fromkeys(labels) if (band := parse_band(text))}
     lows, highs = {band.low for band in bands.values()}, {band.high for band in bands.values()}
+    overlapping = {band for band in bands.values() if band.low < band.high and band.high in lows}
+    widths = {band.high - band.low for band in overlapping} - {inf}
 
     def beside_others(band: Band) -> Band:
-        # Reports mix both ways of writing: 3-4, 4-5, 5-9.
-        if band.low < band.high and band.high in lows:
+        # Reports mix both ways of writing: 3-4, 4-5, 5-9. The last of 0-5, 5-10 is written like the first.
+        if band in overlapping or (band.high - band.low in widths and band.high + 1 not in lows):
             return replace(band, high=band.high - 1)
         # "Over 65", after 60-64, begins at 65.
         if band.high == inf and band.low - 2 in highs and band.low - 1 not in highs:
