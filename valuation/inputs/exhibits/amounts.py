@@ -12,6 +12,7 @@ from valuation.inputs.exhibits.printed import Printed, read_printed
 from valuation.inputs.exhibits.ranges import Floats, restated, within
 from valuation.inputs.exhibits.splits import interpolated
 from valuation.inputs.source import Source
+from valuation.model.findings import shortened
 from valuation.model.members.census import decimal_years
 from valuation.model.members.exhibits import LABELS
 from valuation.model.problems import InputError, Problem
@@ -156,7 +157,7 @@ def _covered(points: pd.DataFrame, members: Members, table: Printed, row: pd.Ser
             stated = members.exhibit.bands.get(axis, {})
             bands = restated(table.bands[axis], stated, [label], f"{members.key}.bands.{axis}")
             if label not in bands:
-                fault = f'"{label[:40]}" is not a band of years.'
+                fault = f'"{shortened(label)}" is not a band of years.'
                 raise InputError(
                     Problem(table.file, f"row {row['row']}, {axis}", fault, "Write it as 25-29, <25 or 65+.")
                 )

@@ -15,6 +15,7 @@ from valuation.inputs.exhibits.spread import ANY, Cell, Leaving, points_of
 from valuation.inputs.rate_tables import load_rates
 from valuation.inputs.source import Source
 from valuation.model.assumptions.rates import RateTable, Written
+from valuation.model.findings import shortened
 from valuation.model.members.exhibits import LABELS, Exhibit
 from valuation.model.problems import InputError, Problem, Problems
 from valuation.model.section import refuse
@@ -129,8 +130,11 @@ def _shapes(cells: pd.DataFrame, table: Printed | None, exhibit: Exhibit, key: s
             if band.high >= 0 and max(band.low, band.high if np.isfinite(band.high) else 0) < 120:
                 return band
         if label and table:
-            cure = f'Correct it, or give its range: census.{key}.bands.{axis} = {{ "{label[:40]}" = "{example}" }}.'
-            problems.add(table.file, f"row {row}, {axis}", f'"{label[:40]}" is not a band of years.', cure)
+            shown = shortened(label)
+            cure = (
+                f'Correct it, or give its range: census.{key}.bands.{axis} = {{ "{shown}" = "{example}" }}.'
+            )
+            problems.add(table.file, f"row {row}, {axis}", f'"{shown}" is not a band of years.', cure)
         elif getattr(exhibit, whole) is not None:
             return band_at(getattr(exhibit, whole), f"{key}.{whole}")
         else:
