@@ -16,6 +16,7 @@ _HOMES = {
     "compare": "valuation.api.compare",
     "convert": "valuation.api.convert",
     "download_curves": "valuation.api.curves",
+    "employer_packets": "valuation.api.packets",
     "explain": "valuation.api.explain",
     "forecast_plan": "valuation.api.forecast",
     "init_plan": "valuation.api.init",

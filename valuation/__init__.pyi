@@ -7,6 +7,7 @@ from valuation.api.curves import load_curves as load_curves
 from valuation.api.explain import explain as explain
 from valuation.api.forecast import forecast_plan as forecast_plan
 from valuation.api.init import init_plan as init_plan
+from valuation.api.packets import employer_packets as employer_packets
 from valuation.api.plans import load_plan as load_plan
 from valuation.api.run import run as run
 from valuation.api.run import value as value

@@ -103,11 +103,11 @@ def test_no_assets_at_all_give_the_municipal_rate():
 
 def test_a_new_plan_misses_only_its_first_year():
     test = run_depletion_test(0.0, np.full(3, 50.0), np.array([1.0, 10, 90]), np.zeros(3), 0.07, 0.035)
-    assert (test.year, list(test.covered)) == (1, [0, 10, 90])
+    assert (test.first_uncovered, test.year, list(test.covered)) == (1, None, [0, 10, 90])
 
 
 def test_a_roll_forward_over_eighteen_months():
-    rolled = roll_forward(1000, 40, 0.08, 0.03, 1.5, np.array([60.0, 70.0]), 66)
+    rolled = roll_forward(1000, 40, 0.08, 0.03, 1.5, np.array([60.0, 70.0]), [66])
     half_way = (1000 + 20) * 1.04 - 30 * 1.02
     assert rolled.tpl == approx((half_way + 40 * 1.03**0.5) * 1.08 - 66 * 1.04)
 

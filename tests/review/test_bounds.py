@@ -13,6 +13,7 @@ from valuation.review.bounds import bound_of_key, bounds
 WITHOUT_A_BOUND = {
     "It is judged beside the census or the liability": """
         assets.*_value assets.year* gasb.measurement.* gasb.contributions_after_measurement funding.expenses
+        gasb.paid_directly.*
         *.stated_changes.* forecast.new_hires.profile.salary *.lump_sums.amount *.side_account.balance
         funding.revenue.*.amount *.credited_up_to funding.schedule.*_dollars *.budgeted.amount *.growth_limit.*payroll
     """,
@@ -20,8 +21,9 @@ WITHOUT_A_BOUND = {
         groups.*.mortality.* groups.*.withdrawal groups.*.select_withdrawal.rates groups.*.retirement
         groups.*.disability
     """,
-    "Its reader checks it": "market.treasury market.tips gasb.employers.*",
+    "Its reader checks it": "market.treasury market.tips gasb.employers.* gasb.net_position.* *.asset_classes.*.target",
     "Any value that it may take is sensible": """
+        gasb.notes.drop_balance
         format *.equivalence.male_share *.equivalence.mortality.* *.lag *.weight *.weights.*
         *correlation *correlations *.persistence *.classes.*.minimum *.classes.*.maximum *.profile.age
         forecast.policies.*.share *.cost_sharing.* *.holidays.years *.lump_sums.year

@@ -35,13 +35,14 @@ FILES = {
     "forecast": _reports("forecast"),
     "study": (*_reports("study"), "proposed.toml", "proposed/*.csv"),
     "member": ("member-*.xlsx",),
+    "packet": _reports("packets/*"),
     "conversion": _reports("conversion"),
     "comparison": _reports("comparison"),
     "batch": _reports("batch", "xlsx json csv"),
     "questions": ("questions.txt",),
 }
 """Every file that each command can write, but for the questions' workbooks, which `check` looks after."""
-_OF_ONE_PLAN = ("valuation", "forecast", "study", "member")
+_OF_ONE_PLAN = ("valuation", "forecast", "study", "member", "packet")
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,9 @@ def outdated(
         return [file for file in _files(folder, key) if not _is_among(file, inputs)]
 
     own = [file for file in present(command) if command != "member" or file.name in contents]
+    if command == "packet":  # Other employers' packets stay, if they are of this same run.
+        named = {folder / name for name in contents}
+        own = [file for file in own if file in named or not ((its := of_file(file)) and new.repeats(its))]
     stale = {} if _repeats(own, contents, new) else {command: own}
     others = []
     for key in _OF_ONE_PLAN if command in _OF_ONE_PLAN else ():

@@ -29,7 +29,7 @@ from valuation.gasb.valuation import GasbValuation, value_gasb
 from valuation.inputs.census.screen import screen_plan
 from valuation.inputs.prior_year import next_year_text
 from valuation.market.measures import MarketMeasures, measure_market
-from valuation.model.finance.prior_year import FILE_NAME
+from valuation.model.finance.prior_year import FILE_NAME, PriorYear
 from valuation.model.members.screening import Screening
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems
@@ -40,6 +40,7 @@ from valuation.report.findings import Finding, findings_of
 from valuation.report.screen import aligned, html_table
 from valuation.report.warning_lines import warning_lines
 from valuation.report.wording.data import data_notes
+from valuation.report.wording.schedule_notes import with_notes
 
 if TYPE_CHECKING:
     from valuation.report.document import Document
@@ -145,9 +146,7 @@ class ValuationResult:
             "valuation.xlsx": document,
             "results.json": self.as_json,
             "members.csv": lambda: Ledger(self.members, MEASURES),
-            FILE_NAME: lambda: next_year_text(
-                carry_forward(self._valuation, self._funding, self._gasb, self._gain_loss), self.plan, folder
-            ),
+            FILE_NAME: lambda: next_year_text(self._for_next_year(), self.plan, folder),
         }
         self.written = write_run(self.plan, folder, contents, kinds)
         return self.written
@@ -166,6 +165,10 @@ class ValuationResult:
         findings = (each.message for each in self._findings)
         remarks = (*findings, *self.plan.market.notes, *warning_lines(self._warnings), str(self._screening))
         return [remark for remark in remarks if remark]
+
+    def _for_next_year(self) -> PriorYear:
+        figures = carry_forward(self._valuation, self._funding, self._gasb, self._gain_loss)
+        return with_notes(figures, self.plan, self._funding, self._gasb)
 
     def _document(self) -> "Document":
         from valuation.api.forecast import first_policy

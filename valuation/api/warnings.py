@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from valuation.engine.valuation import Valuation
+from valuation.gasb.warnings import gasb_warnings
 from valuation.inputs.census.screen import screen_plan
 from valuation.inputs.curves.trading_days import LONGEST_CLOSURE
 from valuation.model.members.screening import Screening
@@ -29,6 +30,7 @@ def warnings_of(
         *(NO_EFFECT.at(file, "", note) for note in idle_notes(plan)),
         *_market_dates(plan),
         *(screening or screen_plan(plan)).as_warnings(file),
+        *gasb_warnings(plan, valuation),
         *review_plan(plan, valuation),
     ]
     return sift(raised, plan.accepted, complete=valuation is not None)

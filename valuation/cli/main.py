@@ -23,6 +23,7 @@ COMMANDS = (
     "init",
     "check",
     "explain",
+    "packets",
     "compare",
     "convert",
     "forecast",

@@ -56,6 +56,7 @@ def _rolled_forward(valuation: Valuation) -> PriorValuation:
         "required_contribution": cost and cost.required_contribution,
         "annual_pension_cost": cost and cost.annual_pension_cost,
         "net_pension_obligation": cost and cost.net_pension_obligation,
+        "methods": last.methods,
         "history": earlier_years(last),
     }
     scheduled = None

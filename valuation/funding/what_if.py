@@ -21,8 +21,11 @@ def with_smaller_losses(
     prior, year, interest = plan.prior, plan.assets.year, funding.assets.interest
     if prior and year and interest and prior.assets_for_funding is not None:
         paid = year.employer_contributions + contributions / (1 + interest.per_employer_dollar)
-        year = year.model_copy(update={"employer_contributions": paid})
-        opening = prior.assets_for_funding + members / (1 + prior.investment_return)
+        # A gain may be more than employers paid in the year. The rest then comes off the other flows, at mid-year.
+        grown, since = 1 + prior.investment_return, 2 if plan.assets.year_before else 1
+        other = year.other + min(paid, 0.0) * (1 + interest.per_employer_dollar) / grown**0.5
+        year = year.model_copy(update={"employer_contributions": max(paid, 0.0), "other": other})
+        opening = prior.assets_for_funding + members / grown**since
         prior = prior.model_copy(update={"actuarial_value_of_assets": opening})
     value = funding.assets.actuarial_value + investment + contributions + members
     assets = plan.assets.model_copy(update={"actuarial_value": value, "smoothing": None, "year": year})

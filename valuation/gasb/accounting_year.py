@@ -58,7 +58,7 @@ def account(
 ) -> AccountingYear:
     ending = fiscal_year(last.measurement_date) + 1
     earnings = projected_earnings(flows.opening_market_value, flows.net_cash_flow, expected_return)
-    shortfall = earnings - flows.investment_income
+    shortfall = earnings - flows.investment_income if gasb.trust else 0.0
     new = (
         Deferral(source="experience", year=ending, amount=change.experience, years=service_life),
         Deferral(source="assumptions", year=ending, amount=change.assumptions, years=service_life),

@@ -1,6 +1,7 @@
 """The contributions and expenses that the depletion test counts: those that belong to today's members."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -43,20 +44,8 @@ def project_cash_flows(
         plan.economy.investment_return,
         plan.economy.payroll_growth or 0.0,
     )
-    paid = projection.payments(PROJECTED).total
-    horizon = max(len(np.trim_zeros(paid, "b")) - int(years_on), 1)
-
-    def from_measurement(by_year: np.ndarray) -> np.ndarray:
-        return np.interp(np.arange(horizon) + years_on, np.arange(len(by_year) + 1), np.append(by_year, 0.0))
-
-    workforce = {
-        key: from_measurement(column.to_numpy(float)) for key, column in projection.workforce.items()
-    }
-    benefits, pay, members = (
-        from_measurement(paid),
-        workforce["expected_pay"],
-        workforce["member_contributions"],
-    )
+    benefits, workforce = _from_measurement(projection, years_on)
+    horizon, pay, members = len(benefits), workforce["expected_pay"], workforce["member_contributions"]
     from_pay_day = (1 + rate) ** (0.5 - plan.method.pay_timing)
     normal_cost = workforce["normal_cost"] * from_pay_day
     whole = policy.cost.payroll * (1 + growth) ** (np.arange(horizon) + years_on)
@@ -99,10 +88,30 @@ def project_cash_flows(
         asked = year.due.employer * to_mid_year
         employer[t] = _for_todays_members(gasb.share_paid * asked, future_cost[t], their_share[t])
         flow = members[t] + employer[t] - benefits[t] - expenses[t]
-        closing = assets.market_value * (1 + rate) + flow * half_year
+        earned = rate if gasb.investment_return is None else gasb.investment_return
+        closing = assets.market_value * (1 + earned) + flow * (1 + earned) ** 0.5
         assets = smooth(smoothing or _AT_MARKET, assets, closing, flow, rate, flow * (half_year - 1))
         standing = year.following
     return CashFlows(pay, future_pay, members, employer, benefits, expenses)
+
+
+def without_prefunding(projection: Projection, years_on: float, trust: bool) -> CashFlows:
+    """Employers meet only what a fund cannot. Members' contributions go to the trust, if there is one."""
+    benefits, workforce = _from_measurement(projection, years_on)
+    nothing = np.zeros(len(benefits))
+    members = workforce["member_contributions"] if trust else nothing
+    return CashFlows(workforce["expected_pay"], nothing, members, nothing, benefits, nothing)
+
+
+def _from_measurement(projection: Projection, years_on: float) -> tuple[np.ndarray, dict[Any, np.ndarray]]:
+    """The benefits, and each column of the workforce, by year from the measurement date."""
+    paid = projection.payments(PROJECTED).total
+    times = np.arange(max(len(np.trim_zeros(paid, "b")) - int(years_on), 1)) + years_on
+
+    def shifted(by_year: np.ndarray) -> np.ndarray:
+        return np.interp(times, np.arange(len(by_year) + 1), np.append(by_year, 0.0))
+
+    return shifted(paid), {key: shifted(each.to_numpy(float)) for key, each in projection.workforce.items()}
 
 
 def _for_todays_members(paid: Amount, future_cost: Amount, share_of_payroll: Amount) -> Amount:

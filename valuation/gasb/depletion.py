@@ -25,8 +25,21 @@ class Depletion:
     municipal_rate: float
     present_value: float
     single_rate: float
-    year: int | None
+    first_uncovered: int | None
     """The first year, counting from 1, whose payments the opening assets do not cover."""
+    years_until_empty: float | None
+    """With each year's flows spread through it. None if contributions keep the fund solvent, however thin, or
+    if there never is a fund."""
+
+    @property
+    def year(self) -> int | None:
+        """The one in which the assets run out, counting from 1."""
+        return None if self.years_until_empty is None else int(self.years_until_empty) + 1
+
+    @property
+    def blended(self) -> bool:
+        """Whether any payment is discounted at the municipal rate."""
+        return self.first_uncovered is not None
 
 
 def project_assets(
@@ -68,12 +81,17 @@ def run_depletion_test(
     assets = project_assets(opening, contributions - benefit_payments - expenses, expected_return)
     covered = np.clip(assets[:-1], 0.0, benefit_payments)
     uncovered, year = benefit_payments - covered, None
-    if mid_year_value(uncovered, municipal_rate) > _NEGLIGIBLE * mid_year_value(
-        benefit_payments, municipal_rate
-    ):
+    negligible = _NEGLIGIBLE * mid_year_value(benefit_payments, municipal_rate)
+    if mid_year_value(uncovered, municipal_rate) > negligible:
         year = int(np.flatnonzero(uncovered)[0]) + 1
     else:
         covered = benefit_payments
+
+    empty = None
+    if (short := np.flatnonzero(assets[1:] < 0)).size and (opening or contributions.any()):
+        t = int(short[0])
+        if mid_year_value(uncovered * (np.arange(len(uncovered)) >= t), municipal_rate) > negligible:
+            empty = t + float(assets[t] / (assets[t] - assets[t + 1]))
 
     value = mid_year_value(covered, expected_return) + mid_year_value(
         benefit_payments - covered, municipal_rate
@@ -97,4 +115,5 @@ def run_depletion_test(
         value,
         single_rate,
         year,
+        empty,
     )

@@ -2,10 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from valuation.gasb.deferrals import Balances, balances, recognized, run_off
 from valuation.model.finance.gasb import Employer, Employers
-from valuation.model.finance.prior_year import Deferral, EmployerShare
+from valuation.model.finance.prior_year import (
+    YEARS_SHOWN,
+    Deferral,
+    EmployerShare,
+    EmployerYear,
+    GasbYear,
+    PriorGasb,
+)
+from valuation.model.fiscal_year import year_end
 
 
 @dataclass(frozen=True)
@@ -75,6 +84,7 @@ class Allocation:
     own_balances: Balances | None = None
     run_off: Sequence[float] = ()
     entry: Entry | None = None
+    history: tuple[EmployerYear, ...] = ()
 
 
 def allocate(
@@ -146,3 +156,35 @@ def allocate(
             )
         )
     return tuple(allocations)
+
+
+def employer_years(
+    each: Allocation, today: GasbYear, last: PriorGasb | None, before: EmployerShare | None, ends: date | None
+) -> tuple[EmployerYear, ...]:
+    """Up to ten years, ending with this one. `ends` is the year end of employers that state none."""
+    earlier = sorted(before.history, key=lambda year: year.measurement_date) if before else []
+    if last and before and not (earlier and earlier[-1].measurement_date >= last.measurement_date):
+        share = each.last_share
+        earlier.append(
+            EmployerYear(measurement_date=last.measurement_date, share=share, npl=share * last.npl)
+        )
+    employer, after = each.employer, each.employer.contributions_after_measurement
+    ends = employer.year_end or ends or (None if after else today.measurement_date)
+    own_year = ends is None or year_end(ends) != year_end(today.measurement_date)
+    paid: float | None = employer.contributions
+    if each.entry and (own_year or after):
+        paid = employer.contributions + after - each.entry.deferred_contributions_before
+    elif own_year:
+        paid = None
+    this = EmployerYear(
+        measurement_date=today.measurement_date,
+        share=each.share,
+        npl=each.closing.npl,
+        nonemployer_npl=each.supported_share * today.npl or None,
+        covered_payroll=employer.covered_payroll,
+        year_end=ends and year_end(ends),
+        required_contribution=employer.required_contribution,
+        contributions=paid,
+        fiscal_year_payroll=employer.fiscal_year_payroll or (None if own_year else employer.covered_payroll),
+    )
+    return (*earlier, this)[-YEARS_SHOWN:]

@@ -1,5 +1,6 @@
-"""The total pension liability: entry age normal, level percent of pay, whatever the plan funds on."""
+"""The total liability: entry age normal, level percent of pay, whatever the plan funds on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,7 +37,9 @@ def entry_age_projection(assumed: Projection, rate: float) -> Projection:
     return project(plan.model_copy(update={"method": method}), basis, accruals=(PROJECTED,), entry_age=True)
 
 
-def total_pension_liability(assumed: Projection, rate: float, years: float, paid: float) -> RollForward:
+def total_pension_liability(
+    assumed: Projection, rate: float, years: float, paid: Sequence[float]
+) -> RollForward:
     projection = entry_age_projection(assumed, rate)
     expected = projection.payments(PROJECTED).total if years > 1 else np.zeros(1)
     growth = assumed.plan.economy.payroll_growth or 0.0
@@ -51,9 +54,10 @@ def roll_forward(
     growth: float,
     years: float,
     expected: np.ndarray,
-    paid: float,
+    paid: Sequence[float],
 ) -> RollForward:
-    """`paid` is the benefits of the year to the measurement date. Before that year, `expected` ones stand in.
+    """`paid` is the benefits of the year to the measurement date, then of those before it. Where they stop,
+    `expected` ones stand in.
 
     Service cost is valued at the start of each year and grows with payroll. A part year takes its share.
     """
@@ -62,8 +66,9 @@ def roll_forward(
     cost = interest = benefits = 0.0
     for start, end in zip([0.0, *ends], ends, strict=False):
         accrued = service_cost * (1 + growth) ** start * (end - start)
-        out = paid * (end - start)
-        if end < years:
+        if (back := round(years - end)) < len(paid):
+            out = paid[back] * (end - start)
+        else:
             out = float(np.diff(np.interp([start, end], np.arange(len(expected_by)), expected_by))[0])
         opening = liability + cost + interest - benefits
         interest += interest_on_liability(opening, accrued, out, rate * (end - start), "full_year")

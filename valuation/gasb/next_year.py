@@ -82,12 +82,14 @@ def _gasb(gasb: GasbValuation) -> PriorGasb:
             share=each.share,
             contributions_after_measurement=each.employer.contributions_after_measurement,
             deferrals=still_running(each.deferrals, ending),
+            history=each.history,
         )
         for each in gasb.employers
     )
     return PriorGasb(
         **dict(gasb.today),
         next_service_cost=gasb.next_service_cost,
+        expected_return=gasb.settings.investment_return,
         tpl_at_lower_rate=gasb.tpl_at_lower_rate,
         tpl_at_higher_rate=gasb.tpl_at_higher_rate,
         service_life=gasb.next_service_life,

@@ -1,38 +1,55 @@
-"""The figures of GASB Statements 67 and 68 at one measurement date."""
+"""The figures for the financial statements at one measurement date."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from datetime import date
 from typing import Any
 
 from valuation.engine.projection import Projection
 from valuation.engine.valuation import Valuation
 from valuation.funding.assets import years_money_weighted_return
 from valuation.funding.changes import measure_changes
-from valuation.funding.history import determined_for
+from valuation.funding.history import valuation_that_set
 from valuation.funding.smoothing import Smoothed
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb import deferrals as deferred
 from valuation.gasb.accounting_year import AccountingYear, account, liability_change
-from valuation.gasb.cash_flows import CashFlows, project_cash_flows
+from valuation.gasb.cash_flows import CashFlows, project_cash_flows, without_prefunding
 from valuation.gasb.depletion import Depletion, run_depletion_test, years_sustained
-from valuation.gasb.employers import Allocation, Position, allocate
+from valuation.gasb.employers import Allocation, Position, allocate, employer_years
 from valuation.gasb.liability import (
     RollForward,
     entry_age_projection,
     total_pension_liability,
 )
-from valuation.model.finance.assets import AssetYear
-from valuation.model.finance.gasb import Gasb
-from valuation.model.finance.prior_year import YEARS_SHOWN, GasbYear, PriorGasb
-from valuation.model.fiscal_year import fiscal_year
-from valuation.model.members.census import years_until
+from valuation.gasb.record import PaymentRecord, payment_record, pays_as_it_goes
+from valuation.gasb.vocabulary import VOCABULARIES, Vocabulary
+from valuation.model.finance.gasb import Gasb, Measured
+from valuation.model.finance.prior_year import YEARS_SHOWN, FundingYear, GasbYear, PriorGasb
+from valuation.model.fiscal_year import fiscal_year, months_after
+from valuation.model.members.census import Census, years_until
 from valuation.model.plan import Plan
 
 ONE_POINT = 0.01
+_CLASSES = {
+    "receiving": ("retired", "disabled", "survivor", "drop"),
+    "entitled": ("deferred", "refund_due"),
+    "active": ("active",),
+}
 
 
 @dataclass(frozen=True, repr=False)
 class GasbValuation:
     settings: Gasb
+    words: Vocabulary
+    pay_as_you_go: bool
+    """Whether the depletion test counts on no employer contributions."""
+    record: PaymentRecord | None
+    rate_on_record: float | None
+    """If the record falls short: the discount rate were employers to go on paying that share."""
+    membership: dict[str, float]
+    """At the valuation date, in GASB's three classes."""
+    contribution_set_by: FundingYear | None
+    """The valuation that determined the measurement year's contribution."""
     cash_flows: CashFlows
     depletion: Depletion
     years_sustained: float | None
@@ -55,26 +72,35 @@ class GasbValuation:
         return self.history[-1]
 
     @property
-    def paid_lately(self) -> tuple[int, float] | None:
-        """Of the last five years, how many are known, and the share of the determined contribution paid in them."""
-        known = [
-            (year.determined_contribution, year.sponsor_contributions)
-            for year in self.history[-5:]
-            if year.determined_contribution is not None and year.employer_contributions is not None
-        ]
-        asked = sum(amount for amount, _ in known)
-        return (len(known), sum(paid for _, paid in known) / asked) if asked else None
+    def depletion_year(self) -> int | None:
+        """The fiscal year in which the assets run out."""
+        year = self.depletion.year
+        return year and fiscal_year(self.today.measurement_date, year)
+
+    @property
+    def depletion_date(self) -> date | None:
+        """The end of the month in which they do."""
+        years = self.depletion.years_until_empty
+        return None if years is None else months_after(self.today.measurement_date, int(12 * years) + 1)
 
     def __repr__(self) -> str:
-        return f"<GASB 67 and 68 at {self.today.measurement_date}: see as_json()>"
+        return f"<{self.words.title} at {self.today.measurement_date}: see as_json()>"
 
     def as_json(self) -> dict[str, Any]:
         today, year = self.today, self.year
         return {
             "measurement_date": today.measurement_date,
             "discount_rate": today.discount_rate,
-            "depletion_year": self.depletion.year
-            and fiscal_year(today.measurement_date) + self.depletion.year,
+            "expected_return": self.depletion.expected_return if self.settings.trust else None,
+            "trust": self.settings.trust,
+            "pay_as_you_go": self.pay_as_you_go,
+            "depletion_year": self.depletion_year,
+            "depletion_date": self.depletion_date,
+            "years_until_depletion": self.depletion.years_until_empty,
+            "first_uncovered_year": (first := self.depletion.first_uncovered)
+            and fiscal_year(today.measurement_date, first),
+            "share_paid_lately": self.record and self.record.share,
+            "membership": self.membership,
             "tpl": today.tpl,
             "fiduciary_net_position": today.fiduciary_net_position,
             "npl": today.npl,
@@ -87,46 +113,50 @@ class GasbValuation:
             "deferred_inflows": year and self.balances.inflows,
             "future_recognition": year and self.run_off,
             "contributions_after_measurement": self.settings.paid_after_measurement,
-            "employers": [
-                {
-                    "name": each.employer.name,
-                    "share": each.share,
-                    "nonemployer": each.employer.nonemployer,
-                    "npl": each.closing.npl,
-                    "deferred_outflows": each.entry and each.closing.deferred_outflows,
-                    "deferred_inflows": each.entry and each.closing.deferred_inflows,
-                    "pension_expense": each.entry and each.entry.pension_expense,
-                    "nonemployer_npl": each.supported_share * today.npl,
-                    "nonemployer_expense": year and each.supported_share * year.entry.pension_expense,
-                    "revenue": year
-                    and each.entry
-                    and each.entry.revenue + each.supported_share * year.entry.pension_expense,
-                }
-                for each in self.employers
-            ],
+            "employers": [self._employer_json(each) for each in self.employers],
+        }
+
+    def _employer_json(self, each: Allocation) -> dict[str, Any]:
+        borne = self.year and each.supported_share * self.year.entry.pension_expense
+        return {
+            "name": each.employer.name,
+            "share": each.share,
+            "nonemployer": each.employer.nonemployer,
+            "npl": each.closing.npl,
+            "deferred_outflows": each.entry and each.closing.deferred_outflows,
+            "deferred_inflows": each.entry and each.closing.deferred_inflows,
+            "pension_expense": each.entry and each.entry.pension_expense,
+            "nonemployer_npl": each.supported_share * self.today.npl,
+            "nonemployer_expense": borne,
+            "revenue": each.entry and each.entry.revenue + (borne or 0.0),
+        }
+
+    def packet_json(self, each: Allocation) -> dict[str, Any]:
+        assets = self.today.fiduciary_net_position
+        return self._employer_json(each) | {
+            "measurement_date": self.today.measurement_date,
+            "npl_at_lower_rate": each.share * (self.tpl_at_lower_rate - assets),
+            "npl_at_higher_rate": each.share * (self.tpl_at_higher_rate - assets),
+            "contributions_after_measurement": each.employer.contributions_after_measurement,
+            "future_recognition": each.entry and list(each.run_off),
+            "journal_entry": each.entry and each.entry.lines,
+            "history": [year.model_dump() for year in each.history],
         }
 
 
 def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbValuation | None:
     """None for a plan without a [gasb] section."""
     plan, gasb = valuation.plan, valuation.plan.gasb
-    if not (gasb and funding and funding.determination):
+    if not gasb:
         return None
-    day, assets, flows = plan.valuation_date, funding.assets.smoothed, funding.assets.year
-    years_on, expected_return = 0.0, plan.economy.investment_return
-    if later := gasb.measurement:
-        day, assets, flows = later.date, Smoothed.starting(later.market_value), later.year
-        years_on = years_until(day, plan.valuation_date, end=True)
-    position = float(assets.market_value)
+    now, prior = gasb.measured(plan.valuation_date, plan.assets), plan.last_measured
+    last, ending = prior.gasb if prior else None, fiscal_year(now.date)
+    years_on = years_until(now.date, plan.valuation_date, end=True)
 
-    projection = entry_age_projection(valuation.assumed, expected_return)
-    ahead = project_cash_flows(plan, gasb, projection, funding.determination, assets, years_on)
-    contributions = ahead.member_contributions + ahead.employer_contributions
-    depletion = run_depletion_test(
-        position, contributions, ahead.benefit_payments, ahead.expenses, expected_return, gasb.municipal_rate
-    )
-    rate = depletion.single_rate
-    paid = flows.benefit_payments if flows else 0.0
+    pay_as_you_go = pays_as_it_goes(plan)
+    projection = entry_age_projection(valuation.assumed, plan.economy.investment_return)
+    ahead, depletion = _project_fund(plan, gasb, projection, None if pay_as_you_go else funding)
+    rate, paid = depletion.single_rate, _paid_since_valuation(plan, now, last)
     known: dict[tuple[int, float], RollForward] = {}
 
     def liability(of: Projection, at: float) -> RollForward:
@@ -135,57 +165,69 @@ def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbVa
         return known[id(of), at]
 
     rolled = liability(valuation.assumed, rate)
-    members = float(plan.census.numbers("weight").sum())
+    npl, membership = rolled.tpl - now.assets, _membership(plan.census)
     # Recognition periods are published, and so used, to two decimals.
-    service_life = round(deferred.average_service_life(projection.future_service, members), 2)
+    service_life = round(
+        deferred.average_service_life(projection.future_service, sum(membership.values())), 2
+    )
 
-    prior, year = plan.prior, None
-    last = prior.gasb if prior else None
-    if prior and last and flows:
-        changes = funding.changes or measure_changes(valuation, prior)
+    year = None
+    if prior and last and now.year:
+        changes = funding.changes if funding and prior is plan.prior else None
+        changes = changes or measure_changes(valuation, prior)
         before, amended = (
             liability(each, last.discount_rate).tpl for each in (changes.before, changes.amended)
         )
-        change = liability_change(gasb, last, flows, before, amended, rolled.tpl)
-        life = last.service_life or service_life
+        change = liability_change(gasb, last, now.year, before, amended, rolled.tpl)
+        expected = prior.investment_return if last.expected_return is None else last.expected_return
         year = account(
-            gasb, last, flows, change, changes, prior.investment_return, life, rolled.tpl - position
+            gasb, last, now.year, change, changes, expected, last.service_life or service_life, npl
         )
 
+    setter = _contribution_set_by(plan, funding, now.date)
+    today = _this_year(plan, now, year, setter, rate, rolled.tpl)
+    history = (*(last.years if last else ()), today)[-YEARS_SHOWN:]
+    record = None if pay_as_you_go else payment_record(plan, history)
     layers = year.deferrals if year else ()
-    balances, run_off = (
-        deferred.balances(layers, fiscal_year(day)),
-        deferred.run_off(layers, fiscal_year(day)),
-    )
+    balances, run_off = deferred.balances(layers, ending), deferred.run_off(layers, ending)
     employers: tuple[Allocation, ...] = ()
     if gasb.employers:
-        employers = allocate(
-            gasb.employers,
-            last.employers if last else (),
-            Position(rolled.tpl - position, balances.outflow, balances.inflow),
-            year.entry if year else None,
-            run_off,
-            fiscal_year(day),
-            year.service_life if year else service_life,
+        shares = {each.name: each for each in last.employers} if last else {}
+        employers = tuple(
+            replace(
+                each,
+                history=employer_years(
+                    each, today, last, shares.get(each.employer.name), gasb.employer_year_end
+                ),
+            )
+            for each in allocate(
+                gasb.employers,
+                list(shares.values()),
+                Position(npl, balances.outflow, balances.inflow),
+                year.entry if year else None,
+                run_off,
+                ending,
+                year.service_life if year else service_life,
+            )
         )
 
-    today = _this_year(
-        plan,
-        funding,
-        flows,
-        year,
-        measurement_date=day,
-        discount_rate=rate,
-        tpl=rolled.tpl,
-        fiduciary_net_position=position,
-    )
     # Stated at mid-year, the service cost comes to the same amount by the year's end.
     timing = (1 + rate) / (1 + rate / 2) if gasb.service_cost_interest == "half_year" else 1.0
     return GasbValuation(
         gasb,
+        words_for(plan),
+        pay_as_you_go,
+        record,
+        rate_if_paid(valuation, funding, record.share)
+        if record and record.falls_short_of(gasb.share_paid)
+        else None,
+        membership,
+        setter,
         ahead,
         depletion,
-        years_sustained(position, ahead.benefit_payments, expected_return),
+        years_sustained(now.assets, ahead.benefit_payments, depletion.expected_return)
+        if now.assets
+        else None,
         rolled,
         liability(valuation.assumed, rate - ONE_POINT).tpl,
         liability(valuation.assumed, rate + ONE_POINT).tpl,
@@ -195,35 +237,89 @@ def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbVa
         run_off,
         year,
         employers,
-        (*_earlier_years(last), today),
+        history,
     )
+
+
+def rate_if_paid(valuation: Valuation, funding: FundingValuation | None, share_paid: float) -> float:
+    """The discount rate if employers paid another share of what is asked."""
+    plan = valuation.plan
+    assert plan.gasb
+    projection = entry_age_projection(valuation.assumed, plan.economy.investment_return)
+    _, depletion = _project_fund(
+        plan, plan.gasb.model_copy(update={"share_paid": share_paid}), projection, funding
+    )
+    return depletion.single_rate
+
+
+def _project_fund(
+    plan: Plan, gasb: Gasb, projection: Projection, funding: FundingValuation | None
+) -> tuple[CashFlows, Depletion]:
+    """With no `funding`, employers pay only what the fund cannot."""
+    now = gasb.measured(plan.valuation_date, plan.assets)
+    years_on = years_until(now.date, plan.valuation_date, end=True)
+    if funding and funding.determination:
+        assets = _for_the_policy(funding.assets.smoothed, now.assets, years_on)
+        ahead = project_cash_flows(plan, gasb, projection, funding.determination, assets, years_on)
+    else:
+        ahead = without_prefunding(projection, years_on, gasb.trust)
+    expected = plan.economy.investment_return if gasb.investment_return is None else gasb.investment_return
+    return ahead, run_depletion_test(
+        now.assets,
+        ahead.member_contributions + ahead.employer_contributions,
+        ahead.benefit_payments,
+        ahead.expenses,
+        expected if gasb.trust else gasb.municipal_rate,
+        gasb.municipal_rate,
+    )
+
+
+def words_for(plan: Plan) -> Vocabulary:
+    return VOCABULARIES["pension", plan.gasb.trust if plan.gasb else True]
+
+
+def _for_the_policy(funding: Smoothed, net_position: float, years_on: float) -> Smoothed:
+    """GASB's assets as the funding policy will see them. Deferred gains are known only at the valuation date."""
+    if years_on:
+        return Smoothed.starting(net_position)
+    difference = net_position - funding.market_value
+    return replace(funding, market_value=net_position, actuarial_value=funding.actuarial_value + difference)
+
+
+def _paid_since_valuation(plan: Plan, now: Measured, last: PriorGasb | None) -> list[float]:
+    """The latest year first. Earlier measurements from this same valuation keep the payments that they used."""
+    earlier = [year for year in last.years if year.valuation_date == plan.valuation_date] if last else []
+    years = [now.year, *reversed(earlier)]
+    return [year.benefit_payments for year in years if year and year.benefit_payments is not None]
+
+
+def _membership(census: Census) -> dict[str, float]:
+    weights = census.numbers("weight")
+    return {name: float(weights[census.has_status(*statuses)].sum()) for name, statuses in _CLASSES.items()}
+
+
+def _contribution_set_by(plan: Plan, funding: FundingValuation | None, day: date) -> FundingYear | None:
+    """The latest years are not yet in the plan's prior year: this one, and any without a valuation."""
+    latest = funding.history[:-3:-1] if funding else ()
+    return next(filter(None, (valuation_that_set(plan, day, year) for year in latest)), None)
 
 
 def _this_year(
     plan: Plan,
-    funding: FundingValuation,
-    flows: AssetYear | None,
+    now: Measured,
     year: AccountingYear | None,
-    **figures: Any,
+    setter: FundingYear | None,
+    rate: float,
+    tpl: float,
 ) -> GasbYear:
-    day = figures["measurement_date"]
-    if flows:
-        figures |= {
-            key: getattr(flows, key) for key in GasbYear.model_fields if key in AssetYear.model_fields
-        }
-        figures["money_weighted_return"] = years_money_weighted_return(
-            flows, figures["fiduciary_net_position"], day
-        )
-        if flows.determined_contribution is None:
-            figures["determined_contribution"] = determined_for(plan, day, funding.today)
+    figures: dict[str, Any] = {"discount_rate": rate, "tpl": tpl, "fiduciary_net_position": now.assets}
+    if flows := now.year:
+        figures |= {key: amount for key, amount in flows if key in GasbYear.model_fields}
+        if now.assets or flows.opening_market_value:
+            figures["money_weighted_return"] = years_money_weighted_return(flows, now.assets, now.date)
+        if flows.determined_contribution is None and setter:
+            figures["determined_contribution"] = setter.determined_contribution
     if year:
         figures |= {key: amount for key, amount in asdict(year.change).items() if key != "opening"}
         figures["pension_expense"] = year.entry.pension_expense
-    return GasbYear(**figures)
-
-
-def _earlier_years(last: PriorGasb | None) -> tuple[GasbYear, ...]:
-    if last is None:
-        return ()
-    latest = GasbYear(**{key: getattr(last, key) for key in GasbYear.model_fields})
-    return (*sorted(last.history, key=lambda year: year.measurement_date), latest)[1 - YEARS_SHOWN :]
+    return GasbYear(measurement_date=now.date, valuation_date=plan.valuation_date, **figures)

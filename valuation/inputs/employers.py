@@ -1,5 +1,7 @@
 """A cost-sharing plan's employers, from a table or from the plan file itself."""
 
+from datetime import date
+
 import numpy as np
 
 from valuation.inputs.source import Source
@@ -16,8 +18,12 @@ _COLUMNS = {
     "contributions_after_measurement": ["subsequent contributions", "contributions after measurement date"],
     "nonemployer_contributions": ["on behalf", "on-behalf contributions"],
     "nonemployer": ["nonemployer contributing entity"],
+    "covered_payroll": ["payroll", "covered employee payroll"],
+    "required_contribution": ["contractually required contribution", "statutorily required contribution"],
+    "fiscal_year_payroll": [],
+    "year_end": ["fiscal year end", "fye"],
 }
-_AMOUNTS = ("contributions", "basis", "contributions_after_measurement", "nonemployer_contributions")
+_AMOUNTS = tuple(key for key in _COLUMNS if key not in ("name", "nonemployer", "year_end"))
 _NOT_AMOUNTS = r"(?<![a-z])(id|no|number|code|zip|phone|year|date)\b|#"
 _YES_OR_NO = {"false": ["no", "n", "0"], "true": ["yes", "y", "1"]}
 
@@ -41,12 +47,14 @@ def load_employers(entry: str | list[Employer], source: Source) -> Employers:
             (values < 0) | (values > 1e15), key, "{value} is out of range.", "Give dollars, 0 or more."
         )
     nonemployer = table.choices("nonemployer", _YES_OR_NO) == 1
+    ends = table.dates("year_end", century_ends=(source.valuation_date or date.today()).year + 5)
     table.refuse_if_any()
     return Employers(
         tuple(
             Employer(
                 name=name,
                 nonemployer=bool(nonemployer[at]),
+                year_end=ends[at].astype("datetime64[D]").item(),
                 **{key: float(values[at]) for key, values in amounts.items() if not np.isnan(values[at])},
             )
             for at, name in enumerate(names)

@@ -33,7 +33,17 @@ from valuation.model.warnings.folders import PRIOR_HAS_OVERRIDES
 from valuation.model.words import abridged
 
 # Last year's plan is read for its members, assumptions and provisions. The rest comes as figures.
-_NOT_READ_AGAIN = ("prior", "funding", "gasb", "report", "rationale", "forecast", "study", "published")
+_NOT_READ_AGAIN = (
+    "prior",
+    "prior_measurement",
+    "funding",
+    "gasb",
+    "report",
+    "rationale",
+    "forecast",
+    "study",
+    "published",
+)
 _ADD_AGAIN = (
     "Add it with `valuation curves --download` or `valuation tables --add`, or copy its folder from the "
     "library of whoever made that valuation."
@@ -181,17 +191,23 @@ def _digests(path: Path) -> Iterator[str]:
 def protect_last_year(plan: Plan, folder: Path) -> None:
     """Refuse an output folder that holds the results which this plan carries on from."""
     there = folder / FILE_NAME
-    if not plan.prior or not there.is_file():
+    if not plan.last_measured or not there.is_file():
         return
     try:
         document = read_toml(there)
     except InputError:
         return
-    day = plan.prior.valuation_date
-    named = plan.prior.file is not None and there.samefile(plan.prior.file)
-    if named or (document.get("name"), document.get("valuation_date")) == (plainly_spaced(plan.name), day):
-        fault = f"It holds the results of the valuation at {day}, which this run would replace."
-        raise InputError(Problem(str(folder), "", fault, "Give this year a folder of its own with --out."))
+    for prior in filter(None, (plan.prior, plan.prior_measurement)):
+        day, measured = prior.valuation_date, prior.gasb and prior.gasb.measurement_date
+        alike = (document.get("name"), document.get("valuation_date")) == (plainly_spaced(plan.name), day)
+        if day == plan.valuation_date:  # A roll-forward differs from its valuation only in what it measures.
+            its = document.get("gasb")
+            alike = alike and isinstance(its, dict) and its.get("measurement_date") == measured
+        if alike or (prior.file is not None and there.samefile(prior.file)):
+            fault = f"It holds the results of the valuation at {day}, which this run would replace."
+            raise InputError(
+                Problem(str(folder), "", fault, "Give this year a folder of its own with --out.")
+            )
 
 
 def next_year_text(prior: PriorYear, plan: Plan, folder: Path) -> str:

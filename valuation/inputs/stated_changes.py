@@ -89,7 +89,7 @@ def _sections_in(hint: Any) -> Iterator[type[Section]]:
 
 def _keys(table: Section | dict[str, Any], path: str) -> Iterator[str]:
     for key, value in dict(table).items():
-        if path or key not in (*OWN_MEASURES, "prior"):
+        if path or key not in (*OWN_MEASURES, "prior", "prior_measurement"):
             yield f"{path}{key}"
             if isinstance(value, Section | dict):
                 yield from _keys(value, f"{path}{key}.")

@@ -123,6 +123,10 @@ class Plan(Section):
     funding: Annotated[Funding | None, METHOD] = None
     gasb: Annotated[Gasb | None, METHOD] = None
     prior: Annotated[Annotated[PriorValuation, Loaded("prior", str | PriorValuation)] | None, DATA] = None
+    prior_measurement: Annotated[
+        Annotated[PriorValuation, Loaded("prior", str | PriorValuation)] | None, DATA
+    ] = None
+    """For a plan valued every second year: the run that made last year's GASB measurement, if not `prior`."""
     changes: Annotated[YearsChanges, DATA] = Field(default_factory=YearsChanges)
     rationale: Annotated[dict[str, Rationale], DATA] = Field(default_factory=dict)
     """By the key of an assumption or a method, or `all`: who set it, and on what evidence."""
@@ -141,10 +145,22 @@ class Plan(Section):
         return self
 
     @property
+    def last_measured(self) -> PriorValuation | None:
+        """What GASB's year opens from."""
+        return self.prior_measurement or self.prior
+
+    @property
     def finances(self) -> Finances:
         basis = self.method.cost_method, self.economy.payroll_growth
         return Finances(
-            self.name, self.valuation_date, *basis, self.assets, self.funding, self.gasb, self.prior
+            self.name,
+            self.valuation_date,
+            *basis,
+            self.assets,
+            self.funding,
+            self.gasb,
+            self.prior,
+            self.prior_measurement,
         )
 
     @property

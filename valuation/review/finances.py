@@ -138,15 +138,22 @@ def _funding(valuation: Valuation, funding: Funding) -> Iterator[InputWarning]:
 
 def _gasb(valuation: Valuation) -> Iterator[InputWarning]:
     gasb, assets = valuation.plan.gasb, valuation.plan.assets
+    if gasb and (direct := gasb.paid_directly) and not gasb.trust:
+        yield from _year(valuation, direct.added_to(None), "gasb.paid_directly")
     if not (gasb and assets):
         return
     year = assets.year
-    if later := gasb.measurement:
+    if (later := gasb.measurement) and later.year:
         year, times = later.year, share(later.market_value, assets.market_value)
         if assets.market_value > year.benefit_payments:
             fault = "It is {} of assets.market_value."
             yield from judge("later_assets", times, "gasb.measurement.market_value", fault)
         yield from _year(valuation, year, "gasb.measurement.year")
+    elif later and later.market_value is not None and assets.market_value:
+        times = later.market_value / assets.market_value
+        yield from judge(
+            "later_assets", times, "gasb.measurement.market_value", "It is {} of assets.market_value."
+        )
     if year:
         times = share(gasb.paid_after_measurement, year.sponsor_contributions)
         fault = "They are {} the contributions of the measurement year."

@@ -82,7 +82,9 @@ def shards_of(plan: Plan) -> Iterator[bytes]:
     census = Census(plan.census.records.drop(columns=[*TEXT_COLUMNS, "file", "row"], errors="ignore"))
     for first in range(0, len(census), SHARD):
         shard = census.select(slice(first, first + SHARD))
-        yield pickle.dumps(plan.model_copy(update={"census": shard, "prior": None}))
+        yield pickle.dumps(
+            plan.model_copy(update={"census": shard, "prior": None, "prior_measurement": None})
+        )
 
 
 def value_shard(version: str, shard: bytes) -> Totals:

@@ -1,16 +1,29 @@
-"""The settings for GASB Statements 67 and 68."""
+"""The settings for the financial statements of a plan and its employers."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Annotated, Literal, Protocol, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from valuation.model.finance.assets import AssetYear, rounding
+from valuation.model.finance.assets import Assets, AssetYear, rounding
 from valuation.model.finance.funding import StatedChanges
+from valuation.model.finance.gasb_notes import GasbNotes, NetPosition
+from valuation.model.fiscal_year import years_apart
 from valuation.model.problems import Problems
-from valuation.model.section import Date, Flag, Loaded, Money, Number, Section, YearlyRate, fraction_between
+from valuation.model.section import (
+    Date,
+    Flag,
+    Loaded,
+    Money,
+    Number,
+    Section,
+    YearlyRate,
+    fraction_between,
+    refuse,
+)
 
 
 def plainly_spaced(name: str) -> str:
@@ -40,6 +53,14 @@ class Employer(Section):
     """Whether it pays on employers' behalf in a special funding situation."""
     nonemployer_contributions: Money | None = None
     """What such governments paid on this employer's behalf."""
+    covered_payroll: Money | None = None
+    """In the measurement year."""
+    year_end: Date | None = None
+    """Of its own fiscal year, if not the one that all employers share."""
+    required_contribution: Money | None = None
+    """By statute or contract, for its own fiscal year."""
+    fiscal_year_payroll: Money | None = None
+    """Covered payroll in its own fiscal year, if that is not the measurement year."""
 
 
 @dataclass(frozen=True)
@@ -96,16 +117,53 @@ class Employers:
 
 
 class Measurement(Section):
-    """A measurement date later than the valuation date, and the assets then."""
+    """GASB's own date and assets, where they differ from the funding valuation's."""
 
-    date: Date
-    market_value: Money
-    year: AssetYear
+    date: Date | None = None
+    """Left out, it is the valuation date."""
+    market_value: Money | None = None
+    """The fiduciary net position."""
+    year: AssetYear | None = None
 
     @model_validator(mode="after")
     def _reconciles(self) -> Self:
-        self.year.check_against(self.market_value, "year")
+        if self.year and self.market_value is None:
+            raise refuse("The year's flows have nothing to lead to.", "Add the net position.", "market_value")
+        if self.year and self.market_value is not None:
+            self.year.check_against(self.market_value, "year")
         return self
+
+
+class PaidDirectly(Section):
+    """What employers paid in the measurement year from their own resources, and not through a trust."""
+
+    benefit_payments: Money
+    administrative_expenses: Money = 0.0
+    covered_payroll: Money | None = None
+
+    def added_to(self, year: AssetYear | None) -> AssetYear:
+        """The accounts show them as contributed, and paid out at once."""
+        nothing = ("opening_market_value", "employer_contributions", "investment_income", "benefit_payments")
+        year = year or AssetYear.model_validate(dict.fromkeys(nothing, 0.0))
+        paid = self.benefit_payments + self.administrative_expenses
+        return year.model_copy(
+            update={
+                "employer_contributions": year.employer_contributions + paid,
+                "benefit_payments": year.benefit_payments + self.benefit_payments,
+                "administrative_expenses": year.administrative_expenses + self.administrative_expenses,
+                "covered_payroll": self.covered_payroll or year.covered_payroll,
+            }
+        )
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The date, assets and flows that the accounts take. `key` is where the plan file gives the flows."""
+
+    date: date
+    assets: float
+    year: AssetYear | None
+    key: str
 
 
 class Gasb(Section):
@@ -119,6 +177,35 @@ class Gasb(Section):
     """Employers' payments from the measurement date to their own year's end."""
     employers: Annotated[Employers, Loaded("employers", str | list[Employer])] | None = None
     stated_changes: StatedChanges | None = None
+    trust: Flag = True
+    """Whether the assets are in a qualifying trust. If not, none count, and the municipal rate is used."""
+    pay_as_you_go: Flag | None = None
+    """Whether employers pay only the benefits. Left out, it is judged from the policy and the record."""
+    paid_directly: PaidDirectly | None = None
+    investment_return: YearlyRate | None = None
+    """The long-term expected return, net of investment expenses only, if not the one used for funding."""
+    employer_year_end: Date | None = None
+    """The end of the employers' fiscal year that these figures are for."""
+    net_position: NetPosition | None = None
+    notes: GasbNotes = Field(default_factory=GasbNotes)
+
+    def measured(self, valuation_date: date, assets: Assets | None) -> Measured:
+        """Whatever [gasb.measurement] leaves out is the funding valuation's, if they share a date."""
+        own = self.measurement or Measurement()
+        day, value, year, key = (
+            own.date or valuation_date,
+            own.market_value,
+            own.year,
+            "gasb.measurement.year",
+        )
+        if assets and value is None and years_apart(valuation_date, day) == 0:
+            value, year, key = assets.market_value, assets.year, "assets.year"
+        direct = self.paid_directly
+        if self.trust:
+            return Measured(day, value or 0.0, direct.added_to(year) if direct and year else year, key)
+        if year and not direct:
+            direct = PaidDirectly(**{name: getattr(year, name) for name in PaidDirectly.model_fields})
+        return Measured(day, 0.0, direct.added_to(None) if direct else None, "gasb.paid_directly")
 
     @property
     def paid_after_measurement(self) -> float:

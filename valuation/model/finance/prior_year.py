@@ -63,6 +63,8 @@ class FundingYear(Section):
     outside_revenue: Money | None = None
     """The part of that contribution which it was expected to meet."""
     expected_member_contributions: Money | None = None
+    methods: dict[str, str] | None = None
+    """The methods and assumptions behind that contribution, in words, for the notes to GASB's schedules."""
     # The rest are for the year that ends on the valuation date.
     actual_raise: Number | None = None
     assumed_raise: Number | None = None
@@ -185,6 +187,8 @@ class GasbYear(Section):
     """One measurement date's figures. Flows are for the year that ends on it."""
 
     measurement_date: Date
+    valuation_date: Date | None = None
+    """Of the valuation that the liability was rolled forward from."""
     discount_rate: YearlyRate | None = None
     tpl: SignedMoney
     fiduciary_net_position: Money
@@ -204,6 +208,29 @@ class GasbYear(Section):
     determined_contribution: Money | None = None
     money_weighted_return: Number | None = None
     pension_expense: SignedMoney | None = None
+    benefit_changes: str | None = None
+    """In words, for the notes to the schedules. Empty if there were none."""
+    assumption_changes: str | None = None
+
+    @property
+    def change_in_tpl(self) -> float | None:
+        if self.service_cost is None or self.interest is None or self.benefit_payments is None:
+            return None
+        others = sum(each or 0.0 for each in (self.provisions, self.experience, self.assumptions))
+        return self.service_cost + self.interest + others - self.benefit_payments
+
+    @property
+    def change_in_assets(self) -> float | None:
+        if (
+            self.employer_contributions is None
+            or self.investment_income is None
+            or self.benefit_payments is None
+        ):
+            return None
+        others = (
+            (self.member_contributions or 0.0) + (self.other or 0.0) - (self.administrative_expenses or 0.0)
+        )
+        return self.sponsor_contributions + self.investment_income + others - self.benefit_payments
 
     @property
     def npl(self) -> float:
@@ -224,17 +251,36 @@ class Deferral(Section):
     years: RecognitionPeriod
 
 
+class EmployerYear(Section):
+    """One employer's line in its ten-year schedules."""
+
+    measurement_date: Date
+    share: Share
+    npl: SignedMoney
+    nonemployer_npl: SignedMoney | None = None
+    covered_payroll: Money | None = None
+    # The rest are for the employer's own fiscal year.
+    year_end: Date | None = None
+    required_contribution: Money | None = None
+    contributions: SignedMoney | None = None
+    fiscal_year_payroll: Money | None = None
+
+
 class EmployerShare(Section):
     name: Name
     share: Share
     contributions_after_measurement: Money = 0.0
     deferrals: tuple[Deferral, ...] = ()
+    history: tuple[EmployerYear, ...] = ()
+    """Up to ten years, ending with this one."""
 
 
 class PriorGasb(GasbYear):
     discount_rate: YearlyRate
     next_service_cost: SignedMoney
     """For the year after the measurement date."""
+    expected_return: YearlyRate | None = None
+    """The long-term expected return, if not the one used for funding."""
     tpl_at_lower_rate: SignedMoney | None = None
     tpl_at_higher_rate: SignedMoney | None = None
     service_life: RecognitionPeriod | None = None
@@ -243,6 +289,12 @@ class PriorGasb(GasbYear):
     deferrals: tuple[Deferral, ...] = ()
     employers: tuple[EmployerShare, ...] = ()
     history: tuple[GasbYear, ...] = ()
+
+    @property
+    def years(self) -> tuple[GasbYear, ...]:
+        """In order, ending with this one."""
+        latest = GasbYear(**{key: getattr(self, key) for key in GasbYear.model_fields})
+        return (*sorted(self.history, key=lambda year: year.measurement_date), latest)
 
     @property
     def paid_after_measurement(self) -> float:

@@ -6,14 +6,15 @@ from datetime import date
 
 from valuation.model.finance.assets import Assets, AssetYear, rounding
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS, CostMethod, Funding
-from valuation.model.finance.gasb import Employers, Gasb, check_paid_after, plainly_spaced
+from valuation.model.finance.gasb import Employers, Gasb, Measurement, check_paid_after, plainly_spaced
 from valuation.model.finance.prior_year import PriorYear
-from valuation.model.fiscal_year import anniversary, year_end, years_apart
+from valuation.model.fiscal_year import anniversary, months_after, year_end, years_apart
 from valuation.model.members.census import years_until
 from valuation.model.problems import Problems
 from valuation.model.section import refuse
 
-LONGEST_ROLL_FORWARD = 2.5
+LONGEST_ROLL_FORWARD = 30
+"""Months."""
 _NO_FLOWS = (
     "Carrying on from last year needs the year's cash flows.",
     "Add [assets.year]: the opening value, contributions, income and payments.",
@@ -32,19 +33,24 @@ class Finances:
     funding: Funding | None
     gasb: Gasb | None
     prior: PriorYear | None
+    prior_measurement: PriorYear | None
 
 
 def check_year(plan: Finances, other_names: Iterable[str] = ()) -> None:
     """`other_names` are those that the plan had before an amendment or an override renamed it."""
     problems = Problems()
-    if plan.prior and plan.prior.name not in (None, *map(plainly_spaced, (plan.name, *other_names))):
-        cure = "Name this plan's own file. If the plan was renamed, change `name` in a copy of that file."
-        raise refuse(f'This is from "{plan.prior.name}", not from "{plan.name}".', cure, "prior")
+    for key, prior in (("prior", plan.prior), ("prior_measurement", plan.prior_measurement)):
+        if prior and prior.name not in (None, *map(plainly_spaced, (plan.name, *other_names))):
+            cure = "Name this plan's own file. If the plan was renamed, change `name` in a copy of that file."
+            raise refuse(f'This is from "{prior.name}", not from "{plan.name}".', cure, key)
     if plan.prior and years_apart(plan.prior.valuation_date, plan.valuation_date) not in (1, 2):
         last = plan.prior.valuation_date
         fault = f"This is from the valuation at {last}, which leads to one at {anniversary(last)} "
         fault += f"or {anniversary(last, 2)}, not at {plan.valuation_date}."
-        raise refuse(fault, "Name the valuation of one year before, or of two.", "prior")
+        cure = "Name the valuation of one year before, or of two."
+        if years_apart(last, plan.valuation_date) == 0:
+            cure += " To roll this one forward for GASB, name that file as `prior_measurement`."
+        raise refuse(fault, cure, "prior")
     _check_sections(plan, problems)
     _check_stated_changes(plan, problems)
     if plan.assets and plan.assets.year:
@@ -62,11 +68,24 @@ def check_year(plan: Finances, other_names: Iterable[str] = ()) -> None:
 
 def _check_sections(plan: Finances, problems: Problems) -> None:
     method = plan.cost_method
-    if not plan.assets and (plan.funding or plan.gasb or method in SPREAD_GAIN_METHODS):
-        user = "[funding]" if plan.funding else "[gasb]" if plan.gasb else f"The {method} method"
-        problems.add("", "assets", f"{user} needs the plan's assets.", "Add [assets] with market_value.")
-    if plan.gasb and not plan.funding:
-        cure = "Add a [funding] section; an empty one takes the defaults."
+    trust = plan.gasb and plan.gasb.trust
+    if not plan.assets and (plan.funding or trust or method in SPREAD_GAIN_METHODS):
+        user = "[funding]" if plan.funding else "[gasb]" if trust else f"The {method} method"
+        cure = "Add [assets] with market_value." + " With no trust, set gasb.trust = false." * (
+            user == "[gasb]"
+        )
+        problems.add("", "assets", f"{user} needs the plan's assets.", cure)
+    if plan.prior_measurement and not (plan.gasb and plan.prior_measurement.gasb):
+        fault = "That run has no GASB figures." if plan.gasb else "There is no [gasb] section to use it."
+        problems.add("", "prior_measurement", fault, "Remove it, or give both years a [gasb] section.")
+    funded = plan.gasb and (
+        plan.gasb.pay_as_you_go is False
+        or (plan.gasb.pay_as_you_go is None and plan.assets and plan.assets.market_value)
+    )
+    if trust and funded and not plan.funding:
+        cure = (
+            "Add [funding]; an empty one takes the defaults. With no policy, set gasb.pay_as_you_go = true."
+        )
         problems.add("", "funding", "GASB's depletion test needs to know what will be contributed.", cure)
     if plan.funding and plan.payroll_growth is None:
         policy = plan.funding.amortization
@@ -76,7 +95,7 @@ def _check_sections(plan: Finances, problems: Problems) -> None:
             or policy.months_ahead
             or plan.funding.schedule
             or plan.funding.statutory_employer_rate is not None
-            or plan.gasb
+            or trust
         ):
             fault = "The contributions depend on how total payroll grows."
             problems.add("", "economy.payroll_growth", fault, "Add it, such as 0.03.")
@@ -172,28 +191,71 @@ def _check_opening(opening: float, last: float | None, day: date, key: str, prob
 
 
 def _check_gasb(plan: Finances, gasb: Gasb, problems: Problems) -> None:
-    day, year, key = plan.valuation_date, plan.assets and plan.assets.year, "assets.year"
+    now = gasb.measured(plan.valuation_date, plan.assets)
+    day, year, key = now.date, now.year, now.key
     if gasb.measurement:
-        day, year, key = gasb.measurement.date, gasb.measurement.year, "gasb.measurement.year"
-        _check_flows(year, day, key, problems)
-        if not 0 < years_until(day, plan.valuation_date, end=True) <= LONGEST_ROLL_FORWARD:
-            fault = f"{day} is not within the 30 months after the valuation date, {plan.valuation_date}."
-            cure = "Correct it. To measure at the valuation date, remove [gasb.measurement]."
-            problems.add("", "gasb.measurement.date", fault, cure)
-    last = plan.prior and plan.prior.gasb
-    if last and years_apart(last.measurement_date, day) != 1:
+        _check_measurement(plan, gasb.measurement, gasb.trust, problems)
+    prior = plan.prior_measurement or plan.prior
+    last = prior and prior.gasb
+    if last and (apart := years_apart(last.measurement_date, day)) != 1:
         fault = f"Last year's measurement date was {last.measurement_date}, and this year's is {day}."
-        problems.add("", "gasb", fault, f"Measure at {anniversary(last.measurement_date)}.")
+        cure = f"Measure at {anniversary(last.measurement_date)}."
+        if apart == 2:
+            cure = (
+                f"GASB measures every year. Roll the last valuation forward to {anniversary(last.measurement_date)} "
+                "with [gasb.measurement], and name that run's file here as `prior_measurement`."
+            )
+        problems.add("", "gasb", fault, cure)
+    elif last and not gasb.trust and last.fiduciary_net_position:
+        fault = f"Without a trust the year opens at 0, but last year closed at {last.fiduciary_net_position:,.0f}."
+        problems.add(
+            "", "gasb.trust", fault, "Restate last year without the trust, and carry on from that run."
+        )
     elif last and year:
         _check_opening(
             year.opening_market_value, last.fiduciary_net_position, last.measurement_date, key, problems
         )
     elif last:
-        problems.add("", key, *_NO_FLOWS)
+        cure = f"Add [{key}]: " + (
+            "the opening value, contributions, income and payments."
+            if gasb.trust
+            else "its benefit_payments."
+        )
+        problems.add("", key, _NO_FLOWS[0], cure)
+    if not year and years_until(day, plan.valuation_date, end=True) > 0:
+        problems.add("", key, "Rolling the liability forward needs the year's payments.", f"Add [{key}].")
+    elif not year and gasb.paid_directly:
+        problems.add("", key, "What was paid directly is added to the trust's own flows.", f"Add [{key}].")
+    if gasb.net_position:
+        with problems.gathering():
+            gasb.net_position.check_against(now.assets, "gasb.net_position")
+    ends = {"gasb.employer_year_end": gasb.employer_year_end}
     if gasb.employers:
+        ends |= {f'gasb.employers, "{each.name}"': each.year_end for each in gasb.employers.rows}
         check_paid_after(gasb.contributions_after_measurement, gasb.employers.rows, "gasb.", problems)
         if year:
             _check_employers(gasb.employers, year, key, problems)
+    for place, end in ends.items():
+        if end and year_end(end) < year_end(day):
+            fault = f"The employer's year ends on {end}, before the measurement date of {day}."
+            problems.add("", place, fault, "Give the end of the year that these figures are for.")
+
+
+def _check_measurement(plan: Finances, own: Measurement, trust: bool, problems: Problems) -> None:
+    day = own.date or plan.valuation_date
+    if own.year:
+        _check_flows(own.year, day, "gasb.measurement.year", problems)
+    if (
+        not year_end(plan.valuation_date)
+        <= year_end(day)
+        <= months_after(plan.valuation_date, LONGEST_ROLL_FORWARD)
+    ):
+        fault = f"{day} is not within the 30 months after the valuation date, {plan.valuation_date}."
+        problems.add(
+            "", "gasb.measurement.date", fault, "Correct it. To measure at the valuation date, remove it."
+        )
+    elif trust and own.market_value is None and years_apart(plan.valuation_date, day) != 0:
+        problems.add("", "gasb.measurement.market_value", f"The assets at {day} are missing.", "Add them.")
 
 
 def _check_employers(employers: Employers, year: AssetYear, key: str, problems: Problems) -> None:

@@ -20,7 +20,7 @@ def finance_chapters(
         assets_chapter(valuation.plan, funding, checks),
         contributions_chapter(valuation, funding, checks),
         progress_chapter(funding),
-        gasb_chapter(valuation.plan, gasb, checks),
+        gasb_chapter(valuation.plan, funding, gasb, checks),
     ]
     if checks.pairs:
         chapters.append(Chapter("checks", "Checks", [checks.exhibit()]))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from valuation.gasb.accounting_year import AccountingYear
 from valuation.gasb.deferrals import YEARS_LISTED, run_off
 from valuation.gasb.valuation import GasbValuation
+from valuation.gasb.vocabulary import Vocabulary, capital
 from valuation.model.fiscal_year import fiscal_year
 from valuation.report.cells import Cell, choose, largest, total
 from valuation.report.chapters.finance.checks import Checks
@@ -15,16 +16,33 @@ from valuation.report.formats import Format, listed
 
 SHARE = Format("percent", 4)
 MOST_PRINTED = 300
-ACCOUNTS = {
-    "pension_expense": "Pension expense",
-    "deferred_outflows": "Deferred outflows of resources",
-    "deferred_inflows": "Deferred inflows of resources",
-    "npl": "Net pension liability",
-    "deferred_contributions_reversed": "Deferred outflows: last year’s later contributions",
-    "deferred_contributions": "Deferred outflows: contributions after the measurement date",
-    "contributions": "Contributions paid in the fiscal year",
-    "revenue": "Revenue: paid on employers’ behalf",
-}
+PAID_NOTE = "What was paid is a credit to cash, or to the account that it was charged to at the time."
+ALWAYS_BOOKED = ("pension_expense", "deferred_outflows", "deferred_inflows", "npl")
+
+
+def accounts(words: Vocabulary) -> dict[str, str]:
+    paid = "contributions" if words.trust else "payments"
+    return {
+        "pension_expense": capital(words.expense),
+        "deferred_outflows": "Deferred outflows of resources",
+        "deferred_inflows": "Deferred inflows of resources",
+        "npl": capital(words.net_liability),
+        "deferred_contributions_reversed": f"Deferred outflows: last year’s later {paid}",
+        "deferred_contributions": f"Deferred outflows: {paid} after the measurement date",
+        "contributions": f"{'Contributions' if words.trust else 'Benefits and expenses'} paid in the fiscal year",
+        "revenue": "Revenue: paid on employers’ behalf",
+    }
+
+
+def debits_and_credits(words: Vocabulary, amounts: dict[str, Cell]) -> list[Row]:
+    """An entry's lines, and last their totals. A debit is positive."""
+    names = accounts(words)
+    rows = [
+        row(names[key], choose(amount, ">=", 0, amount, ""), choose(amount, "<", 0, -amount, ""))
+        for key, amount in amounts.items()
+        if amount.value or key in ALWAYS_BOOKED
+    ]
+    return [*rows, row("Total", total(column(rows, 1)), total(column(rows, 2)), style="total")]
 
 
 def journal_entry(gasb: GasbValuation, year: AccountingYear, books: Books, checks: Checks) -> list[Block]:
@@ -40,14 +58,9 @@ def journal_entry(gasb: GasbValuation, year: AccountingYear, books: Books, check
         "contributions": -(books.contributions - entry.revenue + newly_deferred),
         "revenue": Cell(-entry.revenue),
     }
-    rows = [
-        row(ACCOUNTS[key], choose(amount, ">=", 0, amount, ""), choose(amount, "<", 0, -amount, ""))
-        for key, amount in amounts.items()
-        if amount.value or key in list(ACCOUNTS)[:4]
-    ]
-    whole = row("Total", total(column(rows, 1)), total(column(rows, 2)), style="total")
+    *rows, whole = debits_and_credits(gasb.words, amounts)
     checks.add("The journal entry’s debits equal its credits", whole[1], whole[2])
-    notes = ["Contributions are a credit to cash, or to the account that they were charged to when paid."]
+    notes = [PAID_NOTE]
     if entry.revenue:
         notes.append(
             "The revenue is what others paid without taking a share of the liability. In a special funding "
@@ -79,9 +92,9 @@ def employer_blocks(gasb: GasbValuation, npl: Cell, books: Books | None, checks:
         last = each.last_share if books else None
         shares.append(row(each.employer.name, basis, share, last, share * npl, share * lower, share * higher))
     sums = row("Total", whole, *total_row("", shares).cells[2:], style="total")
-    checks.add("Employers’ shares sum to the net pension liability", sums[4], npl)
+    checks.add(f"Employers’ shares sum to the {gasb.words.net_liability}", sums[4], npl)
     by_contributions = all(each.employer.basis is None for each in gasb.employers)
-    liability = "Net pension liability"
+    liability = capital(gasb.words.net_liability)
     blocks: list[Block] = [
         Heading("Employers’ shares"),
         f"Each employer takes a share of the plan’s figures, in proportion to "
@@ -89,7 +102,7 @@ def employer_blocks(gasb: GasbValuation, npl: Cell, books: Books | None, checks:
         "its share, and any difference between what it paid and its share of all contributions, are "
         f"deferred too.{' The workbook has a row for each.' if only else ''}",
         Exhibit(
-            "Employers’ shares of the net pension liability",
+            f"Employers’ shares of the {gasb.words.net_liability}",
             [
                 "Employer",
                 "Contributions" if by_contributions else "Basis",
@@ -148,10 +161,10 @@ def _support(
         if not each.employer.nonemployer
     ]
     payers = listed([each.employer.name for each in gasb.employers if each.employer.nonemployer])
-    liability = "Net pension liability"
+    liability = capital(gasb.words.net_liability)
     return [
         f"The share of {payers} is borne on employers’ behalf. Each employer discloses the part of that "
-        "liability which is associated with it, and books its part of that expense as both pension expense and "
+        "liability which is associated with it, and books its part of that expense as both expense and "
         "revenue.",
         Exhibit(
             "Special funding",
@@ -193,10 +206,10 @@ def _expense(gasb: GasbValuation, books: Books, shares: list[Row], only: Medium 
         )
         deferred = (share * books.outflows, outflow, share * books.inflows, inflow)
         rows.append(row(each.employer.name, part, own, part + own, *deferred))
-    groups = {"Pension expense": 3, "Deferred outflows": 2, "Deferred inflows": 2}
+    groups = {capital(gasb.words.expense): 3, "Deferred outflows": 2, "Deferred inflows": 2}
     titles = ("Share of plan’s", "Own", "Total")
     return Exhibit(
-        "Employers’ pension expense and deferrals",
+        f"Employers’ {gasb.words.expense} and deferrals",
         [
             "Employer",
             *(Column(title, over=over) for over, count in groups.items() for title in titles[:count]),
@@ -224,7 +237,7 @@ def _run_off(gasb: GasbValuation, books: Books, shares: list[Row]) -> Exhibit:
         for each, line in zip(gasb.employers, shares, strict=True)
     ]
     return Exhibit(
-        "Employers’ deferred amounts in future pension expense",
+        f"Employers’ deferred amounts in future {gasb.words.expense}",
         ["Employer", *(str(ending + 1 + ahead) for ahead in range(YEARS_LISTED)), "Thereafter"],
         [*rows, total_row("Total", rows)],
         sheet="Employer run-off",
@@ -245,13 +258,13 @@ def _entries(
             line[4] + line[5] - opening.deferred_outflows,
             opening.deferred_inflows - (line[6] + line[7]),
             share[3] * books.opening_npl - share[4],
-            *(Cell(booked[key]) for key in list(ACCOUNTS)[4:-1]),
+            *(Cell(booked[key]) for key in list(booked)[len(ALWAYS_BOOKED) : -1]),
             booked["revenue"] - support,
         ]
         rows.append(row(each.employer.name, *amounts, total(amounts)))
     return Exhibit(
         "Employers’ journal entries",
-        ["Employer", *ACCOUNTS.values(), "Balance"],
+        ["Employer", *accounts(gasb.words).values(), "Balance"],
         [*rows, total_row("Total", rows)],
         subtitle="Debits, and (credits)",
         sheet="Employer entries",

@@ -1,11 +1,12 @@
-"""The measurement year: changes in the net pension liability, pension expense and deferrals."""
+"""The measurement year: changes in the net liability, the expense and deferrals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from valuation.gasb.accounting_year import AccountingYear
 from valuation.gasb.deferrals import YEARS_LISTED
 from valuation.gasb.expense import SERVICE_COST_INTEREST
 from valuation.gasb.valuation import GasbValuation
+from valuation.gasb.vocabulary import Vocabulary, capital
 from valuation.model.fiscal_year import fiscal_year
 from valuation.report.cells import Cell, largest, total
 from valuation.report.chapters.finance.amortization import unmeasured
@@ -37,13 +38,25 @@ class Books:
     run_off: list[Cell]
 
 
+def sources_of(gasb: GasbValuation) -> dict[str, str]:
+    """Without a trust, investments count only while an earlier one's layers run off."""
+    layers = gasb.year.deferrals if gasb.year else ()
+    invested = gasb.words.trust or any(each.source == "investment" for each in layers)
+    return {source: label for source, label in SOURCES.items() if invested or source != "investment"}
+
+
+def paid_later(words: Vocabulary) -> str:
+    return f"{'Contributions' if words.trust else 'Payments'} after the measurement date"
+
+
 def year_blocks(
     gasb: GasbValuation, year: AccountingYear, tpl: Cell, assets: Cell, checks: Checks
 ) -> tuple[list[Block], Books]:
-    changes, lines = _changes(gasb, year)
+    words, (changes, lines) = gasb.words, _changes(gasb, year)
     opening, closing, rates = changes.rows[0], changes.rows[-3], changes.rows[-1]
-    checks.add("The changes lead to the total pension liability", closing[1], tpl)
-    checks.add("The changes lead to the fiduciary net position", closing[2], assets)
+    checks.add(f"The changes lead to the {words.total_liability}", closing[1], tpl)
+    if words.trust:
+        checks.add("The changes lead to the fiduciary net position", closing[2], assets)
 
     net_cash_flow = total(
         line[2] for key, line in lines.items() if key != "investment_income" and line[2].value != ""
@@ -55,11 +68,11 @@ def year_blocks(
         "investment": -earnings - lines["investment_income"][2],
     }
     ending = fiscal_year(gasb.today.measurement_date)
-    layers, by_source = _layers(year, ending, arising)
-    expense = _expense(year, ending, lines, earnings, by_source)
+    layers, by_source = _layers(year, ending, arising, sources_of(gasb))
+    expense = _expense(words, year, ending, lines, earnings, by_source)
     balances, outflows, inflows = _balances(gasb, year, by_source)
     _, opening_outflows, opening_inflows = balances.rows[-1].cells
-    run_off, ahead = _run_off(ending, [line for lines in by_source.values() for line in lines])
+    run_off, ahead = _run_off(words, ending, [line for lines in by_source.values() for line in lines])
 
     contributions = total(
         lines[key][2] for key in ("employer_contributions", "nonemployer_contributions") if key in lines
@@ -75,7 +88,7 @@ def year_blocks(
         opening_inflows,
         ahead,
     )
-    checks.add("Pension expense is as valued", books.expense, year.entry.pension_expense)
+    checks.add(f"{capital(words.expense)} is as valued", books.expense, year.entry.pension_expense)
     checks.add(
         "Change in net liability = expense − contributions + change in net deferred outflows",
         books.npl - books.opening_npl,
@@ -83,11 +96,12 @@ def year_blocks(
     )
     checks.add("The deferrals run off to 0", run_off.rows[-1][1], outflows - inflows)
     return [
-        Heading("The year’s changes and the pension expense"),
-        changes,
-        "Pension expense takes in benefit changes at once. Experience and changes of assumptions are spread "
+        Heading(f"The year’s changes and the {words.expense}"),
+        changes if words.trust else _liability_alone(changes, lines),
+        f"{capital(words.expense)} takes in benefit changes at once. Experience and changes of assumptions are spread "
         f"over the members’ average remaining service of {NUMBER(year.service_life)} years, in which those "
-        "no longer working count as 0, and investment gains and losses over five. What has yet to be "
+        f"no longer working count as 0{', and investment gains and losses over five' * words.trust}. "
+        "What has yet to be "
         "recognized is a deferred outflow of resources if it is a loss, and a deferred inflow if it is a "
         "gain.",
         expense,
@@ -99,6 +113,7 @@ def year_blocks(
 
 def _changes(gasb: GasbValuation, year: AccountingYear) -> tuple[Exhibit, dict[str, Row]]:
     change, last, convention = year.change, year.last, gasb.settings.service_cost_interest
+    words = gasb.words
 
     def line(label: str, liability: Cell | float | str, assets: Cell | float | str) -> Row:
         left, right = (each if isinstance(each, Cell) else Cell(each) for each in (liability, assets))
@@ -106,7 +121,7 @@ def _changes(gasb: GasbValuation, year: AccountingYear) -> tuple[Exhibit, dict[s
         return row(label, left, right, net, style="detail")
 
     rates = row(
-        "Discount rate and expected return",
+        "Discount rate and expected return" if words.trust else "Discount rate",
         last.discount_rate,
         year.expected_return,
         format=RATE,
@@ -134,18 +149,25 @@ def _changes(gasb: GasbValuation, year: AccountingYear) -> tuple[Exhibit, dict[s
     if abs(last.discount_rate - gasb.depletion.single_rate) >= 5e-5:
         notes.append(f"Changes of assumptions include the move to {RATE(gasb.depletion.single_rate)}.")
     return Exhibit(
-        "Changes in the net pension liability",
-        ["", "Total pension liability", "Fiduciary net position", "Net pension liability"],
+        f"Changes in the {words.net_liability}",
+        ["", capital(words.total_liability), "Fiduciary net position", capital(words.net_liability)],
         [opening, *lines.values(), net, closing, heading("At the start of the year"), rates],
         notes + unmeasured(year.changes),
-        sheet="Changes in NPL",
+        sheet=f"Changes in {words.abbreviation}",
     ), lines
 
 
+def _liability_alone(changes: Exhibit, lines: dict[str, Row]) -> Exhibit:
+    """Without a trust, the columns and rows of the assets have nothing to show."""
+    of_assets = [line for line in lines.values() if line[1].value == ""]
+    rows = [replace(line, cells=line.cells[:2]) for line in changes.rows if line not in of_assets]
+    return replace(changes, columns=changes.columns[:2], rows=rows)
+
+
 def _layers(
-    year: AccountingYear, ending: int, arising: dict[str, Cell]
+    year: AccountingYear, ending: int, arising: dict[str, Cell], sources: dict[str, str]
 ) -> tuple[Exhibit, dict[str, list[Row]]]:
-    by_source: dict[str, list[Row]] = {source: [] for source in SOURCES}
+    by_source: dict[str, list[Row]] = {source: [] for source in sources}
     for layer in sorted(year.deferrals, key=lambda layer: layer.year):
         arose, period = Cell(layer.year), Cell(layer.years)
         amount = arising[layer.source] if layer.year == ending else Cell(layer.amount)
@@ -169,7 +191,12 @@ def _layers(
 
 
 def _expense(
-    year: AccountingYear, ending: int, lines: dict[str, Row], earnings: Cell, layers: dict[str, list[Row]]
+    words: Vocabulary,
+    year: AccountingYear,
+    ending: int,
+    lines: dict[str, Row],
+    earnings: Cell,
+    layers: dict[str, list[Row]],
 ) -> Exhibit:
     def taken(key: str) -> list[Row]:
         return [row(lines[key][0].value, lines[key][3].shown(MONEY), style="detail")] if key in lines else []
@@ -177,26 +204,31 @@ def _expense(
     rows = [
         *(
             each
-            for key in ("service_cost", "interest", "provisions", "member_contributions")
+            for key in ("service_cost", "interest", "provisions", *["member_contributions"] * words.trust)
             for each in taken(key)
         ),
-        row(f"Projected earnings, at {percent(year.expected_return)}", earnings, style="detail"),
+        *[row(f"Projected earnings, at {percent(year.expected_return)}", earnings, style="detail")]
+        * words.trust,
         *taken("administrative_expenses"),
         *taken("other"),
         heading("Recognition of deferred amounts"),
-        *(row(label, total(column(layers[source], 3)), style="detail") for source, label in SOURCES.items()),
+        *(
+            row(label, total(column(layers[source], 3)), style="detail")
+            for source, label in SOURCES.items()
+            if source in layers
+        ),
     ]
-    rows.append(total_row("Pension expense (income)", rows))
+    rows.append(total_row(f"{capital(words.expense)} (income)", rows))
     last = year.last.pension_expense
     notes = [] if last is None else [f"Last year’s expense was {MONEY(last)}."]
-    return Exhibit("Pension expense", ["", str(ending)], rows, notes, sheet="Pension expense")
+    return Exhibit(capital(words.expense), ["", str(ending)], rows, notes, sheet=capital(words.expense))
 
 
 def _balances(
     gasb: GasbValuation, year: AccountingYear, layers: dict[str, list[Row]]
 ) -> tuple[Exhibit, Cell, Cell]:
-    rows = []
-    for source, label in SOURCES.items():
+    rows, words = [], gasb.words
+    for source, label in sources_of(gasb).items():
         left = column(layers[source], 4)
         if source == "investment":
             label, left = f"Net {label.lower()}", [total(left)]
@@ -208,11 +240,11 @@ def _balances(
     )
     rows.append(deferred)
     if later:
-        rows.append(row("Contributions after the measurement date", later, "", style="detail"))
+        rows.append(row(paid_later(words), later, "", style="detail"))
         rows.append(total_row("Total", rows[-2:]))
     before = year.entry.opening
     rows.append(row("To be recognized, a year ago", before.deferred_outflows, before.deferred_inflows))
-    note = "Contributions after the measurement date will reduce next year’s net pension liability."
+    note = f"{paid_later(words)} will reduce next year’s {words.net_liability}."
     return (
         Exhibit(
             "Deferred outflows and inflows of resources",
@@ -226,7 +258,7 @@ def _balances(
     )
 
 
-def _run_off(ending: int, layers: list[Row]) -> tuple[Exhibit, list[Cell]]:
+def _run_off(words: Vocabulary, ending: int, layers: list[Row]) -> tuple[Exhibit, list[Cell]]:
     def left(year: int) -> Cell:
         return total(line[1] * largest(1 - (year - line[0] + 1) / line[2], 0) for line in layers)
 
@@ -238,7 +270,7 @@ def _run_off(ending: int, layers: list[Row]) -> tuple[Exhibit, list[Cell]]:
     ]
     rows.append(row("Thereafter", after[-1], 0))
     return Exhibit(
-        "Deferred amounts in future pension expense",
+        f"Deferred amounts in future {words.expense}",
         ["Measurement year", "Expense (income)", "Still deferred"],
         [*rows, total_row("Total", rows, skip=[2])],
         sheet="Deferral run-off",

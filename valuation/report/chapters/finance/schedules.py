@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from valuation.gasb.vocabulary import Vocabulary, capital
 from valuation.model.finance.prior_year import GasbYear
 from valuation.model.fiscal_year import fiscal_year
 from valuation.report.cells import Cell
@@ -20,30 +21,32 @@ _CHANGES = {
 _YEAR = Column("Year", TEXT)
 
 
-def ten_year_schedules(history: Sequence[GasbYear]) -> list[Block]:
+def ten_year_schedules(history: Sequence[GasbYear], words: Vocabulary) -> list[Block]:
     years = history[::-1]
     blocks: list[Block] = [Heading("Ten-year schedules")]
     if len(years) < 10:
-        blocks.append("Years for which no figures were carried are left out. Each valuation adds one.")
-    blocks.append(_ratios(years))
-    if paid := [year for year in years if year.employer_contributions is not None]:
+        blocks.append("Years for which there are no figures are left out. Each valuation adds one.")
+    blocks.append(_ratios(years, words))
+    if paid := [year for year in years if words.trust and year.employer_contributions is not None]:
         blocks.append(_contributions(paid))
     if changed := [year for year in years if year.service_cost is not None]:
-        blocks.append(_changes(changed, {fiscal_year(year.measurement_date) + 1: year for year in years}))
+        blocks.append(
+            _changes(changed, {fiscal_year(year.measurement_date) + 1: year for year in years}, words)
+        )
     return blocks
 
 
-def _changes(years: Sequence[GasbYear], a_year_before: dict[int, GasbYear]) -> Exhibit:
+def _changes(years: Sequence[GasbYear], a_year_before: dict[int, GasbYear], words: Vocabulary) -> Exhibit:
     flows = flow_rows(years)
     owed = [
         row(label, *(getattr(year, key) for year in years), style="detail") for key, label in _CHANGES.items()
     ]
     owed.append(row(*flows["benefit_payments"].cells, style="detail"))
     rows, closings = [], []
-    for title, parts, key in (
-        ("Total pension liability", owed, "tpl"),
-        ("Fiduciary net position", list(flows.values()), "fiduciary_net_position"),
-    ):
+    sides = [(capital(words.total_liability), owed, "tpl")]
+    if words.trust:
+        sides.append(("Fiduciary net position", list(flows.values()), "fiduciary_net_position"))
+    for title, parts, key in sides:
         change = total_row("Net change", parts, style="subtotal")
         closing = row("At the end of the year", *(getattr(year, key) for year in years), style="subtotal")
         openings = [
@@ -54,36 +57,37 @@ def _changes(years: Sequence[GasbYear], a_year_before: dict[int, GasbYear]) -> E
         ]
         rows += [heading(title), *parts, change, row("At the start of the year", *openings), closing]
         closings.append(closing.figures)
-    rows.append(
-        row(
-            "Net pension liability", *(tpl - held for tpl, held in zip(*closings, strict=True)), style="total"
-        )
-    )
+    if words.trust:
+        net = (tpl - held for tpl, held in zip(*closings, strict=True))
+        rows.append(row(capital(words.net_liability), *net, style="total"))
     return Exhibit(
-        "Schedule of changes in the net pension liability",
+        f"Schedule of changes in the {words.net_liability}",
         ["", *(str(fiscal_year(year.measurement_date)) for year in years)],
         rows,
         sheet="Ten-year changes",
     )
 
 
-def _ratios(years: Sequence[GasbYear]) -> Exhibit:
+def _ratios(years: Sequence[GasbYear], words: Vocabulary) -> Exhibit:
     rows = []
     for year in years:
         tpl, held, payroll = Cell(year.tpl), Cell(year.fiduciary_net_position), Cell(year.covered_payroll)
         npl = tpl - held
-        figures = (tpl, held, npl, held / tpl, payroll, npl / payroll, year.discount_rate)
+        figures = (tpl, *[held, npl, held / tpl] * words.trust, payroll, npl / payroll, year.discount_rate)
         rows.append(row(str(fiscal_year(year.measurement_date)), *figures))
+    of_assets: list[Column | str] = [
+        "Fiduciary net position",
+        capital(words.net_liability),
+        Column("Net position, of liability", PERCENT),
+    ]
     return Exhibit(
-        "Schedule of the net pension liability",
+        f"Schedule of the {words.net_liability}",
         [
             _YEAR,
-            "Total pension liability",
-            "Fiduciary net position",
-            "Net pension liability",
-            Column("Net position, of liability", PERCENT),
-            "Covered payroll",
-            Column("Net liability, of payroll", PERCENT),
+            capital(words.total_liability),
+            *of_assets * words.trust,
+            capital(words.payroll),
+            Column(f"{'Net liability' if words.trust else 'Liability'}, of payroll", PERCENT),
             Column("Discount rate", RATE),
         ],
         rows,
