@@ -252,3 +252,20 @@ def test_the_soas_export_of_several_tables_and_of_a_scale(load, tmp_path):
 def test_a_refusal_names_the_real_cause(load, text, keys, message):
     with pytest.raises(InputError, match=message):
         load(text, **keys)
+
+
+@pytest.mark.parametrize("between", ["", "\n", "Rates of 2016\n\n"])
+def test_the_sexes_may_stand_some_rows_above_the_roles(load, between):
+    header = f",Females,,Males\n{between}Age,Employee,Retiree,Employee,Retiree,Notes"
+    mortality, warnings = load(
+        csv(header, 0.5 * Q, Q, 0.6 * Q, 1.3 * Q, ["checked"] * len(Q)), disabled="PubG-2010"
+    )
+    assert mortality.rates("retiree", [F, M], 65, 2025) == pytest.approx([0.0103, 1.3 * 0.0103])
+    assert warnings == []
+
+
+def test_columns_that_nothing_tells_apart_are_not_dropped_unsaid(load):
+    (warning,) = load(
+        csv("Age,Employee,Retiree,Employee,Retiree", 0.5 * Q, Q, 0.6 * Q, 1.3 * Q), disabled="PubG-2010"
+    )[1]
+    assert (warning.code, "More than one column" in warning.message) == ("column_unread", True)

@@ -21,9 +21,10 @@ from valuation.inputs.tables.unread import has_records, warn_of_the_unseen
 from valuation.model.assumptions.mortality import MortalityFile
 from valuation.model.assumptions.table_forms import TableForms
 from valuation.model.problems import InputError, Problem
-from valuation.model.warnings.tables import ROWS_UNREAD, SHEET_UNREAD
+from valuation.model.warnings.tables import COLUMN_UNREAD, ROWS_UNREAD, SHEET_UNREAD
 
 HEADER_ROWS = 30
+REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "source")
 
 
 def read_series(path: Path, entry: MortalityFile) -> list[Series]:
@@ -42,8 +43,8 @@ def read_series(path: Path, entry: MortalityFile) -> list[Series]:
         elif (at := _row_of_years(grid)) is not None:
             sex = sex_named(_titles(grid, at + 1)) if sex is None else sex
             found += _years_across(file, grid, at, sex, entry)
-        elif (at := _second_header_row(grid)) is not None:
-            found += _under_two_rows(file, grid, at, entry)
+        elif rows := _two_header_rows(grid):
+            found += _under_two_rows(file, grid, *rows, entry)
         else:
             found += _plain(path, entry.model_copy(update={"sheet": sheet}), sex, _age_header(grid))
     return found
@@ -68,6 +69,9 @@ def _under_banners(body: Body) -> Body:
         if column.header and body.headers.count(column.header) > 1
     }
     headers = [columns[at].header if at in columns else header for at, header in enumerate(body.headers)]
+    if twice := [header for header in dict.fromkeys(headers) if header and headers.count(header) > 1]:
+        fault = f"More than one column is headed {listed(twice)}, and only one of each is read."
+        COLUMN_UNREAD.warn(body.file, "header", fault, "Put the sex or the group in each header.")
     return replace(body, headers=headers, columns=body.columns | columns)
 
 
@@ -135,16 +139,18 @@ def _row_of_years(grid: Grid) -> int | None:
     return None
 
 
-def _second_header_row(grid: Grid) -> int | None:
+def _two_header_rows(grid: Grid) -> tuple[int, int] | None:
     """Titles repeated under others: roles under "Females" and "Males", or the sexes under groups."""
     for at, row in enumerate(grid.cells[1:HEADER_ROWS], 1):
-        above, sexes = grid.cells[at - 1], [sex_named(cell) for cell in row]
+        # Blank rows and one-cell notes may stand between the two.
+        upper = next((n for n in reversed(range(at)) if sum(map(bool, grid.cells[n])) > 1), at - 1)
+        above, sexes = grid.cells[upper], [sex_named(cell) for cell in row]
         if any(map(_is_age, row)) and {0, 1} <= set(map(sex_named, above)):
-            return at
+            return upper, at
         if any(map(_is_age, [*row, *above])) and sum(map(bool, above)) > 1 and {0, 1} <= set(sexes):
             titles = list(filter(None, row))
             if len(set(titles)) < len(titles) or not any(map(_is_age, row)):
-                return at
+                return upper, at
     return None
 
 
@@ -212,15 +218,15 @@ def _years_across(file: str, grid: Grid, at: int, sex: int | None, entry: Mortal
     ]
 
 
-def _under_two_rows(file: str, grid: Grid, at: int, entry: MortalityFile) -> list[Series]:
+def _under_two_rows(file: str, grid: Grid, first: int, at: int, entry: MortalityFile) -> list[Series]:
     headers, over = [], ""
-    for upper, title in zip_longest(grid.cells[at - 1], grid.cells[at], fillvalue=""):
-        over = upper or over
+    for upper, title in zip_longest(grid.cells[first], grid.cells[at], fillvalue=""):
+        over, title = upper or over, "" if fold(title) in REMARKS else title
         is_age = _is_age(title) or (not title and _is_age(upper))
         headers.append("age" if is_age else "; ".join(filter(None, (over, title))) if title else "")
     if len(set(titles := [header for header in headers if header not in ("", "age")])) < len(titles):
         cure = "Put each title of the upper row over the first of its columns."
-        raise InputError(Problem(file, f"row {at}", "Two columns have the same titles.", cure))
+        raise InputError(Problem(file, f"row {first + 1}", "Two columns have the same titles.", cure))
     stated = re.fullmatch(r"(?:Pub|Pri|RP)\S*-(\d{4}).*", grid.name)
     base_year = int(stated[1]) if stated else base_year_named(_titles(grid, at))
     return series_in(_below(file, grid, at, headers, entry), entry, None, base_year)
