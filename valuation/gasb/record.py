@@ -11,6 +11,8 @@ from valuation.model.plan import Plan
 
 YEARS_JUDGED = 5
 SHORTFALL_FLAGGED = 0.05
+MATERIAL_RATE = 0.001
+"""A tenth of a point on the discount rate is about 1% of a liability."""
 _POLICY = {
     "amortization",
     "schedule",

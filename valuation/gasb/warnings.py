@@ -7,7 +7,13 @@ from itertools import pairwise
 
 from valuation.engine.valuation import Valuation
 from valuation.funding.valuation import value_funding
-from valuation.gasb.record import payment_record, pays_as_it_goes, shows_no_prefunding, years_on_record
+from valuation.gasb.record import (
+    MATERIAL_RATE,
+    payment_record,
+    pays_as_it_goes,
+    shows_no_prefunding,
+    years_on_record,
+)
 from valuation.gasb.valuation import rate_if_paid
 from valuation.model.finance.assets import rounding
 from valuation.model.finance.gasb import Gasb
@@ -69,7 +75,7 @@ def _contributions(plan: Plan, gasb: Gasb, valuation: Valuation | None) -> Itera
 def _lower_rate(valuation: Valuation, counted_on: float, paid: float) -> float | None:
     funding = value_funding(valuation)
     rate, lower = (rate_if_paid(valuation, funding, share) for share in (counted_on, paid))
-    return lower if lower < rate - 5e-5 else None
+    return lower if lower < rate - MATERIAL_RATE else None
 
 
 def time_limits(plan: Plan, gasb: Gasb) -> Iterator[InputWarning]:

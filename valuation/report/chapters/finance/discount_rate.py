@@ -1,5 +1,6 @@
 """How GASB's discount rate was set: the depletion test, and the contributions that it counts on."""
 
+from valuation.gasb.record import MATERIAL_RATE
 from valuation.gasb.valuation import GasbValuation
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
@@ -59,12 +60,9 @@ def _contributions(plan: Plan, gasb: GasbValuation) -> list[Block]:
     text += f"{MONEY(record.paid)} against {MONEY(record.asked)}."
     if gasb.rate_on_record is None:
         return [*blocks, text]
-    if RATE(gasb.rate_on_record) == RATE(gasb.depletion.single_rate):
-        return [
-            *blocks,
-            f"{text} The test counts on more, but at that share the discount rate would be the same.",
-        ]
     text += f" The test counts on more. At that share the discount rate would be {RATE(gasb.rate_on_record)}."
+    if gasb.rate_on_record > gasb.depletion.single_rate - MATERIAL_RATE:
+        return [*blocks, text]
     return [*blocks, Callout("Contributions have fallen short", text, warning=True)]
 
 
