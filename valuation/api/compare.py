@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from valuation.api.convert import convert_plan
+from valuation.api.fiscal_notes import project_course
 from valuation.api.outputs import (
     Written,
     output_folder,
@@ -18,22 +19,24 @@ from valuation.api.outputs import (
 from valuation.api.record import recorded
 from valuation.api.warnings import warnings_of
 from valuation.engine.valuation import Valuation, value_plan
+from valuation.forecast.fiscal_note import Course, FiscalNote
 from valuation.funding.valuation import value_funding
 from valuation.inputs.lineup import Contender, line_up
 from valuation.inputs.mortality.catalogue import named_table
 from valuation.inputs.plan_file import validate
 from valuation.inputs.source import Source
 from valuation.inputs.toml_file import read_toml
-from valuation.market.comparison.amendments import PRICED
+from valuation.market.comparison.amendments import PRICED, Amendment
 from valuation.market.comparison.entry import Entry, estimates_of, replacement_rates, totals_of
 from valuation.market.comparison.replacement import alternative_replacement
 from valuation.market.comparison.result import Comparison
 from valuation.model.assumptions.curves import Floats
 from valuation.model.plan import Plan
-from valuation.model.problems import Problems
+from valuation.model.problems import InputError, Problems
 from valuation.model.provisions.alternatives import Alternatives
 from valuation.model.warnings.sifted import Warnings
 from valuation.report.compare.document import comparison_document, on_screen
+from valuation.report.compare.fiscal_note import FiscalNotes
 from valuation.report.document import Document
 from valuation.report.exhibits import Exhibit
 from valuation.report.render.text import Printable
@@ -47,6 +50,7 @@ class ComparisonResult(Printable):
 
     _comparison: Comparison
     _warnings: Mapping[str, Warnings]
+    _notes: FiscalNotes
 
     @property
     def plans(self) -> pd.DataFrame:
@@ -61,6 +65,17 @@ class ComparisonResult(Printable):
         return pd.DataFrame(list(changes.values()), list(changes), PRICED, dtype=float).rename_axis("name")
 
     @property
+    def fiscal_notes(self) -> dict[str, pd.DataFrame]:
+        """For each change, a row a fiscal year. Its figures are under the columns `before`, `after` and `change`."""
+        return {
+            name: pd.concat(
+                {"before": note.before.by_year, "after": note.after.by_year, "change": note.change}, axis=1
+            )
+            for name, note in self._notes.items()
+            if isinstance(note, FiscalNote)
+        }
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """What makes the plans hard to compare."""
         return self._comparison.warnings
@@ -72,7 +87,11 @@ class ComparisonResult(Printable):
 
     def as_json(self) -> dict[str, Any]:
         """The content of comparison.json."""
-        return recorded(self._comparison.as_json() | {"plan_warnings": self.plan_warnings})
+        content = self._comparison.as_json()
+        for each in content["amendments"]:
+            note = self._notes[each["name"]]
+            each["fiscal_note"] = note.as_json() if isinstance(note, FiscalNote) else None
+        return recorded(content | {"plan_warnings": self.plan_warnings})
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write comparison.pdf, .xlsx and .json, or the kinds named, to `out` or else output/comparison."""
@@ -82,12 +101,12 @@ class ComparisonResult(Printable):
 
     def _shown(self) -> Sequence[Exhibit | str]:
         lines = (line for name, own in self._not_repeated().items() for line in warning_lines(own, name))
-        return [*on_screen(self._comparison), *lines]
+        return [*on_screen(self._comparison, self._notes), *lines]
 
     def _document(self) -> Document:
         shown = self._not_repeated()
         plans = {entry.name: (shown[entry.name], entry.plan.origin) for entry in self._comparison.entries}
-        return with_warnings(comparison_document(self._comparison), plans)
+        return with_warnings(comparison_document(self._comparison, self._notes), plans)
 
     def _not_repeated(self) -> dict[str, Warnings]:
         """A variant shows only the warnings that its base has not."""
@@ -123,6 +142,7 @@ def compare(
 
     entries, warnings = [], {}
     by_name = {each.name: each.plan for each in contenders}
+    courses: dict[str, Course | str] = {}
     for each in contenders:
         with problems.gathering():
             valuation = value_plan(each.plan)
@@ -130,10 +150,32 @@ def compare(
             if strict:
                 warnings[each.name].refuse_if_any()
             entries.append(_entry(each, valuation, by_name.get(each.base or ""), career))
+            if each.base is not None or any(other.base == each.name for other in contenders):
+                courses[each.name] = _course(valuation, by_name.get(each.base or ""))
     problems.refuse_if_any()
     death_rates = annuitant_death_rates()
     found = {name: alternative_replacement(career, plan, death_rates) for name, plan in career.plans.items()}
-    return ComparisonResult(Comparison(tuple(entries), career, found), warnings)
+    comparison = Comparison(tuple(entries), career, found)
+    notes = {each.amended.name: _fiscal_note(each, courses) for each in comparison.amendments}
+    return ComparisonResult(comparison, warnings, notes)
+
+
+def _course(valuation: Valuation, base: Plan | None) -> Course | str:
+    """Or why there is none: a plan that can be valued can be compared, whether or not it can be projected."""
+    try:
+        return project_course(valuation, base)
+    except InputError as error:
+        first = error.problems[0]
+        return f"The years ahead cannot be projected, so new hires are left out. {first}"
+
+
+def _fiscal_note(amendment: Amendment, courses: Mapping[str, Course | str]) -> FiscalNote | str:
+    if amendment.base.plan.valuation_date != amendment.amended.plan.valuation_date:
+        return "The valuation dates differ, so the years ahead are not compared."
+    before, after = courses[amendment.base.name], courses[amendment.amended.name]
+    return (
+        before if isinstance(before, str) else after if isinstance(after, str) else FiscalNote(before, after)
+    )
 
 
 def _entry(contender: Contender, valuation: Valuation, base: Plan | None, career: Alternatives) -> Entry:

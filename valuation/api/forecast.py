@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from valuation.api.new_hires import new_hires
 from valuation.api.outputs import (
     Written,
     output_folder,
@@ -19,12 +20,10 @@ from valuation.api.record import record_of, recorded
 from valuation.api.warnings import warnings_of
 from valuation.engine.valuation import Valuation, value_plan
 from valuation.forecast import as_data
-from valuation.forecast.entrants import entrant_profile, hired_in
 from valuation.forecast.open_group import open_plan
 from valuation.forecast.opening import Opening
 from valuation.forecast.ratios import open_ratios
 from valuation.forecast.result import Outcome, Prospects, project_policies
-from valuation.inputs.membership import place_members
 from valuation.inputs.plan_file import find_plan
 from valuation.inputs.ratio_file import read_ratio_plan
 from valuation.inputs.scenarios import read_scenarios
@@ -167,11 +166,7 @@ def _closed_as_funded(plan: Plan, forecast: Forecast) -> Forecast:
 
 
 def _open(valuation: Valuation, forecast: Forecast) -> Opening:
-    profile = None
-    if not forecast.closed:
-        profile = entrant_profile(valuation, forecast.new_hires)
-        # Their tier may need assumptions that none of today's members do.
-        place_members(hired_in(valuation.plan, profile, 0, 0.0), valuation.plan.origin.file)
+    profile = None if forecast.closed else new_hires(valuation, forecast.new_hires, forecast.years)
     return open_plan(valuation, forecast, profile)
 
 

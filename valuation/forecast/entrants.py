@@ -27,7 +27,10 @@ def pay_growth(plan: Plan, hires: NewHires) -> float:
 
 
 def entrant_profile(valuation: Valuation, hires: NewHires) -> pd.DataFrame:
-    """By group, sex and age: the `tier`, the `salary` if hired today, and the `weight` out of 1."""
+    """By group, sex and age: the `tier`, the `salary` if hired today, and the `weight` out of 1.
+
+    Rows hold for those hired from the time `since`, until that of any later rows.
+    """
     plan = valuation.plan
     actives = _actives(valuation)
     if actives.empty:
@@ -42,11 +45,15 @@ def entrant_profile(valuation: Valuation, hires: NewHires) -> pd.DataFrame:
         tier=profile["group"].map(tiers),
         salary=profile["pay"] / profile["weight"],
         weight=profile["weight"] / profile["weight"].sum(),
+        since=0,
     )
 
 
 def hired_in(plan: Plan, profile: pd.DataFrame, t: int, growth: float) -> Plan:
     """The plan as it will stand at t, with one new hire, spread over the profile, as its only member."""
+    profile = profile[profile["since"] == profile["since"][profile["since"] <= t].max()].reset_index(
+        drop=True
+    )
     day = plan.valuation_date
     for _ in range(t):
         day = anniversary(day)

@@ -70,6 +70,9 @@ def _generations(
 ) -> dict[int, Runoff]:
     """One new hire, by the time of hire."""
     times = np.linspace(1, years, math.ceil((years - 1) / GENERATION_GAP) + 1).round().astype(int).tolist()
+    # Those hired on either side of the day on which a tier opens are never blended.
+    opens = [t for t in profile["since"].unique().tolist() if 1 < t <= years]
+    times = sorted({*times, *opens, *(t - 1 for t in opens)})
     generations = {}
     with progress.task("Valuing new hires", len(times)) as advance:
         for t, first_blended in zip(times, [1, *times], strict=False):
@@ -175,11 +178,12 @@ def _notes(plan: Plan, forecast: Forecast, profile: pd.DataFrame | None) -> tupl
             else f"are like those of the last {hires.recent_years:g} years"
         )
         age, salary = (np.average(profile[column], weights=profile["weight"]) for column in ("age", "salary"))
+        tiers = ", then ".join(" or ".join(each.unique()) for _, each in profile.groupby("since")["tier"])
         size = f"changes by {hires.growth:+.2%} a year" if hires.growth else "stays level"
         notes.append(
             f"New hires {like}: on average {age:.0f} years old, and paid ${salary:,.0f} today, which grows "
             f"by {pay_growth(plan, hires):.2%} a year. Their tier is "
-            f"{' or '.join(profile['tier'].unique())}. The number of active members {size}."
+            f"{tiers}. The number of active members {size}."
         )
         if plan.funding and plan.funding.replace_leavers:
             notes.append(

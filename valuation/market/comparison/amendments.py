@@ -20,7 +20,7 @@ PRICED = (
     "mv_delta_ab",
     "north_ratio",
 )
-_NOT_SETTINGS = ("format", "extends", "name", "report")
+_NOT_SETTINGS = ("format", "extends", "name", "report", "rationale")
 
 
 @dataclass(frozen=True)

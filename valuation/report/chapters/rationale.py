@@ -1,5 +1,7 @@
 """Who set each assumption and method, on what evidence, and what the signing actuary says of it."""
 
+from collections.abc import Callable
+
 from valuation.model.difference_words import topic_of
 from valuation.model.plan import Plan
 from valuation.model.rationale import EVERY_OTHER, Rationale, rationale_for
@@ -11,7 +13,6 @@ from valuation.report.wording.phrases import name, sentences
 KEY, TITLE = "rationale", "Basis for the assumptions"
 SETTERS = {"actuary": "The actuary", "board": "The board", "law": "Law"}
 OPINIONS = {"reasonable": "Reasonable", "unreasonable": "Not reasonable", "none": "None given"}
-_PRESCRIBED = {"law": "prescribed by law", "board": "set by the board"}
 
 
 def rationale_chapter(plan: Plan) -> Chapter:
@@ -53,45 +54,36 @@ def rationale_chapter(plan: Plan) -> Chapter:
 def opinion(plan: Plan) -> str:
     """For the letter. It calls reasonable only what the actuary set, or has said is."""
     entries = _entries(plan)
-    rest = entries.pop(EVERY_OTHER)
 
-    def those(keys: list[str], with_rest: bool) -> str:
-        words = [_in_a_sentence(_label(plan, key)) for key in keys]
-        if with_rest:
-            return (
-                "all the assumptions and methods"
-                if len(keys) == len(entries)
-                else listed([*words, "all the assumptions and methods not named here"])
-            )
-        return listed(words)
+    def those(test: Callable[[Rationale], bool]) -> str:
+        named = {key: _in_a_sentence(_label(plan, key)) for key in entries if key != EVERY_OTHER}
+        if not test(entries[EVERY_OTHER]):
+            return listed([words for key, words in named.items() if test(entries[key])])
+        others = listed([words for key, words in named.items() if not test(entries[key])])
+        return "the assumptions and methods" + f" other than {others}" * bool(others)
 
-    parts = []
-    for setter, words in _PRESCRIBED.items():
-        keys = [key for key, each in entries.items() if each.set_by == setter]
-        if keys or rest.set_by == setter:
-            verb = "is" if len(keys) == 1 and rest.set_by != setter else "are"
-            parts.append(f"the following {verb} {words}: {those(keys, rest.set_by == setter)}")
-    by_opinion = {
-        judged: [key for key, each in entries.items() if each.judged == judged] for judged in OPINIONS
-    }
-    for judged, words in (
-        (
-            "unreasonable",
-            "in our opinion the following significantly conflicts with what would be reasonable for this purpose",
-        ),
-        ("none", "we express no opinion on the following"),
-    ):
-        if by_opinion[judged] or rest.judged == judged:
-            parts.append(f"{words}: {those(by_opinion[judged], rest.judged == judged)}")
-    if rest.judged == "reasonable":
-        other = "other " * (len(by_opinion["reasonable"]) < len(entries))
-        parts.append(
+    by_law, by_board = those(lambda each: each.set_by == "law"), those(lambda each: each.set_by == "board")
+    unsound, unjudged = (
+        those(lambda each: each.judged == "unreasonable"),
+        those(lambda each: each.judged == "none"),
+    )
+    if entries[EVERY_OTHER].judged == "reasonable":
+        other = "other " * bool(unsound or unjudged)
+        sound = (
             f"in our opinion the {other}assumptions are reasonable, both singly and together, and the {other}methods "
             "suit the purposes above"
         )
-    elif by_opinion["reasonable"]:
-        parts.append(f"we consider the following reasonable: {those(by_opinion['reasonable'], False)}")
-    return sentences(*parts)
+    else:
+        sound = those(lambda each: each.judged == "reasonable")
+        sound = sound and f"we consider {sound} reasonable"
+    return sentences(
+        by_law and f"the law prescribes {by_law}",
+        by_board and f"the board set {by_board}",
+        unsound
+        and f"we find {unsound} to conflict significantly with what would be reasonable for this purpose",
+        unjudged and f"we express no opinion on {unjudged}",
+        sound,
+    )
 
 
 def _entries(plan: Plan) -> dict[str, Rationale]:
@@ -106,4 +98,4 @@ def _label(plan: Plan, key: str) -> str:
 
 
 def _in_a_sentence(label: str) -> str:
-    return label if label[1:2].isupper() else label[0].lower() + label[1:]
+    return f"the {label if label[1:2].isupper() else label[0].lower() + label[1:]}"

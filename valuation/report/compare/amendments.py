@@ -6,6 +6,7 @@ from typing import Any
 from valuation.market.comparison.amendments import Amendment
 from valuation.market.comparison.result import Comparison
 from valuation.report.compare.figures import Figures
+from valuation.report.compare.fiscal_note import FiscalNotes, fiscal_blocks
 from valuation.report.document import Block, Callout, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, row
 from valuation.report.formats import MONEY, PERCENT, TEXT, listed
@@ -27,7 +28,7 @@ LABELS = {
 HEADLINES = {"aal": "the AAL", "normal_cost": "the normal cost", "mvl": "the MVL"}
 
 
-def amendments_chapter(comparison: Comparison, figures: Figures) -> Chapter | None:
+def amendments_chapter(comparison: Comparison, figures: Figures, notes: FiscalNotes) -> Chapter | None:
     if not comparison.amendments:
         return None
     blocks: list[Block] = [
@@ -43,7 +44,7 @@ def amendments_chapter(comparison: Comparison, figures: Figures) -> Chapter | No
         ]
         option = each.change["cola_option_value"] or 0.0
         words = sentences(
-            f"against {each.base.name}, this {listed(effects)}",
+            f"against {each.base.name}, for today’s members this {listed(effects)}",
             abs(option) >= 0.5 and f"it also {_effect('the option value of caps and floors', option)}",
         )
         blocks += [Heading(each.amended.name), words]
@@ -56,6 +57,11 @@ def amendments_chapter(comparison: Comparison, figures: Figures) -> Chapter | No
         else:
             blocks.append(Callout("Nothing changes", "Every key is as it is in the base.", warning=True))
         blocks.append(amendment_exhibit(each, figures, f"Effect of change {number}"))
+        note = notes[each.amended.name]
+        if isinstance(note, str):
+            blocks.append(Callout("No fiscal note", note, warning=True))
+        else:
+            blocks += fiscal_blocks(each.amended.name, note, number)
     return Chapter("amendments", "The price of each change", blocks)
 
 

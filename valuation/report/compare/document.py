@@ -9,6 +9,7 @@ from valuation.report.compare.amendments import amendment_exhibit, amendments_ch
 from valuation.report.compare.benefits import benefits_chapter
 from valuation.report.compare.estimates import estimates_chapter, three_mvls
 from valuation.report.compare.figures import figures_of, plans_chapter
+from valuation.report.compare.fiscal_note import FiscalNotes, fiscal_exhibit, in_words
 from valuation.report.compare.liabilities import cost_chapter, deficit_exhibit, liabilities_chapter
 from valuation.report.compare.ranking import (
     funded_status,
@@ -23,10 +24,10 @@ from valuation.report.formats import listed, long_date
 MOST_NAMED = 4
 
 
-def comparison_document(comparison: Comparison) -> Document:
+def comparison_document(comparison: Comparison, notes: FiscalNotes) -> Document:
     figures, at_market = figures_of(comparison), comparison.at_market
     chapters = [
-        amendments_chapter(comparison, figures),
+        amendments_chapter(comparison, figures, notes),
         ranking_chapter(comparison, figures) if at_market else funded_status_chapter(figures),
         liabilities_chapter(figures) if at_market else None,
         cost_chapter(figures, at_market),
@@ -57,12 +58,18 @@ def _warnings(warnings: tuple[str, ...]) -> list[Block]:
     return [*(Callout("Read with care", text, warning=True) for text in warnings), sheet]
 
 
-def on_screen(comparison: Comparison) -> list[Exhibit | str]:
+def on_screen(comparison: Comparison, notes: FiscalNotes) -> list[Exhibit | str]:
     figures = figures_of(comparison)
     blocks: list[Exhibit | str] = [funded_status(figures)]
     if comparison.at_market:
         blocks = [ratios_exhibit(comparison, figures), deficit_exhibit(figures)]
-    blocks += [amendment_exhibit(each, figures) for each in comparison.amendments]
+    for each in comparison.amendments:
+        name, note = each.amended.name, notes[each.amended.name]
+        blocks.append(amendment_exhibit(each, figures))
+        if isinstance(note, str):
+            blocks.append(f"{name}: {note}")
+        else:
+            blocks += [fiscal_exhibit(name, note, note.measure, brief=True), in_words(note)]
     if any(entry.estimates for entry in comparison.entries):
         blocks.append(three_mvls(comparison, figures))
     return blocks + [f"Warning: {warning}" for warning in comparison.warnings]

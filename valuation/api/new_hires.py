@@ -1,0 +1,50 @@
+"""Who is hired in each year of a projection, and into which tier."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from valuation.engine.valuation import Valuation
+from valuation.forecast.entrants import entrant_profile, hired_in
+from valuation.inputs.membership import place_members
+from valuation.model.forecast.settings import NewHires
+from valuation.model.plan import Plan
+from valuation.model.problems import InputError
+
+
+def new_hires(valuation: Valuation, hires: NewHires, years: int) -> pd.DataFrame:
+    """Their profile, repeated from each time at which the tiers' rules send them elsewhere."""
+    plan, profile = valuation.plan, entrant_profile(valuation, hires)
+    profiles = [profile]
+    if hires.tier is None and any(tier.includes for tier in plan.tiers.values()):
+        for t in range(1, years + 1):
+            tiers = pd.concat(_by_rule(plan, these, t) for _, these in profile.groupby("group"))
+            placed = profile.assign(tier=tiers, since=0 if t == 1 else t)
+            if t == 1:
+                profiles = [placed]
+            elif not placed["tier"].equals(profiles[-1]["tier"]):
+                profiles.append(placed)
+    for each in profiles:
+        # Their tier may need assumptions that none of today's members do.
+        place_members(hired_in(plan, each.assign(since=0), 0, 0.0), plan.origin.file)
+    return pd.concat(profiles, ignore_index=True)
+
+
+def _by_rule(plan: Plan, profile: pd.DataFrame, t: int) -> pd.Series:
+    """Where the census names the latest hires' tier and no rule does, only a tier still to open displaces it."""
+    hired = hired_in(plan, profile, t, 0.0)
+    records = hired.census.records.drop(columns="tier").assign(
+        hire_date=np.datetime64(hired.valuation_date, "s")
+    )
+    try:
+        placed = place_members(
+            hired.model_copy(update={"census": replace(hired.census, records=records)}), plan.origin.file
+        )
+    except InputError as error:
+        if all(each.place.endswith("tier") for each in error.problems):  # no rule takes them
+            return profile["tier"]
+        raise
+    chosen = pd.Series(placed.records["tier"].astype(str).to_numpy(), profile.index)
+    by_rule = profile["tier"].map(lambda name: bool(plan.tiers[name].includes))
+    return chosen.where(by_rule | ~chosen.isin(plan.census.records["tier"].unique()), profile["tier"])
