@@ -8,7 +8,6 @@ from valuation.engine.valuation import Valuation, assumed_basis
 from valuation.funding.gain_loss.liability import liabilities
 from valuation.funding.years_changes import Change, Earlier, list_changes
 from valuation.model.finance.funding import StatedChanges
-from valuation.model.key_classes import ChangeClass
 from valuation.model.plan import PriorValuation
 
 
@@ -38,10 +37,6 @@ class Changes:
         """Groups and tiers that are new this year, and hold long-standing members whom last year's census
         does not have. Their move is not measured."""
         return self.earlier.unmatched if self.earlier else ()
-
-    def in_words(self, *classes: ChangeClass) -> list[str]:
-        """A sentence for each change of these classes."""
-        return [change.sentence for change in self.listed if change.key_class in classes]
 
 
 def measure_changes(valuation: Valuation, prior: PriorValuation) -> Changes:
