@@ -42,8 +42,10 @@ def _market_dates(plan: Plan) -> Iterator[InputWarning]:
     if not market.measured:
         return
     days = sorted({curve.date for curve in (market.treasury, market.tips) if curve.date})
-    if market.settings.date and not days:
-        yield NO_EFFECT.at(file, "market.date", "It has no effect on curves that have no date.", "Remove it.")
+    # A file with no date of its own is judged as the curve of that day.
+    from_files = any(isinstance(each, str) for each in (market.settings.treasury, market.settings.tips))
+    if market.settings.date and not days and not from_files:
+        yield NO_EFFECT.at(file, "market.date", "It has no effect on flat rates.", "Remove it.")
     if len(days) > 1:
         fault = f"The Treasury curve is of {market.treasury.date} and the TIPS curve of {market.tips.date}."
         yield MARKET_DATE.at(file, "market", fault, "Use curves of one day.")
