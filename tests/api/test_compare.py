@@ -23,7 +23,7 @@ def expected(case):
 
 
 def page(result):
-    return as_page(comparison_document(result._comparison))
+    return as_page(comparison_document(result._comparison, result._notes))
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import valuation
-from tests.changes.worked import ACTIVES, annuity, by_hand, first_year, items, level_percent, value
+from tests.changes.worked import ACTIVES, IN_2024, annuity, by_hand, first_year, items, level_percent, value
 from tests.outputs import assert_recalculates, workbook_values
 
 AS_BEFORE = {"tiers.main.service_load": 0.02}
@@ -73,7 +73,7 @@ def test_the_steps_lead_from_last_years_contribution_to_this_years(this_year):
     assert steps["contributions"] == approx(year["contributions"] / level_percent(2))
     assert steps["members"] == approx((year["pay"] + year["unexplained"]) / level_percent(20))
     assert min(abs(steps[source]) for source in ("investment", "contributions", "members")) > 1
-    first_payment = (1_123_605 - 1_100_000) / level_percent(20)
+    first_payment = (by_hand(LOADED, **IN_2024)[0] - 1_100_000) / level_percent(20)
     assert steps["earlier_bases"] == approx(0.03 * first_payment, abs=0.01)
     for key, figure in (
         ("contribution", "determined_contribution"),

@@ -4,15 +4,11 @@ import pytest
 from pytest import approx
 
 import valuation
-from tests.changes.worked import CASES, by_hand, first_year, level_percent, value
+from tests.changes.worked import CASES, IN_2024, by_hand, first_year, level_percent, value
 from tests.outputs import beside, workbook_values
 from valuation.report.document import Callout
 
 RUNS_OUT = CASES / "runs_out"
-IN_2024 = {
-    "actives": ((30, 5, 50_000), (42, 12, 65_000), (54, 24, 80_000)),
-    "pensioners": ((65, 30_000), (74, 20_000)),
-}
 
 
 def prose(result, key):

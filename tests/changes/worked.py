@@ -10,6 +10,10 @@ NO_CURVES = {"market.measure": False}
 ACTIVES = ((31, 6, 52_000), (43, 13, 67_600), (55, 25, 83_200))
 """Age, service and pay in 2025."""
 PENSIONERS = ((66, 30_000), (75, 20_000))
+IN_2024 = {
+    "actives": ((30, 5, 50_000), (42, 12, 65_000), (54, 24, 80_000)),
+    "pensioners": ((65, 30_000), (74, 20_000)),
+}
 
 
 def annuity(age, rate=0.07):

@@ -271,8 +271,8 @@ def test_new_hires_are_like_recent_ones_as_they_were_when_hired(tmp_path):
     plan = small_plan(tmp_path, [ACTIVE, RETIREE, recent, newest], forecast={})
     profile = entrant_profile(value_plan(plan), plan.forecast.new_hires)
     assert profile.to_numpy().tolist() == [
-        ["all", "F", 30, "new", approx(50_000 * 1.03**2), 0.25],
-        ["all", "M", 45, "new", approx(70_000), 0.75],
+        ["all", "F", 30, "new", approx(50_000 * 1.03**2), 0.25, 0],
+        ["all", "M", 45, "new", approx(70_000), 0.75, 0],
     ]
 
 

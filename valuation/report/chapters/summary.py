@@ -1,4 +1,4 @@
-"""One page: the actuarial and the market view side by side, each beside last year's."""
+"""What trustees must know, and the actuarial and the market view side by side, each beside last year's."""
 
 from collections.abc import Sequence
 from datetime import date
