@@ -51,23 +51,30 @@ def assets_section(year, opening):
     return {"market_value": closing, "year": {"opening_market_value": opening} | dict(sorted(flows.items()))}
 
 
-def write_employers(ending, contributions, file):
-    """Their fiscal years end three months after the plan's."""
+def employers_table(ending, year, last):
+    """Their fiscal years end three months after the plan's, and each pays what it is billed."""
+    contributions = year["employer_contributions"]
     paid = {
         name: round(contributions * (share + drift * (ending - FIRST_YEAR)))
         for name, (share, drift) in EMPLOYERS.items()
     }
     table = pd.Series({"City of Metro": contributions - sum(paid.values())} | paid).to_frame("contributions")
-    table["contributions_after_measurement"] = (table.contributions * 0.26).round().astype(int)
-    table.rename_axis("name").to_csv(file, lineterminator="\n")
+    later = table["contributions_after_measurement"] = (table.contributions * 0.26).round().astype(int)
+    payroll = table.contributions / contributions * year["covered_payroll"]
+    table["covered_payroll"] = payroll.round().astype(int)
+    table["year_end"] = f"{ending}-09-30"
+    if last is not None:
+        table["required_contribution"] = table.contributions + later - last.contributions_after_measurement
+        table["fiscal_year_payroll"] = (payroll * 1.01).round().astype(int)
+    return table.rename_axis("name")
 
 
-def value_early_year(ending, census, assets, scratch):
+def value_early_year(ending, census, assets, employers, scratch):
     """On 2024's plan file. Market curves play no part in the books, so flat ones stand in."""
     folder, last = scratch / str(ending), scratch / str(ending - 1) / "next_year.toml"
     folder.mkdir()
     as_reported(census).to_csv(folder / "census.csv", index=False)
-    write_employers(ending, assets["year"]["employer_contributions"], folder / "employers.csv")
+    employers.to_csv(folder / "employers.csv", lineterminator="\n")
     document = {
         "extends": (HERE / f"{LAST_YEAR - 1}/plan.toml").resolve().as_posix(),
         "valuation_date": f"{ending}-06-30",
@@ -84,33 +91,34 @@ def value_early_year(ending, census, assets, scratch):
 
 
 def keep_books(scratch):
-    opening, carried = OPENING_ASSETS, {}
+    opening, employers, written = OPENING_ASSETS, None, {}
     for year, census in simulate():
         ending = year.starts + 1
         if ending < FIRST_YEAR:
             continue
         assets = assets_section(year, opening)
-        opening = assets["market_value"]
+        opening, employers = assets["market_value"], employers_table(ending, assets["year"], employers)
         if ending < LAST_YEAR:
-            carried[ending] = read_toml(value_early_year(ending, census, assets, scratch))
+            written[ending] = read_toml(value_early_year(ending, census, assets, employers, scratch))
         if ending >= LAST_YEAR - 1:
             folder = HERE if ending == LAST_YEAR else HERE / str(ending)
-            write_employers(ending, assets["year"]["employer_contributions"], folder / "employers.csv")
+            employers.to_csv(folder / "employers.csv", lineterminator="\n")
             print(f"# {folder / 'plan.toml'}\n{tomli_w.dumps({'assets': assets})}")
 
     # The early censuses are not kept, so 2023's file is as if typed in from its report.
-    document = carried[LAST_YEAR - 2]
+    document = written[LAST_YEAR - 2]
     for key in ("valued", "totals", "by_status"):
         del document[key]
     header = "# Metro's made-up figures to 2023, as a plan would type them in. Written by books.py.\n\n"
     (HERE / f"history/figures_{LAST_YEAR - 2}.toml").write_text(header + tomli_w.dumps(document), "utf-8")
     last_year = HERE / str(LAST_YEAR - 1)
+    (last_year / "next_year.toml").unlink(missing_ok=True)
     valuation.run(last_year, out=last_year, write="json")
     (last_year / "results.json").unlink()
 
     # For the same reason 2024's run cannot follow members through its year, as the books could.
     file = last_year / "next_year.toml"
-    followed = {key: carried[LAST_YEAR - 1][key] for key in ("gain_loss", "retirees")}
+    followed = {key: written[LAST_YEAR - 1][key] for key in ("gain_loss", "retirees")}
     comments = file.read_text("utf-8").partition("\n\n")[0]
     file.write_text(f"{comments}\n\n{tomli_w.dumps(read_toml(file) | followed)}", "utf-8")
 

@@ -12,9 +12,14 @@ def depletion_year(
     valuation: Valuation, funding: FundingValuation | None, gasb: GasbValuation | None
 ) -> int | None:
     """The fiscal year, by GASB's test. A plan that is paid its determined contribution needs no test of its own."""
-    if gasb is None and funding and funding.determination and funding.determination.statutory:
+    if (
+        not (gasb and gasb.words.trust)
+        and funding
+        and funding.determination
+        and funding.determination.statutory
+    ):
         plan = valuation.plan
         settings = Gasb(municipal_rate=plan.economy.investment_return)
-        tested = plan.model_copy(update={"gasb": settings, "prior": None})
+        tested = plan.model_copy(update={"gasb": settings, "prior": None, "prior_measurement": None})
         gasb = value_gasb(replace(valuation, plan=tested), funding)
-    return gasb.as_json()["depletion_year"] if gasb else None
+    return gasb.depletion_year if gasb else None

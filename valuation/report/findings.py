@@ -53,7 +53,7 @@ def findings_of(
     """The gravest first. `depletion_year` is the fiscal year in which the fund runs out."""
     found = []
     if funding:
-        found += [*_depletion(valuation, funding, depletion_year), *_shortfalls(valuation, funding)]
+        found += [*_depletion(valuation, funding, gasb, depletion_year), *_shortfalls(valuation, funding)]
         if not depletion_year:
             found += _outlook(funding)
     if gasb:
@@ -61,8 +61,11 @@ def findings_of(
     return [*found, *(_changes(effects) if effects else ())]
 
 
-def _depletion(valuation: Valuation, funding: FundingValuation, year: int | None) -> Iterator[Finding]:
-    if not funding.assets.market_value and (year or not funding.determination) and valuation.aal > 0:
+def _depletion(
+    valuation: Valuation, funding: FundingValuation, gasb: GasbValuation | None, year: int | None
+) -> Iterator[Finding]:
+    unfunded = year or not funding.determination or (gasb and gasb.pay_as_you_go)
+    if not funding.assets.market_value and unfunded and valuation.aal > 0:
         yield Finding(
             "depletion", "The plan has no assets, so benefits must be paid from the budget as they fall due."
         )
@@ -125,7 +128,13 @@ def _outlook(funding: FundingValuation) -> Iterator[Finding]:
 
 def _blended_rate(gasb: GasbValuation) -> Iterator[Finding]:
     rate, expected = gasb.today.discount_rate, gasb.depletion.expected_return
-    if rate is not None and RATE(rate) != RATE(expected):
+    if not gasb.words.trust:
+        yield Finding(
+            "blended_rate",
+            f"Because there is no trust, the financial statements (GASB) discount the benefits at the municipal bond "
+            f"rate of {percent(gasb.depletion.municipal_rate)}. The liability there is {MONEY(gasb.today.npl)}.",
+        )
+    elif rate is not None and RATE(rate) != RATE(expected):
         bonds = percent(gasb.depletion.municipal_rate)
         how = f"the municipal bond rate of {bonds}"
         if RATE(rate) != RATE(gasb.depletion.municipal_rate):

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from valuation.engine.valuation import Valuation
 from valuation.funding.effects import Effects
 from valuation.funding.valuation import FundingValuation
+from valuation.gasb.valuation import words_for
 from valuation.report.chapters.rationale import opinion
 from valuation.report.chapters.summary import headline, shows_market
 from valuation.report.document import Address, Block, Callout, Chapter, Signature
@@ -37,7 +38,7 @@ def letter_chapter(
             f"{long_date(funding.determination.year_end)} is {MONEY(today.determined_contribution)}{share}."
         )
     if "gasb" in sections:
-        purposes.append("to give the figures for GASB Statements 67 and 68")
+        purposes.append(f"to give the figures for {words_for(plan).title}")
     reader = settings.prepared_for or "Board of Trustees"
     signer = clauses(actuary.name, actuary.credentials)
     blocks: list[Block] = [

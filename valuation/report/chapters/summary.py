@@ -7,6 +7,7 @@ from valuation.engine.valuation import Valuation
 from valuation.funding.cost_methods import coming_pay
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
+from valuation.gasb.vocabulary import capital
 from valuation.market.measures import MarketMeasures
 from valuation.model.finance.prior_year import PriorYear
 from valuation.model.fiscal_year import fiscal_year
@@ -237,9 +238,12 @@ def _other_results(
     if funding and funding.today.market_return is not None:
         add("Return on the market value of assets", *both("market_return", funding.today), RATE)
     if gasb:
-        last = prior.gasb if prior else None
-        add("Net pension liability (GASB 67 and 68)", *both("npl", gasb.today, last))
-        add("Pension expense (GASB 68)", *both("pension_expense", gasb.today, last))
+        words, last = gasb.words, prior.gasb if prior else None
+        add(f"{capital(words.net_liability)} ({words.title})", *both("npl", gasb.today, last))
+        add(
+            f"{capital(words.expense)} (GASB {words.statements[-1]})",
+            *both("pension_expense", gasb.today, last),
+        )
     before, active = prior.totals if prior else {}, figures.active("members")
     was_active = Cell(
         prior.by_status.get("active", {}).get("members", prior.active_members) if prior else None
