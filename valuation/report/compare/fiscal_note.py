@@ -31,7 +31,7 @@ def fiscal_blocks(name: str, note: FiscalNote, number: int) -> list[Block]:
             series,
             dashed=["Before"],
             x_label="Year ending in",
-            height=2.3,
+            height=1.8,
         ),
         *(fiscal_exhibit(name, note, key, f"{sheet} {number}") for key, sheet in _shown(note).items()),
     ]
@@ -102,5 +102,14 @@ def fiscal_exhibit(name: str, note: FiscalNote, key: str, sheet: str = "", brief
     ]
     title = f"{name}: {MEASURES[key]} by year"
     if brief:
-        return Exhibit(title, columns, [*(rows[at] for at in ON_SCREEN), *totals])
+        narrow: list[Column | str] = [
+            columns[0],
+            "Before",
+            "After",
+            "Change",
+            Column("Rate before", RATE),
+            Column("Rate after", RATE),
+        ]
+        shown = [*(rows[at] for at in ON_SCREEN), *totals]
+        return Exhibit(title, narrow, [row(*each.cells[: len(narrow)], style=each.style) for each in shown])
     return Exhibit(title, columns, [*rows, *totals], notes, sheet=sheet)
