@@ -62,7 +62,7 @@ def test_last_years_shortfall_and_changes_are_in_the_letter(tmp_path):
     )
     cost = by_hand(0.0204, 0.065)[0] - by_hand(0.0204)[0]
     assert "paid $40,000, which is $15,000 less" in letter
-    assert f"Investment return: from 7% to 6.5%. This raised the accrued liability by ${cost:,.0f}" in letter
+    assert f"investment return (from 7% to 6.5%). This raised the accrued liability by ${cost:,.0f}" in letter
     assert "no change of benefits or methods" in letter
 
 

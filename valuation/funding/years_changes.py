@@ -61,12 +61,16 @@ class Change:
 
     @property
     def sentence(self) -> str:
+        return f"{self.name}: {self.detail}."
+
+    @property
+    def detail(self) -> str:
         parts = (
             f"{each.label}{', ' * bool(each.label)}"
             + (each.after if each.before == "none" else f"from {each.before} to {each.after}")
             for each in self.terms
         )
-        return f"{self.name}: {'; '.join(parts)}."
+        return "; ".join(parts)
 
 
 @dataclass(frozen=True, eq=False)

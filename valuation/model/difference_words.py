@@ -1,5 +1,6 @@
 """Changed keys and their values, as a report words them."""
 
+import re
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from valuation.model.assumptions.mortality import GroupMortality
 from valuation.model.assumptions.rates import RateTable
 from valuation.model.differences import ABSENT, Difference, fraction_keys
+from valuation.model.provisions.eligibility import Rule
 from valuation.model.section import Section
 from valuation.model.words import listed, long_date, name, percent
 
@@ -58,6 +60,10 @@ def topic_of(key: str) -> str:
     return TOPICS.get(key) or name(key)
 
 
+def in_a_sentence(topic: str) -> str:
+    return topic if topic[1:2].isupper() else topic[0].lower() + topic[1:]
+
+
 def topic(difference: Difference) -> str:
     return topic_of(difference.goes_with or (difference.within or difference.path)[0])
 
@@ -79,12 +85,12 @@ def before_and_after(
         before, after = _mortality(old, new), _mortality(new, old)
     else:
         before, after = (in_words(each, difference.is_fraction) for each in (old, new))
-    if before != after:
-        return before, after
-    if isinstance(old, RateTable) and old.axes:
+    if all(isinstance(each, RateTable) and each.axes for each in (old, new)):
         means = [_number(float(np.nanmean(each.values)), difference.is_fraction, 2) for each in (old, new)]
         if means[0] != means[1]:
-            return f"{before}, averaging {means[0]}", f"{after}, averaging {means[1]}"
+            before, after = f"{before}, averaging {means[0]}", f"{after}, averaging {means[1]}"
+    if before != after:
+        return before, after
     used = _definitions(old) | _definitions(new)
     if moved := [key for key in now if key.lower() in used and key in then and then[key] != now[key]]:
         where = [listed([f"{key} = {in_words(each[key])}" for key in moved]) for each in (then, now)]
@@ -105,7 +111,8 @@ def in_words(value: Any, is_fraction: bool = False) -> str:
         return long_date(value)
     if isinstance(value, RateTable):
         axes = listed([axis.replace("_", " ") for axis in value.axes])
-        return f"by {axes} ({value.source})" if axes else _number(float(value.values), is_fraction)
+        file = re.sub(r"^[^,]*[/\\]", "", value.source)  # each year's plan file reaches it by another path
+        return f"by {axes} ({file})" if axes else _number(float(value.values), is_fraction)
     if isinstance(value, Section):
         fractions, stated = fraction_keys(value), [key for key, _ in value if key in value.model_fields_set]
         return (
@@ -115,7 +122,8 @@ def in_words(value: Any, is_fraction: bool = False) -> str:
         return ", ".join(_entry(key, each, is_fraction) for key, each in value.items())
     if isinstance(value, list | tuple):
         parts = [in_words(each, is_fraction) for each in value]
-        return " to ".join(parts) if isinstance(value[0], float) else "; ".join(parts)
+        joiner = " to " if isinstance(value[0], float) else "; or " if isinstance(value[0], Rule) else "; "
+        return joiner.join(parts)
     return repr(value)
 
 

@@ -8,7 +8,9 @@ from valuation.engine.valuation import Valuation
 from valuation.funding.effects import Costs, Effects
 from valuation.funding.history import valuation_that_set
 from valuation.funding.valuation import FundingValuation
+from valuation.funding.years_changes import Change
 from valuation.gasb.valuation import GasbValuation
+from valuation.model.difference_words import in_a_sentence
 from valuation.model.fiscal_year import fiscal_year
 from valuation.report.formats import MONEY, RATE, listed, long_date, percent
 
@@ -25,7 +27,7 @@ Kind = Literal[
 ]
 NEGLIGIBLE_SHORTFALL = 0.005
 """As a share of the determined contribution: paying a rate on actual pay leaves differences of this size."""
-LONGEST_DETAIL = 200
+LONGEST_DETAIL = 60
 """In characters. Longer changes are only named here; their chapter has them in full."""
 
 
@@ -155,12 +157,15 @@ def _changes(effects: Effects) -> Iterator[Finding]:
     for key_class, kind in kinds.items():
         if not (these := [each for each in effects.effects if each.change.key_class == key_class]):
             continue
-        what = " ".join(each.change.sentence for each in these)
-        if len(what) > LONGEST_DETAIL:
-            what = f"{'; '.join(each.change.name for each in these)}."
+        what = listed([_briefly(each.change) for each in these])
         subject = "This" if len(these) == 1 else "Together, this"
         cost = effect_in_words(effects.of_class(key_class))
-        yield Finding(kind, f"The {key_class}s changed since the last valuation. {what} {subject} {cost}.")
+        yield Finding(kind, f"The {key_class}s changed since the last valuation: {what}. {subject} {cost}.")
+
+
+def _briefly(change: Change) -> str:
+    name = in_a_sentence(change.name)
+    return f"{name} ({change.detail})" if len(change.detail) <= LONGEST_DETAIL else name
 
 
 def effect_in_words(costs: Costs) -> str:
@@ -175,13 +180,11 @@ def effect_in_words(costs: Costs) -> str:
             f" ({RATE(rate)} of payroll)" * (rate >= 5e-5),
         ),
     ]
-    parts, last = [], ""
-    for measure, amount, more in amounts:
-        if abs(amount) >= 0.5:
-            verb = "raised " if amount > 0 else "lowered "
-            parts.append(f"{verb * (verb != last)}{measure} by {MONEY(abs(amount))}{more}")
-            last = verb
-    return listed(parts) or "had no effect on this year’s figures"
+    parts = []
+    for verb, sign in (("raised", 1), ("lowered", -1)):
+        if moved := [f"{what} by {MONEY(abs(by))}{more}" for what, by, more in amounts if sign * by >= 0.5]:
+            parts.append(f"{verb} {listed(moved)}")
+    return ", and ".join(parts) or "had no effect on this year’s figures"
 
 
 def unchanged(effects: Effects | None) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from valuation.model.difference_words import topic_of
+from valuation.model.difference_words import in_a_sentence, topic_of
 from valuation.model.plan import Plan
 from valuation.model.rationale import EVERY_OTHER, Rationale, rationale_for
 from valuation.report.document import Chapter
@@ -56,7 +56,7 @@ def opinion(plan: Plan) -> str:
     entries = _entries(plan)
 
     def those(test: Callable[[Rationale], bool]) -> str:
-        named = {key: _in_a_sentence(_label(plan, key)) for key in entries if key != EVERY_OTHER}
+        named = {key: f"the {in_a_sentence(_label(plan, key))}" for key in entries if key != EVERY_OTHER}
         if not test(entries[EVERY_OTHER]):
             return listed([words for key, words in named.items() if test(entries[key])])
         others = listed([words for key, words in named.items() if not test(entries[key])])
@@ -95,7 +95,3 @@ def _label(plan: Plan, key: str) -> str:
     """Its topic, if no other entry has that one."""
     shared = [other for other in plan.rationale if topic_of(other) == topic_of(key)]
     return topic_of(key) if len(shared) == 1 else name(key)
-
-
-def _in_a_sentence(label: str) -> str:
-    return f"the {label if label[1:2].isupper() else label[0].lower() + label[1:]}"

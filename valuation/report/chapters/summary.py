@@ -14,7 +14,7 @@ from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
 from valuation.model.words import counted
 from valuation.report.cells import Cell
-from valuation.report.document import Block, Callout, Chapter, KeyFigures
+from valuation.report.document import Block, Bullets, Callout, Chapter, KeyFigures
 from valuation.report.exhibits import Column, Exhibit, Style, row
 from valuation.report.figures import Figures
 from valuation.report.findings import Finding
@@ -63,10 +63,10 @@ def _findings(findings: Sequence[Finding]) -> list[Block]:
         return []
     title = "What trustees should know"
     grave = " ".join(each.message for each in findings if each.is_grave)
-    others = " ".join(each.message for each in findings if not each.is_grave)
+    others = [each.message for each in findings if not each.is_grave]
     return [
         *([Callout(title, grave, warning=True)] if grave else []),
-        *([others] if others else []),
+        *([Bullets(others)] if len(others) > 1 else others),
         Exhibit(
             title, ["Finding"], [row(each.message) for each in findings], sheet="Findings", only="workbook"
         ),
