@@ -27,6 +27,7 @@ _HOMES = {
     "plan_schema": "valuation.api.schema",
     "run": "valuation.api.run",
     "run_batch": "valuation.api.batch",
+    "run_employers": "valuation.api.employers",
     "study_experience": "valuation.api.study",
     "value": "valuation.api.run",
 }

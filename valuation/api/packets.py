@@ -51,7 +51,7 @@ class Packets:
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write packets/<employer>.pdf, .xlsx and .json, under `out` or else output/<plan>."""
-        origin, stems = self._plan.origin, _file_names([each.employer.name for each in self._gasb.employers])
+        origin, stems = self._plan.origin, file_names([each.employer.name for each in self._gasb.employers])
         contents: Contents = {}
         for each in self._chosen:
             stem = f"{FOLDER}/{stems[each.employer.name]}"
@@ -111,7 +111,7 @@ def employer_packets(
     return Packets(plan, funding, gasb, [known[name] for name in dict.fromkeys(wanted)], warnings)
 
 
-def _file_names(names: Sequence[str]) -> dict[str, str]:
+def file_names(names: Sequence[str]) -> dict[str, str]:
     """Names that any file system takes, and that stay apart on one that ignores case."""
     stems: dict[str, str] = {}
     taken = {"con", "prn", "aux", "nul", *(f"{port}{n}" for port in ("com", "lpt") for n in range(10))}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from valuation.api.group_years import group_year
 from valuation.api.outputs import (
     Contents,
     Written,
@@ -23,6 +24,7 @@ from valuation.funding.effects import Effects, measure_effects
 from valuation.funding.gain_loss.analysis import GainLoss, analyze_year
 from valuation.funding.risk import assess_risks
 from valuation.funding.valuation import FundingValuation, value_funding
+from valuation.gasb.group_years import GroupYear, groups_json, with_groups
 from valuation.gasb.next_year import carry_forward
 from valuation.gasb.runs_out import depletion_year
 from valuation.gasb.valuation import GasbValuation, value_gasb
@@ -37,6 +39,7 @@ from valuation.model.warnings.sifted import Warnings
 from valuation.report import at_a_glance
 from valuation.report.data_files import Ledger, plain
 from valuation.report.findings import Finding, findings_of
+from valuation.report.group_findings import group_findings
 from valuation.report.screen import aligned, html_table
 from valuation.report.warning_lines import warning_lines
 from valuation.report.wording.data import data_notes
@@ -46,7 +49,7 @@ if TYPE_CHECKING:
     from valuation.report.document import Document
 
 LIABILITIES = ("totals", "by_status", "by_group", "by_tier", "by_decrement", "ad_hoc_cola")
-ANALYSES = ("market_measures", "funding", "gasb", "gain_loss", "changes", "findings")
+ANALYSES = ("market_measures", "funding", "gasb", "cost_groups", "gain_loss", "changes", "findings")
 
 
 @dataclass(eq=False, repr=False)
@@ -106,6 +109,11 @@ class ValuationResult:
     @property
     def gasb(self) -> Mapping[str, Any] | None:
         return _as_json(self._gasb)
+
+    @property
+    def cost_groups(self) -> Mapping[str, Any] | None:
+        """Each cost group's or agent employer's own figures, and their total."""
+        return plain(groups_json(self._groups))
 
     @property
     def gain_loss(self) -> Mapping[str, Any] | None:
@@ -168,7 +176,7 @@ class ValuationResult:
 
     def _for_next_year(self) -> PriorYear:
         figures = carry_forward(self._valuation, self._funding, self._gasb, self._gain_loss)
-        return with_notes(figures, self.plan, self._funding, self._gasb)
+        return with_groups(with_notes(figures, self.plan, self._funding, self._gasb), self._groups)
 
     def _document(self) -> "Document":
         from valuation.api.forecast import first_policy
@@ -190,6 +198,7 @@ class ValuationResult:
             self._effects,
             self._findings,
             risks,
+            self._groups,
         )
 
     @cached_property
@@ -213,6 +222,10 @@ class ValuationResult:
         return value_gasb(self._valuation, self._funding)
 
     @cached_property
+    def _groups(self) -> tuple[GroupYear, ...]:
+        return tuple(map(group_year, self._funding.groups)) if self._funding else ()
+
+    @cached_property
     def _gain_loss(self) -> GainLoss | None:
         return analyze_year(self._valuation, self._funding)
 
@@ -223,7 +236,10 @@ class ValuationResult:
     @cached_property
     def _findings(self) -> list[Finding]:
         figures = self._valuation, self._funding, self._gasb
-        return findings_of(*figures, depletion_year(*figures), self._effects)
+        return [
+            *group_findings(self._groups),
+            *findings_of(*figures, depletion_year(*figures), self._effects),
+        ]
 
 
 def value(plan: Plan | str | Path, *, strict: bool = False) -> ValuationResult:

@@ -28,6 +28,7 @@ COMMANDS = (
     "convert",
     "forecast",
     "study",
+    "employers",
     "batch",
     "tables",
     "curves",

@@ -7,14 +7,17 @@ bases = year.following
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
 from valuation.funding.ramps import shares_by_year
 from valuation.funding.smoothing import Amount, append_layers
-from valuation.model.finance.funding import Amortization, BaseRamp, BaseSource
+from valuation.model.finance.funding import LONGEST_LAG, Amortization, BaseRamp, BaseSource
 from valuation.model.finance.prior_year import SURPLUS
 
+_MOST_YEARS = 100 + LONGEST_LAG
 _NAMES = {
     "initial": "Unfunded liability",
     "experience": "Experience",
@@ -49,10 +52,11 @@ class Bases:
         return replace(self, committed=payments[0] if payments else None, committed_later=tuple(payments[1:]))
 
     def where(self, kept: np.ndarray) -> "Bases":
-        if kept.all():
+        flags = kept.tolist()
+        if all(flags):
             return self
         return Bases(
-            tuple(name for name, keep in zip(self.names, kept, strict=True) if keep),
+            tuple(compress(self.names, flags)),
             self.balances[..., kept],
             self.years[kept],
             self.level_percent[kept],
@@ -100,6 +104,9 @@ def payment_per_dollar(
     settings: Amortization, bases: Bases, rate: Amount, payroll_growth: float
 ) -> np.ndarray:
     """The coming payment on each base, for each dollar of its balance. One with no years left has none."""
+    if isinstance(rate, float) and not bases.ramps:
+        table = _per_dollar_table(rate, payment_growth(settings, True, payroll_growth), settings.paid_at)
+        return table[bases.level_percent.view(np.int8), np.maximum(bases.years, 0)]
     rate = np.asarray(rate)[..., None]
     growth = payment_growth(settings, bases.level_percent, payroll_growth)
     per_dollar = (bases.years > 0) / annuity(np.maximum(bases.years, 1), rate, growth, settings.paid_at)
@@ -108,6 +115,13 @@ def payment_per_dollar(
             value = ((1 + growth[at]) / (1 + rate)) ** np.arange(shares.size) @ shares
             per_dollar[..., at] = shares[0] / value * (1 + rate[..., 0]) ** settings.paid_at
     return per_dollar
+
+
+@lru_cache(maxsize=64)
+def _per_dollar_table(rate: float, growth: float, paid_at: float) -> np.ndarray:
+    """By [level percent or not, years left]. A long projection asks for the same few factors every year."""
+    years = np.arange(_MOST_YEARS + 1)
+    return np.asarray((years > 0) / annuity(np.maximum(years, 1), rate, np.array([[0.0], [growth]]), paid_at))
 
 
 def establish(
@@ -131,7 +145,9 @@ def establish(
     if prior_bases is None:
         committed = [*first_payments, *[0.0] * wait][:wait]
         held = held.with_payments_set([np.zeros(0)] * wait)
-    kept = held.where(np.array([name != SURPLUS for name in held.names], dtype=bool))
+    kept = held
+    if SURPLUS in held.names:
+        kept = held.where(np.array([name != SURPLUS for name in held.names], dtype=bool))
     suffix = "" if year is None else f", {year}"
 
     new: list[tuple[str, Amount, int]] = []
@@ -173,7 +189,7 @@ def establish(
     return Bases(
         kept.names + names,
         append_layers(kept.balances, list(amounts)),
-        np.concatenate([kept.years, np.array(periods) + wait]),
+        np.concatenate([kept.years, [years + wait for years in periods]]),
         np.concatenate([kept.level_percent, [settings.method == "level_percent"] * len(new)]),
         payments_set[0] if payments_set else None,
         {**kept.ramps, **{at: ramp for at, ramp in ramps.items() if ramp}},
@@ -187,7 +203,7 @@ def amortize(settings: Amortization, bases: Bases, rate: Amount, payroll_growth:
     With a lag the first years' payments are already set. What is left of each base after them is
     spread over its remaining years.
     """
-    grown = 1 + np.asarray(rate)[..., None]
+    grown = 1 + (rate if isinstance(rate, float) else np.asarray(rate)[..., None])
     to_year_end = grown ** (1 - settings.paid_at)
     by_year, dates = list(bases.payments_set[: settings.wait + 1]), [bases]
     for t in range(settings.wait + 1):

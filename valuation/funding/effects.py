@@ -13,7 +13,7 @@ from valuation.engine.projection import Projection
 from valuation.engine.valuation import Valuation
 from valuation.funding.changes import Changes, measure_changes, revalued
 from valuation.funding.off_year import from_a_year_ago
-from valuation.funding.valuation import FundingValuation, value_funding
+from valuation.funding.valuation import FundingValuation, as_one_pool, value_funding
 from valuation.funding.what_if import with_smaller_losses
 from valuation.funding.years_changes import Change, Term
 from valuation.model.finance.funding import StatedChanges
@@ -129,6 +129,9 @@ def measure_effects(valuation: Valuation, funding: FundingValuation | None) -> E
     plan, prior = valuation.plan, valuation.plan.prior
     if prior is None:
         return None
+    if funding and funding.pooled:
+        pooled = measure_effects(as_one_pool(valuation), funding.pooled)
+        return pooled and _with_groups(pooled, Costs.of(valuation, funding))
     changes = (funding and funding.changes) or measure_changes(valuation, prior)
     valuation = from_a_year_ago(valuation)
     stated = (plan.funding and plan.funding.stated_changes) or StatedChanges()
@@ -176,6 +179,28 @@ def measure_effects(valuation: Valuation, funding: FundingValuation | None) -> E
         prior.determined_contribution,
         prior.determined_rate,
         tuple(steps),
+    )
+
+
+def _with_groups(pooled: Effects, after: Costs) -> Effects:
+    """Changes are priced on the plan as one pool. Where cost groups' own policies or minimums give another
+    contribution than that, the effects on it are not known here, and each group's own report has them."""
+    if abs((after - pooled.after).contribution or 0.0) < 0.5:
+        return pooled
+
+    def without_contribution(costs: Costs) -> Costs:
+        return Costs(costs.aal, costs.normal_cost, None, None)
+
+    moved = after - Costs(0.0, 0.0, pooled.prior_contribution, pooled.prior_rate)
+    return replace(
+        pooled,
+        before=without_contribution(pooled.before),
+        effects=tuple(
+            replace(each, costs=each.costs and without_contribution(each.costs)) for each in pooled.effects
+        ),
+        after=after,
+        steps=(_step("cost_groups", moved, "The changes in the groups’ own contributions"),)
+        * bool(pooled.steps),
     )
 
 

@@ -67,13 +67,6 @@ def this_year(
     plan, census = valuation.plan, valuation.plan.census
     weights, active = census.numbers("weight"), census.has_status("active")
     actual_raise, assumed_raise = raises(plan) or (None, None)
-    members = None
-    if determination:
-        settings = determination.settings
-        to_payment = (1 + determination.terms.rate) ** (
-            settings.amortization.paid_at - settings.members_pay_at
-        )
-        members = float(determination.contribution.member_contributions / to_payment)
     return FundingYear(
         valuation_date=plan.valuation_date,
         investment_return=plan.economy.investment_return,
@@ -86,14 +79,7 @@ def this_year(
         pensioners=float(weights[census.has_status("retired", "disabled", "survivor", "drop")].sum()),
         contribution_balance=float(valuation.assumed.contribution_balance[active].sum()),
         inactive_liability=float(valuation.members["pvfb"].to_numpy()[~active].sum()),
-        determined_contribution=float(determination.contribution.employer) if determination else None,
-        added_for_minimum=(float(determination.contribution.added_for_minimum) or None)
-        if determination
-        else None,
-        determined_rate=determination.employer_rate if determination else None,
-        determined_for=determination.year_end if determination else None,
-        outside_revenue=(determination.outside_revenue or None) if determination else None,
-        expected_member_contributions=members,
+        **(as_determined(determination) if determination else {}),
         actual_raise=actual_raise,
         assumed_raise=assumed_raise,
         net_cash_flow=assets.year.net_cash_flow if assets.year else None,
@@ -104,3 +90,17 @@ def this_year(
         annual_pension_cost=cost.annual_pension_cost if cost else None,
         net_pension_obligation=cost.net_pension_obligation if cost else None,
     )
+
+
+def as_determined(determination: Determination) -> dict[str, Any]:
+    """The figures of a FundingYear that come from its contribution."""
+    settings, asked = determination.settings, determination.contribution
+    to_payment = (1 + determination.terms.rate) ** (settings.amortization.paid_at - settings.members_pay_at)
+    return {
+        "determined_contribution": float(asked.employer),
+        "added_for_minimum": float(asked.added_for_minimum) or None,
+        "determined_rate": determination.employer_rate,
+        "determined_for": determination.year_end,
+        "outside_revenue": determination.outside_revenue or None,
+        "expected_member_contributions": float(asked.member_contributions / to_payment),
+    }

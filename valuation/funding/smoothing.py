@@ -87,6 +87,8 @@ def within_corridor(settings: Smoothing, value: Amount, market_value: Amount) ->
 
 def append_layers(layers: np.ndarray, new: list[Amount]) -> np.ndarray:
     """A copy with more layers. Each layer is one block of memory, which makes sums over layers fast."""
+    if layers.ndim == 1 and all(isinstance(amount, float) for amount in new):
+        return np.concatenate([layers, new])
     old = layers.shape[-1]
     scenarios = np.broadcast_shapes(layers.shape[:-1], *map(np.shape, new))
     joined = np.empty((*scenarios, old + len(new)), order="F")

@@ -1,15 +1,27 @@
 """The funding valuation: assets, cost methods, the contribution, and the year since the last one."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, astuple, dataclass, replace
 from typing import Any
 
-from valuation.engine.valuation import Valuation
+import numpy as np
+
+from valuation.engine.projection import Projection, project
+from valuation.engine.valuation import Valuation, assumed_basis
 from valuation.funding.amortization import Bases
 from valuation.funding.as_data import determination_json
 from valuation.funding.assets import AssetValues, value_assets
 from valuation.funding.changes import Changes, measure_changes
+from valuation.funding.combined import combined, share_of
 from valuation.funding.cost_methods import MethodCost, cost_methods, rolled_unfunded
-from valuation.funding.history import earlier_years, pension_cost, this_year, valuation_that_set
+from valuation.funding.group_plans import Division
+from valuation.funding.history import (
+    as_determined,
+    earlier_years,
+    pension_cost,
+    this_year,
+    valuation_that_set,
+)
 from valuation.funding.off_year import from_a_year_ago
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.policy import Determination, apply_policy
@@ -17,6 +29,7 @@ from valuation.funding.soundness import best_estimate_range
 from valuation.funding.unfunded import net_contributions, reconcile, roll_bases
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.model.finance.prior_year import FundingYear, UnfundedChange
+from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan, PriorValuation
 from valuation.model.problems import InputError, Problem
 
@@ -34,6 +47,10 @@ class FundingValuation:
     return_range: tuple[float, float, float] | None
     history: tuple[FundingYear, ...]
     """Up to ten valuations, ending with this one."""
+    groups: tuple["GroupFunding", ...] = ()
+    """The cost groups, of whose contributions `determination` is then the sum."""
+    pooled: "FundingValuation | None" = None
+    """With cost groups: the plan as if it had none, for what-ifs to be measured from."""
 
     @property
     def today(self) -> FundingYear:
@@ -66,8 +83,79 @@ class FundingValuation:
         return figures | (determination_json(self.determination) if self.determination else {})
 
 
-def value_funding(valuation: Valuation, measured: Changes | None = None) -> FundingValuation | None:
-    """None for a plan without assets. `measured` is the year's changes, if they are known already."""
+@dataclass(frozen=True, repr=False)
+class GroupFunding:
+    name: str
+    is_employer: bool
+    funding: FundingValuation
+    transfers: float
+    at_market: dict[str, float]
+    """Its part of the whole plan's market measures."""
+    inherited: Bases | None
+    """Its share of the plan's bases, in the year that the plan is first divided."""
+    valuation: Valuation | None
+    part_of: tuple[Projection, np.ndarray] | None
+    """The whole plan's projection, and its members' places there."""
+
+
+def value_funding(
+    valuation: Valuation, measured: Changes | None = None, groups: Sequence[GroupFunding] = ()
+) -> FundingValuation | None:
+    """None for a plan without assets. `measured` is the year's changes, and `groups` its cost groups' own
+    valuations, if they are known already."""
+    if not valuation.plan.cost_groups:
+        return fund_as_one(valuation, measured)
+    pooled = fund_as_one(as_one_pool(valuation), measured)
+    assert pooled and pooled.determination
+    if not groups:
+        division = Division(valuation)
+        groups = [fund_group(division, name) for name in division.names]
+    parts, method = [each.funding for each in groups], pooled.cost_method
+    determination = combined(
+        pooled.determination, [each.determination for each in parts if each.determination]
+    )
+    cost = MethodCost(*map(sum, zip(*(astuple(each.methods[method]) for each in parts), strict=True)))
+    return replace(
+        pooled,
+        methods=pooled.methods | {method: cost},
+        determination=determination,
+        history=(*pooled.history[:-1], pooled.today.model_copy(update=as_determined(determination))),
+        groups=tuple(groups),
+        pooled=pooled,
+    )
+
+
+def fund_group(division: Division, name: str) -> GroupFunding:
+    plan, at, prior = division.plan_of(name), division.index[name], division.plan.prior
+    inherited = None
+    if prior and not prior.cost_groups:
+        if division.plans_bases is None:
+            pooled = fund_as_one(as_one_pool(division.whole))
+            assert pooled and pooled.determination
+            division.plans_bases = pooled.determination.bases
+        inherited = share_of(
+            division.plans_bases, float(division.shares[at]), fiscal_year(plan.valuation_date)
+        )
+    with division.blamed(name):
+        valuation = Valuation(plan, project(plan, assumed_basis(plan), threads=1), None)
+        funding = fund_as_one(valuation, inherited=inherited)
+    assert funding
+    transfers, part_of = division.accounts.year[name].transfers, (division.whole.assumed, division.rows[at])
+    figures = funding, transfers, division.at_market(name), inherited
+    return GroupFunding(name, division.settings.agent, *figures, valuation, part_of)
+
+
+def as_one_pool(valuation: Valuation) -> Valuation:
+    """The same valuation, as if the plan had no cost groups."""
+    if not valuation.plan.cost_groups:
+        return valuation
+    return replace(valuation, plan=valuation.plan.model_copy(update={"cost_groups": None}))
+
+
+def fund_as_one(
+    valuation: Valuation, measured: Changes | None = None, inherited: Bases | None = None
+) -> FundingValuation | None:
+    """`inherited` bases are for a cost group that has no prior year of its own."""
     valuation = from_a_year_ago(valuation)
     plan = valuation.plan
     if plan.assets is None:
@@ -79,7 +167,7 @@ def value_funding(valuation: Valuation, measured: Changes | None = None) -> Fund
     assets = value_assets(plan)
     cost = pension_cost(valuation, assets)
 
-    changes = change = prior_bases = None
+    changes, change, prior_bases = None, None, inherited
     frozen: dict[str, float] = {}
     if prior and assets.opening:
         changes = measured or measure_changes(valuation, prior)

@@ -8,6 +8,7 @@ import numpy as np
 from valuation.engine.basis import Basis
 from valuation.engine.projection import PROJECTED, Projection, project
 from valuation.gasb.expense import interest_on_liability
+from valuation.gasb.parts import from_the_whole
 
 
 @dataclass(frozen=True)
@@ -40,9 +41,11 @@ def entry_age_projection(assumed: Projection, rate: float) -> Projection:
 def total_pension_liability(
     assumed: Projection, rate: float, years: float, paid: Sequence[float]
 ) -> RollForward:
+    growth = assumed.plan.economy.payroll_growth or 0.0
+    if years <= 1 and (shared := from_the_whole(assumed, rate, entry_age_projection)):
+        return roll_forward(*shared, rate, growth, years, np.zeros(1), paid)
     projection = entry_age_projection(assumed, rate)
     expected = projection.payments(PROJECTED).total if years > 1 else np.zeros(1)
-    growth = assumed.plan.economy.payroll_growth or 0.0
     liability, service_cost = float(projection.ean_aal.sum()), float(projection.ean_nc.sum())
     return roll_forward(liability, service_cost, rate, growth, years, expected, paid)
 

@@ -145,9 +145,9 @@ class GasbValuation:
 
 
 def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbValuation | None:
-    """None for a plan without a [gasb] section."""
+    """None for a plan without a [gasb] section, and for an agent plan, whose employers each have their own."""
     plan, gasb = valuation.plan, valuation.plan.gasb
-    if not gasb:
+    if not gasb or (plan.cost_groups and plan.cost_groups.agent):
         return None
     now, prior = gasb.measured(plan.valuation_date, plan.assets), plan.last_measured
     last, ending = prior.gasb if prior else None, fiscal_year(now.date)

@@ -24,7 +24,7 @@ _COLUMNS = {
     "year_end": ["fiscal year end", "fye"],
 }
 _AMOUNTS = tuple(key for key in _COLUMNS if key not in ("name", "nonemployer", "year_end"))
-_NOT_AMOUNTS = r"(?<![a-z])(id|no|number|code|zip|phone|year|date)\b|#"
+NOT_AMOUNTS = r"(?<![a-z])(id|no|number|code|zip|phone|year|date)\b|#"
 _YES_OR_NO = {"false": ["no", "n", "0"], "true": ["yes", "y", "1"]}
 
 
@@ -33,7 +33,7 @@ def load_employers(entry: str | list[Employer], source: Source) -> Employers:
         return Employers(tuple(entry))
     table = read_table(source.path(entry), _COLUMNS, required=["name", "contributions"], with_units=_AMOUNTS)
     warn_of_the_unseen(table)
-    warn_of_unread_figures(table, _NOT_AMOUNTS)
+    warn_of_unread_figures(table, NOT_AMOUNTS)
     names = table.text("name", required=True)
     totals = np.array([name.casefold() in ("total", "totals", "grand total") for name in names], dtype=bool)
     table.flag(totals, "name", "This is a row of totals.", "Remove it.")

@@ -59,6 +59,10 @@ class Loaders:
             return load_market(entry, self.source)
         if kind == "prior" and self.load_prior:
             return self.load_prior(entry, self.source)
+        if kind == "group_assets":
+            from valuation.inputs.cost_groups import load_group_assets
+
+            return load_group_assets(entry, self.source)
         if kind == "employers":
             from valuation.inputs.employers import load_employers
 

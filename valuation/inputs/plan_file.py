@@ -18,6 +18,7 @@ from valuation.inputs.membership import check_names, place_members
 from valuation.inputs.prior_year import read_prior
 from valuation.inputs.source import Source
 from valuation.inputs.stated_changes import with_granted_colas
+from valuation.model.division import check_cost_groups
 from valuation.model.finance.year_checks import check_year
 from valuation.model.members.census import Census
 from valuation.model.plan import Economy, Origin, Plan, PriorValuation
@@ -68,6 +69,7 @@ def _read_plan(file: Path, census: Path | None, overrides: Mapping[str, Any] | N
     pass_on(loaded_warnings(plan, loaders, file))
     plan = plan.model_copy(update={"census": place_members(plan, file)})
     plan = plan.model_copy(update={"census": with_granted_colas(plan, file)})
+    check_cost_groups(plan, file)
     plan._origin = origin_of(source, document, overrides)
     return plan
 

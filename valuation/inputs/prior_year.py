@@ -18,6 +18,7 @@ from valuation.inputs.source import Source
 from valuation.inputs.toml_file import read_toml
 from valuation.inputs.year_labels import by_fiscal_year
 from valuation.library import MARK
+from valuation.model.finance.cost_groups import CostGroups
 from valuation.model.finance.funding import Funding
 from valuation.model.finance.gasb import plainly_spaced
 from valuation.model.finance.prior_year import (
@@ -34,6 +35,7 @@ from valuation.model.words import abridged
 
 # Last year's plan is read for its members, assumptions and provisions. The rest comes as figures.
 _NOT_READ_AGAIN = (
+    "cost_groups",
     "prior",
     "prior_measurement",
     "funding",
@@ -152,7 +154,9 @@ def _last_plan(valued: Valued, file: Path, read_plan: PlanReader) -> Plan:
         _refuse_changed(valued, file, None)
         raise
     _refuse_changed(valued, file, {(plan_file.parent / name).resolve() for name in plan.origin.hashes})
-    return plan.model_copy(update={"funding": _last_policy(present, valued)})
+    return plan.model_copy(
+        update={"funding": _last_policy(present, valued), "cost_groups": _last_groups(present, valued)}
+    )
 
 
 def _last_policy(document: dict[str, Any], valued: Valued) -> Funding | None:
@@ -160,6 +164,16 @@ def _last_policy(document: dict[str, Any], valued: Valued) -> Funding | None:
     overrides = {key: value for key, value in valued.overrides.items() if key.split(".")[0] == "funding"}
     with suppress(InputError, ValidationError):
         return Funding.model_validate(overridden(document, overrides).get("funding"))
+    return None
+
+
+def _last_groups(document: dict[str, Any], valued: Valued) -> CostGroups | None:
+    """Only who was in which, and each one's own policy."""
+    overrides = {key: value for key, value in valued.overrides.items() if key.split(".")[0] == "cost_groups"}
+    with suppress(InputError, ValidationError):
+        if groups := overridden(document, overrides).get("cost_groups"):
+            kept = {key: groups[key] for key in ("by", "funding") if key in groups}
+            return CostGroups.model_validate(kept | {"divide_assets": "by_liability"})
     return None
 
 

@@ -12,8 +12,9 @@ from valuation.model.assumptions.group import Group
 from valuation.model.assumptions.market import Market, MarketSettings
 from valuation.model.changes import YearsChanges
 from valuation.model.finance.assets import Assets
+from valuation.model.finance.cost_groups import CostGroups
 from valuation.model.finance.funding import CostMethod, Funding
-from valuation.model.finance.gasb import Gasb
+from valuation.model.finance.gasb import Gasb, Name
 from valuation.model.finance.prior_year import PriorYear
 from valuation.model.finance.year_checks import Finances, check_year
 from valuation.model.forecast.settings import Forecast
@@ -95,6 +96,9 @@ class Origin:
 class PriorValuation(PriorYear):
     """Last year's valuation."""
 
+    cost_groups: dict[Name, PriorYear] = Field(default_factory=dict)
+    """Each cost group's or agent employer's own figures."""
+
     _plan: Any = PrivateAttr(default=None)
 
     @property
@@ -127,6 +131,7 @@ class Plan(Section):
         Annotated[PriorValuation, Loaded("prior", str | PriorValuation)] | None, DATA
     ] = None
     """For a plan valued every second year: the run that made last year's GASB measurement, if not `prior`."""
+    cost_groups: Annotated[CostGroups | None, DATA] = None
     changes: Annotated[YearsChanges, DATA] = Field(default_factory=YearsChanges)
     rationale: Annotated[dict[str, Rationale], DATA] = Field(default_factory=dict)
     """By the key of an assumption or a method, or `all`: who set it, and on what evidence."""

@@ -17,6 +17,7 @@ SECTIONS = (
     "payments",
     "assets",
     "contributions",
+    "cost_groups",
     "changes",
     "gain_loss",
     "progress",

@@ -10,6 +10,7 @@ from valuation.funding.effects import Effects
 from valuation.funding.gain_loss.analysis import GainLoss
 from valuation.funding.risk import Risks
 from valuation.funding.valuation import FundingValuation
+from valuation.gasb.group_years import GroupYear
 from valuation.gasb.valuation import GasbValuation
 from valuation.market.measures import MarketMeasures
 from valuation.model.members.screening import Screening
@@ -52,6 +53,7 @@ def annual_report(
     effects: Effects | None,
     findings: Sequence[Finding],
     risks: Risks | None,
+    groups: Sequence[GroupYear] = (),
 ) -> Document:
     plan, settings = valuation.plan, valuation.plan.report
     figures = figures_of(valuation, funding)
@@ -60,7 +62,7 @@ def annual_report(
         market_value_chapter(valuation, figures),
         market_measures_chapter(valuation, measures),
         payments_chapter(valuation, figures),
-        *finance_chapters(valuation, funding, gasb).values(),
+        *finance_chapters(valuation, funding, gasb, groups).values(),
         changes_chapter(valuation, effects),
         gain_loss_chapter(valuation, gain_loss),
         risks_chapter(valuation, funding, risks, findings),

@@ -32,6 +32,7 @@ PARTS = {
     "payments": replace(LIABILITIES, board="none", finance=True),
     "assets": FUNDING,
     "contributions": FUNDING,
+    "cost_groups": FUNDING,
     # Its sheets name members.
     "gain_loss": replace(FUNDING, finance=False),
     "progress": FUNDING,

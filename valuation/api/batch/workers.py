@@ -2,13 +2,14 @@
 
 import os
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import count
 from multiprocessing import Pipe
 from threading import Thread
-from typing import Any
+from typing import Any, TypeVar
 from uuid import uuid4
 
 from valuation import __version__
@@ -20,21 +21,37 @@ from valuation.model.problems import InputError, Problem
 
 CONNECTION_SECONDS = 10
 _DIED = "Its process died, most likely for lack of memory. Try fewer --workers."
-_reader = Reader()
+_work: Any = None
 """A worker process's own. It lasts for one batch, as the process does."""
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 
 def on_this_machine(jobs: Mapping[int, Job], workers: int | None) -> Iterator[tuple[int, Outcome]]:
-    waiting, reader = deque(jobs), Reader()
-    workers = min(workers or thread_count(), len(jobs) - 1)
-    # The first is valued here, so that the engine is compiled once and not by every worker.
-    while waiting and (workers <= 1 or len(waiting) == len(jobs)):
+    here, there = partial(Reader().value, threads=None), partial(Reader().value, threads=1)
+    outcomes = in_workers(here, jobs, workers, there)
+    del here  # so that the plan which it read does not outlast its use
+    for index, outcome in outcomes:
+        yield index, Outcome(error=outcome) if isinstance(outcome, str) else outcome
+
+
+def in_workers(
+    work: Callable[[Task], Result],
+    tasks: Mapping[int, Task],
+    workers: int | None,
+    in_worker: Callable[[Task], Result] | None = None,
+) -> Iterator[tuple[int, Result | str]]:
+    """Each worker gets its own copy of `in_worker`, or else of `work`. A text says why a task has no result."""
+    waiting, in_worker = deque(tasks), in_worker or work
+    workers = min(workers or thread_count(), len(tasks) - 1)
+    # The first is done here, so that the engine is compiled once and not by every worker.
+    while waiting and (workers <= 1 or len(waiting) == len(tasks)):
         index = waiting.popleft()
-        yield index, reader.value(jobs[index], None)
-    del reader
+        yield index, work(tasks[index])
+    del work
     if waiting:
         with _no_modules_from_here():
-            yield from _in_processes(jobs, waiting, workers)
+            yield from _in_processes(in_worker, tasks, waiting, workers)
 
 
 @contextmanager
@@ -50,8 +67,8 @@ def _no_modules_from_here() -> Iterator[None]:
 
 
 def _in_processes(
-    jobs: Mapping[int, Job], waiting: deque[int], workers: int
-) -> Iterator[tuple[int, Outcome]]:
+    work: Callable[[Task], Result], jobs: Mapping[int, Task], waiting: deque[int], workers: int
+) -> Iterator[tuple[int, Result | str]]:
     # Unlike the standard library's, these workers do not run the user's script again when they start.
     from loky import ProcessPoolExecutor
 
@@ -59,11 +76,11 @@ def _in_processes(
     lifeline, held = Pipe(duplex=False)
 
     def new_pool() -> Any:
-        return ProcessPoolExecutor(1, initializer=_end_with_parent, initargs=(lifeline,))
+        return ProcessPoolExecutor(1, initializer=_start_worker, initargs=(lifeline, work))
 
     # A pool each, so that a worker which dies takes only its own job with it.
     idle = [new_pool() for _ in range(workers)]
-    running: dict[Future[Outcome], tuple[int, Any]] = {}
+    running: dict[Future[Result], tuple[int, Any]] = {}
     try:
         while running or waiting:
             while waiting and idle:
@@ -73,7 +90,7 @@ def _in_processes(
                 index, pool = running.pop(future)
                 died = isinstance(future.exception(), BrokenExecutor)
                 idle.append(new_pool() if died else pool)
-                yield index, Outcome(error=_DIED) if died else future.result()
+                yield index, _DIED if died else future.result()
     finally:
         for pool in (*idle, *(pool for _, pool in running.values())):
             pool.shutdown(kill_workers=True)
@@ -81,7 +98,11 @@ def _in_processes(
         lifeline.close()
 
 
-def _end_with_parent(lifeline: Any) -> None:
+def _start_worker(lifeline: Any, work: Any) -> None:
+    """It ends when its parent does."""
+    global _work
+    _work = work
+
     def watch() -> None:
         with suppress(EOFError, OSError):
             lifeline.recv_bytes()
@@ -90,8 +111,8 @@ def _end_with_parent(lifeline: Any) -> None:
     Thread(target=watch, daemon=True).start()
 
 
-def _value_in_worker(job: Job) -> Outcome:
-    return _reader.value(job, threads=1)
+def _value_in_worker(task: Any) -> Any:
+    return _work(task)
 
 
 def on_cluster(jobs: Mapping[int, Job], scheduler: str) -> Iterator[tuple[int, Outcome]]:

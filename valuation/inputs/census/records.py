@@ -49,7 +49,7 @@ def typed_columns(table: Table, part: CensusFile, today: date | None, notes: lis
             columns[name] = _coded(
                 table, name, SEX_SPELLINGS, part.codes.get(name, part.codes.get("sex", {}))
             )
-    for name in ("group", "tier"):
+    for name in ("group", "tier", "cost_group"):
         if name in present:
             columns[name] = _named(table, name, part.codes.get(name, {}))
     for name in NUMBERS:

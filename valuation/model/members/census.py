@@ -15,7 +15,7 @@ STATUSES = ("active", "deferred", "refund_due", "retired", "disabled", "survivor
 SEXES = ("F", "M")
 
 TEXT_COLUMNS = ("id", "prior_id")
-CHOICE_COLUMNS = ("status", "sex", "beneficiary_sex", "group", "tier")
+CHOICE_COLUMNS = ("status", "sex", "beneficiary_sex", "group", "tier", "cost_group")
 DATE_COLUMNS = ("birth_date", "beneficiary_birth_date", "hire_date", "retirement_date", "drop_end_date")
 NUMBER_COLUMNS = (
     "weight",

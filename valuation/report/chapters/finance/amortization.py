@@ -10,6 +10,7 @@ from valuation.funding.policy import Determination
 from valuation.funding.ramps import shares_by_year
 from valuation.funding.valuation import FundingValuation
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS
+from valuation.model.finance.payment_dates import YEARS_INTO_THE_YEAR
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
 from valuation.report.cells import Cell, choose, given, total
@@ -72,6 +73,12 @@ def bases_exhibit(
     notes = []
     if (bases.balances < 0).any():
         notes.append("A negative base comes from a gain, and lowers the contribution.")
+    if settings.interest == "simple" or settings.timing not in YEARS_INTO_THE_YEAR:
+        notes.append(
+            "The day of payment is the one that, at compound interest, gives the same cost as the policy."
+        )
+    if settings.years_ahead > settings.wait:
+        notes.append(f"The contribution takes the total payment, grown to {policy.year_end.year}.")
     if bases.ramps:
         notes.append(
             "On a ramp, the balance over the factor is the full payment, of which only a part is due."

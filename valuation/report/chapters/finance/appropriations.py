@@ -44,7 +44,7 @@ def future_costs_in_words(policy: Determination) -> str:
     )
 
 
-def schedule_blocks(policy: Determination, unfunded: float, checks: Checks) -> list[Block]:
+def schedule_blocks(policy: Determination, unfunded: float, checks: Checks, group: str = "") -> list[Block]:
     schedule, years = policy.settings.schedule, policy.schedule
     assert schedule
     rate, paid_at = given(policy.terms.rate, RATE), given(policy.settings.amortization.paid_at, NUMBER)
@@ -62,7 +62,11 @@ def schedule_blocks(policy: Determination, unfunded: float, checks: Checks) -> l
         )
         opening, last = opening * (1 + rate) - payment * (1 + rate) ** (1 - paid_at), whole
         opening = opening - gain if with_gains else opening
-    checks.add("The schedule pays off the unfunded liability", opening, min(years[-1].closing, 0.0))
+    checks.add(
+        f"The schedule pays off the unfunded liability{f' of {group}' * bool(group)}",
+        opening,
+        min(years[-1].closing, 0.0),
+    )
     notes = [
         "The employers’ normal cost includes expenses. It and the payment carry interest to the day of payment.",
         future_costs_in_words(policy),
@@ -96,6 +100,7 @@ def schedule_blocks(policy: Determination, unfunded: float, checks: Checks) -> l
             row("Years to payment", paid_at, style="detail"),
         ],
         notes,
+        subtitle=group,
         sheet="Funding schedule",
     )
     normal_cost = [

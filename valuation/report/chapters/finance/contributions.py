@@ -1,5 +1,7 @@
 """The chapter on contributions: what employers are asked for, and where it leads."""
 
+from datetime import date
+
 from valuation.engine.valuation import Valuation
 from valuation.funding.policy import Determination
 from valuation.funding.valuation import FundingValuation
@@ -47,7 +49,10 @@ def contributions_chapter(valuation: Valuation, funding: FundingValuation | None
         blocks.append("A determined contribution needs a [funding] section in the plan file.")
     else:
         method = funding.methods[funding.cost_method]
-        if policy.schedule:
+        bases: list[Block] = []
+        if funding.groups:
+            amortization = Cell(policy.contribution.amortization)
+        elif policy.schedule:
             bases = schedule_blocks(policy, method.unfunded_liability, checks)
             amortization = Cell(policy.contribution.amortization)
         else:
@@ -201,6 +206,8 @@ def _less_revenue(asked: Row, payroll: Row, amounts: list[float]) -> list[Row]:
 def _policy(plan: Plan, funding: FundingValuation, policy: Determination) -> str:
     if funding.cost_method == "aggregate":
         return "The aggregate method has no unfunded liability: the normal cost meets all that assets do not."
+    if funding.groups:
+        return "Each group pays off its own unfunded liability. The next section gives their bases."
     settings = policy.settings.amortization
     growth = plan.economy.payroll_growth if settings.growth is None else settings.growth
     shape = "level dollar amounts"
@@ -248,11 +255,11 @@ def _policy(plan: Plan, funding: FundingValuation, policy: Determination) -> str
 
 
 def _implications(plan: Plan, policy: Determination) -> Exhibit:
-    years: list[tuple[int, Determined, float | None]] = [
-        (fiscal_year(plan.valuation_date), policy.summary, float(policy.contribution.employer))
+    years: list[tuple[date, Determined, float | None]] = [
+        (plan.valuation_date, policy.summary, float(policy.contribution.employer))
     ]
     if (prior := plan.prior) and prior.contribution:
-        years.append((fiscal_year(prior.valuation_date), prior.contribution, prior.determined_contribution))
+        years.append((prior.valuation_date, prior.contribution, prior.determined_contribution))
 
     def worded(value: float | str | None) -> float | str | None:
         return value.capitalize() if isinstance(value, str) else value
@@ -306,5 +313,5 @@ def _implications(plan: Plan, policy: Determination) -> Exhibit:
         rows, notes = rows[2:], notes[1:]
     elif plan.method.cost_method in SPREAD_GAIN_METHODS and not policy.statutory:
         notes.insert(1, "They concern only a frozen unfunded liability: the normal cost meets all the rest.")
-    heads = [f"{year} valuation" for year, _, _ in years]
+    heads = [long_date(day) for day, _, _ in years]
     return Exhibit("Tests of the funding policy", ["", *heads], rows, notes, sheet="Policy tests")

@@ -21,6 +21,10 @@ from valuation.report.formats import MONEY, RATE, long_date
 def gasb_chapter(
     plan: Plan, funding: FundingValuation | None, gasb: GasbValuation | None, checks: Checks
 ) -> Chapter:
+    if gasb is None and plan.gasb:
+        return Chapter(
+            "gasb", words_for(plan).title, needs="In an agent plan, each employer’s own report has it."
+        )
     if gasb is None:
         return Chapter("gasb", words_for(plan).title, needs="It needs a [gasb] section in the plan file.")
     words, position = gasb.words, _position(gasb)
