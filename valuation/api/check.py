@@ -13,6 +13,7 @@ import pandas as pd
 
 from valuation.api.outputs import Contents, Written, output_folder, write_outputs
 from valuation.api.plans import as_plan
+from valuation.api.run import ValuationResult
 from valuation.api.warnings import warnings_of
 from valuation.engine.valuation import value_plan
 from valuation.inputs.census.changes import Year
@@ -115,6 +116,7 @@ def check(
     with errors.gathering():
         loaded = loaded or read_plan(file, census_file, overrides)
         valuation = value_plan(loaded)
+        _ = ValuationResult(valuation).replication  # Its keys can be checked only against results.
     today = stated_date(document)
     source = Source(file, today)
     try:

@@ -1,9 +1,8 @@
 """Valuing a plan, and writing its report."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +16,7 @@ from valuation.api.outputs import (
 )
 from valuation.api.plans import as_plan
 from valuation.api.record import record_of, recorded
+from valuation.api.replication import replicate
 from valuation.api.run_folder import run_folder, write_run
 from valuation.api.warnings import warnings_of
 from valuation.engine.valuation import MEASURES, Totals, Valuation, value_plan
@@ -35,11 +35,14 @@ from valuation.model.finance.prior_year import FILE_NAME, PriorYear
 from valuation.model.members.screening import Screening
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems
+from valuation.model.replication.gaps import Gaps
 from valuation.model.warnings.sifted import Warnings
 from valuation.report import at_a_glance
 from valuation.report.data_files import Ledger, plain
 from valuation.report.findings import Finding, findings_of
 from valuation.report.group_findings import group_findings
+from valuation.report.render.text import as_html, as_text
+from valuation.report.replication import replication_on_screen
 from valuation.report.screen import aligned, html_table
 from valuation.report.warning_lines import warning_lines
 from valuation.report.wording.data import data_notes
@@ -130,21 +133,32 @@ class ValuationResult:
         return [asdict(each) for each in self._findings]
 
     @property
+    def replication(self) -> Mapping[str, Any] | None:
+        """Our results beside the other actuary's, with each gap."""
+        return _as_json(self._gaps)
+
+    @property
     def warnings(self) -> list[dict[str, str]]:
         """The `code` and `message` of each warning that the plan file has not accepted."""
         return self._warnings.listed()
 
     def as_json(self) -> dict[str, Any]:
         """The content of results.json."""
+        content = {**self._own_results(), "replication": self.replication}
+        return recorded(content, **record_of(self.plan.origin, self.plan.market))
+
+    def _own_results(self, parts: Collection[str] | None = None) -> dict[str, Any]:
+        """With `parts`, no more is worked out than they need."""
+        if parts is not None and set(parts) <= {*LIABILITIES, *ANALYSES}:
+            return {part: getattr(self, part) for part in parts}
         plan = self.plan
-        content = {
+        return {
             "name": plan.name,
             "valuation_date": plan.valuation_date,
             **self._warnings.as_json(),
             **{part: getattr(self, part) for part in (*LIABILITIES, *ANALYSES)},
             "census": {"records": len(plan.census), "notes": data_notes(plan), **self._screening.as_json()},
         }
-        return recorded(content, **record_of(plan.origin, plan.market))
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:
         """Write the kinds of file named, or all, and next_year.toml, to `out` or else output/<plan>."""
@@ -161,13 +175,14 @@ class ValuationResult:
 
     def __repr__(self) -> str:
         table = aligned(at_a_glance.two_views(self._valuation, self._funding))
-        return "\n\n".join([at_a_glance.title(self._valuation), table, *self._remarks()])
+        compared = replication_on_screen(self.plan, self._gaps)
+        return as_text(at_a_glance.title(self._valuation), table, *compared, *self._remarks())
 
     def _repr_html_(self) -> str:
         table = html_table(
             at_a_glance.title(self._valuation), at_a_glance.two_views(self._valuation, self._funding)
         )
-        return table + "".join(f"<p>{escape(remark)}</p>" for remark in self._remarks())
+        return table + as_html(*replication_on_screen(self.plan, self._gaps), *self._remarks())
 
     def _remarks(self) -> list[str]:
         findings = (each.message for each in self._findings)
@@ -199,11 +214,19 @@ class ValuationResult:
             self._findings,
             risks,
             self._groups,
+            self._gaps,
         )
 
     @cached_property
     def _market_measures(self) -> MarketMeasures | None:
         return measure_market(self._valuation)
+
+    @cached_property
+    def _gaps(self) -> Gaps | None:
+        def results_of(valued: Valuation, parts: Collection[str]) -> Mapping[str, Any]:
+            return (self if valued is self._valuation else ValuationResult(valued))._own_results(parts)
+
+        return replicate(self._valuation, results_of)
 
     @cached_property
     def _screening(self) -> Screening:
@@ -248,6 +271,7 @@ def value(plan: Plan | str | Path, *, strict: bool = False) -> ValuationResult:
     With `strict`, a warning that the plan file has not accepted raises InputError.
     """
     result = ValuationResult(value_plan(as_plan(plan)))
+    _ = result._gaps  # A slip in [replication] is refused here, before anything is written.
     if strict:
         result._warnings.refuse_if_any()
     return result

@@ -24,6 +24,7 @@ from valuation.model.members.mapping import CensusMapping
 from valuation.model.provisions.tier import Tier
 from valuation.model.published.figures import Published
 from valuation.model.rationale import Rationale
+from valuation.model.replication.settings import Replication
 from valuation.model.report import ReportSettings
 from valuation.model.section import Date, Loaded, Section, YearlyRate
 from valuation.model.study import Study
@@ -139,6 +140,8 @@ class Plan(Section):
     forecast: Annotated[Forecast | None, ASSUMPTION] = None
     study: Annotated[Study | None, DATA] = None
     published: Annotated[Published | None, DATA] = None
+    replication: Annotated[Replication | None, DATA] = None
+    """Another actuary's figures, to set ours beside. They never enter the valuation."""
     accepted: Annotated[Accepted, DATA] = Field(default_factory=dict)
     """Warnings that have been looked into: each code, with the reason that the input is right."""
 

@@ -12,6 +12,7 @@ SECTIONS = (
     "letter",
     "summary",
     "liabilities",
+    "replication",
     "market_value",
     "market_measures",
     "payments",

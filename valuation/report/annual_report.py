@@ -14,6 +14,7 @@ from valuation.gasb.group_years import GroupYear
 from valuation.gasb.valuation import GasbValuation
 from valuation.market.measures import MarketMeasures
 from valuation.model.members.screening import Screening
+from valuation.model.replication.gaps import Gaps
 from valuation.model.report import SECTIONS, ReportSettings
 from valuation.model.warnings.sifted import Warnings
 from valuation.report.chapters.assumptions import assumptions_chapter
@@ -37,6 +38,7 @@ from valuation.report.document import Chapter, Document, Signature
 from valuation.report.figures import figures_of
 from valuation.report.findings import Finding
 from valuation.report.formats import long_date
+from valuation.report.replication import replication_chapter
 from valuation.report.warnings import with_warnings
 from valuation.report.wording.phrases import clauses
 
@@ -54,11 +56,13 @@ def annual_report(
     findings: Sequence[Finding],
     risks: Risks | None,
     groups: Sequence[GroupYear] = (),
+    gaps: Gaps | None = None,
 ) -> Document:
     plan, settings = valuation.plan, valuation.plan.report
     figures = figures_of(valuation, funding)
     chapters = [
         liabilities_chapter(valuation, figures),
+        *([replication_chapter(plan, gaps)] if gaps else []),
         market_value_chapter(valuation, figures),
         market_measures_chapter(valuation, measures),
         payments_chapter(valuation, figures),

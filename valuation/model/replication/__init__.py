@@ -1,0 +1,1 @@
+"""Our results beside another actuary's. Nothing here feeds the valuation."""
