@@ -13,6 +13,7 @@ from valuation import InputError
 from valuation.inputs.census.load import load_census
 from valuation.inputs.census.screen import mapping_of
 from valuation.inputs.exhibits.ranges import bands_of
+from valuation.inputs.membership import place_members
 from valuation.inputs.source import Source
 from valuation.model.members.census import completed_months
 from valuation.model.warnings.channel import collecting
@@ -220,6 +221,14 @@ def test_pensioners_take_a_mix_of_forms_and_a_history(build):
     assert set(records.cola_rate[records.age == 61].round(9)) == {0.015}
 
 
+def test_a_block_for_all_types_is_not_counted_again(build):
+    table = PENSIONS + "Total,60-64,10,300000\n,70-74,5,50000\n,80+,30,600000\n"
+    assert total(build(IN_PAYMENT, table)) == pytest.approx(45)
+    keys = IN_PAYMENT.replace('columns.status = "type"', 'values.status = "retired"')
+    assert total(build(keys, table)) == pytest.approx(45)
+    assert total(build(keys + 'where.type = "Total"', table)) == pytest.approx(45)
+
+
 def test_members_known_by_count_and_total(build):
     keys = 'ages = "50-99"\naverage = { age = 71.9, monthly_benefit = 2000 }\nrelative_amounts = { 60 = 2, 90 = 1 }\n'
     records = build(RETIRED + keys)
@@ -345,6 +354,26 @@ def test_refusals(build, keys, table, message):
     with pytest.raises(InputError) as caught:
         build(keys, table, x="age,average pay\n25-29,42000\n")
     assert message in str(caught.value)
+
+
+def test_a_grid_of_a_known_census_gives_nearly_its_liabilities(tmp_path):
+    """Metro's 2,000 active members, tabulated in five-year bands as a report would."""
+    plan = valuation.load_plan("metro")
+    members = plan.census.select(plan.census.has_status("active"))
+    years = {"age": completed_months(members.dates("birth_date"), plan.valuation_date) / 12}
+    years["service"] = members.numbers("service")
+    bands = {axis: [f"{low:g}-{low + 4:g}" for low in each // 5 * 5] for axis, each in years.items()}
+    cells = members.records.assign(**bands, payroll=members.records.weight * members.records.salary)
+    grid = cells.groupby(["group", "tier", "sex", *bands], observed=True)[["weight", "payroll"]].sum()
+    grid.to_csv(tmp_path / "t.csv")
+    mapping = mapping_of(tomllib.loads(ACTIVES.replace(', sex = "F"', "")), tmp_path / "plan.toml")
+    built = plan.model_copy(
+        update={"census": load_census(mapping, Source(tmp_path / "plan.toml", plan.valuation_date))}
+    )
+    built = built.model_copy(update={"census": place_members(built, tmp_path)})
+    true, found = (valuation.value(each).by_status["active"] for each in (plan, built))
+    for measure in ("pvfb", "ean_aal", "ean_nc"):
+        assert found[measure] == pytest.approx(true[measure], rel=0.01)
 
 
 def test_exhibits_are_valued_beside_a_file_and_give_way_to_a_census(tmp_path):

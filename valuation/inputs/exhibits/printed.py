@@ -145,6 +145,14 @@ def _long(table: Table, place: PrintedTable) -> pd.DataFrame:
         cure = f"Name it as {table.settings}.columns.count. The headers are: {listed(table.headers)}."
         raise InputError(Problem(table.file, "header", "There is no column of head counts.", cure))
     table.drop(np.array([bool(_ASIDE.match(label)) for label in table.text("age")], bool))
+    for header in table.other_headers:
+        # A block for all types together would count its members twice.
+        types = pd.Series(table.text(header)).replace("", None).ffill().fillna("")
+        sums = types.map(_is_total).to_numpy(bool) & np.array(
+            [bool(parse_band(age)) for age in table.text("age")], bool
+        )
+        if not types.map(_is_total).all() and header not in place.where:
+            table.drop(sums)
     rows = pd.DataFrame({"place": np.arange(len(table)), "row": table.rows, "header": "count"})
     rows = rows.assign(
         age=table.text("age"), service=_labels(table, "service"), count=_counts(table, "count")
