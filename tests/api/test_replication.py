@@ -33,6 +33,7 @@ def save_theirs(folder):
     theirs = EXPECTED[["pvfb", "ean_aal"]].copy()
     theirs.loc["00021", "pvfb"] += 9_000
     theirs.loc["00041", ["pvfb", "ean_aal"]] -= 50_000
+    theirs.loc["00050", "ean_aal"] = None
     theirs = theirs.drop("00001").rename(index=lambda name: name.lstrip("0"))
     theirs.loc["stranger"] = 1.0
     theirs.loc["Total"] = theirs.sum()
@@ -111,6 +112,7 @@ def test_members_are_ranked_by_their_gaps_and_lead_to_explain(folder):
     assert list(largest["pvfb"]) == ["00041", "00021"]
     assert largest["pvfb"] == pytest.approx({"00041": 50_000, "00021": -9_000}, abs=0.01)
     assert list(largest["aal"]) == ["00041"]
+    assert "Accrued liability is empty in their file for 1 record." in str(result)
     pvfb = members["measures"]["pvfb"]
     assert (pvfb["gap"] * pvfb["theirs"], pvfb["gross_gap"] * pvfb["theirs"]) == pytest.approx(
         (41_000, 59_000), abs=1

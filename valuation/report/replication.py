@@ -153,6 +153,8 @@ def _matching(members: MemberGaps, *, named: bool) -> Iterator[str]:
         if ids:
             such_as = f" ({abridged(ids[:4], 3)})" if named else ""
             yield f"Only in {whose}, and so not compared: {counted(len(ids), 'record')}{such_as}."
+    for each in (each for each in members.measures if each.not_given):
+        yield f"{_MEASURES[each.measure]} is empty in their file for {counted(each.not_given, 'record')}."
     if not members.only_ours and not members.only_theirs:
         yield "Both have the same records."
 

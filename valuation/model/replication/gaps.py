@@ -56,6 +56,8 @@ class MeasureGaps:
 
     measure: str
     ranked: pd.DataFrame
+    not_given: int
+    """Matched members whose cell is empty in their file."""
 
     def summed(self, rows: pd.DataFrame | None = None) -> dict[str, Any]:
         """`gross_gap` adds the differences without their signs, so that errors cannot offset one another."""
@@ -97,6 +99,7 @@ class MemberGaps:
             "measures": {
                 each.measure: {
                     **each.summed(),
+                    "not_given": each.not_given,
                     **{f"by_{column}": each.by(column) for column in BREAKDOWNS},
                     "largest": each.largest(self.shown).drop(columns="within_tolerance"),
                 }
@@ -138,7 +141,9 @@ def member_gaps(
             difference=difference, gap=difference / size.where(size > 0), within_tolerance=within
         )
         order = np.argsort(-difference.abs().to_numpy(), kind="stable")
-        measures.append(MeasureGaps(measure, rows.iloc[order].reset_index(drop=True)))
+        measures.append(
+            MeasureGaps(measure, rows.iloc[order].reset_index(drop=True), len(matched) - len(rows))
+        )
     only_ours = ours["id"][np.bincount(places[places >= 0], minlength=len(ours)) == 0]
     return MemberGaps(measures, list(only_ours), list(theirs["id"][places < 0]), tolerance, least_gap, shown)
 
