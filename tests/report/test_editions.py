@@ -58,7 +58,7 @@ def names(document):
 
 def test_the_board_gets_the_summary_each_lead_and_every_warning():
     assert names(for_the_board(REPORT)) == [
-        *("In short.", "Results", "More results", "A short report", "·", "AAL", "Chosen"),
+        *("In short.", "Results", "More results", "A short report", "·", "Chosen"),
         *("Opening.", "ADC", "Path", "Depletion", "New.", "First"),
     ]
 

@@ -14,11 +14,11 @@ from valuation.report.formats import TEXT
 from valuation.report.render.numbering import in_pdf, labels
 
 SUMMARY = Part("Summary", board="whole", finance=True)
-LIABILITIES = Part("Liabilities", board="lead")
+LIABILITIES = Part("Liabilities")
 FUNDING = Part("Funding", board="lead", finance=True)
 RISK = Part("Risk", board="lead")
 ACCOUNTING = Part("Accounting", board="lead", finance=True)
-MEMBERS = Part("Members", board="lead")
+MEMBERS = Part("Members")
 BASIS = Part("Provisions and assumptions")
 
 PARTS = {
@@ -27,9 +27,9 @@ PARTS = {
     "summary": SUMMARY,
     "warnings": SUMMARY,
     "liabilities": LIABILITIES,
-    "market_value": LIABILITIES,
-    "market_measures": replace(LIABILITIES, board="none"),
-    "payments": replace(LIABILITIES, board="none", finance=True),
+    "market_value": replace(LIABILITIES, board="lead"),
+    "market_measures": LIABILITIES,
+    "payments": replace(LIABILITIES, finance=True),
     "assets": FUNDING,
     "contributions": FUNDING,
     "cost_groups": FUNDING,
@@ -53,10 +53,11 @@ EXTRACT = (
 
 
 def in_parts(document: Document) -> Document:
-    """With a part for every chapter. One that has none joins the chapter before it, and leads for the board."""
+    """With a part for every chapter. One that has none joins the one before it, but gives the board only its lead."""
     chapters, part = [], SUMMARY
     for chapter in document.chapters:
-        joined = replace(part, board="whole" if chapter.key == "own" else "lead")
+        share = "lead" if part.board == "whole" else part.board
+        joined = replace(part, board="whole" if chapter.key == "own" else share)
         part = chapter.part or PARTS.get(chapter.key, joined)
         chapters.append(replace(chapter, part=part))
     return replace(document, chapters=chapters)
@@ -71,7 +72,7 @@ def for_the_board(document: Document) -> Document:
 
 
 def _board_blocks(chapter: Chapter) -> Iterator[Block]:
-    """A chapter's lead runs to its first exhibit or chart, and takes in a chart that comes straight after."""
+    """A chapter's lead runs to its first exhibit or chart, and takes in the charts that come straight after."""
     share = chapter.part.board if chapter.part else "none"
     leading, shown = share != "none", False
     for at, block in enumerate(filter(in_pdf, chapter.blocks)):

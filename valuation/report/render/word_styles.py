@@ -1,4 +1,4 @@
-"""The styles of the Word file. Nothing in it is formatted by hand, so a firm restyles it by changing these."""
+"""The styles of the Word file. They hold every typeface and size, so a firm restyles it by changing them."""
 
 from typing import Any
 
@@ -14,10 +14,12 @@ from valuation.report.render.palette import AMBER, GREY, INK, NAVY, RULE, TEAL, 
 SANS, SERIF = "Calibri", "Cambria"
 TEXT_WIDTH = 6.7
 """In inches."""
+MARGIN = 50
+"""At each side of a cell, in twentieths of a point."""
 # Each one's typeface, points, color, boldness, and points of space before and after.
 _PARAGRAPHS: dict[str, tuple[str, float, str, bool, float, float]] = {
     "Normal": (SANS, 10, INK, False, 0, 0),
-    "Body Text": (SERIF, 10.5, INK, False, 5, 5),
+    "Body Text": (SERIF, 10.5, INK, False, 8, 4),
     "List Bullet": (SERIF, 10.5, INK, False, 0, 3),
     "Title": (SERIF, 32, NAVY, True, 150, 16),
     "Subtitle": (SANS, 17, TEAL, False, 0, 6),
@@ -38,11 +40,11 @@ _PARAGRAPHS: dict[str, tuple[str, float, str, bool, float, float]] = {
     "Address": (SERIF, 10.5, INK, False, 12, 12),
     "Signature": (SERIF, 10.5, INK, False, 44, 6),
     "Key Label": (SANS, 8, TEAL, True, 4, 0),
-    "Key Figure": (SERIF, 15, NAVY, True, 0, 0),
+    "Key Figure": (SERIF, 13.5, NAVY, True, 0, 0),
     "Key Detail": (SANS, 8.5, GREY, False, 0, 4),
-    "Table Text": (SANS, 9, INK, False, 0, 0),
-    "Table Text Small": (SANS, 8, INK, False, 0, 0),
-    "Table Text Tiny": (SANS, 7, INK, False, 0, 0),
+    "Table Text": (SANS, 8.5, INK, False, 0, 0),
+    "Table Text Small": (SANS, 7.5, INK, False, 0, 0),
+    "Table Text Tiny": (SANS, 6.5, INK, False, 0, 0),
     "Header": (SANS, 8, GREY, False, 0, 0),
     "Footer": (SANS, 8, GREY, False, 0, 0),
 }
@@ -82,7 +84,7 @@ def add_styles(file: Any) -> None:
         styles[name].font.all_caps = True
     for name in ("toc 1", "toc 2"):
         stops = styles[name].paragraph_format.tab_stops
-        stops.add_tab_stop(Inches(0.3 if name == "toc 1" else 1.1))
+        stops.add_tab_stop(Inches(0.3 if name == "toc 1" else 1.25))
         stops.add_tab_stop(Inches(TEXT_WIDTH), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.DOTS)
     styles["toc 2"].paragraph_format.left_indent = Inches(0.3)
     styles["Footer"].paragraph_format.tab_stops.clear_all()
@@ -127,7 +129,7 @@ def _number_chapters(file: Any) -> None:
         0,
         element(
             '<w:abstractNum w:abstractNumId="100"><w:lvl w:ilvl="0"><w:start w:val="1"/><w:numFmt w:val="decimal"/>'
-            f'<w:pStyle w:val="{style.style_id}"/><w:lvlText w:val="%1"/><w:pPr><w:ind w:left="680" w:hanging="680"/>'
+            f'<w:pStyle w:val="{style.style_id}"/><w:lvlText w:val="%1"/><w:pPr><w:ind w:left="760" w:hanging="760"/>'
             f'</w:pPr><w:rPr><w:color w:val="{TEAL[1:]}"/></w:rPr></w:lvl></w:abstractNum>'
         ),
     )
@@ -136,7 +138,7 @@ def _number_chapters(file: Any) -> None:
 
 def _add_table_styles(styles: Any) -> None:
     def add(name: str, borders: str, down: int, rest: str = "") -> None:
-        sides = (("top", down), ("left", 70), ("bottom", down), ("right", 70))
+        sides = (("top", down), ("left", MARGIN), ("bottom", down), ("right", MARGIN))
         margins = "".join(f'<w:{side} w:w="{width}" w:type="dxa"/>' for side, width in sides)
         styles.element.append(
             element(

@@ -8,14 +8,19 @@ from valuation.report.document import KeyFigures, Terms
 from valuation.report.render.palette import GREY, NAVY, WASH
 from valuation.report.render.panels import Head, Line, Panel
 from valuation.report.render.printing import printable
-from valuation.report.render.word_styles import TEXT_WIDTH, border, element, shading
+from valuation.report.render.word_styles import MARGIN, TEXT_WIDTH, border, element, shading
 
 _ROW_LOOKS = {
     "subtotal": f"<w:tcBorders>{border('top', GREY)}</w:tcBorders>",
     "total": f"<w:tcBorders>{border('top', NAVY, 6)}</w:tcBorders>{shading(WASH)}",
 }
 _RUN_STYLES = {"heading": "RowHeading", "subtotal": "Strong", "total": "Strong"}
-_ALIGNED = {True: "left", False: "right", None: "center"}
+_ALIGNED = {
+    True: '<w:jc w:val="left"/>',
+    # A figure may use its cell's margin, so that a wider typeface does not break it in two.
+    False: f'<w:ind w:left="-{MARGIN}"/><w:jc w:val="right"/>',
+    None: '<w:jc w:val="center"/>',
+}
 
 
 def exhibit_table(panel: Panel, title: str, has_notes: bool) -> Any:
@@ -44,7 +49,7 @@ def key_figures_table(block: KeyFigures) -> Any:
 def _head_rows(heads: list[list[Head]], style: str) -> list[str]:
     def cell(head: Head, merge: str = "") -> str:
         look = f'<w:gridSpan w:val="{head.across}"/>{merge}{shading(NAVY)}<w:vAlign w:val="bottom"/>'
-        form = f'<w:keepNext/><w:jc w:val="{_ALIGNED[head.flush]}"/>'
+        form = f"<w:keepNext/>{_ALIGNED[head.flush]}"
         return _cell(_paragraph(head.words, style, "ColumnHead", form), look)
 
     rows = [[cell(head, '<w:vMerge w:val="restart"/>' * (head.down - 1)) for head in heads[0]]]
@@ -65,7 +70,7 @@ def _cells(line: Line, panel: Panel, style: str, with_next: bool) -> list[str]:
     cells = []
     for at, (words, flush) in enumerate(zip(line.cells, panel.flush, strict=True)):
         indent = '<w:ind w:left="200"/>' * (line.style == "detail" and not at)
-        form = f'{keep}{indent}<w:jc w:val="{_ALIGNED[flush]}"/>'
+        form = f"{keep}{indent}{_ALIGNED[flush]}"
         cells.append(_cell(_paragraph(words, style, run, form), _ROW_LOOKS.get(line.style, "")))
     return cells
 
