@@ -3,12 +3,14 @@
 import os
 import secrets
 import shutil
+import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
-from errno import EDQUOT, ENOSPC
+from errno import EDQUOT, ENAMETOOLONG, ENOSPC
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -23,6 +25,8 @@ from valuation.api.replaced import command_of, outdated, prune
 from valuation.model.problems import InputError, Problem
 from valuation.model.words import abridged
 from valuation.report.formats import listed
+
+ON_WINDOWS = sys.platform == "win32"
 
 Contents = dict[str, Callable[[], Any]]
 """What makes each file's content, by the file's name."""
@@ -224,6 +228,11 @@ def _lock(file: Path) -> tuple[str, str] | None:
         return "It is open in another program.", f"Close it (if it is closed, delete {held[0]})"
     if not os.access(file, os.W_OK) or not file.stat().st_mode & 0o222:
         return "It is read-only.", "Make it writable"
+    if ON_WINDOWS:  # A PDF reader leaves no mark, but holds the file.
+        try:
+            file.open("r+b").close()
+        except PermissionError:
+            return "It is open in another program, or is not yours to change.", "Close it"
     return None
 
 
@@ -243,17 +252,27 @@ def _move_in(names: list[str], aside: Mapping[Path, Path], staging: Path, folder
                 new_folders += reversed([each for each in to.parents if not os.path.lexists(each)])
                 to.parent.mkdir(parents=True, exist_ok=True)
                 begun.append((file, to))
-                file.replace(to)
+                _move(file, to)
             except OSError as error:
                 raise InputError(unwritable(named, error)) from error
     except BaseException:
         for file, to in reversed(begun):
             if not os.path.lexists(file):
-                to.replace(file)
+                _move(to, file)
         for each in reversed(new_folders):
             with suppress(OSError):
                 each.rmdir()
         raise
+
+
+def _move(file: Path, to: Path) -> None:
+    """On Windows a virus scanner or the search index holds a new file for a moment."""
+    for pause in (0.05, 0.2, 0.5, 1.5) if ON_WINDOWS else ():
+        with suppress(PermissionError):
+            file.replace(to)
+            return
+        time.sleep(pause)
+    file.replace(to)
 
 
 def unwritable(path: Path, error: OSError) -> Problem:
@@ -262,12 +281,20 @@ def unwritable(path: Path, error: OSError) -> Problem:
         return Problem(str(scratch), "", fault, "Free some space, or set TMPDIR to another folder.")
     if error.errno in (ENOSPC, EDQUOT):
         fault, cure = "The disk is full.", "Free some space"
+    elif error.errno == ENAMETOOLONG or (ON_WINDOWS and _is_too_long(error)):
+        fault, cure = "Its path is too long for this system.", "Work in a folder with a shorter path"
     elif isinstance(error, FileExistsError | NotADirectoryError):
         fault, cure = "A file stands where this folder should be.", "Move it"
     else:
         fault = f"It cannot be written ({error.strerror or error})."
         cure = "Close any program that has it open and check its permissions"
     return Problem(str(path), "", f"{fault} Earlier outputs are as they were.", f"{cure}, or use --out.")
+
+
+def _is_too_long(error: OSError) -> bool:
+    """Windows reports a path of over 259 characters, or a folder's of over 247, as one that does not exist."""
+    names = [Path(os.fsdecode(name)).absolute() for name in (error.filename, error.filename2) if name]
+    return isinstance(error, FileNotFoundError) and any(len(str(name)) > 247 for name in names)
 
 
 def _scratch() -> Path:

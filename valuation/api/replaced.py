@@ -118,7 +118,12 @@ def prune(folder: Path, inputs: Collection[Path]) -> None:
 
 def _files(folder: Path, command: str) -> list[Path]:
     found = [file for pattern in FILES[command] for file in sorted(folder.glob(pattern)) if not file.is_dir()]
-    return [file for file in found if file.parent == folder or not file.parent.is_symlink()]
+    return [file for file in found if file.parent == folder or not _is_link(file.parent)]
+
+
+def _is_link(folder: Path) -> bool:
+    """A junction on Windows is one too, though `is_symlink` does not say so."""
+    return Path(os.path.realpath(folder)) != Path(os.path.realpath(folder.parent), folder.name)
 
 
 def _is_among(file: Path, inputs: Collection[Path]) -> bool:
@@ -152,10 +157,10 @@ def _is_what_if(file: Path) -> bool:
 
 def _homes(folder: Path, command: str) -> list[tuple[int, Path, bool]]:
     """Each set-aside run's number, its folder and whether it was a what-if, the oldest first."""
-    if (folder / REPLACED).is_symlink():
+    if _is_link(folder / REPLACED):
         return []
     return sorted(
         (int(found[1]), home, bool(found[2]))
         for home in (folder / REPLACED).glob(f"{command}-*")
-        if (found := re.fullmatch(rf"{command}-(\d+)(-what-if)?", home.name)) and not home.is_symlink()
+        if (found := re.fullmatch(rf"{command}-(\d+)(-what-if)?", home.name)) and not _is_link(home)
     )

@@ -69,6 +69,8 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
                 raise typer.Exit(REFUSED) from None
             except KeyboardInterrupt:
                 typer.echo("Interrupted. Earlier outputs are as they were.", err=True)
+                # An interrupt within `exec`, as in making a dataclass, has Python end by the signal. This clears it.
+                exec("")
                 raise typer.Exit(INTERRUPTED) from None
 
     return guarded
@@ -104,10 +106,9 @@ for name in COMMANDS:
 def main() -> None:
     # `kill` then cleans up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    for stream in (sys.stdout, sys.stderr):
-        # A Windows pipe cannot take MVΔAB's Greek letter.
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    if sys.platform == "win32":
+        signal.signal(signal.SIGBREAK, signal.default_int_handler)
+    streams.choose_encodings()
     # Imports make many objects that last, and searching them for garbage would take a tenth of a short run.
     gc.set_threshold(500_000, 10, 100)
     try:

@@ -73,7 +73,6 @@ def show(result: object, written: "Written | None" = None) -> None:
     lines = [str(result)]
     if written and written.files:
         lines += ["", *(f"Wrote {file}" for file in written.files)]
-    encoding = sys.stdout.encoding or "utf-8"
-    print("\n".join(lines).encode(encoding, "replace").decode(encoding))
+    print("\n".join(lines))
     for warning in written.warnings if written else ():
         print(warning, file=sys.stderr)

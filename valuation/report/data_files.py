@@ -44,7 +44,7 @@ def plain(value: Any) -> Any:
 
 
 def write_json(content: Mapping[str, Any], path: Path) -> None:
-    path.write_text(json.dumps(plain(content), indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+    path.write_text(json.dumps(plain(content), indent=2, ensure_ascii=False) + "\n", "utf-8", newline="\n")
 
 
 @dataclass(frozen=True)

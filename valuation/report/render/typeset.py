@@ -90,7 +90,7 @@ def _compile(source: bytes, report: str, picture: bytes, system_fonts: bool = Fa
     import typst
 
     folders = list(dict.fromkeys(str(file.parent) for *_, file in palette.font_files()))
-    with TemporaryDirectory() as root:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as root:
         Path(root, "picture").write_bytes(picture)
         Path(root, "main.typ").write_bytes(source)
         compiler = typst.Compiler(
