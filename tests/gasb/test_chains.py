@@ -24,6 +24,8 @@ KINDS = {
     "funded": {"assets": {"smoothing": {}}},
     "own_return": {"gasb": {"investment_return": 0.072, "service_cost_interest": "half_year"}},
     "underpaid": {"funding": {"statutory_employer_rate": 0.1}},
+    "lagged": {"funding": {"amortization": {"lag_months": 18}}, "method": {"entry_age_cost": "level_dollar"}},
+    "scheduled": {"funding": {"schedule": {"end_year": 2045}}},
     "no_trust": {"gasb": {"trust": False}, "assets": None, "funding": None},
 }
 

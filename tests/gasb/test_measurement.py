@@ -164,3 +164,38 @@ def test_the_time_limits(measured, employer, expected):
 def test_refusals(keys, message):
     with pytest.raises(valuation.InputError, match=message):
         valued("biennial/roll_forward", **keys)
+
+
+def test_a_typed_year_that_does_not_tie_is_questioned_with_both_figures():
+    prior = {"valuation_date": "2024-01-01", "investment_return": 0.07, "aal": 1e6, "normal_cost": 2e4}
+    earlier = {"measurement_date": "2023-01-01", "tpl": 950_000, "fiduciary_net_position": 270_000}
+    last = {
+        "measurement_date": "2024-01-01",
+        "tpl": 1e6,
+        "fiduciary_net_position": 265_000,
+        "history": [earlier],
+    }
+    last |= {"discount_rate": 0.07, "next_service_cost": 2e4, "service_cost": 2e4, "benefit_payments": 5e4}
+
+    def said(interest):
+        typed = prior | {"market_value_of_assets": 265_000, "gasb": last | {"interest": interest}}
+        return [
+            each["message"]
+            for each in valued("first_of_month", prior=typed).warnings
+            if "tie" in each["code"]
+        ]
+
+    assert said(80_000) == []
+    assert (
+        "of 2023 take the liability from 950,000 to 988,000, but it is given as 1,000,000" in said(68_000)[0]
+    )
+
+
+def test_what_employers_pay_directly_is_both_a_contribution_and_a_payment():
+    result = valued("first_of_month", gasb__paid_directly={"benefit_payments": 4_000})
+    today = result._gasb.today
+    assert (today.employer_contributions, today.benefit_payments, today.fiduciary_net_position) == (
+        19_000,
+        54_000,
+        250_000,
+    )

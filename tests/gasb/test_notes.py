@@ -65,7 +65,7 @@ def test_each_gap_names_its_key_and_closes_when_the_key_is_given():
         "financial_report",
         "experience_study",
     )
-    texts += ("municipal_rate_source", "investment_policy", "concentrations", "later_events")
+    texts += ("municipal_rate_source", "investment_policy", "concentrations", "return_method", "later_events")
     notes = {key: f"What is said of {key}." for key in texts} | {"plan_type": "single_employer"}
     assert all(f"(gasb.notes.{key}).]" in open_ for key in notes)
     classes = {"Stocks": {"target": 0.6, "real_return": 0.06}, "Bonds": {"target": 0.4, "real_return": 0.02}}
@@ -104,6 +104,7 @@ def test_a_packet_has_the_employers_own_years(years):
     gasb = years[-1]._gasb
     document = packet(years[-1].plan, gasb, gasb.employers[0], [], [])
     blocks = [block for chapter in document.chapters for block in chapter.blocks]
+    assert not any(chapter.needs for chapter in document.chapters)
     assert table(blocks, "Schedule of contributions")["2022"][:3] == [310_000, 309_000, 1_000]
     assert list(table(blocks, "Schedule of the proportionate")) == ["2022", "2021", "2020"]
     assert table(blocks, "Deferred outflows and")["Total"] == approx(

@@ -1,6 +1,7 @@
 """One employer's packet: all that its financial statements need from a cost-sharing plan."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from valuation.gasb.deferrals import YEARS_LISTED, balance, recognized, run_off
 from valuation.gasb.employers import Allocation
@@ -15,7 +16,7 @@ from valuation.report.chapters.finance.expense import paid_later, sources_of
 from valuation.report.chapters.finance.gasb_notes import gaps_in
 from valuation.report.document import Block, Chapter, Document, KeyFigures, Terms
 from valuation.report.exhibits import Column, Exhibit, row, total_row
-from valuation.report.formats import MONEY, NUMBER, PERCENT, RATE, TEXT, YEAR, listed, long_date
+from valuation.report.formats import DOLLARS, MONEY, NUMBER, PERCENT, RATE, TEXT, YEAR, listed, long_date
 from valuation.report.wording.gasb_notes import gap
 
 OWN = "Changes in proportion, and contributions that differ from it"
@@ -31,7 +32,7 @@ def packet(
     """The two sets of notes are the same for every employer."""
     words, settings, share = gasb.words, plan.report, given(each.share, SHARE)
     notes = [Terms(_own_note(gasb, each), each.employer.name, sheet="Note, the employer"), *plan_notes]
-    needs = "It needs last year’s GASB figures, in the plan file’s prior year."
+    needs = "" if each.entry else "It needs last year’s GASB figures, in the plan file’s prior year."
     chapters = [
         Chapter("liability", f"Share of the {words.net_liability}", _liability(gasb, each, share)),
         Chapter("expense", f"{capital(words.expense)} and deferrals", _year(gasb, each, share), needs),
@@ -52,7 +53,7 @@ def packet(
         f"GASB {words.statements[-1]} employer report",
         each.employer.name,
         f"Measured at {long_date(gasb.today.measurement_date)}",
-        chapters,
+        [replace(chapter, blocks=[*map(_in_dollars, chapter.blocks)]) for chapter in chapters],
         {"Plan": plan.name, "Valuation date": long_date(plan.valuation_date)}
         | ({"For the year ending": long_date(ends)} if ends else {}),
         settings.notice,
@@ -61,10 +62,20 @@ def packet(
     )
 
 
+def _in_dollars(block: Block) -> Block:
+    """A finance office books these figures, so they are not shown in thousands."""
+    if not isinstance(block, Exhibit):
+        return block
+    return replace(
+        block,
+        columns=[replace(each, format=DOLLARS) if each.format == MONEY else each for each in block.heads],
+    )
+
+
 def _liability(gasb: GasbValuation, each: Allocation, share: Cell) -> list[Block]:
     today, words, rate = gasb.today, gasb.words, gasb.depletion.single_rate
     figures = [
-        (capital(words.net_liability), MONEY(each.closing.npl), f"at {long_date(today.measurement_date)}"),
+        (capital(words.net_liability), DOLLARS(each.closing.npl), f"at {long_date(today.measurement_date)}"),
         (
             "Proportion",
             SHARE(each.share),
@@ -72,7 +83,9 @@ def _liability(gasb: GasbValuation, each: Allocation, share: Cell) -> list[Block
         ),
     ]
     if each.entry:
-        figures.append((capital(words.expense), MONEY(_whole_expense(gasb, each)), "for the year then ended"))
+        figures.append(
+            (capital(words.expense), DOLLARS(_whole_expense(gasb, each)), "for the year then ended")
+        )
     liabilities = (gasb.tpl_at_lower_rate, today.tpl, gasb.tpl_at_higher_rate)
     whole = row(
         f"The plan’s {words.net_liability}", *(tpl - today.fiduciary_net_position for tpl in liabilities)
@@ -117,7 +130,11 @@ def _year(gasb: GasbValuation, each: Allocation, share: Cell) -> list[Block]:
 
     plan = gasb.balances
     deferred = [
-        row(label, share * plan.outflows[source], share * plan.inflows[source])
+        row(
+            f"Net {label.lower()}" if source == "investment" else label,
+            share * plan.outflows[source],
+            share * plan.inflows[source],
+        )
         for source, label in sources_of(gasb).items()
     ]
     deferred.append(row(OWN, each.own_balances.outflow, each.own_balances.inflow))
@@ -157,8 +174,8 @@ def _own_layers(each: Allocation, ending: int) -> list[Block]:
     if not rows:
         return []
     note = (
-        f"In {ending} the change in proportion came to {MONEY(each.share_change)}, and contributions above its share "
-        f"to {MONEY(each.contribution_difference)}."
+        f"In {ending} the change in proportion came to {DOLLARS(each.share_change)}, and contributions above its share "
+        f"to {DOLLARS(each.contribution_difference)}."
     )
     heads: list[Column | str] = [
         Column("Year", YEAR),
@@ -198,23 +215,23 @@ def _own_note(gasb: GasbValuation, each: Allocation) -> dict[str, str]:
         basis = gap("what the basis of the shares is, such as projected contributions or payroll")
     moved = f", against {SHARE(each.last_share)} a year before" if each.entry else ""
     entries = {
-        "Liability": f"It reports a liability of {MONEY(each.closing.npl)} for its proportionate share of the "
+        "Liability": f"It reports a liability of {DOLLARS(each.closing.npl)} for its proportionate share of the "
         f"{words.net_liability}, measured as of {long_date(today.measurement_date)}.",
         "Proportion": f"Its proportion is {SHARE(each.share)}{moved}. It is based on {basis}.",
         "Contributions": gap("what it paid in its own fiscal year")
         if this.contributions is None
-        else f"It paid {MONEY(this.contributions)} in its fiscal year.",
+        else f"It paid {DOLLARS(this.contributions)} in its fiscal year.",
         "Payables": gap("any amount that it owed the plan at its year’s end"),
     }
     if each.entry:
-        entries["Expense"] = f"It recognizes {words.expense} of {MONEY(_whole_expense(gasb, each))}."
+        entries["Expense"] = f"It recognizes {words.expense} of {DOLLARS(_whole_expense(gasb, each))}."
     if this.nonemployer_npl:
         entries["Special funding"] = (
-            f"Others bear {MONEY(this.nonemployer_npl)} of the liability on its behalf."
+            f"Others bear {DOLLARS(this.nonemployer_npl)} of the liability on its behalf."
         )
         if each.entry:
             entries["Special funding"] += (
-                f" It recognizes revenue of {MONEY(_support(gasb, each))} for their support."
+                f" It recognizes revenue of {DOLLARS(_support(gasb, each))} for their support."
             )
     return entries
 

@@ -35,6 +35,8 @@ class GasbNotes(Section):
     """The name of the index."""
     investment_policy: Text | None = None
     """Who sets it, how investments are valued, and any change in the year."""
+    return_method: Text | None = None
+    """How the long-term expected return was determined."""
     asset_classes: dict[str, TargetAllocation] = Field(default_factory=dict)
     real_returns: Literal["arithmetic", "geometric"] | None = None
     concentrations: Text | None = None

@@ -108,7 +108,7 @@ def _normal_costs(valuation: Valuation, figures: Figures) -> Exhibit:
         last_year = [earlier, earlier / coming_pay(before)] if before else []
         future = totals["pvfb"] - totals[f"{prefix}_aal"]
         rows.append(row(method, future, cost, cost / pay, *last_year))
-    overs = ["This year", "A year earlier"] if before else [""]
+    overs = ["This year", "Last valuation"] if before else [""]
     pairs = [(Column("Normal cost", over=over), Column("Percent of payroll", RATE, over)) for over in overs]
     return Exhibit(
         "Normal cost by method",

@@ -164,7 +164,7 @@ def _years_benefits(valuation: Valuation, figures: Figures) -> Exhibit:
     ]
     excess = (a - b for a, b in zip(rows[-1].figures, rows[0].figures, strict=True))
     columns: list[Column | str] = [""]
-    for over in ("This year", "A year earlier") if before else ("",):
+    for over in ("This year", "Last valuation") if before else ("",):
         columns += [Column("Amount", over=over), Column("Percent of payroll", RATE, over)]
     return Exhibit(
         "MVΔAB beside the normal cost",

@@ -84,7 +84,7 @@ def _by_status(plan: Plan, counts: dict[str, Headcount], hidden: set[str]) -> li
         Column("Average", DOLLARS, over),
     ]
     if earlier:
-        columns += [Column("Members", COUNT, "A year earlier"), Column("Average", DOLLARS, "A year earlier")]
+        columns += [Column("Members", COUNT, "Last valuation"), Column("Average", DOLLARS, "Last valuation")]
     note = sentences(
         "active" in counts and f"pay is that of the {plan.method.salary_year} year, as in the census",
         "refund_due" in counts and "for those due a refund, the amount is the contribution balance",

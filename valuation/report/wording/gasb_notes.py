@@ -9,7 +9,7 @@ from valuation.gasb.valuation import GasbValuation
 from valuation.model.assumptions.group import Group
 from valuation.model.fiscal_year import year_end, years_apart
 from valuation.model.plan import Plan
-from valuation.report.formats import COUNT, MONEY, PERCENT, RATE, listed, long_date, percent
+from valuation.report.formats import COUNT, DOLLARS, PERCENT, RATE, listed, long_date, percent
 from valuation.report.wording.assumptions import assumptions, rate_tables
 from valuation.report.wording.discount_rate import contributions_counted, outcome
 from valuation.report.wording.phrases import axes, name, sentences
@@ -33,12 +33,12 @@ def _told(gasb: GasbValuation, key: str, wanted: str) -> str:
     return getattr(gasb.settings.notes, key) or gap(wanted, key)
 
 
-def _for_each(words: Mapping[str, str]) -> str:
-    """One text if all groups or tiers share it, and otherwise each under its name."""
+def _for_each(label: str, words: Mapping[str, str]) -> dict[str, str]:
+    """One entry if all groups or tiers share the words, and otherwise one for each that has any."""
     said = {key: text for key, text in words.items() if text}
     if len(said) == len(words) and len(set(said.values())) == 1:
-        return next(iter(said.values()))
-    return " ".join(f"{name(key)}: {text}" for key, text in said.items())
+        return {label: next(iter(said.values()))}
+    return {f"{label} ({name(key)})": text for key, text in said.items()}
 
 
 def description(plan: Plan, gasb: GasbValuation) -> dict[str, str]:
@@ -73,7 +73,10 @@ def description(plan: Plan, gasb: GasbValuation) -> dict[str, str]:
 def benefits(plan: Plan) -> dict[str, str]:
     by_tier = {key: provisions(tier) for key, tier in plan.tiers.items()}
     labels = dict.fromkeys(label for each in by_tier.values() for label in each if label not in _NOT_BENEFITS)
-    return {label: _for_each({key: each.get(label, "") for key, each in by_tier.items()}) for label in labels}
+    entries: dict[str, str] = {}
+    for label in labels:
+        entries |= _for_each(label, {key: each.get(label, "") for key, each in by_tier.items()})
+    return entries
 
 
 def contributions(plan: Plan, funding: FundingValuation | None, gasb: GasbValuation) -> dict[str, str]:
@@ -85,12 +88,12 @@ def contributions(plan: Plan, funding: FundingValuation | None, gasb: GasbValuat
         if fixed is not None:
             basis = f"Employers contribute {percent(fixed)} of pay, by statute."
     members = _for_each(
-        {key: provisions(tier).get("Member contributions", "") for key, tier in plan.tiers.items()}
+        "Members", {key: provisions(tier).get("Member contributions", "") for key, tier in plan.tiers.items()}
     )
     entries = {
         "Authority": _told(gasb, "contribution_authority", "who sets the contributions and can amend them"),
         "Employers": basis,
-        "Members": members or "Members do not contribute.",
+        **(members or {"Members": "Members do not contribute."}),
     }
     label = f"Year ended {long_date(year_end(today.measurement_date))}"
     if today.employer_contributions is None:
@@ -101,10 +104,10 @@ def contributions(plan: Plan, funding: FundingValuation | None, gasb: GasbValuat
         else ""
     )
     entries[label] = sentences(
-        f"employers paid {MONEY(today.employer_contributions)}{share}",
+        f"employers paid {DOLLARS(today.employer_contributions)}{share}",
         today.nonemployer_contributions
-        and f"others paid {MONEY(today.nonemployer_contributions)} on their behalf",
-        today.member_contributions and f"members paid {MONEY(today.member_contributions)}",
+        and f"others paid {DOLLARS(today.nonemployer_contributions)} on their behalf",
+        today.member_contributions and f"members paid {DOLLARS(today.member_contributions)}",
     )
     return entries
 
@@ -141,7 +144,7 @@ def _drop_balance(plan: Plan, gasb: GasbValuation) -> str:
     census, day, stated = plan.census, gasb.today.measurement_date, gasb.settings.notes.drop_balance
     in_drop = census.has_status("drop")
     if stated is not None:
-        return f"At {long_date(day)} the plan held {MONEY(stated)} for members in the DROP."
+        return f"At {long_date(day)} the plan held {DOLLARS(stated)} for members in the DROP."
     if not in_drop.any():
         return ""
     held = float(np.nansum((census.numbers("drop_balance") * census.numbers("weight"))[in_drop]))
@@ -151,7 +154,7 @@ def _drop_balance(plan: Plan, gasb: GasbValuation) -> str:
         and years_apart(plan.valuation_date, day) == 0
         and census.numbers("weight")[in_drop].sum() >= plan.report.smallest_cell
     ):
-        return f"At {long_date(day)} the DROP accounts in the census came to {MONEY(held)}."
+        return f"At {long_date(day)} the DROP accounts in the census came to {DOLLARS(held)}."
     return gap(f"the DROP balances at {long_date(day)}", "drop_balance")
 
 
@@ -161,14 +164,15 @@ def measurement(plan: Plan, gasb: GasbValuation) -> dict[str, str]:
     if gasb.roll_forward.years:
         valued += ", rolled forward to the measurement date with service cost, interest and benefit payments"
     entries = {
-        "Dates": f"The {words.total_liability} of {MONEY(today.tpl)} was measured as of "
+        "Dates": f"The {words.total_liability} of {DOLLARS(today.tpl)} was measured as of "
         f"{long_date(today.measurement_date)}, by {valued}.",
         "Cost method": "Entry age normal, as a level share of each member’s pay.",
         **shared_assumptions(plan),
     }
     if words.trust:
         entries["Investment return"] = (
-            f"{percent(test.expected_return)} a year, net of investment expense and including inflation."
+            f"{percent(test.expected_return)} a year, net of investment expense and including inflation. "
+            + _told(gasb, "return_method", "how the long-term expected return was determined")
         )
     entries["Experience study"] = _experience_study(plan, gasb)
     last = gasb.history[-2].discount_rate if len(gasb.history) > 1 else None
@@ -187,7 +191,7 @@ def measurement(plan: Plan, gasb: GasbValuation) -> dict[str, str]:
         )
     if words.trust:
         entries["Net position"] = (
-            f"The fiduciary net position of {MONEY(today.fiduciary_net_position)} is "
+            f"The fiduciary net position of {DOLLARS(today.fiduciary_net_position)} is "
             f"{PERCENT(today.fiduciary_net_position / today.tpl if today.tpl else None)} of the "
             f"{words.total_liability}."
         )
@@ -216,12 +220,8 @@ def shared_assumptions(plan: Plan) -> dict[str, str]:
             f"{label.removeprefix('Mortality ').lstrip('of ').capitalize()}: {text}"
             for label, text in lives.items()
         )
-    entries = {
-        "Inflation": f"{percent(plan.economy.inflation)} a year.",
-        "Salary increases": _for_each(raises),
-        "Mortality": _for_each(mortality),
-    }
-    return {label: text for label, text in entries.items() if text}
+    inflation = {"Inflation": f"{percent(plan.economy.inflation)} a year."}
+    return inflation | _for_each("Salary increases", raises) | _for_each("Mortality", mortality)
 
 
 def _range_of_raises(group: Group) -> str:

@@ -10,7 +10,7 @@ from valuation.model.finance.assets import Assets
 from valuation.model.finance.prior_year import FundingYear, GasbYear, PriorYear
 from valuation.model.fiscal_year import anniversary, fiscal_year
 from valuation.model.plan import Plan
-from valuation.report.formats import MONEY, RATE, long_date, percent
+from valuation.report.formats import DOLLARS, RATE, long_date, percent
 from valuation.report.wording.assumptions import COST_METHODS
 from valuation.report.wording.gasb_notes import gap, shared_assumptions
 from valuation.report.wording.phrases import clauses, sentences, years
@@ -53,7 +53,7 @@ def _changes_of(year: GasbYear, before: GasbYear | None) -> str:
         ("Changes of assumptions", assumed, year.assumptions or 0.0),
     ):
         if abs(amount) >= 1:
-            effect = f"{'raised' if amount > 0 else 'lowered'} the liability by {MONEY(abs(amount))}"
+            effect = f"{'raised' if amount > 0 else 'lowered'} the liability by {DOLLARS(abs(amount))}"
             parts.append(f"{title} {effect}. {text or gap('what they were')}")
         elif text:
             parts.append(f"{title}: {text}")
@@ -77,7 +77,7 @@ def _this_years_changes(gasb: GasbValuation) -> dict[str, str]:
     assumed = [each.sentence for each in changes if each.key_class != "benefit" and not _funding_alone(each)]
     before, after = year.expected_return, gasb.depletion.expected_return
     if gasb.words.trust and before != after:
-        assumed.insert(0, f"The long-term expected return went from {percent(before)} to {percent(after)}.")
+        assumed.insert(0, f"The long-term expected return went from {RATE(before)} to {RATE(after)}.")
     assumed.insert(0, _new_rate(year.last.discount_rate, gasb.today.discount_rate))
     if (stated := gasb.settings.stated_changes) and stated.assumptions:
         assumed.append(gap("the other changes of assumptions"))

@@ -94,10 +94,11 @@ def _allocation(plan: Plan, gasb: GasbValuation) -> list[Block]:
     return [
         Exhibit(
             "Target allocation and expected returns",
-            ["Asset class", Column("Target", PERCENT), Column(f"Long-term expected {kind}real return", RATE)],
+            ["Asset class", Column("Target", PERCENT), Column("Expected real return", RATE)],
             [*rows, row("Total, and weighted average", total(column(rows, 1)), average, style="total")],
             notes=[
-                f"Real returns are above inflation, which is assumed to be {percent(plan.economy.inflation)}. The "
+                f"These are long-term {kind}returns above inflation, which is assumed to be "
+                f"{percent(plan.economy.inflation)}. The "
                 f"long-term expected return on the whole is {percent(gasb.depletion.expected_return)}."
             ],
             sheet="Note, allocation",
