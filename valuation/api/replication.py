@@ -19,7 +19,7 @@ from valuation.model.section import refuse
 Results = Callable[[Valuation, Collection[str]], Mapping[str, Any]]
 """A valuation's results.json, with at least the parts named, or with all if one of them is not known."""
 MEMBERSHIP = "membership"
-OF_THE_WHOLE_PLAN = ("funding", "gasb", "gain_loss", "changes", "market_measures", "census")
+OF_THE_WHOLE_PLAN = ("funding", "gasb", "cost_groups", "gain_loss", "changes", "market_measures", "census")
 _AMOUNT = {"active": "salary", "refund_due": "contribution_balance"}
 
 
