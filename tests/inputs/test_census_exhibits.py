@@ -241,6 +241,12 @@ def test_members_known_by_count_and_total(build):
     assert refunds[["age", "weight", "contribution_balance"]].to_numpy().tolist() == [[40, 100, 5000]]
 
 
+def test_deferred_and_refund_due_members_share_one_total_of_balances(build):
+    keys = RETIRED.replace('status = "retired", ', "") + "ages = 40\ntotal.contribution_balance = 5e5\n"
+    records = build(keys + "shares.status = { deferred = 30, refund_due = 70 }\naverage.benefit = 9000")
+    assert records.contribution_balance.tolist() == pytest.approx([5000, 5000])
+
+
 def test_members_in_drop_are_spread_over_the_stay(build):
     keys = (
         RETIRED.replace("retired", "drop")

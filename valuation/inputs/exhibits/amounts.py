@@ -58,7 +58,9 @@ def with_balances(points: pd.DataFrame, members: Members, source: Source, today:
         )
     # A deferred member's balance is valued only if a published total gives it a size.
     deferred = points["status"] == "deferred"
-    points.loc[deferred, "contribution_balance"] = points["benefit"]
+    if deferred.any():
+        usual = np.average(points["benefit"][deferred], weights=points["weight"][deferred])
+        points.loc[deferred, "contribution_balance"] = points["benefit"] / usual if usual else 1.0
     points.loc[deferred, known("contribution_balance")] = PATTERN
     if exhibit.drop and "drop_years" in points:
         force, years = np.log1p(exhibit.drop.interest), points["drop_years"]
