@@ -137,7 +137,10 @@ def leave(year, members, group, tier):
     """Leavers' new records. Those who are paid a refund within the year have none."""
     count, cause, service = len(members), members.cause, members.service
     pension = np.minimum(tier.multiplier.at() * service, tier.max_fraction_of_pay) * members.average_pay
-    unreduced_age = tier.unreduced_age(members.age, service)
+    ages = members.age.to_numpy()[:, None] + np.arange(60)
+    unreduced_age = members.age + meets(tier.normal_retirement, ages, service.to_numpy()[:, None]).argmax(
+        axis=1
+    )
     rest_of_year = 1 - members.part
     members = members.assign(salary=np.nan)
     pensioners = members.assign(contribution_balance=np.nan, service=np.nan, benefit=pension)

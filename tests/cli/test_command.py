@@ -95,11 +95,13 @@ def test_compiling_is_announced_and_cached_outside_the_package(tmp_path):
     script = """
 import numpy as np
 from valuation.cli.watcher import Terminal
-from valuation.engine.loops import streams
-from valuation.engine.provisions.lives import prices_of
+from valuation.engine.annuities import NO_SCALES, prices_of
+from valuation.engine.loops.annuities import ANNUITY, Environment
 from valuation.model import progress
+rates = np.zeros((1, 250))
+environment = Environment(np.ones((1, 1, 121)), rates, rates, rates[0], NO_SCALES, 1.0)
 with progress.watched_by(Terminal()):
-    prices_of(np.zeros(1, streams.STREAM), streams.Environment(np.ones((1, 1, 121)), np.zeros(250), 1.0), np.ones(250))
+    prices_of(np.zeros(1, ANNUITY), environment, np.ones(250))
 """
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "0"}
     first, second = (
@@ -111,3 +113,10 @@ with progress.watched_by(Terminal()):
     assert (first.stderr.count("Compiling"), second.stderr) == (1, "")
     assert list(tmp_path.rglob("*.nbc"))
     assert not list(Path(compiled.__file__).parent.rglob("*.nbc"))
+
+    # A cache that was emptied or cut short is mended unasked.
+    for pattern, kept in (("*.nbi", 0), ("*.nbc", 1000)):
+        (file,) = tmp_path.rglob(pattern)
+        file.write_bytes(file.read_bytes()[:kept])
+        subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, check=True)
+        assert file.stat().st_size > kept

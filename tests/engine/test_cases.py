@@ -1,4 +1,4 @@
-"""Two made-up plans whose members' values come from a separate calculation of the method."""
+"""Made-up plans whose members' values come from a separate calculation of the method."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from valuation.engine.valuation import value_plan
 CASES = Path(__file__).parents[1] / "cases"
 
 
-@pytest.mark.parametrize("case", ["plain", "two_tiers"])
+@pytest.mark.parametrize("case", ["plain", "two_tiers", "formulas"])
 @pytest.mark.parametrize(
     ("timing", "file"), [("beginning", "expected.csv"), ("middle", "expected_middle.csv")]
 )

@@ -121,6 +121,8 @@ class Exit:
 
     def retirement(self, drop=False):
         tier, kept = self.tier, self.kept_if_early(self.t)
+        if kept <= 1e-9 and tier.has_formula:
+            return self.withdrawal()
         value = self.in_payment(self.pension(self.t, kept), "retiree", drop)
         if tier.cash_balance and self.group.lump_sum_election:
             cashed = self.account * self.discount
@@ -138,7 +140,8 @@ class Exit:
             return self.refund()
         start = self.t + unreduced_age(self.tier, self.age, self.service) - self.age
         if self.group.deferred_start_age is not None:
-            start = min(start, self.first_start(max(self.age + 1, self.group.deferred_start_age)))
+            sooner = min(start, self.first_start(max(self.age + 1, self.group.deferred_start_age)))
+            start = sooner if self.kept_if_early(sooner) > 1e-9 else start
         increase = self.tier.deferral.increase if self.tier.deferral else None
         inflation = self.pensions.basis.inflation
         raised = prod(1 + yearly_increase(increase, inflation[year]) for year in range(self.t, start))

@@ -19,6 +19,13 @@ ROLES = {"disabled": "disabled", "survivor": "survivor"}
 
 
 def value_out_of_service(member, basis):
+    value = value_as_recorded(member, basis)
+    if member.record["status"] == "deferred" and member.group.refund_election == "better":
+        return max(value, member.record.get("contribution_balance", 0.0))
+    return value
+
+
+def value_as_recorded(member, basis):
     record, tier, life = member.record, member.tier, member.life
     status, benefit = record["status"], record.get("benefit")
     if status == "refund_due":

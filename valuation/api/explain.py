@@ -45,7 +45,7 @@ class Explanation(Printable):
         """Each benefit with its amount and value, for a weight of 1; an active's, at each time of exit."""
         working = self._working
         if isinstance(working, ActiveWorking):
-            return working.projected.benefits.drop(columns="formula")
+            return working.projected.benefits.drop(columns=["formula", "in_full"])
         return working.benefits.rename(columns={"assumed": "value", "market": "market_value"})
 
     def write(self, out: str | Path | None = None, kinds: str | Iterable[str] | None = None) -> Written:

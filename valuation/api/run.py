@@ -51,7 +51,16 @@ from valuation.report.wording.schedule_notes import with_notes
 if TYPE_CHECKING:
     from valuation.report.document import Document
 
-LIABILITIES = ("totals", "by_status", "by_group", "by_tier", "by_decrement", "ad_hoc_cola")
+LIABILITIES = (
+    "totals",
+    "by_status",
+    "by_group",
+    "by_tier",
+    "by_decrement",
+    "by_benefit",
+    "accumulated_benefits",
+    "ad_hoc_cola",
+)
 ANALYSES = ("market_measures", "funding", "gasb", "cost_groups", "gain_loss", "changes", "findings")
 
 
@@ -91,6 +100,16 @@ class ValuationResult:
     @property
     def by_decrement(self) -> Mapping[str, Totals]:
         return self._valuation.by_decrement
+
+    @property
+    def by_benefit(self) -> Mapping[str, Totals]:
+        """As `by_decrement`, with refunds apart from vested pensions and from other death benefits."""
+        return self._valuation.by_benefit
+
+    @property
+    def accumulated_benefits(self) -> Mapping[str, float]:
+        """The unit credit liability, by how far it is vested, as ASC 960 shows it."""
+        return asdict(self._valuation.accumulated_benefits)
 
     @property
     def cash_flows(self) -> pd.DataFrame:

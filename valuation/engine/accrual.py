@@ -22,6 +22,6 @@ STANDARD = (PROJECTED, PRORATED, PRORATED_NEXT_YEAR, ACCRUED, ACCRUED_NEXT_YEAR)
 
 
 def in_walking_order(accruals: tuple[Accrual, ...]) -> list[Accrual]:
-    """The loop cuts a member's projected facts back in place, so accrued views come last, latest first."""
+    """The loop cuts a member's projected facts back in place, so accrued values come last, latest first."""
     kinds = ("projected", "prorated", "accrued")
     return sorted(set(accruals), key=lambda accrual: (kinds.index(accrual.kind), -accrual.year))

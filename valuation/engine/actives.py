@@ -1,22 +1,63 @@
-"""Runs the career loop on one batch of actives."""
+"""Actives in batches of whole ages, and the career loop's run over one batch."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from valuation.engine.accrual import Accrual
+from valuation.engine.annuities import annuities_for, indices_of, prices_of
+from valuation.engine.assumptions import Assumptions
 from valuation.engine.basis import HORIZON, Basis, Floats
-from valuation.engine.cells import Cells, environment
-from valuation.engine.cohorts import ActiveBatch
+from valuation.engine.cells import Cells
 from valuation.engine.loops import arrays as a
-from valuation.engine.loops.arrays import Pricing, Request, Results, Workspace
-from valuation.engine.loops.streams import LAST_AGE
+from valuation.engine.loops.annuities import ANNUITY, LAST_AGE
+from valuation.engine.loops.arrays import Integers, Members, Records, Request, Results, Values, Workspace
+from valuation.engine.loops.cash_refunds import TERMS
 from valuation.engine.loops.walk import walk_careers
-from valuation.engine.provisions.increases import rates_on
-from valuation.engine.provisions.lives import prices_of
-from valuation.engine.provisions.resolve import Resolved
+from valuation.engine.program.binding import Bound
 
 _KINDS = {"projected": a.PROJECTED, "prorated": a.PRORATED, "accrued": a.ACCRUED}
+
+
+@dataclass(frozen=True, eq=False)
+class ActiveBatch:
+    """Whole ages of one group, tier and sex. `rows` are the members' places in the census."""
+
+    bound: Bound
+    rows: NDArray[np.integer]
+    members: Members
+    status: str = "active"
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return self.bound.compiled.assumptions
+
+    @property
+    def ages(self) -> Integers:
+        careers = self.members.careers
+        return np.repeat(careers["age"], careers["last"] - careers["first"])
+
+    def annuities_of(self, index: int, age: Integers, start: Integers | int) -> Records:
+        """One of the annuities, for members of these ages today, starting so many years from now."""
+        promise, sex = self.assumptions.promise, self.members.sex
+        lives = sex, age, 1 - sex, age + self.members.spouse_older_by
+        return annuities_for(self.bound.annuities[index], lives, start, promise.increases, promise.scales)
+
+    @cached_property
+    def annuities(self) -> tuple[Integers, Integers, Records]:
+        """Each age today and start age that can occur from entry on, and the annuities by [annuity, that pair]."""
+        careers, ages = self.members.careers, np.arange(LAST_AGE + 1)
+        first = np.full(LAST_AGE + 1, LAST_AGE + 1)
+        np.minimum.at(first, careers["age"], careers["age"] - careers["since_entry"])
+        last = np.maximum(ages, self.bound.latest_start)
+        age, start_age = np.nonzero((ages >= first[:, None]) & (ages <= last[:, None]))
+        annuities = np.empty((len(self.bound.annuities), len(age)), ANNUITY)
+        for index, records in enumerate(annuities):
+            # As bytes, since numpy copies records field by field.
+            records.view(np.uint8)[:] = self.annuities_of(index, age, start_age - age).view(np.uint8)
+        return age, start_age, annuities
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,79 +67,95 @@ class Walked:
     workspace: Workspace
 
 
-def request_for(views: list[Accrual], entry_age: bool) -> Request:
-    terms = np.array([(_KINDS[view.kind], view.year) for view in views], np.int64).reshape(-1, 2)
-    return Request(terms, entry_age)
+def request_for(
+    accruals: list[Accrual], entry_age: bool, first_year_rows: list[int] | None = None
+) -> Request:
+    terms = np.array([(_KINDS[each.kind], each.year) for each in accruals], a.ACCRUAL)
+    return Request(terms, entry_age, np.array(first_year_rows or [], np.int64))
 
 
-def walk(
-    batch: ActiveBatch, basis: Basis, request: Request, line: Floats | None = None, first: int = 0
-) -> Walked:
-    """Members' values go into `line`, from the place `first`."""
-    resolved, members = batch.resolved, batch.members
-    setting, views = batch.setting, len(request.views)
-    pricing, (cohort, start_age, streams) = pricing_for(batch, basis), batch.streams
-    youngest, annuities = pricing.youngest, pricing.annuities
-    count = len(members.weight)
-    results = Results(
-        members=np.zeros((a.MEMBER_COLUMNS + views, count)) if line is None else line,
-        first_place=first,
-        cells=np.zeros((*annuities.shape, views)),
-        lump_sums=np.zeros((views, 2, HORIZON)),
-        by_decrement=np.zeros((views + 2, len(a.DECREMENTS))),
-        workforce=np.zeros((a.YEARS_WORKED + 1, a.POINTS)),
+def blank_values(accruals: int, count: int) -> Values:
+    columns = np.zeros((accruals + len(Values._fields) - 1, count))
+    return Values(columns[:accruals], *columns[accruals:])
+
+
+def walk(batch: ActiveBatch, basis: Basis, request: Request, more_indexing: float = 0.0) -> Walked:
+    """`more_indexing` raises every amount that follows inflation in deferment by that share."""
+    assumptions, program, members = batch.assumptions, batch.bound.program, batch.members
+    accruals, count, kept = len(request.accruals), len(members.weight), len(request.first_year_rows)
+    youngest, oldest = members.careers["age"][[0, -1]].tolist()
+    age, start_age, annuities = batch.annuities
+    environment, discount = assumptions.environment(basis), basis.discount_from_past()
+    prices = np.zeros((oldest - youngest + 1, len(annuities), LAST_AGE + 1))
+    prices[age - youngest, :, start_age] = prices_of(annuities, environment, discount).T
+    pay_discount = basis.discount_from_past(mid_year=bool(assumptions.method.pay_timing))
+    pricing = a.Pricing(
+        environment.death_rates, discount, pay_discount, indices_of(environment), prices, youngest
     )
-    workspace = workspace_for(resolved, views)
-    walk_careers(members, resolved.provisions, pricing, request, workspace, results)
-    amounts = results.cells[cohort - youngest, :, start_age].swapaxes(0, 1)
+
+    work = _workspace(batch.bound, accruals)
+    indexed = [bool(each and each.follows_inflation) for each in assumptions.promise.increases]
+    indices = np.stack(
+        [pricing.indices, pricing.indices * (1 + more_indexing * np.array(indexed))[:, None]], axis=1
+    )
+    work.prices[: indices.size] = indices.ravel()
+    benefits = len(program.benefits)
+    results = Results(
+        members=blank_values(accruals, count),
+        by_benefit=a.ByBenefit(np.zeros((accruals, benefits)), np.zeros(benefits), np.zeros(benefits)),
+        workforce=a.Workforce(*np.zeros((len(a.Workforce._fields), HORIZON))),
+        pensions=np.zeros((*prices.shape, accruals)),
+        lump_sums=np.zeros((accruals, 2, HORIZON)),
+        cash_refunds=np.zeros((accruals, HORIZON if len(program.covers) else 0, HORIZON)),
+        indexed=np.zeros((accruals, HORIZON + 1)),
+        first_year_rows=np.zeros((kept, 2, count)),
+        first_year_exits=np.zeros((2, a.EXITS, count if kept else 0)),
+    )
+    walk_careers(members, program, pricing, request, work, results)
+    amounts = results.pensions[age - youngest, :, start_age].swapaxes(0, 1)
     used = amounts.any(axis=2)
     return Walked(
-        results, Cells(setting, streams.ravel().take(np.flatnonzero(used)), amounts[used]), workspace
+        results, Cells(assumptions, annuities.ravel().take(np.flatnonzero(used)), amounts[used]), work
     )
 
 
-def pricing_for(batch: ActiveBatch, basis: Basis) -> Pricing:
-    resolved, members, setting = batch.resolved, batch.members, batch.setting
-    youngest, ages = int(members.careers[0, 0]), int(members.careers[-1, 0] - members.careers[0, 0]) + 1
-    cohort, start_age, streams = batch.streams
-    surroundings, discount = environment(setting, basis), basis.discount_from_past()
-    annuities = np.zeros((ages, len(resolved.streams), LAST_AGE + 1))
-    annuities[cohort - youngest, :, start_age] = prices_of(streams, surroundings, discount).T
-    deferral = setting.tier.deferral
-    rises = rates_on(basis, deferral.increase if deferral else None)
-    return Pricing(
-        death_rates=surroundings.death_rates,
-        discount=discount,
-        pay_discount=basis.discount_from_past(mid_year=bool(setting.method.pay_timing)),
-        deferral_index=np.cumprod(np.concatenate([[1.0], 1 + rises])),
-        annuities=annuities,
-        youngest=youngest,
-    )
+def _workspace(bound: Bound, accruals: int) -> Workspace:
+    program = bound.program
+    benefits, payments, amounts = len(program.benefits), len(program.payments), len(program.amounts)
+    accounts, refunds = len(program.accounts), (len(program.covers), LAST_AGE + 1, TERMS, accruals)
 
+    def by_duration(*shape: int) -> Floats:
+        return np.zeros((*shape, a.DURATIONS))
 
-def workspace_for(resolved: Resolved, views: int) -> Workspace:
-    provisions = resolved.provisions
-    benefits = len(provisions.benefits)
-    payouts = len(provisions.payouts)
-    amounts = len(provisions.amount_rows)
-
-    def by_point(*shape: int) -> np.ndarray:
-        return np.zeros((*shape, a.POINTS))
-
-    member = by_point(a.ONES + 1)
-    member[a.ONES] = 1.0
     return Workspace(
-        career=by_point(a.EARNING + 1),
-        rates=by_point(2, a.CAUSES),
-        in_service=by_point(2),
-        pay_value=by_point(2),
-        leaving=by_point(2, 2, benefits),
-        weights=by_point(benefits),
-        carried=by_point(payouts),
-        starts=by_point(payouts).astype(np.int64),
-        worth=by_point(2, amounts),
+        rows=bound.compiled.blank_rows.copy(),
+        prices=np.zeros(bound.compiled.price_count),
+        end=np.zeros(1, np.int64),
+        exit_rates=by_duration(2, a.EXITS),
+        staying=by_duration(),
+        earning=by_duration(),
+        pay_scale=by_duration(),
+        average_scales=by_duration(len(program.pay_averages)),
+        account_scales=by_duration(accounts),
+        account_growth=by_duration(accounts),
+        start_age=by_duration(payments).astype(np.int64),
+        annuity=by_duration(payments).astype(np.int64),
+        reaching_start=by_duration(payments),
+        in_service=by_duration(2),
+        pay_value=by_duration(2),
+        taking=by_duration(2, 2, benefits),
+        benefit_worth=by_duration(2, benefits),
+        amount_worth=by_duration(2, amounts),
         vested_worth=np.zeros(amounts),
-        rows=by_point(resolved.rows),
-        member=member,
-        sums=by_point(views + 2, amounts),
+        pay=by_duration(),
+        pay_to_date=by_duration(),
+        prorated=by_duration(),
+        ones=by_duration() + 1,
+        amount_sums=by_duration(accruals, amounts),
+        pvfnc_sums=by_duration(amounts),
+        ean_nc_sums=by_duration(amounts),
+        pay_sums=by_duration(),
+        cost_sums=by_duration(),
+        guarantee_sums=np.zeros(refunds),
+        pension_sums=np.zeros(refunds),
     )

@@ -1,41 +1,51 @@
 """Pensions gathered by their terms, which expand into payments once each, on any basis."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from valuation.engine.annuities import scratch
+from valuation.engine.assumptions import Assumptions
 from valuation.engine.basis import HORIZON, PAST, Basis, Floats
-from valuation.engine.loops.streams import Environment, Streams, expand_streams
-from valuation.engine.provisions.increases import rates_on
-from valuation.engine.provisions.lives import death_rates, scratch
-from valuation.engine.provisions.setting import IN_ADVANCE, Setting
-
-
-def environment(setting: Setting, basis: Basis) -> Environment:
-    rates = death_rates(setting.group.mortality, setting.valuation_date)
-    return Environment(rates, rates_on(basis, setting.tier.cola), IN_ADVANCE[setting.method.payments])
+from valuation.engine.loops.annuities import expand_annuities
+from valuation.engine.loops.arrays import Records
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    setting: Setting
-    streams: Streams
+    assumptions: Assumptions
+    annuities: Records
     amounts: Floats
-    """[stream, view]"""
+    """[annuity, accrual]"""
     _expanded: dict[bytes, Floats] = field(default_factory=dict)
 
     def payments(self, basis: Basis) -> Floats:
-        """[view, start or end of year, year]. Only the COLA's rates matter, so most new bases cost nothing."""
-        surroundings = environment(self.setting, basis)
-        key = surroundings.increases[PAST:].tobytes()
+        """[accrual, start or end of year, year]. Only increases matter, so most new bases cost nothing."""
+        environment = self.assumptions.environment(basis)
+        used, reads_prices = self._rests_on
+        key = environment.increases[used, PAST:].tobytes() + basis.inflation.tobytes() * reads_prices
         if key not in self._expanded:
             payments = np.zeros((self.amounts.shape[1], 2, HORIZON))
-            expand_streams(self.streams, self.amounts, surroundings, scratch(len(payments)), payments)
+            expand_annuities(self.annuities, self.amounts, environment, scratch(len(payments)), payments)
             if len(self._expanded) > 1:
                 self._expanded.popitem()  # the first basis is kept, and the latest
             self._expanded[key] = payments
         return self._expanded[key]
 
-    def part(self, rows: NDArray[np.bool_], view: int) -> "Cells":
-        return Cells(self.setting, self.streams[rows], self.amounts[rows, view : view + 1].copy())
+    @cached_property
+    def _rests_on(self) -> tuple[NDArray[np.intp], bool]:
+        """Which increases the annuities have, and whether any has a bank or a floor, which follow prices."""
+        reads_prices = (self.annuities["bank"] >= 0) | (self.annuities["protected"] > 0)
+        return np.flatnonzero(np.bincount(self.annuities["increase"])), bool(reads_prices.any())
+
+    @property
+    def has_cola(self) -> NDArray[np.bool_]:
+        """Which of the annuities the tier's COLA raises."""
+        increases, cola = self.assumptions.promise.increases, self.assumptions.tier.cola
+        index = increases.index(cola) if cola and cola in increases else -1
+        return (self.annuities["increase"] == index) & (self.annuities["increase_share"] > 0)
+
+    def part(self, rows: NDArray[np.bool_], accrual: int) -> "Cells":
+        return Cells(self.assumptions, self.annuities[rows], self.amounts[rows, accrual : accrual + 1].copy())

@@ -8,7 +8,8 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from contextlib import suppress
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -16,6 +17,8 @@ import numba
 from numba.core import event
 
 from valuation.model import progress
+from valuation.model.provisions.benefit import CASH_REFUND_YEARS
+from valuation.model.provisions.decrements import FINAL_AGE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Task = TypeVar("Task")
@@ -37,22 +40,46 @@ def step(function: Function) -> Function:
     return cast(Function, numba.njit(function, **options, **_OPTIONS))
 
 
+def shared_step(function: Function) -> Function:
+    """The same, for one that is long or called from many places: copying it to each would slow the compiling."""
+    return cast(Function, numba.njit(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS))
+
+
 def loop(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code for later runs."""
-    theirs = numba.config.CACHE_DIR
+    if numba.config.DISABLE_JIT:
+        return function
+    theirs, uncached = numba.config.CACHE_DIR, numba.njit(function, **_OPTIONS)
     try:
-        numba.config.CACHE_DIR = _cache_folder(theirs)
-        return cast(Function, _quick_to_load(numba.njit(function, cache=True, **_OPTIONS)))
+        numba.config.CACHE_DIR = folder = _cache_folder(theirs)
+        cached = _quick_to_load(numba.njit(function, cache=True, **_OPTIONS))
     except RuntimeError:  # nowhere to write
-        return cast(Function, numba.njit(function, **_OPTIONS))
+        return cast(Function, uncached)
     finally:
         numba.config.CACHE_DIR = theirs
+
+    @wraps(function)
+    def run(*arguments: Any) -> Any:
+        # A loop raises nothing itself, so an error is the cache's, and comes before any work is done.
+        try:
+            return cached(*arguments)
+        except Exception:
+            for file in Path(folder).rglob(f"*.{function.__name__}-*.nb[ic]"):
+                with suppress(OSError):
+                    file.unlink()
+        try:
+            return cached(*arguments)
+        except Exception:
+            return uncached(*arguments)
+
+    return cast(Function, run)
 
 
 def _quick_to_load(dispatcher: Any) -> Any:
     """Before it loads cached code, numba imports all that it could compile, which takes longer than a valuation.
 
     These loops need none of it. This reaches into numba, so on any surprise the usual way is taken.
+    benchmarks/start_up.py measures what it saves.
     """
     store = getattr(dispatcher, "_cache", None)
     if store is not None:
@@ -71,7 +98,7 @@ def _quick_to_load(dispatcher: Any) -> Any:
 @cache
 def _cache_folder(chosen: str) -> str:
     """In the user's cache, named by the loops' source: numba would miss a change in a file that a loop calls."""
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(f"{FINAL_AGE} {CASH_REFUND_YEARS}".encode())
     here = Path(__file__)
     for file in (here, here.with_name("basis.py"), *sorted(here.with_name("loops").glob("*.py"))):
         digest.update(file.read_bytes())

@@ -103,7 +103,12 @@ def with_stray_account(plan: Plan) -> int:
 def without_retirement_date(plan: Plan) -> int:
     """Records in payment whose wait for a first increase had to be taken as over."""
     empty = np.isnat(plan.census.dates("retirement_date"))
-    return _lacking(plan, IN_PAYMENT, empty, lambda tier: tier.cola and tier.cola.wait_years > 1)
+    return _lacking(
+        plan,
+        IN_PAYMENT,
+        empty,
+        lambda tier: tier.cola and tier.cola.wait_years != 1 and tier.cola.in_payment.wait_years is None,
+    )
 
 
 def deferred_without_balance(plan: Plan) -> int:
@@ -112,13 +117,13 @@ def deferred_without_balance(plan: Plan) -> int:
         plan,
         ("deferred",),
         np.isnan(plan.census.numbers("contribution_balance")),
-        lambda tier: tier.normal_form.cash_refund or (tier.deferral and tier.deferral.refund_at_death),
+        lambda tier: tier.normal_form.cash_refund or tier.deferral.refund_at_death,
     )
 
 
 def deferred_with_increases(plan: Plan) -> int:
     """Deferred members whose census pension has to include the increases until its start."""
-    return _lacking(plan, ("deferred",), np.True_, lambda tier: tier.deferral and tier.deferral.increase)
+    return _lacking(plan, ("deferred",), np.True_, lambda tier: tier.deferral.increase)
 
 
 def _lacking(

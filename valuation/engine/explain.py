@@ -7,30 +7,42 @@ import numpy as np
 import pandas as pd
 
 from valuation.engine.accrual import ACCRUED, ACCRUED_NEXT_YEAR, PROJECTED, Accrual
-from valuation.engine.actives import request_for, walk
+from valuation.engine.actives import ActiveBatch
+from valuation.engine.assumptions import Assumptions
 from valuation.engine.basis import PAST, Basis, Floats
-from valuation.engine.cohorts import ActiveBatch, cohorts_of
+from valuation.engine.cohorts import cohorts_of
+from valuation.engine.lives import life
 from valuation.engine.loops import arrays as a
 from valuation.engine.pensioners import PensionerBatch
-from valuation.engine.provisions.lives import death_rates, life
-from valuation.engine.provisions.out_of_service import ROLE
-from valuation.engine.provisions.resolve import Resolved
-from valuation.engine.provisions.setting import Setting
 from valuation.engine.valuation import assumed_basis
+from valuation.engine.working import Working, worked
+from valuation.model.formulas import facts
+from valuation.model.formulas.nodes import Node, walked
+from valuation.model.formulas.search import formulas_in
+from valuation.model.formulas.vocabulary import Use
 from valuation.model.plan import Plan
+from valuation.model.provisions.benefit import Exit
+from valuation.model.provisions.out_of_service import ROLES
 
-_CAUSES = {
+EXITS = {
     "retirement": [a.RETIREMENT, a.DROP_ENTRY],
     "withdrawal": [a.WITHDRAWAL],
     "disability": [a.DISABILITY, a.DUTY_DISABILITY],
     "death": [a.DEATH, a.DUTY_DEATH],
 }
-_FACTS = {
-    "service": a.SERVICE,
-    "final_average_pay": a.AVERAGE_PAY,
-    "balance": a.BALANCE,
-    "account": a.ACCOUNT,
-}
+_COLUMNS = [
+    "year",
+    "decrement",
+    "benefit",
+    "exit",
+    "share",
+    "amount",
+    "annuity",
+    "discount",
+    "value",
+    "formula",
+    "in_full",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,24 +51,34 @@ class Walk:
 
     `years` runs from the year before entry; `in_service` is empty before the walk starts. `benefits` has a row for
     each benefit that can arise at each time: `exit` × `share` × `amount` × `annuity` × `discount` is its `value`.
-    `formula` is the amount as an expression, where it is a single one.
+    `formula` is the amount as an expression, where it is a single one, and `in_full` the share of it that
+    projected unit credit does not prorate.
     """
 
     years: pd.DataFrame
     benefits: pd.DataFrame
+    working: Working
+
+    def value(self, part: Node, year: int) -> float:
+        """Any expression, at an exit so many years from the valuation date."""
+        return float(self.working.value(part).take(self.working.today + year, mode="clip"))
 
 
 @dataclass(frozen=True, eq=False)
 class ActiveWorking:
     """`leaving_today` is the benefits of the VBO. `accrued` and `at_market` are by the year that accruals run to."""
 
-    setting: Setting
+    assumptions: Assumptions
     projected: Walk
     from_entry: Walk
     accrued: tuple[Walk, Walk]
     at_market: tuple[Walk, ...]
     """Empty for a plan that does not measure its market value."""
     leaving_today: pd.DataFrame
+    definitions: dict[str, Node]
+    """Those that this member's group and tier use."""
+    most_service: float
+    """That counts, under a freeze."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,109 +103,114 @@ def _bases(plan: Plan) -> dict[str, Basis]:
 
 def _active(plan: Plan, batch: ActiveBatch) -> ActiveWorking:
     assumed, market = assumed_basis(plan), _bases(plan).get("market")
-    unknown = np.array([np.nan])
-    replayed = batch.members._replace(balance=unknown, account=unknown, pay_history=np.empty((1, 0)))
+
+    def accrued(basis: Basis) -> tuple[Walk, Walk]:
+        return _walk(plan, batch, basis, ACCRUED), _walk(plan, batch, basis, ACCRUED_NEXT_YEAR)
+
+    projected = _walk(plan, batch, assumed, PROJECTED)
     return ActiveWorking(
-        batch.setting,
-        projected=_walk(batch, assumed, PROJECTED),
-        from_entry=_walk(replace(batch, members=replayed), assumed, PROJECTED, a.FROM_ENTRY),
-        accrued=(_walk(batch, assumed, ACCRUED), _walk(batch, assumed, ACCRUED_NEXT_YEAR)),
-        at_market=(_walk(batch, market, ACCRUED), _walk(batch, market, ACCRUED_NEXT_YEAR)) if market else (),
-        leaving_today=leaving_today(batch, assumed),
+        batch.assumptions,
+        projected,
+        from_entry=_walk(plan, batch, assumed, PROJECTED, a.FROM_ENTRY),
+        accrued=accrued(assumed),
+        at_market=accrued(market) if market else (),
+        leaving_today=_leaving_today(projected.working),
+        definitions=_definitions(batch.assumptions),
+        most_service=projected.value(batch.assumptions.tier.most_service(), 0),
     )
 
 
-def _walk(batch: ActiveBatch, basis: Basis, accrual: Accrual, start: int = a.FROM_TODAY) -> Walk:
-    work = walk(batch, basis, request_for([accrual], entry_age=start == a.FROM_ENTRY)).workspace
-    age, _, since_entry = batch.members.careers[0, :3]
-    today = since_entry + 1
-    first, end = today if start == a.FROM_TODAY else 1, np.flatnonzero(work.career[a.AVERAGING]).max() + 1
-    points = np.arange(end)
-    times, walked = points - today, np.where(points >= first, 1.0, np.nan)
-    discount = basis.discount_from_past()[PAST + times]
-    years = {"year": times, "age": age + times, "pay": work.member[a.MEMBER_PAY, :end]}
-    years |= {name: walked * work.rows[fact, :end] for name, fact in _FACTS.items()}
-    years |= {name: walked * work.rates[:, causes, :end].sum(axis=(0, 1)) for name, causes in _CAUSES.items()}
-    years |= {
-        "in_service": walked * work.in_service[start, :end],
-        "earning": walked * work.career[a.EARNING, :end],
-        "discount": discount,
-        "pay_discount": basis.discount_from_past(bool(batch.setting.method.pay_timing))[PAST + times],
+def _definitions(assumptions: Assumptions) -> dict[str, Node]:
+    """One that rests on service means something else in a rate, which counts whole years, than in an amount."""
+    meanings: dict[str, dict[Node, Use]] = {}
+    group = assumptions.group.model_copy(update={"tiers": {}})
+    for _, formula in (*formulas_in(group), *formulas_in(assumptions.tier)):
+        for part in walked(formula.tree) if formula.use in (Use.AMOUNT, Use.RATE, Use.RULE) else ():
+            if part.op == "definition":
+                expression = assumptions.promise.scope.expression(part, formula.use)
+                meanings.setdefault(part.value, {}).setdefault(expression, formula.use)
+    return {
+        name
+        if len(found) == 1
+        else f"{name} (in a{'n' * (use == Use.AMOUNT)} {use.name.lower()})": expression
+        for name, found in meanings.items()
+        for expression, use in found.items()
     }
-    chances = work.leaving[start].sum(axis=0)[:, :end]
-    return Walk(pd.DataFrame(years), _benefits(batch.resolved, work, chances, today, discount))
 
 
-def leaving_today(batch: ActiveBatch, basis: Basis) -> pd.DataFrame:
+def _walk(plan: Plan, batch: ActiveBatch, basis: Basis, accrual: Accrual, start: int = a.FROM_TODAY) -> Walk:
+    working = worked(batch, plan.census, basis, accrual, start)
+    work, end, scope = working.work, working.end, batch.assumptions.promise.scope
+    times = np.arange(end) - working.today
+    since_start = np.where(np.arange(end) >= working.first, 1.0, np.nan)
+    discount = basis.discount_from_past()[PAST + times]
+    named = {
+        "service": facts.SERVICE,
+        "final_average_pay": scope("pay_averaged"),
+        "balance": scope("balance"),
+        "account": scope("account"),
+    }
+    years = {"year": times, "age": working.value(facts.AGE).astype(int), "pay": work.pay[:end]}
+    years |= {name: since_start * working.value(part) for name, part in named.items()}
+    years |= {
+        name: since_start * work.exit_rates[:, causes, :end].sum(axis=(0, 1))
+        for name, causes in EXITS.items()
+    }
+    years |= {
+        "in_service": since_start * work.in_service[start, :end],
+        "earning": since_start * work.earning[:end],
+        "discount": discount,
+        "pay_discount": basis.discount_from_past(bool(batch.assumptions.method.pay_timing))[PAST + times],
+    }
+    return Walk(pd.DataFrame(years), _benefits(working, working.taking, discount), working)
+
+
+def _leaving_today(working: Working) -> pd.DataFrame:
     """The benefits on retiring or withdrawing now."""
-    work = walk(batch, basis, request_for([PROJECTED], entry_age=False)).workspace
-    today, benefits = batch.members.careers[0, 2] + 1, batch.resolved.benefits
-    chances = np.zeros((len(benefits), today + 1))
-    chances[:, today] = work.weights[:, today] * [a.RETIREMENT in benefit.causes for benefit in benefits]
-    return _benefits(batch.resolved, work, chances, today, np.ones(today + 1))
+    bound, today = working.batch.bound, working.today
+    chances = np.zeros((len(bound.compiled.benefits), working.end))
+    retiring = [Exit.RETIREMENT in benefit.exits for benefit in bound.compiled.benefits]
+    chances[:, today] = np.where(retiring, working.work.rows[bound.program.benefits["share"], today], 0.0)
+    return _benefits(working, chances, np.ones(working.end))
 
 
-def _benefits(
-    resolved: Resolved, work: a.Workspace, chances: Floats, today: int, discount: Floats
-) -> pd.DataFrame:
-    """The parts that a pension is split into for its increases, and the years of a cash refund, make one line."""
-    provisions = resolved.provisions
-    parts: dict[tuple, list[int]] = {}
-    for index, benefit in enumerate(resolved.benefits):
-        weights = provisions.benefits[index, 2]
-        parts.setdefault((benefit.decrement, benefit.name, benefit.causes, weights), []).append(index)
+def _benefits(working: Working, chances: Floats, discount: Floats) -> pd.DataFrame:
+    """The parts that a pension is split into for its increases make one line."""
+    program, benefits = working.batch.bound.program, working.batch.bound.compiled.benefits
+    rows, parts = working.work.rows[:, : working.end], dict[tuple, list[int]]()
+    for index, benefit in enumerate(benefits):
+        parts.setdefault((benefit.decrement, benefit.name, benefit.exits, benefit.share), []).append(index)
     lines = []
     for (decrement, name, *_), indexes in parts.items():
-        first, terms = indexes[0], provisions.benefits[indexes]
-        amounts = work.rows[provisions.amount_rows[terms[:, 3]]]
-        values = (amounts * work.rows[provisions.payouts[terms[:, 4], 0]]).sum(axis=0)
-        stream = resolved.benefits[first].payout.stream
-        amount = amounts.max(axis=0) if stream and stream.at_death else amounts.sum(axis=0)
-        for point in np.flatnonzero(chances[first] * values[: len(discount)]):
-            share = work.weights[first, point]
+        first, terms = benefits[indexes[0]], program.benefits[indexes]
+        amounts, chance = rows[program.amounts["row"][terms["amount"]]], chances[indexes[0]]
+        values = (amounts * rows[program.payments["price"][terms["payment"]]]).sum(axis=0)
+        in_full = rows[program.amounts["in_full"][terms["amount"]]].sum(axis=0)
+        amount, formula = amounts.sum(axis=0), first.amount if len(indexes) == 1 else None
+        if first.payment.runs_down:
+            amount = np.broadcast_to(working.value(first.amount), working.end)
+        for at in np.flatnonzero((chance != 0) & (values != 0) & (amount != 0)):
+            share, annuity = rows[terms["share"][0], at], values[at] / amount[at] / discount[at]
+            figures = chance[at] / share, share, amount[at], annuity, discount[at], chance[at] * values[at]
             lines.append(
-                (
-                    point - today,
-                    decrement,
-                    name,
-                    chances[first, point] / share,
-                    share,
-                    amount[point],
-                    values[point] / amount[point] / discount[point],
-                    discount[point],
-                    chances[first, point] * values[point],
-                    resolved.benefits[first].amount if len(indexes) == 1 else None,
-                )
+                (at - working.today, decrement, name, *figures, formula, in_full[at] / amounts[:, at].sum())
             )
-    columns = [
-        "year",
-        "decrement",
-        "benefit",
-        "exit",
-        "share",
-        "amount",
-        "annuity",
-        "discount",
-        "value",
-        "formula",
-    ]
-    return pd.DataFrame(lines, columns=columns).sort_values("year", kind="stable", ignore_index=True)
+    return pd.DataFrame(lines, columns=_COLUMNS).sort_values("year", kind="stable", ignore_index=True)
 
 
 def _pensioner(plan: Plan, batch: PensionerBatch) -> PensionerWorking:
-    bases = _bases(plan)
-    benefits: dict[str, dict[str, float]] = {}
+    bases, benefits, years = _bases(plan), dict[str, dict[str, float]](), dict[str, Any]()
     for piece in batch.pieces:
-        line = benefits.setdefault(piece.name, dict.fromkeys(("amount", *bases), 0.0))
-        at_death = piece.streams is not None and piece.streams["at_death"][0]
+        line = benefits.setdefault(piece.benefit.name, dict.fromkeys(("amount", *bases), 0.0))
+        at_death = piece.annuities is not None and piece.annuities["at_death"][0]
         line["amount"] = (
             (line["amount"] or piece.amounts[0]) if at_death else line["amount"] + piece.amounts[0]
         )
-        for name, basis in bases.items():
-            line[name] += batch.value_of(piece, basis)[0]
-    cells, lump_sums = batch.cells()
-    years: dict[str, Any] = {}
     for name, basis in bases.items():
+        chosen = batch.on(basis)
+        for piece in chosen.pieces:
+            benefits[piece.benefit.name][name] += piece.amounts[0] * chosen.prices(piece, basis)[0]
+        cells, lump_sums = chosen.cells()
         at_start, at_end = cells.payments(basis)[0] + lump_sums
         years |= {
             f"{name}_at_start": at_start,
@@ -196,10 +223,13 @@ def _pensioner(plan: Plan, batch: PensionerBatch) -> PensionerWorking:
     age = int(plan.census.ages(plan.valuation_date)[0])
     frame.insert(0, "year", frame.index)
     frame.insert(1, "age", age + frame.index)
-    if role := ROLE.get(batch.status):
-        start = int(cells.streams["start"].max(initial=0))
-        lives = [life("employee" if year < start else role, batch.setting.sex) for year in frame.index]
-        rates = death_rates(batch.setting.group.mortality, plan.valuation_date)
+    if role := ROLES.get(batch.status):
+        start, rates = int(batch.cells()[0].annuities["start"].max(initial=0)), batch.assumptions.death_rates
+        lives = [life("employee" if year < start else role, batch.sex) for year in frame.index]
         frame.insert(2, "death", rates[lives, age, np.minimum(frame["age"], rates.shape[2] - 1)])
-    table = pd.DataFrame.from_dict(benefits, orient="index").rename_axis("benefit").reset_index()
+    table = (
+        pd.DataFrame.from_dict(benefits, orient="index", columns=["amount", *bases])
+        .rename_axis("benefit")
+        .reset_index()
+    )
     return PensionerWorking(table[table["amount"] != 0], frame)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -19,30 +19,34 @@ from valuation.engine.accrual import (
     PRORATED_NEXT_YEAR,
     Accrual,
 )
+from valuation.engine.accumulated import AccumulatedBenefits, accumulated_benefits
 from valuation.engine.basis import HORIZON, Basis, Floats, Payments
 from valuation.engine.cohorts import Batch
 from valuation.engine.compiled import in_threads
-from valuation.engine.loops import arrays as a
+from valuation.engine.loops.arrays import ByBenefit, Values
 from valuation.engine.projection import Projection, project
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.model.members.census import STATUSES
 from valuation.model.plan import Plan
+from valuation.model.provisions.benefit import Benefit, Decrement, Kind
 
 # Each column of members.csv is one of the loop's, or the first less the second.
-_PARTS: dict[str, tuple[Accrual | int, ...]] = {
+_PARTS: dict[str, tuple[Accrual | str, ...]] = {
     "pvfb": (PROJECTED,),
-    "pvfs": (a.PVFS,),
-    "ean_aal": (PROJECTED, a.PVFNC),
-    "ean_nc": (a.EAN_NC,),
+    "pvfs": ("pvfs",),
+    "ean_aal": (PROJECTED, "pvfnc"),
+    "ean_nc": ("ean_nc",),
     "puc_aal": (PRORATED,),
     "puc_nc": (PRORATED_NEXT_YEAR, PRORATED),
     "tuc_aal": (ACCRUED,),
     "tuc_nc": (ACCRUED_NEXT_YEAR, ACCRUED),
-    "vbo": (a.VBO,),
+    "vbo": ("vbo",),
     "mvl": (ACCRUED,),
     "mv_delta_ab": (ACCRUED_NEXT_YEAR, ACCRUED),
-    "ean_rate": (a.EAN_RATE,),
+    "ean_rate": ("ean_rate",),
 }
+DECREMENTS = get_args(Decrement)
+BENEFIT_LINES = ("retirement", "vested_termination", "refunds", "disability", "death", "refunds_on_death")
 AT_MARKET = ("mvl", "mv_delta_ab")
 MEASURES = tuple(name for name in _PARTS if name != "ean_rate")
 METHOD_PREFIXES = {"entry_age_normal": "ean", "projected_unit_credit": "puc", "unit_credit": "tuc"}
@@ -87,21 +91,25 @@ class Valuation:
 
     @cached_property
     def by_group(self) -> Mapping[str, Totals]:
-        return self._by(self.plan.groups, attrgetter("setting.group_name"))
+        return self._by(self.plan.groups, attrgetter("assumptions.group_name"))
 
     @cached_property
     def by_tier(self) -> Mapping[str, Totals]:
-        return self._by(self.plan.tiers, attrgetter("setting.tier_name"))
+        return self._by(self.plan.tiers, attrgetter("assumptions.tier_name"))
 
     @cached_property
     def by_decrement(self) -> Mapping[str, Totals]:
         """The actives' values, by the exit that gives rise to each benefit."""
-        names = (name for name in MEASURES if name not in ("pvfs", "vbo"))
-        columns = {name: self._measure(name, attrgetter("by_decrement")) for name in names}
-        return {
-            decrement: {name: None if each is None else float(each[index]) for name, each in columns.items()}
-            for index, decrement in enumerate(a.DECREMENTS)
-        }
+        return self._by_benefit(DECREMENTS, attrgetter("decrement"))
+
+    @cached_property
+    def by_benefit(self) -> Mapping[str, Totals]:
+        """The same, with the refunds on withdrawal and on death apart from the other benefits of those exits."""
+        return self._by_benefit(BENEFIT_LINES, _line_of)
+
+    @cached_property
+    def accumulated_benefits(self) -> AccumulatedBenefits:
+        return accumulated_benefits(self.assumed)
 
     @cached_property
     def cash_flows(self) -> pd.DataFrame:
@@ -148,16 +156,31 @@ class Valuation:
             if name != "pvfs"
         }
 
-    def _measure(self, name: str, columns_of: Callable[[Projection], Floats]) -> Floats | None:
-        """One measure from its projection's columns, whether those are by member, batch or decrement."""
+    def _measure(self, name: str, columns_of: Callable[[Projection], Values | ByBenefit]) -> Floats | None:
+        """One measure from its projection's columns, whether those are by member, batch or benefit."""
         projection = self.market if name in AT_MARKET else self.assumed
         if projection is None:
             return None
         columns = columns_of(projection)
         value, *less = (
-            columns[projection.column(part) if isinstance(part, Accrual) else part] for part in _PARTS[name]
+            getattr(columns, part)
+            if isinstance(part, str)
+            else columns.benefits[projection.accruals.index(part)]
+            for part in _PARTS[name]
         )
         return value - less[0] if less else value
+
+    def _by_benefit(self, lines: Iterable[str], line_of: Callable[[Benefit], str]) -> dict[str, Totals]:
+        names = (name for name in MEASURES if name not in ("pvfs", "vbo"))
+        columns = {name: self._measure(name, attrgetter("by_benefit")) for name in names}
+        labels = np.array([line_of(benefit) for benefit in self.assumed.benefits], str)
+        return {
+            line: {
+                name: None if each is None else float(each[labels == line].sum())
+                for name, each in columns.items()
+            }
+            for line in lines
+        }
 
     @cached_property
     def _heads(self) -> Floats:
@@ -165,20 +188,19 @@ class Valuation:
         return np.array([weights.take(batch.rows).sum() for batch in self.assumed.cohorts.batches])
 
     def _summed(self, batches: NDArray[np.bool_]) -> dict[str, Any]:
-        def sums(projection: Projection) -> Floats:
-            return projection.by_batch[:, batches].sum(axis=1)
-
-        assumed = sums(self.assumed)
-        measures = {name: float(each) for name in MEASURES if (each := self._measure(name, sums)) is not None}
+        columns = {name: self._measure(name, attrgetter("by_batch")) for name in MEASURES}
+        measures = {name: float(each[batches].sum()) for name, each in columns.items() if each is not None}
+        assumed = self.assumed.by_batch
         # New hires' entry age liability is a difference of equals, and a ratio to its rounding would be absurd.
         noise = 1e-12 * measures["pvfb"]
         return {
             **dict.fromkeys(MEASURES),
             **{name: value if abs(value) > noise else 0.0 for name, value in measures.items()},
             "members": float(self._heads[batches].sum()),
-            "payroll": float(assumed[a.PAY]),
-            "expected_pay": float(assumed[a.EXPECTED_PAY]),
-            "expected_cost": float(assumed[a.EXPECTED_COST]),
+            "payroll": float(assumed.pay[batches].sum()),
+            "expected_pay": float(assumed.expected_pay[batches].sum()),
+            "expected_cost": float(assumed.expected_cost[batches].sum()),
+            "pv_member_contributions": float(assumed.pv_member_contributions[batches].sum()),
         }
 
     def _by(self, names: Iterable[str], label: Callable[[Batch], str]) -> dict[str, Totals]:
@@ -188,6 +210,15 @@ class Valuation:
             for name in names
             if name in labels
         }
+
+
+def _line_of(benefit: Benefit) -> str:
+    lines = {"withdrawal": ("vested_termination", "refunds"), "death": ("death", "refunds_on_death")}
+    return (
+        lines[benefit.decrement][benefit.kind == Kind.REFUND]
+        if benefit.decrement in lines
+        else benefit.decrement
+    )
 
 
 def value_plan(plan: Plan, threads: int | None = None) -> Valuation:

@@ -5,11 +5,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from valuation.engine.by_member import by_member, salary_increase
+from valuation.engine.made_up import made_up_actives
 from valuation.engine.valuation import Valuation
+from valuation.model.assumptions.method import Method
 from valuation.model.fiscal_year import anniversary
 from valuation.model.forecast.returns import check_known
 from valuation.model.forecast.settings import Entrant, NewHires
-from valuation.model.members.census import SEXES, STATUSES, Census
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems
 from valuation.model.section import refuse
@@ -58,34 +60,24 @@ def hired_in(plan: Plan, profile: pd.DataFrame, t: int, growth: float) -> Plan:
     for _ in range(t):
         day = anniversary(day)
     born = [date(day.year - age, day.month, min(day.day, 28)) for age in profile["age"]]
-    records = pd.DataFrame(
-        {
-            "id": [f"New hire {row + 1}" for row in range(len(profile))],
-            "status": pd.Categorical(["active"] * len(profile), STATUSES),
-            "sex": pd.Categorical(profile["sex"], SEXES),
-            "birth_date": np.array(born, "datetime64[s]"),
-            "service": 0.0,
-            "salary": profile["salary"] * (1 + growth) ** t,
-            "contribution_balance": 0.0,
-            "account_balance": 0.0,
-            "weight": profile["weight"],
-            "group": pd.Categorical(profile["group"], list(plan.groups)),
-            "tier": pd.Categorical(profile["tier"], list(plan.tiers)),
-            "file": pd.Categorical([KEY] * len(profile)),
-            "row": np.arange(1, len(profile) + 1),
-        }
+    census = made_up_actives(
+        plan,
+        id=[f"New hire {row + 1}" for row in range(len(profile))],
+        birth_date=np.array(born, "datetime64[s]"),
+        service=0.0,
+        salary=profile["salary"] * (1 + growth) ** t,
+        contribution_balance=0.0,
+        account_balance=0.0,
+        file=pd.Categorical([KEY] * len(profile)),
+        row=np.arange(1, len(profile) + 1),
+        **{name: profile[name] for name in ("sex", "weight", "group", "tier")},
     )
-    capped = {
-        name: tier.model_copy(update={"pay_cap": tier.pay_cap * (1 + tier.pay_cap_growth) ** t})
-        for name, tier in plan.tiers.items()
-        if tier.pay_cap
-    }
     return plan.model_copy(
         update={
             "valuation_date": day,
-            "census": Census(records),
-            "tiers": plan.tiers | capped,
-            "method": plan.method.model_copy(update={"salary_year": "coming"}),
+            "census": census,
+            "tiers": {name: tier.years_on(t) for name, tier in plan.tiers.items()},
+            "method": plan.method.with_salary_of(Method()),
         }
     )
 
@@ -97,7 +89,7 @@ def _actives(valuation: Valuation) -> pd.DataFrame:
     names = {
         column: census.records[column][rows].astype(str).to_numpy() for column in ("group", "tier", "sex")
     }
-    return pd.DataFrame(names).assign(
+    return pd.DataFrame(names, index=np.flatnonzero(rows)).assign(
         age=census.ages(plan.valuation_date)[rows],
         service=census.numbers("service")[rows],
         salary=valuation.assumed.pay[rows] / weight[rows],
@@ -124,16 +116,10 @@ def _recent(plan: Plan, hires: NewHires, actives: pd.DataFrame) -> pd.DataFrame:
         fault = f"No active member has less than {hires.recent_years:g} years of service."
         raise refuse(fault, "Raise recent_years, give a profile, or close the plan.", f"{KEY}.recent_years")
     years = np.floor(recent["service"] + 0.5).astype(int)
-    for (group, tier), members in recent.groupby(["group", "tier"]):
-        increases = plan.groups[group].in_tier(tier).salary_increase
-        assert increases is not None
-        for ago in range(1, years[members.index].max() + 1):
-            then = members[years[members.index] >= ago]
-            service = np.maximum(then["service"] - ago, 0).astype(int)
-            increase = increases.at(
-                sex=(then["sex"] == "M").astype(int), age=then["age"] - ago, service=service
-            )
-            recent.loc[then.index, "salary"] *= (1 + pay_growth(plan, hires)) / (1 + increase)
+    hired = plan.model_copy(update={"census": plan.census.select(recent.index.to_numpy())})
+    for ago in range(1, years.max() + 1):
+        increase = by_member(hired, salary_increase, "active", years_on=-ago)
+        recent["salary"] *= np.where(years >= ago, (1 + pay_growth(plan, hires)) / (1 + increase), 1.0)
     return recent.assign(age=(recent["age"] - years).clip(15, 79))
 
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from valuation.engine.provisions.increases import yearly_rates
 from valuation.forecast.liabilities import FutureService, Liabilities, accumulated
 from valuation.funding.smoothing import Amount
 from valuation.model.forecast.policy import ColaRule
@@ -88,7 +87,11 @@ def next_levels(
         return Levels(pay, pay)
 
     def average_cola(rise: Amount) -> Amount:
-        return sum(yearly_rates(rule, rise) * part[t] for rule, part in pensions.colas) / pensions.aal[t]
+        year = pensions.first_year + t
+        return (
+            sum(rule.rates(year, np.asarray(rise)) * part[t] for rule, part in pensions.colas)
+            / pensions.aal[t]
+        )
 
     earned = average_cola(inflation)
     granted = earned

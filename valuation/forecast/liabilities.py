@@ -10,7 +10,7 @@ import numpy as np
 
 from valuation.funding.smoothing import Amount
 from valuation.model.assumptions.curves import Floats
-from valuation.model.provisions.payment import Increase
+from valuation.model.provisions.increases import Increase
 
 SHIFTS = np.linspace(-0.15, 0.15, 61)
 """The parallel shifts of the curves, continuously compounded, at which the MVL is tabulated."""
@@ -27,6 +27,8 @@ class Pensions:
     payments_at_end: Floats
     colas: tuple[tuple[Increase, Floats], ...]
     """Each rule, with the part of `aal` that its increase applies to in each year."""
+    first_year: int
+    """The calendar year at t = 0, where the rules can rest on one."""
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from valuation.forecast.runoff import Runoff, run_off
 from valuation.funding.valuation import value_funding
 from valuation.funding.year import Standing
 from valuation.model import progress
+from valuation.model.dates import calendar_year
 from valuation.model.finance.assets import Smoothing
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS, Funding
 from valuation.model.forecast.settings import Forecast
@@ -139,6 +140,7 @@ def _liabilities(plan: Plan, total: Runoff, rate: float, market: Basis | None, r
             payments=flows["pensions_payments"],
             payments_at_end=flows["pensions_payments_at_end"],
             colas=tuple((tier.cola, total[f"cola {name}"]) for name, tier in plan.tiers.items() if tier.cola),
+            first_year=calendar_year(plan.valuation_date),
         ),
         future_service=future_service if plan.method.cost_method in SPREAD_GAIN_METHODS else None,
         cost_charged=charged,

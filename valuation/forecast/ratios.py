@@ -67,7 +67,7 @@ def _liabilities(ratios: Ratios, rate: float, growth: float, years: int) -> Liab
         in_payment = in_step(ratios.retiree_aal)
         colas = ((ratios.cola, in_payment),) if ratios.cola else ()
         mvl = in_step(ratios.mvl) * ratios.retiree_aal / max(ratios.abo or ratios.aal, ratios.retiree_aal)
-        pensions = Pensions(in_payment, mvl, payments, payments * timing, colas)
+        pensions = Pensions(in_payment, mvl, payments, payments * timing, colas, first_year=0)
     responds = ratios.mvl is not None and ratios.duration is not None
     return Liabilities(
         discount_rate=rate,

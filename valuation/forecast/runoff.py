@@ -11,10 +11,10 @@ import numpy as np
 from valuation.engine.accrual import PROJECTED, Accrual
 from valuation.engine.basis import HORIZON, Basis, Floats, Payments
 from valuation.engine.projection import Projection, project
-from valuation.engine.provisions.increases import yearly_rates
+from valuation.model.dates import calendar_year
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.model.plan import Plan
-from valuation.model.provisions.payment import Cola
+from valuation.model.provisions.cola import Cola
 
 Runoff = dict[str, Floats]
 """Amounts by name and t. The two that end in `by_term` have a second axis: the years from t until due."""
@@ -68,7 +68,7 @@ def _pensions(assumed: Projection, times: np.ndarray, value: Callable[[Payments]
     for name, by_start in assumed.pensions_by_start().items():
         paid += _summed(started, by_start)
         if name in plan.tiers and (cola := plan.tiers[name].cola):
-            rising[f"cola {name}"] = value(_rising(by_start, cola, plan.economy.inflation, times))
+            rising[f"cola {name}"] = value(_rising(by_start, cola, plan, times))
     return {
         "pensions_aal": value(paid),
         "pensions_payments": paid.total[times, times],
@@ -94,12 +94,18 @@ def _at_market(assumed: Projection, market: Basis, accrued: list[Accrual], times
     }
 
 
-def _rising(by_start: Payments, cola: Cola, inflation: float, times: np.ndarray) -> Payments:
+def _rising(by_start: Payments, cola: Cola, plan: Plan, times: np.ndarray) -> Payments:
     """The payments that year t's increase applies to: a simple one applies to the first amount alone."""
     starts = np.arange(HORIZON)
-    first_rise = np.where(starts == 0, 0, starts + cola.wait_years - 1)
+    # A wait that differs from one member to the next is not followed here.
+    wait = cola.wait_years if isinstance(cola.wait_years, int) else 1
+    first_rise = np.where(starts == 0, 0, starts + wait - 1)
     if not cola.compound:
-        level = 1 + yearly_rates(cola, np.array(inflation)) * np.maximum(starts - first_rise[:, None], 0)
+        rates = cola.rates(
+            calendar_year(plan.valuation_date) + starts, np.full(HORIZON, plan.economy.inflation)
+        )
+        granted = np.cumsum(rates) - rates
+        level = 1 + (granted - granted[np.minimum(first_rise[:, None], starts)])
         by_start = Payments(by_start.total / level, by_start.at_end / level)
     return _summed(first_rise <= times[:, None], by_start)
 

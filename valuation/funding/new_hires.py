@@ -25,6 +25,7 @@ def new_hire_rates(projection: Projection) -> tuple[float, float]:
     if not rows.size:
         return 0.0, 0.0
     tiers, rates = census.codes("tier")[rows], projection.ean_rate[rows]
+    own = projection.expected_contributions[rows] / projection.expected_pay[rows]
     joined = _tiers_joined(plan, np.flatnonzero(earning), rows)
     if (joined != tiers).any():
         records = census.select(rows).records.assign(tier=pd.Categorical.from_codes(joined, list(plan.tiers)))
@@ -33,8 +34,7 @@ def new_hire_rates(projection: Projection) -> tuple[float, float]:
             moved = project(
                 plan.model_copy(update={"census": Census(records)}), projection.basis, [PROJECTED]
             )
-            tiers, rates = joined, moved.ean_rate
-    own = np.array([tier.member_contribution for tier in plan.tiers.values()])[tiers]
+            rates, own = moved.ean_rate, moved.expected_contributions / np.maximum(moved.expected_pay, 0.01)
     pay = projection.expected_pay[rows]
     return float(np.average(np.nan_to_num(rates), weights=pay)), float(np.average(own, weights=pay))
 
@@ -49,7 +49,8 @@ def _tiers_joined(plan: Plan, actives: np.ndarray, rows: np.ndarray) -> np.ndarr
     by_rule = [
         at
         for at, tier in enumerate(plan.tiers.values())
-        if any(rule.hired_before is None and rule.on is None for rule in tier.includes)
+        if isinstance(tier.includes, list)
+        and any(rule.hired_before is None and rule.on is None for rule in tier.includes)
     ]
     joined = tiers[rows].astype(int)
     for group in np.unique(groups[rows]):

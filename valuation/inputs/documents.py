@@ -10,10 +10,12 @@ from typing import Any
 from valuation.inputs.source import Source
 from valuation.inputs.toml_file import read_toml
 from valuation.model.problems import InputError, Problem, Problems
+from valuation.model.provisions.pension import SHORTHAND
 
 Document = dict[str, Any]
 
 TAKE_FALSE = {"improvement"}
+DEEPEST_KEY = 30
 
 
 def read_extended(source: Source, extended_by: tuple[Path, ...] = ()) -> Document:
@@ -32,24 +34,36 @@ def read_extended(source: Source, extended_by: tuple[Path, ...] = ()) -> Documen
         raise InputError(Problem(str(file), "extends", "These plans extend each other.", "Break the circle."))
     inherited = read_extended(base, (*extended_by, file.resolve()))
     source.named.update({_seen_from(path, file.parent): path for path in base.named.values()})
-    return _merged(repointed(inherited, base.file.parent, file.parent), document)
+    return merged(repointed(inherited, base.file.parent, file.parent), document)
 
 
-def _merged(base: Document, changes: Document) -> Document:
-    merged = dict(base)
+def merged(base: Document, changes: Document, path: tuple[str, ...] = (), inherits: bool = False) -> Document:
+    """`path` is where both stand in the file. Within a tier or group that still `inherits` from another, `false` is
+    kept, since it may have that one's key to take out as well."""
+    inherits = inherits or (len(path) == 2 and "extends" in {**base, **changes})
+    whole = {key: value for key, value in base.items() if key not in _displaced(changes, path)}
     for key, value in changes.items():
-        old = merged.get(key)
+        old = whole.get(key)
         if key == "census" and isinstance(old, str) and isinstance(value, dict) and "files" not in value:
             old = {"file": old}
         # Another kind of thing has other keys, so nothing of the old one carries over.
         if isinstance(old, dict) and isinstance(value, dict):
-            same_kind = value.get("kind", old.get("kind")) == old.get("kind")
-            merged[key] = _merged(old, value) if same_kind else value
-        elif _removes(key, value, base):
-            del merged[key]
-        else:
-            merged[key] = value
-    return merged
+            same_kind = value.get("kind", old.get("kind")) == old.get("kind") and path != ("definitions",)
+            whole[key] = merged(old, value, (*path, key), inherits) if same_kind else value
+        elif _removes(key, value, whole) and not (inherits and key != "extends"):
+            del whole[key]
+        elif not (value is False and key in base and key not in whole):
+            whole[key] = value
+    return whole
+
+
+def _displaced(changes: Mapping[str, Any], path: tuple[str, ...]) -> set[str]:
+    """A pension is stated by a formula or by shorthand keys, and the later statement takes the other's place."""
+    shorthands = {(): set(SHORTHAND), ("disability",): {"minimum"}, ("disability", "duty"): {"minimum"}}
+    if path[:1] != ("tiers",) or len(path) < 2 or path[2:] not in shorthands:
+        return set()
+    given, shorthand = {key for key, value in changes.items() if value is not False}, shorthands[path[2:]]
+    return (shorthand if "pension" in given else {"pension"} if given & shorthand else set()) - given
 
 
 def _removes(key: str, value: Any, table: Document) -> bool:
@@ -103,9 +117,21 @@ def parse_grid(settings: Iterable[str]) -> dict[str, list[Any]]:
         text = setting.partition("=")[2]
         values = parse_value(f"[{text}]")
         if not isinstance(values, list):
-            values = [parse_value(part.strip()) for part in text.split(",") if part.strip()]
+            values = [parse_value(part.strip()) for part in _between_commas(text) if part.strip()]
         grid.setdefault(key, []).extend(values)
     return grid
+
+
+def _between_commas(text: str) -> list[str]:
+    """The commas inside a formula's brackets are its own."""
+    parts, depth = [""], 0
+    for letter in text:
+        depth += (letter in "([{") - (letter in ")]}")
+        if letter == "," and depth <= 0:
+            parts.append("")
+        else:
+            parts[-1] += letter
+    return parts
 
 
 def parse_value(text: str) -> Any:
@@ -122,6 +148,11 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
     problems = Problems()
     for path, value in overrides.items():
         *tables, key = (part.strip('"') for part in path.split("."))
+        if len(tables) >= DEEPEST_KEY:
+            problems.add(
+                "--set", f"{path[:60]}…", f"This key is more than {DEEPEST_KEY} tables deep.", "Correct it."
+            )
+            continue
         if tables[:1] == ["census"] and isinstance(document.get("census"), str):
             document["census"] = {"file": document["census"]}
         table: Any = document
@@ -129,7 +160,15 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
             table = table.setdefault(name, {}) if isinstance(table, dict) else None
         if not isinstance(table, dict):
             problems.add("--set", path, "Part of this path is a value, not a table.", "Set the whole value.")
-        elif _removes(key, value, table):
+            continue
+        inherits = (
+            tables[0] in ("tiers", "groups") and "extends" in document[tables[0]][tables[1]]
+            if tables[1:]
+            else False
+        )
+        for displaced in _displaced({key: value}, tuple(tables)) & table.keys():
+            del table[displaced]
+        if _removes(key, value, table) and not (inherits and key != "extends"):
             del table[key]
         else:
             table[key] = deepcopy(value)

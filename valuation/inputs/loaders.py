@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from valuation.inputs.formulas import FormulaReader
 from valuation.inputs.source import Source
 from valuation.model.problems import InputError
 from valuation.model.warnings.channel import InputWarning, collecting, pass_on
@@ -13,6 +14,7 @@ RATE_RANGES = {
     "increases": (-0.5, 0.5),
     "multipliers": (0.0, 0.2),
     "factors": (0.0, 100.0),
+    "figures": (-1e15, 1e15),
 }
 
 
@@ -23,12 +25,14 @@ class Loaders:
     source: Source
     load_prior: Callable[[Any, Source], Any] | None = None
     """Handed in, since last year's plan is read as this year's is."""
+    formulas: FormulaReader = field(default_factory=FormulaReader)
     loaded: dict[tuple[str, str], Any] = field(default_factory=dict)
     unplaced: dict[tuple[str, str], list[InputWarning]] = field(default_factory=dict)
     """Warnings that name no file, by the entry that raised them."""
 
     def __call__(self, kind: str, entry: Any) -> Any:
-        key = (kind, repr(entry))
+        # A formula is found again by its identity, so no two keys share one.
+        key = (kind, str(len(self.loaded)) if kind == "formula" else repr(entry))
         if key not in self.loaded:
             with collecting() as warnings:
                 try:
@@ -45,10 +49,17 @@ class Loaders:
     def _load(self, kind: str, entry: Any) -> Any:
         if kind == "path":
             return self.source.path(entry)
+        if kind == "formula":
+            return self.formulas.formula(*entry)
+        if kind == "number":
+            return self.formulas.number(entry)
+        if kind == "definitions":
+            return self.formulas.definitions(entry, lambda table: self._load("figures", table))
         if kind == "census":
             from valuation.inputs.census.load import load_census
 
-            return load_census(entry, self.source)
+            with self.formulas.naming_columns() as columns:
+                return load_census(entry, self.source, columns)
         if kind == "mortality":
             from valuation.inputs.mortality.load import load_mortality
 

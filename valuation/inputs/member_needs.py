@@ -8,9 +8,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from valuation.model.assumptions.group import Group
+from valuation.model.formulas import facts
+from valuation.model.formulas.evaluation import MOST_SERVICE
+from valuation.model.formulas.members import for_members
 from valuation.model.members.census import Census
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems, suggest
+from valuation.model.provisions.promise import scope_of
 from valuation.model.provisions.tier import Tier
 
 ROWS_NAMED = 8
@@ -61,13 +65,32 @@ def check_records(plan: Plan, census: Census, problems: Problems) -> None:
             unrated = here & np.isnan(census.numbers("cola_rate"))
             add_rows(problems, census, unrated, "cola_rate", fault, "Give the member's own rate.")
         rows = np.flatnonzero(here & census.has_status("deferred") & np.isnan(census.numbers("start_age")))
-        service = census.numbers("service")[rows]
-        soonest, latest = (
-            tier.unreduced_age(0, np.nan_to_num(service, nan=s)) for s in (120, tier.vesting_years)
-        )
         fault = f"It is empty, and this member's service gives no unreduced age in tiers.{name}."
-        unknown = rows[(soonest != latest) | (latest > 120)]
+        unknown = rows[_start_is_unknown(plan, name, census, rows)] if len(rows) else rows
         add_rows(problems, census, unknown, "start_age", fault, "Give the start_age, or correct the service.")
+
+
+def _start_is_unknown(plan: Plan, name: str, census: Census, rows: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """Without a record of service, it is known only if the least that is vested and the most give the same age."""
+    tier, unknown = plan.tiers[name], np.zeros(len(rows), bool)
+    service = census.numbers("service", rows)
+    least = tier.vesting_years if isinstance(tier.vesting_years, int | float) else 0.0
+    for code, (group_name, group) in enumerate(plan.groups.items()):
+        if (here := census.codes("group")[rows] == code).any():
+            start = tier.deferral.full_age(scope_of(group_name, name, group, tier, plan.method))
+            if start.uses & {"annuity", "inflation", "investment_return"}:
+                continue  # the engine says so, if it has no value
+            soonest, latest = (
+                for_members(
+                    census,
+                    rows[here],
+                    plan.valuation_date,
+                    {facts.AGE: 0, facts.SERVICE_TODAY: np.nan_to_num(service[here], nan=years)},
+                )(start)
+                for years in (MOST_SERVICE, least)
+            )
+            unknown[here] = soonest != latest
+    return unknown
 
 
 def add_rows(

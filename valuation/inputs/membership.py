@@ -10,10 +10,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from valuation.inputs.member_needs import add_rows, check_assumptions, check_records
+from valuation.model.formulas import facts
+from valuation.model.formulas.evaluation import Floats
+from valuation.model.formulas.formula import Formula
+from valuation.model.formulas.members import for_members
+from valuation.model.formulas.vocabulary import Use
 from valuation.model.members.census import DAY, Census, completed_months, years_until
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems, suggest
-from valuation.model.provisions.eligibility import Membership
+from valuation.model.provisions.membership import Membership
+from valuation.model.provisions.out_of_service import scope_of_record
+from valuation.model.provisions.promise import scope_of
 
 Mask = NDArray[np.bool_]
 
@@ -32,7 +39,7 @@ def place_members(plan: Plan, file: Path) -> Census:
             problems, census, no_group, "group", "It is empty.", f"Give one of: {', '.join(plan.groups)}."
         )
     if any(tier.includes for tier in plan.tiers.values()):
-        tiers[no_tier] = _tiers_by_rule(census.select(no_tier), plan, file, problems)
+        tiers[no_tier] = _tiers_by_rule(census.select(no_tier), groups[no_tier], plan, file, problems)
     elif len(plan.tiers) == 1:
         tiers[no_tier] = 0
     else:
@@ -73,18 +80,29 @@ def _positions(census: Census, column: str, known: list[str]) -> tuple[NDArray[n
     return np.array([*(_position(name, known) for name in names), -1], np.int16)[codes], codes < 0
 
 
-def _tiers_by_rule(census: Census, plan: Plan, file: Path, problems: Problems) -> NDArray[np.integer]:
-    def meets(rules: list[Membership]) -> Mask:
-        met = np.zeros(len(census), bool)
+def _tiers_by_rule(
+    census: Census, groups: NDArray[np.integer], plan: Plan, file: Path, problems: Problems
+) -> NDArray[np.integer]:
+    def meets(tier: str, key: str) -> Mask:
+        met, rules = np.zeros(len(census), bool), getattr(plan.tiers[tier], key)
+        if isinstance(rules, Formula):
+            values = _by_formula(rules, census, groups, plan, tier)
+            fault = f"tiers.{tier}.{key} has no value for this member: a column that it reads is empty."
+            add_rows(
+                problems, census, np.isnan(values) & ~undated, "tier", fault, "Fill it in, or give the tier."
+            )
+            return values > 0
         for rule in rules:
             met |= _meets(rule, census, plan.valuation_date)
         return met
 
     # A leaver's service does not say when it was earned.
     undated = np.isnat(census.dates("hire_date")) & ~census.has_status("active")
+    rules = [each for tier in plan.tiers.values() for each in (tier.includes, tier.excludes) if each]
+    undated &= any(not isinstance(each, Formula) or each.mentions("hire_date") for each in rules)
     fault = "It is empty, and the tiers' rules cannot place a member out of service who has no hire_date."
     add_rows(problems, census, undated, "tier", fault, "Give the tier or the hire_date.")
-    inside = np.array([meets(tier.includes) & ~meets(tier.excludes) for tier in plan.tiers.values()])
+    inside = np.array([meets(tier, "includes") & ~meets(tier, "excludes") for tier in plan.tiers])
     fault = f"No tier's rules include this member (tiers.*.includes in {file.name})."
     add_rows(
         problems, census, ~inside.any(axis=0) & ~undated, "tier", fault, "Widen a rule, or give the tier."
@@ -101,6 +119,18 @@ def _tiers_by_rule(census: Census, plan: Plan, file: Path, problems: Problems) -
                     "Narrow one of them, or add `excludes`.",
                 )
     return np.where((inside.sum(axis=0) == 1) & ~undated, inside.argmax(axis=0), -1)
+
+
+def _by_formula(rule: Formula, census: Census, groups: NDArray[np.integer], plan: Plan, tier: str) -> Floats:
+    values, economy = np.zeros(len(census)), plan.economy
+    known = {facts.INFLATION: economy.inflation, facts.INVESTMENT_RETURN: economy.investment_return}
+    for code, (name, group) in enumerate(plan.groups.items()):
+        scope = scope_of_record(
+            scope_of(name, tier, group, plan.tiers[tier], plan.method), plan.tiers[tier], ""
+        )
+        rows = np.flatnonzero(groups == code)
+        values[rows] = for_members(census, rows, plan.valuation_date, known)(scope.test(rule, Use.RECORD))
+    return values
 
 
 def _meets(rule: Membership, census: Census, today: date) -> Mask:

@@ -11,6 +11,8 @@ from pydantic import BaseModel, ValidationError
 
 from valuation import bundled
 from valuation.inputs.documents import overridden, read_extended
+from valuation.inputs.formulas import FormulaReader
+from valuation.inputs.inheritance import not_inherited, with_inherited
 from valuation.inputs.key_problems import key_problems, refuse_newer_format
 from valuation.inputs.loaded_warnings import loaded_warnings
 from valuation.inputs.loaders import Loaders
@@ -18,10 +20,11 @@ from valuation.inputs.membership import check_names, place_members
 from valuation.inputs.prior_year import read_prior
 from valuation.inputs.source import Source
 from valuation.inputs.stated_changes import with_granted_colas
+from valuation.model.assumptions.method import Economy
 from valuation.model.division import check_cost_groups
 from valuation.model.finance.year_checks import check_year
 from valuation.model.members.census import Census
-from valuation.model.plan import Economy, Origin, Plan, PriorValuation
+from valuation.model.plan import Origin, Plan, PriorValuation
 from valuation.model.problems import InputError, Problem, Problems, suggest
 from valuation.model.warnings.channel import collecting, pass_on
 
@@ -57,20 +60,21 @@ def read_plan(file: Path, census: Path | None = None, overrides: Mapping[str, An
 def _read_plan(file: Path, census: Path | None, overrides: Mapping[str, Any] | None) -> Plan:
     source = Source(file)
     document, overrides = plan_document(source, census, overrides)
-    loaders = Loaders(replace(source, valuation_date=stated_date(document)), load_prior)
+    whole = with_inherited(document, file)
+    loaders = Loaders(replace(source, valuation_date=stated_date(document)), load_prior, FormulaReader(whole))
     try:
-        plan = Plan.model_validate(document, context=loaders)
+        plan = Plan.model_validate(whole, context=loaders)
     except ValidationError as error:
-        problems = Problems(key_problems(error, Plan, document, file))
+        problems = Problems(not_inherited(key_problems(error, Plan, whole, file), document))
         for loaded in loaders.loaded.values():
             if isinstance(loaded, Census):
                 check_names(loaded, document, problems)
         raise InputError(_blame_overrides(problem, file, overrides) for problem in problems) from None
     pass_on(loaded_warnings(plan, loaders, file))
+    plan._origin = origin_of(source, document, overrides)
     plan = plan.model_copy(update={"census": place_members(plan, file)})
     plan = plan.model_copy(update={"census": with_granted_colas(plan, file)})
     check_cost_groups(plan, file)
-    plan._origin = origin_of(source, document, overrides)
     return plan
 
 

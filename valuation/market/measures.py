@@ -10,7 +10,9 @@ from valuation.market.position import Position, position_of
 from valuation.market.repricing import accrued_value
 from valuation.market.sensitivity import Sensitivity, measure_sensitivity
 from valuation.market.surplus import SurplusVolatility, surplus_volatility
+from valuation.model.formulas.search import entries
 from valuation.model.plan import Plan
+from valuation.model.provisions.increases import Increase
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,7 @@ def measure_market(valuation: Valuation) -> MarketMeasures | None:
 
 
 def has_caps_or_floors(plan: Plan) -> bool:
-    increases = [
-        each for tier in plan.tiers.values() for each in (tier.cola, tier.deferral and tier.deferral.increase)
-    ]
-    return any(each and (each.cap is not None or each.floor is not None) for each in increases)
+    return any(isinstance(each, Increase) and each.is_bounded for _, each in entries(plan.tiers))
 
 
 def cola_option_value(valuation: Valuation) -> float | None:

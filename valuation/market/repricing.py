@@ -15,7 +15,7 @@ _BUMP = 1e-5
 
 
 def accrued_value(projection: Projection, basis: Basis) -> float:
-    return basis.present_value(projection.payments(ACCRUED, basis=basis))
+    return projection.value_on(basis, ACCRUED)
 
 
 def amounts_due(projection: Projection) -> Floats:

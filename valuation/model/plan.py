@@ -10,10 +10,11 @@ from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 from valuation.library import located
 from valuation.model.assumptions.group import Group
 from valuation.model.assumptions.market import Market, MarketSettings
+from valuation.model.assumptions.method import Economy, Method
 from valuation.model.changes import YearsChanges
 from valuation.model.finance.assets import Assets
 from valuation.model.finance.cost_groups import CostGroups
-from valuation.model.finance.funding import CostMethod, Funding
+from valuation.model.finance.funding import Funding
 from valuation.model.finance.gasb import Gasb, Name
 from valuation.model.finance.prior_year import PriorYear
 from valuation.model.finance.year_checks import Finances, check_year
@@ -21,56 +22,18 @@ from valuation.model.forecast.settings import Forecast
 from valuation.model.key_classes import ASSUMPTION, BENEFIT, DATA, METHOD
 from valuation.model.members.census import Census
 from valuation.model.members.mapping import CensusMapping
+from valuation.model.provisions.definitions import Defined, Definitions
 from valuation.model.provisions.tier import Tier
 from valuation.model.published.figures import Published
 from valuation.model.rationale import Rationale
 from valuation.model.replication.settings import Replication
 from valuation.model.report import ReportSettings
-from valuation.model.section import Date, Loaded, Section, YearlyRate
+from valuation.model.section import Date, Loaded, Section
 from valuation.model.study import Study
 from valuation.model.warnings.accepted import Accepted
 from valuation.model.warnings.channel import InputWarning
 
 FORMAT = 1
-Timing = Literal["beginning", "middle", "end"]
-
-
-class Economy(Section):
-    investment_return: YearlyRate
-    inflation: YearlyRate
-    payroll_growth: YearlyRate | None = None
-    """The growth of total payroll, for funding and forecasts."""
-
-
-class Timings(Section):
-    """When in the year each decrement's exits happen."""
-
-    retirement: Timing = "middle"
-    withdrawal: Timing = "middle"
-    disability: Timing = "middle"
-    death: Timing = "middle"
-
-
-class Method(Section):
-    cost_method: CostMethod = "entry_age_normal"
-    """The one that the plan funds on. All are computed."""
-    entry_age_cost: Literal["level_percent", "level_dollar"] = "level_percent"
-    decrement_timing: Timing | Timings = "middle"
-    decrement_rates: Literal["probabilities", "independent"] = "probabilities"
-    payments: Literal["monthly", "monthly_in_arrears", "annual"] = "monthly"
-    salary_year: Annotated[Literal["coming", "past"], DATA] = "coming"
-    """The year that the census `salary` is for."""
-
-    @property
-    def timings(self) -> Timings:
-        if isinstance(self.decrement_timing, Timings):
-            return self.decrement_timing
-        return Timings(**dict.fromkeys(Timings.model_fields, self.decrement_timing))
-
-    @property
-    def pay_timing(self) -> float:
-        """How far into a year its pay is counted: 0 or ½."""
-        return 0.0 if all(timing == "beginning" for _, timing in self.timings) else 0.5
 
 
 @dataclass(frozen=True)
@@ -111,6 +74,9 @@ class PriorValuation(PriorYear):
 class Plan(Section):
     """A plan file."""
 
+    # It is first, since every other key may use it. A change in one is a change in the keys that do.
+    definitions: Annotated[Defined, DATA] = Field(default_factory=Definitions)
+    """Names for numbers, dates, tables, formulas and annuity factors, which any formula can use."""
     format: Annotated[Literal[1], DATA] = 1
     extends: Annotated[str | None, DATA] = None
     """A plan file whose keys hold wherever this one is silent."""

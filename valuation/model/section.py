@@ -61,8 +61,18 @@ def _date_not_number(value: Any) -> Any:
     return value
 
 
-Number = Annotated[float, Field(strict=True)]
-Count = Annotated[int, Field(strict=True, ge=0)]
+def is_formula(value: object) -> bool:
+    return isinstance(value, str) and value.lstrip().startswith("=")
+
+
+def _worked_out(value: Any, info: ValidationInfo) -> Any:
+    """Any number may be written as a formula of numbers."""
+    return info.context("number", value) if is_formula(value) and info.context else value
+
+
+Number = Annotated[float, Field(strict=True), BeforeValidator(_worked_out)]
+Whole = Annotated[int, Field(strict=True), BeforeValidator(_worked_out)]
+Count = Annotated[int, Field(strict=True, ge=0), BeforeValidator(_worked_out)]
 Flag = Annotated[bool, Field(strict=True)]
 Date = Annotated[date, BeforeValidator(_date_not_number)]
 Money = Annotated[Number, Field(ge=0, le=1e15)]

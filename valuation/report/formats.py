@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from valuation.model.words import listed as listed
+from valuation.model.words import long_date as long_date
+from valuation.model.words import percent as percent
+
 Value = float | str | date | None
 BLANK = "–"
 UNIT_NAMES = {1_000: "thousand", 1_000_000: "million", 1_000_000_000: "billion", 10**12: "trillion"}
@@ -85,17 +89,3 @@ def money(amount: float) -> str:
             sign, decimals = "−" if amount < 0 else "", 2 if size < 9.995 else 1
             return f"{sign}${size:,.{decimals}f} {UNIT_NAMES[unit]}"
     return DOLLARS(float(amount))
-
-
-def percent(rate: float) -> str:
-    """A stated rate with the decimals it needs: "7%", "2.125%"."""
-    return f"{round(rate * 100, 4) + 0.0:g}%".replace("-", "−")
-
-
-def long_date(day: date) -> str:
-    return f"{day:%B} {day.day}, {day.year}"
-
-
-def listed(words: list[str] | tuple[str, ...], joiner: str = "and") -> str:
-    """ "a, b and c"."""
-    return f"{', '.join(words[:-1])} {joiner} {words[-1]}" if len(words) > 1 else "".join(words)

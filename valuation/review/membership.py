@@ -81,7 +81,10 @@ def _empty(plan: Plan, column: str) -> list[str]:
 def _for_future_hires(plan: Plan, name: str) -> bool:
     if plan.forecast and plan.forecast.new_hires.tier == name:
         return True
-    days = [rule.hired_from for rule in plan.tiers[name].includes if not rule.hired_before]
+    includes = plan.tiers[name].includes
+    if not isinstance(includes, list):
+        return includes.mentions("hire_date")
+    days = [rule.hired_from for rule in includes if not rule.hired_before]
     if not days or None in days:
         return False
     open_for = -years_until(min(filter(None, days)), plan.valuation_date)

@@ -3,25 +3,27 @@
 import numpy as np
 import pandas as pd
 
-from valuation.engine.loops import arrays as a
-from valuation.engine.provisions.exits import END_SHARES, assumption_tables
-from valuation.engine.provisions.grid import MOST_SERVICE, SHAPE, Grid, service_fractions
-from valuation.engine.provisions.setting import Setting
+from valuation.engine.assumptions import Assumptions, placed
+from valuation.engine.faults import MEMBERS_TRACED, Faults, at_index
+from valuation.engine.valuation import DECREMENTS
 from valuation.model.assumptions.curves import Floats
 from valuation.model.assumptions.life_tables import LAST_AGE
+from valuation.model.assumptions.method import Method
+from valuation.model.formulas import facts
+from valuation.model.formulas.nodes import TOLERANCE
 from valuation.model.members.history import EXITS
-from valuation.model.plan import Method, Plan
-from valuation.model.problems import Problems
-from valuation.model.provisions.eligibility import SERVICE_TOLERANCE
+from valuation.model.plan import Plan
+from valuation.model.provisions.in_service import still_applies
 
-_READ = {
-    "separation": a.SEPARATION_RATE,
-    "withdrawal": a.WITHDRAWAL_RATE,
-    "may_retire": a.MAY_RETIRE,
-    "drop_share": a.DROP_SHARE,
-    "disability": a.DISABILITY_RATE,
-    "salary_increase": a.SALARY_INCREASE,
-}
+_READ = (
+    "retirement",
+    "withdrawal",
+    "may_retire",
+    "may_withdraw",
+    "drop_share",
+    "disability",
+    "salary_increase",
+)
 
 
 def with_assumed_rates(member_years: pd.DataFrame, plan: Plan) -> pd.DataFrame:
@@ -34,11 +36,9 @@ def with_assumed_rates(member_years: pd.DataFrame, plan: Plan) -> pd.DataFrame:
         death[rows] = groups[group].mortality.rates(role, these.sex, these.age, these.year)
     read = _read_tables(years, plan)
     may_retire, disability = read["may_retire"] > 0, read["disability"]
-    must_leave = (years.role == "employee") & (years.age >= a.FINAL_AGE)
-    retirement = np.where(must_leave, may_retire, read["separation"] - read["withdrawal"])
-    withdrawal = np.where(must_leave, ~may_retire, read["withdrawal"])
+    retirement, withdrawal = read["retirement"], read["withdrawal"]
     if plan.method.decrement_rates == "independent":
-        rates = dict(zip(a.DECREMENTS, (retirement, withdrawal, disability, death), strict=True))
+        rates = dict(zip(DECREMENTS, (retirement, withdrawal, disability, death), strict=True))
         retirement, withdrawal, disability, death = (
             _as_probability(name, rates, plan.method) for name in rates
         )
@@ -73,43 +73,53 @@ def is_forced(years: pd.DataFrame) -> pd.Series:
 
 
 def _read_tables(years: pd.DataFrame, plan: Plan) -> dict[str, Floats]:
-    read = {name: np.zeros(len(years)) for name in (*_READ, "may_withdraw")}
-    problems = Problems()
+    read = {name: np.zeros(len(years)) for name in _READ}
     active = np.flatnonzero(years.role == "employee")
     groups, tiers = list(plan.groups), list(plan.tiers)
-    # A census of past pay shows, from one year to the next, the increase of the year before.
-    lag = int(plan.method.salary_year == "past")
-    for (group, tier, sex), at in years.iloc[active].groupby(["group", "tier", "sex"]).indices.items():
-        setting, rows = Setting.of(plan, groups[group], tiers[tier], sex), active[at]
-        age, service = years.age.to_numpy()[rows], years.service.to_numpy()[rows] + SERVICE_TOLERANCE
-        column = 1 + np.minimum(service.astype(int), MOST_SERVICE)
-        fractions = service_fractions(setting.tier)
-        which = np.searchsorted(fractions, service % 1, side="right") - 1
-        for position in np.unique(which):
-            grid, here = Grid(setting, float(fractions[position])), which == position
-            tables = assumption_tables(grid)
-            wanted = {name: tables[at] for name, at in _READ.items()} | {"may_withdraw": grid.may_withdraw}
-            for name, table in wanted.items():
-                back = lag * (name == "salary_increase")
-                read[name][rows[here]] = np.broadcast_to(table, SHAPE)[age[here] - back, column[here] - back]
-            for gap in grid.gaps:
-                back = lag * (gap.when == "paid")
-                if (
-                    lacking := np.broadcast_to(gap.cells, SHAPE)[age[here] - back, column[here] - back]
-                ).any():
-                    first = years.iloc[rows[here][lacking.argmax()]]
-                    fault = (
-                        f"{gap.table.source} has no rate for member {first.id}, who was {first.age} with "
-                        f"{first.service:g} years of service in {first.year}."
-                    )
-                    problems.add(plan.origin.file, gap.key, fault, "Add the missing rows.")
-    problems.refuse_if_any()
+    for (group, tier), at in years.iloc[active].groupby(["group", "tier"]).indices.items():
+        with placed(plan, tiers[tier]):
+            assumptions = Assumptions.of(plan, "active", groups[group], tiers[tier])
+            for name, values in _read_rates(years.iloc[active[at]], assumptions).items():
+                read[name][active[at]] = values
+    return read
+
+
+def _read_rates(years: pd.DataFrame, assumptions: Assumptions) -> dict[str, Floats]:
+    scope, career = assumptions.promise.scope, assumptions.promise.career
+    assert career
+    wanted = vars(career.rates) | {
+        "may_retire": scope("may_retire"),
+        "may_withdraw": still_applies(scope, scope.group.withdrawal_until),
+    }
+    age, service, ago = (
+        years.age.to_numpy(),
+        years.service.to_numpy(),
+        assumptions.year - years.year.to_numpy(),
+    )
+    today = {
+        facts.MALE: years.sex.to_numpy(),
+        facts.AGE_TODAY: age + ago,
+        facts.SERVICE_TODAY: service + ago,
+        facts.BIRTH_DATE: assumptions.constants[facts.VALUATION_DATE] - age - ago,
+    }
+    faults, read = Faults(), {}
+    for name in _READ:
+        # A census of past pay shows, from one year to the next, the increase of the year before.
+        back = name == "salary_increase" and assumptions.method.salary_year == "past"
+        value = assumptions.evaluator(
+            today | {facts.AGE: age - back, facts.WHOLE_YEARS: np.floor(service + TOLERANCE) - back}
+        )
+        read[name] = value(wanted[name])
+        for index in np.flatnonzero(np.isnan(read[name]))[:MEMBERS_TRACED]:
+            faults.trace(assumptions, wanted[name], at_index(value, index), years.id.iloc[index])
+    if faults:
+        raise faults.refusal()
     return read
 
 
 def _as_probability(own: str, rates: dict[str, Floats], method: Method) -> Floats:
     """An independent rate in competition: earlier exits act first, and those timed alike share the year."""
-    when = {name: END_SHARES[timing] for name, timing in method.timings}
+    when = method.timings.end_shares
     earlier = np.prod([1 - rate * (when[name] < when[own]) for name, rate in rates.items()], axis=0)
     one, two, three = (rate * (when[name] == when[own]) for name, rate in rates.items() if name != own)
     singles, pairs = one + two + three, one * two + one * three + two * three

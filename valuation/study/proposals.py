@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from valuation.model.assumptions.curves import Floats
-from valuation.model.assumptions.group import Assumptions, Group
+from valuation.model.assumptions.group import Group, InService, SelectPeriod
 from valuation.model.assumptions.rates import AXES, RateTable
 from valuation.model.members.census import SEXES
 from valuation.study.ratios import MORTALITY, exit_ratios, pay_increases
@@ -147,14 +147,14 @@ def _changed(table: RateTable, change: RateTable, *, added: bool) -> RateTable:
 
 
 def _tables_of(assumption: str, group: Group) -> Iterator[tuple[KeyPath, RateTable]]:
-    holders: dict[KeyPath, Assumptions] = {(): group} | {
+    holders: dict[KeyPath, InService] = {(): group} | {
         ("tiers", name): own for name, own in group.tiers.items()
     }
     for prefix, holder in holders.items():
         for key in TABLES[assumption][0]:
             if isinstance(value := getattr(holder, key), RateTable):
                 yield (*prefix, key), value
-            elif value is not None:
+            elif isinstance(value, SelectPeriod) and isinstance(value.rates, RateTable):
                 yield (*prefix, key, "rates"), value.rates
 
 

@@ -1,11 +1,11 @@
 """What the career loop reads and writes.
 
-A *career* is all the actives of one group, tier and sex who have the same age and whole years of service, and
-so the same exits. Its *points* are the whole years from just before entry to the last exit: point 0 is the year
-before entry, point 1 is entry, and point `today` is the valuation date.
+A *career* is all the actives of one group, tier and sex who have the same age, whole years of service and rates, and
+so the same exits. It is followed by *duration*: 0 is the year before entry, 1 is entry, and `today` is the
+valuation date. A *row* holds one quantity at every duration.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,133 +13,230 @@ from numpy.typing import NDArray
 from valuation.engine.basis import Floats
 
 Integers = NDArray[np.int64]
+Records = NDArray[Any]
 
-FINAL_AGE = 80
-"""All who are still in service leave at this age."""
-POINTS = 96
+DURATIONS = 96
+NONE = -1
+"""In place of a row, where there is no such quantity."""
 
-# Ways of leaving service.
+# The ways of leaving service, in the order of the model's `Exit`.
 RETIREMENT, DROP_ENTRY, WITHDRAWAL, DISABILITY, DUTY_DISABILITY, DEATH, DUTY_DEATH = range(7)
-CAUSES = 7
-DECREMENTS = ("retirement", "withdrawal", "disability", "death")
-
-# The first tables of every grid.
-(
-    SALARY_INCREASE,
-    SEPARATION_RATE,  # retirement, DROP entry and withdrawal together
-    WITHDRAWAL_RATE,
-    MAY_RETIRE,
-    DROP_SHARE,
-    DISABILITY_RATE,
-    DUTY_DISABILITY_SHARE,
-    DUTY_DEATH_SHARE,
-) = range(8)
-
-# The first rows of every program: the facts of a member that benefits are worked out from, at each point.
-SERVICE, SERVICE_TODAY, AVERAGE_PAY, LAST_PAY, BALANCE, ACCOUNT, EARNED = range(7)
-FACTS = 7
-
-ADD, SUBTRACT, MULTIPLY, DIVIDE, GREATER, LESSER, EXCEEDS = range(7)
-
-# A view says how much of each benefit counts.
+EXITS = 7
+AT_START, AT_END = range(2)
+FROM_TODAY, FROM_ENTRY = range(2)
 PROJECTED, PRORATED, ACCRUED = range(3)
+LUMP_SUM, RUNS_DOWN = -1, -2
+"""In place of a payment's first annuity."""
 
-LUMP_SUM = -1
+
+def record_type(**fields: type) -> np.dtype:
+    """Plain Python reads a record's fields as the compiled code does."""
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
-class Provisions(NamedTuple):
-    """One tier under one group's assumptions, for one sex."""
+STEP = record_type(operator=int, out=int, left=int, right=int, third=int, low=float, high=float)
+"""One operation on rows. See steps.py."""
+READING = record_type(row=int, offset=int, by_sex=int, by_age=int, by_service=int)
+"""A row that is read from a table by sex, age and service, with the strides of those three."""
+OWN = record_type(row=int, column=int)
+"""A row that is a figure of the member's own."""
+PAY_AVERAGE = record_type(row=int, years=int, lag=int, until=int)
+ACCOUNT = record_type(row=int, credit=int, opening=int, interest=int)
+"""`credit` is a row, `opening` a column of the member's own figures, and `interest` one of the indices."""
+PAYMENT = record_type(
+    price=int,
+    start_age=int,
+    terms=int,
+    first_annuity=int,
+    annuities=int,
+    waits_as=int,
+    to_spouse=bool,
+    after_death=bool,
+)
+"""The first three are rows. Where the annuity's terms vary, `terms` picks one of `annuities` by its key."""
+AMOUNT = record_type(row=int, in_full=int)
+"""`in_full` is the row of the part that projected unit credit does not prorate."""
+BENEFIT = record_type(exits=int, share=int, amount=int, payment=int)
+CASH_REFUND = record_type(benefit=int, cover=int, years=int, guarantee=int, pension=int)
+"""The last three are rows. See cash_refunds.py."""
+COVER = record_type(role=int, offset=int)
+CAREER = record_type(age=int, service=int, since_entry=int, first=int, last=int)
+"""`service` is in completed years, and its members are those from `first` to just before `last`."""
+ACCRUAL = record_type(kind=int, year=int)
 
-    tables: Floats  # [table, age, 1 + completed service]; column 0 is for service below 0
-    operations: Integers  # [operation] -> operator, row out, left row, right row
-    table_rows: Integers  # [row filled from a table] -> row, table
-    amount_rows: Integers  # [amount] -> row
-    # [payout] -> row of its price, stream or LUMP_SUM, table of start ages or -1, to spouse, indexed, after death
-    payouts: Integers
-    benefits: Integers  # [benefit] -> causes as bits, decrement, table of weights, amount, payout
-    uses: NDArray[np.bool_]  # [fact]
-    end_shares: Floats  # [decrement]: the share of a year's exits that happen at its end
-    pay_cap: Floats  # [PAST + t]
-    balance_growth: Floats  # [years]: 1 with so many years' interest
-    account_growth: Floats
-    member_contribution: float
-    pay_credit_table: int
-    final_average_years: int
-    employee_life: int
-    spouse_life: int
-    spouse_older_by: int
-    pay_is_capped: bool
-    formulas_use_balances: bool
+
+class Rows(NamedTuple):
+    """Where the quantities that the loop knows by name are."""
+
+    service: int
+    exit_service: int
+    earned: int
+    salary_increase: int
+    retirement: int
+    drop_share: int
+    withdrawal: int
+    disability: int
+    duty_disability_share: int
+    duty_death_share: int
+    pay_cap: int
+    indexed_to_age: int
+    """The age up to which a leaver's pension follows inflation."""
+
+
+class Conventions(NamedTuple):
+    end_shares: tuple[float, float, float, float]
+    """The share of a year's retirements, withdrawals, disabilities and deaths that happen at its end."""
+    certain_exits_at_start: bool
     independent_rates: bool
     level_dollar: bool
-    salary_is_past: bool
+    salary_lag: float
+
+
+class Program(NamedTuple):
+    """What a tier promises to a group's actives. The steps are listed in the order in which they are run."""
+
+    tables: Floats
+    rows: Rows
+    conventions: Conventions
+    own_by_career: Records
+    rate_readings: Records
+    rate_steps: Records
+    readings: Records
+    career_steps: Records
+    payments: Records
+    annuity_keys: Floats
+    priced_steps: Records
+    own_by_member: Records
+    pay_averages: Records
+    accounts: Records  # the first is the contribution balance
+    member_steps: Records
+    amounts: Records
+    benefits: Records
+    cash_refunds: Records
+    covers: Records
+    most_service: int  # a column of the member's own figures, under a freeze
+    steps_read_accounts: bool
 
 
 class Pricing(NamedTuple):
-    """A basis, as it applies to one set of provisions."""
+    """A basis, as it applies to one program."""
 
     death_rates: Floats  # [life, age at the valuation date, age]
     discount: Floats  # [PAST + t]
     pay_discount: Floats
-    deferral_index: Floats  # [PAST + t]: growth of a deferred pension
-    annuities: Floats  # [age - youngest, stream, start age]: value at t = 0, for one alive at the start
+    indices: Floats  # [increase, PAST + t]: 1 at the valuation date
+    annuities: Floats  # [age - youngest, annuity, start age]: value at t = 0, for one alive at the start
     youngest: int
 
 
 class Members(NamedTuple):
-    """Actives in order of career."""
+    """Actives of one sex, in order of career."""
 
-    careers: Integers  # [career] -> age, completed service, years since entry, first member, last member + 1
+    sex: int
+    spouse_older_by: int
+    careers: Records
     service: Floats
     salary: Floats
-    balance: Floats  # NaN to build it up from entry
-    account: Floats
     weight: Floats
+    own: Floats  # [column, member]
     pay_history: Floats  # [member, years ago - 1]; NaN where unknown
 
 
+class Career(NamedTuple):
+    age: int
+    service: int
+    today: int
+    end: int  # one past the last duration at which anyone leaves
+
+
 class Request(NamedTuple):
-    views: Integers  # [view] -> kind, year that accruals run to. Accrued views come last, latest first.
+    accruals: Records  # accrued ones come last, latest first
     entry_age: bool
+    first_year_rows: Integers  # to be kept for each member, today and a year on
 
 
-# Rows of Results.members, before one for each view.
-PVFS, EAN_RATE, EAN_NC, PVFNC, VBO, PAY, EXPECTED_PAY, EXPECTED_COST, BALANCE_TODAY = range(9)
-MEMBER_COLUMNS = 9
-# Rows of Results.workforce.
-ACTIVES, PAYROLL, PAY_EARNED, NORMAL_COST, YEARS_WORKED = range(5)
+class Values(NamedTuple):
+    """By member, or summed. All are weighted but `ean_rate`."""
+
+    benefits: Floats  # [accrual, member]
+    pvfs: Floats
+    pvfnc: Floats
+    ean_nc: Floats
+    ean_rate: Floats
+    vbo: Floats
+    pay: Floats
+    expected_pay: Floats
+    expected_cost: Floats
+    expected_contributions: Floats
+    pv_member_contributions: Floats
+    contribution_balance: Floats
+
+
+class Workforce(NamedTuple):
+    """By year."""
+
+    actives: Floats
+    payroll: Floats
+    expected_pay: Floats
+    normal_cost: Floats
+    years_worked: Floats
+    member_contributions: Floats
+
+
+class ByBenefit(NamedTuple):
+    benefits: Floats  # [accrual, benefit]
+    pvfnc: Floats
+    ean_nc: Floats
 
 
 class Results(NamedTuple):
-    members: Floats  # [column, place in line]: weighted, but for the rate
-    first_place: int
-    cells: Floats  # [age - youngest, stream, start age, view]: pensions expected to start
-    lump_sums: Floats  # [view, start or end of year, year]
-    by_decrement: Floats  # [view, then PVFNC and normal cost; decrement]
-    workforce: Floats  # [row, year]
-
-
-# The two walks of a career.
-FROM_TODAY, FROM_ENTRY = range(2)
-# Rows of Workspace.career.
-PAY_SCALE, AVERAGE_SCALE, BALANCE_SCALE, PAY_CREDIT, AVERAGING, STAYING, EARNING = range(7)
-# Rows of Workspace.member.
-MEMBER_PAY, PAY_SUM, COST_SUM, SHARE, ONES = range(5)
+    members: Values
+    by_benefit: ByBenefit
+    workforce: Workforce
+    pensions: Floats  # [age - youngest, annuity, start age, accrual]: the amounts expected to start
+    lump_sums: Floats  # [accrual, start or end of year, year]
+    cash_refunds: Floats  # [accrual, year of the pension's start, year], paid at the year's end
+    indexed: (
+        Floats  # [accrual, t]: the value of the pensions whose indexing ends at t, less those where it begins
+    )
+    first_year_rows: Floats  # [row asked for, today or a year on, member]
+    first_year_exits: Floats  # [start or end of year, exit, member]
 
 
 class Workspace(NamedTuple):
-    """Scratch space, by point. After a walk it holds the last member's working, which `explain` shows."""
+    """Scratch space, by duration. After a walk it holds the last member's working, which `explain` shows."""
 
-    career: Floats  # [row, point]
-    rates: Floats  # [start or end of year, cause, point]
-    in_service: Floats  # [walk, point]
-    pay_value: Floats  # [walk, point]: value at t = 0 of 1 of that year's pay
-    leaving: Floats  # [walk, under this year's rates or last year's, benefit, point]: chance of taking it
-    weights: Floats  # [benefit, point]
-    carried: Floats  # [payout, point]: what starts, for 1 at exit
-    starts: Integers  # [payout, point]: the start age
-    worth: Floats  # [walk, amount, point]: value at t = 0 of 1 of that amount
-    vested_worth: Floats  # [amount]
-    rows: Floats  # [row of the program, point]
-    member: Floats  # [row, point]
-    sums: Floats  # [view, then PVFNC and normal cost; amount, point]: the career's members, weighted
+    rows: Floats
+    prices: Floats  # what steps look up that depends on the basis
+    end: Integers  # of the last career, alone
+    # The career's.
+    exit_rates: Floats  # [start or end of year, exit]
+    staying: Floats
+    earning: Floats  # the share of those in service at a year's start who earn its pay
+    pay_scale: Floats  # these three are for a census salary of 1
+    average_scales: Floats
+    account_scales: Floats
+    account_growth: Floats  # [account]: 1 at the valuation date, with interest
+    start_age: Integers  # [payment]
+    annuity: Integers  # [payment]
+    reaching_start: Floats  # [payment]: what starts, for 1 at the exit
+    in_service: Floats  # [walk]
+    pay_value: Floats  # [walk]: value at t = 0 of 1 of that year's pay
+    taking: Floats  # [walk, under this year's rates or last year's, benefit]: the chance of taking it
+    benefit_worth: Floats  # [walk, benefit]: value at t = 0 of 1 of it
+    amount_worth: Floats  # [walk, amount]: the same, over the benefits that share the amount
+    vested_worth: Floats  # [amount], today alone
+    # One member's.
+    pay: Floats
+    pay_to_date: Floats
+    prorated: Floats
+    ones: Floats
+    # Weighted sums over the career's members.
+    amount_sums: Floats  # [accrual, amount]
+    pvfnc_sums: Floats  # [amount]
+    ean_nc_sums: Floats
+    pay_sums: Floats
+    cost_sums: Floats
+    # Weighted sums over the members of one age, by [cover, start age, years of cover, accrual].
+    guarantee_sums: Floats
+    pension_sums: Floats

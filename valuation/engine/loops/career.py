@@ -1,239 +1,150 @@
 """What the members of a career share: when and how they leave, and what 1 of each benefit is then worth."""
 
-from typing import NamedTuple
+import math
+from typing import Any
 
-from valuation.engine.basis import PAST, Floats
+from valuation.engine.basis import PAST
 from valuation.engine.compiled import step
 from valuation.engine.loops import arrays as a
-from valuation.engine.loops.arrays import Pricing, Provisions, Workspace
-from valuation.engine.loops.streams import LAST_AGE
-
-
-class Career(NamedTuple):
-    age: int
-    service: int
-    today: int
-    end: int  # one past the last point at which anyone leaves
+from valuation.engine.loops.annuities import LAST_AGE, SURVIVORS
+from valuation.engine.loops.arrays import Career, Members, Pricing, Program, Records, Workspace
+from valuation.engine.loops.decrements import set_exit_rates
+from valuation.engine.loops.member import scale_pay, take_own_figures
+from valuation.engine.loops.steps import TOLERANCE, fill, times, work_out
+from valuation.model.provisions.decrements import FINAL_AGE
 
 
 @step
-def lay_out(
-    age: int, service: int, since_entry: int, provisions: Provisions, pricing: Pricing, work: Workspace
-) -> Career:
-    today = since_entry + 1
-    career = Career(age, service, today, today + max(a.FINAL_AGE - age, 0) + 1)
-    career = Career(age, service, today, _exit_rates(career, provisions, pricing, work))
-    _pay_scale(career, provisions, work)
-    for index in range(len(provisions.table_rows)):
-        row, table = provisions.table_rows[index, 0], provisions.table_rows[index, 1]
-        _read_along(career, provisions.tables[table], work.rows[row])
-    for payout in range(len(provisions.payouts)):
-        _price(payout, career, provisions, pricing, work)
-    for benefit in range(len(provisions.benefits)):
-        _read_along(career, provisions.tables[provisions.benefits[benefit, 2]], work.weights[benefit])
-    _vested_worth(career, provisions, work)
+def lay_out(alike: Any, members: Members, program: Program, pricing: Pricing, work: Workspace) -> Career:
+    today = alike.since_entry + 1
+    career = Career(alike.age, alike.service, today, today + max(FINAL_AGE - alike.age, 0) + 1)
+    take_own_figures(program.own_by_career, alike.first, career, members, work)
+    _read_tables(program.rate_readings, career, members, program, work)
+    work_out(program.rate_steps, 0, career.end, work.rows, program.tables, work.prices)
+    career = Career(alike.age, alike.service, today, set_exit_rates(career, members, program, pricing, work))
+    work.end[0] = career.end
+    _read_tables(program.readings, career, members, program, work)
+    work_out(program.career_steps, 0, career.end, work.rows, program.tables, work.prices)
+    for payment in range(len(program.payments)):
+        _price(payment, career, members, program, pricing, work)
+    work_out(program.priced_steps, 1, career.end, work.rows, program.tables, work.prices)
+    scale_pay(career, program, pricing, work)
+    _price_leaving_today(career, program, work)
     return career
 
 
 @step
-def _read(career: Career, table: Floats, point: int) -> float:
-    time = point - career.today
-    return table[max(career.age + time, 0), max(career.service + time + 1, 0)]
+def _read_tables(
+    readings: Records, career: Career, members: Members, program: Program, work: Workspace
+) -> None:
+    """A table's first column is for service below 0."""
+    age, column = career.age - career.today, career.service + 1 - career.today
+    for index in range(len(readings)):
+        this = readings[index]
+        row, table = work.rows[this.row], program.tables[this.offset + members.sex * this.by_sex :]
+        by_age, by_service = this.by_age, this.by_service
+        row[0] = table[max(age, 0) * by_age + max(column, 0) * by_service]
+        for duration in range(1, career.end):
+            row[duration] = table[(age + duration) * by_age + (column + duration) * by_service]
 
 
 @step
-def _read_along(career: Career, table: Floats, row: Floats) -> None:
-    for point in range(1, career.end):
-        row[point] = _read(career, table, point)
-
-
-@step
-def _pay_scale(career: Career, provisions: Provisions, work: Workspace) -> None:
-    """Pay at each point, for a census salary of 1."""
-    scale, increases = work.career[a.PAY_SCALE], provisions.tables[a.SALARY_INCREASE]
-    scale[0] = 1.0
-    for point in range(1, career.end):
-        scale[point] = scale[point - 1] * (1 + _read(career, increases, point - 1))
-        work.career[a.AVERAGING, point] = 1 / max(1, min(provisions.final_average_years, point - 1))
-    per_salary = 1 / scale[career.today - provisions.salary_is_past]
-    for point in range(career.end):
-        scale[point] *= per_salary
-    if provisions.uses[a.ACCOUNT]:
-        _read_along(career, provisions.tables[provisions.pay_credit_table], work.career[a.PAY_CREDIT])
-
-
-@step
-def _exit_rates(career: Career, provisions: Provisions, pricing: Pricing, work: Workspace) -> int:
-    """Each year's exits by cause, at its start and at its end. Returns where the career ends."""
-    tables, end_shares = provisions.tables, provisions.end_shares
-    death_rates = pricing.death_rates[provisions.employee_life, career.age]
-    for point in range(1, career.end):
-        age = max(career.age + point - career.today, 0)
-        retirement_end, withdrawal_end = end_shares[0], end_shares[1]
-        disability_end, death_end = end_shares[2], end_shares[3]
-        death = death_rates[age]
-        disability = _read(career, tables[a.DISABILITY_RATE], point)
-        if age < a.FINAL_AGE:
-            withdrawal = _read(career, tables[a.WITHDRAWAL_RATE], point)
-            retirement = _read(career, tables[a.SEPARATION_RATE], point) - withdrawal
-        else:
-            retirement = _read(career, tables[a.MAY_RETIRE], point)
-            withdrawal = 1 - retirement
-        if provisions.independent_rates:
-            rates = (retirement, withdrawal, disability, death)
-            retirement, withdrawal = _competing(0, rates, end_shares), _competing(1, rates, end_shares)
-            disability, death = _competing(2, rates, end_shares), _competing(3, rates, end_shares)
-        disability = min(disability, 1 - death)
-        retirement = min(retirement, 1 - death - disability)
-        withdrawal = min(withdrawal, 1 - death - disability - retirement)
-        staying = 1 - death - disability - retirement - withdrawal
-        if staying <= 1e-12:
-            # Nobody sees the year out, so only an exit that is set at its end waits for that.
-            staying, waits = 0.0, age < a.FINAL_AGE
-            retirement_end = 1.0 if waits and retirement_end == 1 else 0.0
-            withdrawal_end = 1.0 if waits and withdrawal_end == 1 else 0.0
-            disability_end = 1.0 if waits and disability_end == 1 else 0.0
-            death_end = 1.0 if waits and death_end == 1 else 0.0
-        to_drop = _read(career, tables[a.DROP_SHARE], point)
-        duty_disability = _read(career, tables[a.DUTY_DISABILITY_SHARE], point)
-        duty_death = _read(career, tables[a.DUTY_DEATH_SHARE], point)
-        _set(work, point, a.RETIREMENT, retirement * (1 - to_drop), retirement_end)
-        _set(work, point, a.DROP_ENTRY, retirement * to_drop, retirement_end)
-        _set(work, point, a.WITHDRAWAL, withdrawal, withdrawal_end)
-        _set(work, point, a.DISABILITY, disability * (1 - duty_disability), disability_end)
-        _set(work, point, a.DUTY_DISABILITY, disability * duty_disability, disability_end)
-        _set(work, point, a.DEATH, death * (1 - duty_death), death_end)
-        _set(work, point, a.DUTY_DEATH, death * duty_death, death_end)
-        leaving_at_end = retirement * retirement_end + withdrawal * withdrawal_end
-        leaving_at_end += disability * disability_end + death * death_end
-        work.career[a.STAYING, point] = staying
-        work.career[a.EARNING, point] = staying + leaving_at_end
-        if staying == 0 and point >= career.today:
-            if leaving_at_end == 0:
-                return point + 1
-            for cause in range(a.CAUSES):
-                _set(work, point + 1, cause, 0.0, 0.0)
-            work.career[a.STAYING, point + 1] = work.career[a.EARNING, point + 1] = 0.0
-            return point + 2
-    return career.end
-
-
-@step
-def _set(work: Workspace, point: int, cause: int, rate: float, end_share: float) -> None:
-    work.rates[0, cause, point] = rate * (1 - end_share)
-    work.rates[1, cause, point] = rate * end_share
-
-
-@step
-def _competing(own: int, rates: tuple[float, float, float, float], when: Floats) -> float:
-    """An independent rate as a probability. Earlier exits act first; those timed alike spread evenly over the year."""
-    before, singles, pairs, triples = 1.0, 0.0, 0.0, 0.0
-    for other in range(len(rates)):
-        if when[other] < when[own]:
-            before *= 1 - rates[other]
-        elif when[other] == when[own] and other != own:
-            triples += pairs * rates[other]
-            pairs += singles * rates[other]
-            singles += rates[other]
-    return rates[own] * before * (1 - singles / 2 + pairs / 3 - triples / 4)
-
-
-@step
-def _price(payout: int, career: Career, provisions: Provisions, pricing: Pricing, work: Workspace) -> None:
-    """The value at t = 0 of 1 of a benefit that arises at each point."""
-    terms = provisions.payouts[payout]
-    prices = work.rows[terms[0]]
-    stream = terms[1]
-    start_table = terms[2]
-    to_spouse = terms[3]
-    indexed = terms[4]
-    alive_at_exit = 1.0 - terms[5]
-    if stream == a.LUMP_SUM:
-        for point in range(1, career.end):
-            prices[point] = pricing.discount[PAST + point - career.today]
+def _price(
+    payment: int, career: Career, members: Members, program: Program, pricing: Pricing, work: Workspace
+) -> None:
+    """The value at t = 0 of 1 of a benefit that arises at each duration."""
+    terms = program.payments[payment]
+    prices = work.rows[terms.price]
+    if terms.first_annuity == a.LUMP_SUM:
+        for duration in range(1, career.end):
+            prices[duration] = pricing.discount[PAST + duration - career.today]
         return
-    annuities = pricing.annuities[career.age - pricing.youngest, stream]
-    death_rates = pricing.death_rates[provisions.employee_life, career.age]
-    spouse_age = min(max(career.age + provisions.spouse_older_by, 0), LAST_AGE)
-    spouse_rates = pricing.death_rates[provisions.spouse_life, spouse_age]
+    annuities = pricing.annuities[career.age - pricing.youngest]
+    death_rates = pricing.death_rates[2 * terms.waits_as + members.sex, career.age]
+    spouse_age = min(max(career.age + members.spouse_older_by, 0), LAST_AGE)
+    spouse_rates = pricing.death_rates[SURVIVORS + 1 - members.sex, spouse_age]
+    start_row, to_spouse, annuity = terms.start_age, terms.to_spouse, terms.first_annuity
     reached, later_start, alive, spouse_alive = 0, -1, 1.0, 1.0
     # Backwards, so that survival to the same start age grows by a year at a time.
-    for point in range(career.end - 1, 0, -1):
-        age = career.age + point - career.today
-        start = (
-            age if start_table < 0 else max(age, int(_read(career, provisions.tables[start_table], point)))
-        )
+    for duration in range(career.end - 1, 0, -1):
+        age = start = career.age + duration - career.today
+        stated = 0.0 if start_row == a.NONE else work.rows[start_row, duration]
+        if stated > age:
+            start = int(min(stated + TOLERANCE, LAST_AGE))
         if start != later_start:
-            reached, later_start, alive, spouse_alive = start, start, alive_at_exit, 1.0
+            reached, later_start, alive, spouse_alive = start, start, 1.0 - terms.after_death, 1.0
         while reached > age:
             reached -= 1
             alive *= 1 - death_rates[reached]
             if to_spouse:
                 spouse_alive *= 1 - spouse_rates[min(max(reached + spouse_age - career.age, 0), LAST_AGE)]
-        carried = (1 - alive) * spouse_alive if to_spouse else alive
-        if indexed:
-            carried *= (
-                pricing.deferral_index[PAST + start - career.age]
-                / pricing.deferral_index[PAST + age - career.age]
-            )
-        work.starts[payout, point] = start
-        work.carried[payout, point] = carried
-        prices[point] = carried * annuities[start]
+        reaching = (1 - alive) * spouse_alive if to_spouse else alive
+        if terms.terms != a.NONE:
+            annuity = _annuity_with(work.rows[terms.terms, duration], terms, program)
+            stated += work.rows[terms.terms, duration]
+        work.start_age[payment, duration] = start
+        work.annuity[payment, duration] = annuity
+        work.reaching_start[payment, duration] = reaching
+        price = reaching if annuity == a.RUNS_DOWN else reaching * annuities[annuity, start]
+        prices[duration] = price if stated == stated else math.nan
 
 
 @step
-def _vested_worth(career: Career, provisions: Provisions, work: Workspace) -> None:
+def _annuity_with(key: float, terms: Any, program: Program) -> int:
+    nearest = terms.first_annuity
+    for annuity in range(terms.first_annuity + 1, terms.first_annuity + terms.annuities):
+        if abs(program.annuity_keys[annuity] - key) < abs(program.annuity_keys[nearest] - key):
+            nearest = annuity
+    return nearest
+
+
+@step
+def _price_leaving_today(career: Career, program: Program, work: Workspace) -> None:
     """What 1 of each amount is worth to a member who retires or withdraws today."""
-    for amount in range(len(work.vested_worth)):
-        work.vested_worth[amount] = 0.0
-    for benefit in range(len(provisions.benefits)):
-        terms = provisions.benefits[benefit]
-        if terms[0] >> a.RETIREMENT & 1:
-            price = work.rows[provisions.payouts[terms[4], 0], career.today]
-            work.vested_worth[terms[3]] += work.weights[benefit, career.today] * price
+    fill(work.vested_worth, 0.0)
+    for index in range(len(program.benefits)):
+        benefit = program.benefits[index]
+        if benefit.exits >> a.RETIREMENT & 1:
+            price = work.rows[program.payments[benefit.payment].price, career.today]
+            work.vested_worth[benefit.amount] += times(work.rows[benefit.share, career.today], price)
 
 
 @step
-def leave_service(
-    walk: int, career: Career, provisions: Provisions, pricing: Pricing, work: Workspace
-) -> None:
+def leave_service(walk: int, career: Career, program: Program, pricing: Pricing, work: Workspace) -> None:
     """Follow 1 member from today or from entry: who is left, who takes each benefit, and what that is worth."""
     first, end = career.today if walk == a.FROM_TODAY else 1, career.end
-    in_service = work.in_service[walk]
     remaining = 1.0
-    for point in range(first, end):
-        in_service[point] = remaining
-        earning = remaining * work.career[a.EARNING, point]
-        work.pay_value[walk, point] = earning * pricing.pay_discount[PAST + point - career.today]
-        remaining *= work.career[a.STAYING, point]
-    for amount in range(len(provisions.amount_rows)):
-        clear(work.worth[walk, amount, first:end])
-    for benefit in range(len(provisions.benefits)):
-        terms = provisions.benefits[benefit]
-        at_start = work.leaving[walk, 0, benefit, first:end]
-        at_end = work.leaving[walk, 1, benefit, first:end]
-        clear(at_start)
-        clear(at_end)
-        for cause in range(a.CAUSES):
-            if terms[0] >> cause & 1:
-                add_products(at_start, in_service[first:end], work.rates[0, cause, first:end])
-                add_products(at_end[1:], in_service[first:end], work.rates[1, cause, first:end])
-        weights, worth = work.weights[benefit, first:end], work.worth[walk, terms[3], first:end]
-        prices = work.rows[provisions.payouts[terms[4], 0], first:end]
-        for point in range(end - first):
-            at_start[point] *= weights[point]
-            at_end[point] *= weights[point]
-        for point in range(end - first):
-            worth[point] += (at_start[point] + at_end[point]) * prices[point]
+    for duration in range(first, end):
+        work.in_service[walk, duration] = remaining
+        earning = times(remaining, work.earning[duration])
+        work.pay_value[walk, duration] = earning * pricing.pay_discount[PAST + duration - career.today]
+        remaining = times(remaining, work.staying[duration])
+    for amount in range(len(program.amounts)):
+        fill(work.amount_worth[walk, amount, first:end], 0.0)
+    in_service = work.in_service[walk, first:end]
+    for index in range(len(program.benefits)):
+        benefit = program.benefits[index]
+        at_start = work.taking[walk, a.AT_START, index, first:end]
+        at_end = work.taking[walk, a.AT_END, index, first:end]
+        fill(at_start, 0.0)
+        fill(at_end, 0.0)
+        for cause in range(a.EXITS):
+            if benefit.exits >> cause & 1:
+                _add_exits(at_start, in_service, work.exit_rates[a.AT_START, cause, first:end])
+                _add_exits(at_end[1:], in_service, work.exit_rates[a.AT_END, cause, first:end])
+        shares = work.rows[benefit.share, first:end]
+        prices = work.rows[program.payments[benefit.payment].price, first:end]
+        worth = work.benefit_worth[walk, index, first:end]
+        amount_worth = work.amount_worth[walk, benefit.amount, first:end]
+        for at in range(end - first):
+            at_start[at] = times(at_start[at], shares[at])
+            at_end[at] = times(at_end[at], shares[at])
+        for at in range(end - first):
+            worth[at] = times(at_start[at] + at_end[at], prices[at])
+            amount_worth[at] += worth[at]
 
 
 @step
-def clear(row: Floats) -> None:
-    for point in range(len(row)):
-        row[point] = 0.0
-
-
-@step
-def add_products(total: Floats, left: Floats, right: Floats) -> None:
-    for point in range(len(total)):
-        total[point] += left[point] * right[point]
+def _add_exits(leaving: Any, in_service: Any, rates: Any) -> None:
+    for at in range(len(leaving)):
+        leaving[at] += times(in_service[at], rates[at])

@@ -1,180 +1,165 @@
-"""One member's pay, balances and benefit amounts along a career."""
+"""One member's service, pay and accounts along a career."""
 
 import math
+from typing import Any
 
 from valuation.engine.basis import PAST, Floats
-from valuation.engine.compiled import step
+from valuation.engine.compiled import shared_step, step
 from valuation.engine.loops import arrays as a
-from valuation.engine.loops.arrays import Members, Provisions, Workspace
-from valuation.engine.loops.career import Career
+from valuation.engine.loops.arrays import Career, Members, Pricing, Program, Records, Workspace
+from valuation.engine.loops.steps import fill
 
 
 @step
-def scale_career(career: Career, provisions: Provisions, work: Workspace) -> None:
-    """Average pay and the balance for a salary of 1. Without a pay cap, every member's are multiples of these."""
-    scales = work.career
-    _average_pay(scales[a.PAY_SCALE], scales[a.AVERAGE_SCALE], career, provisions, work)
-    _build_balance(scales[a.PAY_SCALE], scales[a.BALANCE_SCALE], career, provisions)
+def take_own_figures(
+    figures: Records, member: int, career: Career, members: Members, work: Workspace
+) -> None:
+    for index in range(len(figures)):
+        fill(work.rows[figures[index].row, : career.end], members.own[figures[index].column, member])
+
+
+@step
+def scale_pay(career: Career, program: Program, pricing: Pricing, work: Workspace) -> None:
+    """Pay, its averages and the accounts, for a census salary of 1. Without a cap, each member's are multiples."""
+    scale, increases, today = work.pay_scale, work.rows[program.rows.salary_increase], career.today
+    scale[today] = 1.0
+    if program.conventions.salary_lag:
+        scale[today] += program.conventions.salary_lag * increases[today - 1]
+    for duration in range(today - 1, -1, -1):
+        scale[duration] = scale[duration + 1] / (1 + increases[duration])
+    for duration in range(today + 1, career.end):
+        scale[duration] = scale[duration - 1] * (1 + increases[duration - 1])
+    for index in range(len(program.pay_averages)):
+        _average_pay(program.pay_averages[index], scale, work.average_scales[index], career, work.pay_to_date)
+    for index in range(len(program.accounts)):
+        account, growth = program.accounts[index], work.account_growth[index]
+        for duration in range(career.end):
+            growth[duration] = pricing.indices[account.interest, PAST + duration - today]
+        _accumulate(work.rows[account.credit], scale, growth, work.account_scales[index], career.end)
 
 
 @step
 def replay_from_entry(
-    member: int, career: Career, members: Members, provisions: Provisions, work: Workspace
+    member: int, career: Career, members: Members, program: Program, work: Workspace
 ) -> None:
-    """The member's facts at every point, as today's assumptions would have made them."""
-    end, rows, scales = career.end, work.rows, work.career
-    pay, salary = work.member[a.MEMBER_PAY], members.salary[member]
+    """The member's service, pay and accounts at every duration, as today's assumptions would have made them."""
+    end, rows, named = career.end, work.rows, program.rows
+    pay, salary, service = work.pay, members.salary[member], rows[named.service]
     service_before_entry = members.service[member] - career.today
-    for point in range(end):
-        pay[point] = salary * scales[a.PAY_SCALE, point]
-        rows[a.SERVICE, point] = max(service_before_entry + point, 0.0)
-    if provisions.pay_is_capped:
-        cap = provisions.pay_cap[PAST - career.today :]
-        for point in range(end):
-            pay[point] = min(pay[point], cap[point])
-        _average_pay(pay, rows[a.AVERAGE_PAY], career, provisions, work)
-        _build_balance(pay, rows[a.BALANCE], career, provisions)
+    for duration in range(end):
+        pay[duration] = salary * work.pay_scale[duration]
+        service[duration] = max(service_before_entry + duration, 0.0)
+    if named.pay_cap != a.NONE:
+        for duration in range(end):
+            pay[duration] = _capped(pay[duration], rows[named.pay_cap, duration])
+        _average_members_pay(career, program, work)
+        for index in range(len(program.accounts)):
+            account = program.accounts[index]
+            _accumulate(rows[account.credit], pay, work.account_growth[index], rows[account.row], end)
     else:
-        for point in range(end):
-            rows[a.AVERAGE_PAY, point] = salary * scales[a.AVERAGE_SCALE, point]
-            rows[a.BALANCE, point] = salary * scales[a.BALANCE_SCALE, point]
-    if provisions.uses[a.SERVICE_TODAY]:
-        _fill(rows[a.SERVICE_TODAY, :end], members.service[member])
-    if provisions.uses[a.EARNED]:
-        _fill(rows[a.EARNED, :end], 1.0)
-    if provisions.uses[a.LAST_PAY]:
-        _last_pay(career, work)
-    if provisions.uses[a.ACCOUNT]:
-        _build_account(career, provisions, work)
+        for index in range(len(program.pay_averages)):
+            _multiply(work.average_scales[index], salary, rows[program.pay_averages[index].row, :end])
+        for index in range(len(program.accounts)):
+            _multiply(work.account_scales[index], salary, rows[program.accounts[index].row, :end])
+    if named.exit_service != a.NONE:
+        _multiply(service, 1.0, rows[named.exit_service, :end])
+    if named.earned != a.NONE:
+        fill(rows[named.earned, :end], 1.0)
+    take_own_figures(program.own_by_member, member, career, members, work)
 
 
 @step
 def take_census_facts(
-    member: int, career: Career, members: Members, provisions: Provisions, work: Workspace
+    member: int, career: Career, members: Members, program: Program, work: Workspace
 ) -> None:
     """From today on, put the census's balances and past pay in the place of the replayed ones."""
-    today, end, rows = career.today, career.end, work.rows
-    if not math.isnan(members.balance[member]):
-        _restart(rows[a.BALANCE, today:end], members.balance[member], provisions.balance_growth)
-    if provisions.uses[a.ACCOUNT] and not math.isnan(members.account[member]):
-        _restart(rows[a.ACCOUNT, today:end], members.account[member], provisions.account_growth)
+    today, end = career.today, career.end
+    for index in range(len(program.accounts)):
+        account = program.accounts[index]
+        actual = members.own[account.opening, member]
+        if not math.isnan(actual):
+            balances, growth = work.rows[account.row, today:end], work.account_growth[index, today:end]
+            difference = actual - balances[0]
+            for year in range(len(balances)):
+                balances[year] += difference * growth[year]
+            balances[0] = actual
     if members.pay_history.shape[1]:
-        pay = work.member[a.MEMBER_PAY]
         for ago in range(1, min(members.pay_history.shape[1], today) + 1):
             actual = members.pay_history[member, ago - 1]
             if not math.isnan(actual):
-                pay[today - ago] = min(actual, provisions.pay_cap[PAST - ago])
-        _average_pay(pay, rows[a.AVERAGE_PAY], career, provisions, work)
-        _last_pay(career, work)
+                cap = (
+                    math.inf
+                    if program.rows.pay_cap == a.NONE
+                    else work.rows[program.rows.pay_cap, today - ago]
+                )
+                work.pay[today - ago] = _capped(actual, cap)
+        _average_members_pay(career, program, work)
 
 
 @step
-def _average_pay(
-    pay: Floats, average: Floats, career: Career, provisions: Provisions, work: Workspace
-) -> None:
-    years, averaging = provisions.final_average_years, work.career[a.AVERAGING]
-    average[1] = pay[0]
-    total = 0.0
-    for point in range(2, career.end):
-        total += pay[point - 1] - (pay[point - 1 - years] if point - 1 - years >= 1 else 0.0)
-        average[point] = total * averaging[point]
+def _capped(pay: float, cap: float) -> float:
+    return pay if (pay < cap) | (pay != pay) else cap
 
 
 @step
-def _last_pay(career: Career, work: Workspace) -> None:
-    for point in range(1, career.end):
-        work.rows[a.LAST_PAY, point] = work.member[a.MEMBER_PAY, point - 1]
+def _multiply(row: Floats, factor: float, out: Floats) -> None:
+    for at in range(len(out)):
+        out[at] = factor * row[at]
 
 
 @step
-def _build_balance(pay: Floats, balances: Floats, career: Career, provisions: Provisions) -> None:
-    growth = provisions.balance_growth[1]
-    balances[1] = 0.0
-    for point in range(1, career.end - 1):
-        balances[point + 1] = (balances[point] + provisions.member_contribution * pay[point]) * growth
+def _average_members_pay(career: Career, program: Program, work: Workspace) -> None:
+    for index in range(len(program.pay_averages)):
+        terms = program.pay_averages[index]
+        _average_pay(terms, work.pay, work.rows[terms.row], career, work.pay_to_date)
+
+
+@shared_step
+def _average_pay(terms: Any, pay: Floats, average: Floats, career: Career, to_date: Floats) -> None:
+    """Over the years since entry, if those are fewer. Until one has passed, it is the pay of the year before."""
+    years, lag, latest = terms.years, terms.lag, career.today + terms.until - max(terms.lag, 0)
+    to_date[1] = 0.0
+    for duration in range(1, career.end):
+        to_date[duration + 1] = to_date[duration] + pay[duration]
+    for duration in range(career.end):
+        after = min(duration - lag, latest)
+        first = max(after - years, 1)
+        average[duration] = (to_date[after] - to_date[first]) / (after - first) if after > 1 else pay[0]
+
+
+@shared_step
+def _accumulate(credit: Floats, pay: Floats, growth: Floats, balances: Floats, end: int) -> None:
+    """From 0 at entry. Each year's credit earns that year's interest."""
+    balances[0] = balances[1] = discounted = 0.0
+    for duration in range(1, end - 1):
+        discounted += credit[duration] * pay[duration] / growth[duration]
+        balances[duration + 1] = discounted * growth[duration + 1]
 
 
 @step
-def _build_account(career: Career, provisions: Provisions, work: Workspace) -> None:
-    pay, account = work.member[a.MEMBER_PAY], work.rows[a.ACCOUNT]
-    account[1] = 0.0
-    for point in range(1, career.end - 1):
-        credit = work.career[a.PAY_CREDIT, point] * pay[point]
-        account[point + 1] = (account[point] + credit) * provisions.account_growth[1]
-
-
-@step
-def _restart(balances: Floats, actual: float, growth: Floats) -> None:
-    difference = actual - balances[0]
-    for year in range(len(balances)):
-        balances[year] += difference * growth[year]
-    balances[0] = actual
-
-
-@step
-def share_earned(service: float, year: int, shares: Floats) -> None:
-    """From today on: the share of the service at each exit that is in by `year`."""
-    _fill(shares[: year + 1], 1.0)
-    later = shares[year + 1 :]
+def share_earned(service: float, year: int, most: float, shares: Floats) -> None:
+    """From today on: the share of the service at each exit that is in by `year`. No more than `most` counts."""
+    fill(shares[: year + 1], 1.0)
+    later, earned = shares[year + 1 :], min(service + year, most)
     for index in range(len(later)):
-        later[index] = (service + year) / (service + year + 1 + index)
+        at_exit = service + year + 1 + index
+        later[index] = earned / (at_exit if at_exit < most else most)
+    if most <= 0:
+        fill(later, 1.0)
 
 
 @step
-def stop_accruals(year: int, service: float, career: Career, provisions: Provisions, work: Workspace) -> None:
-    """Hold service and pay from `year` on, and let the balances earn interest only."""
-    last, end, rows = career.today + year, career.end, work.rows
+def stop_accruals(year: int, service: float, career: Career, program: Program, work: Workspace) -> None:
+    """Hold service and pay from `year` on, and let the accounts earn interest only."""
+    last, end, rows, named = career.today + year, career.end, work.rows, program.rows
     if last >= end:
         return
-    _fill(rows[a.SERVICE, last:end], rows[a.SERVICE, last])
-    _fill(rows[a.AVERAGE_PAY, last:end], rows[a.AVERAGE_PAY, last])
-    _grow(rows[a.BALANCE, last:end], provisions.balance_growth)
-    if provisions.uses[a.LAST_PAY]:
-        _fill(rows[a.LAST_PAY, last:end], rows[a.LAST_PAY, last])
-    if provisions.uses[a.ACCOUNT]:
-        _grow(rows[a.ACCOUNT, last:end], provisions.account_growth)
-    if provisions.uses[a.EARNED]:
-        share_earned(service, year, rows[a.EARNED, career.today : end])
-
-
-@step
-def _fill(row: Floats, value: float) -> None:
-    for point in range(len(row)):
-        row[point] = value
-
-
-@step
-def _grow(balances: Floats, growth: Floats) -> None:
-    opening = balances[0]
-    for year in range(len(balances)):
-        balances[year] = opening * growth[year]
-
-
-@step
-def work_out_amounts(first: int, end: int, provisions: Provisions, work: Workspace) -> None:
-    """Run the tier's formulas on the member's facts, for all points at once."""
-    for index in range(len(provisions.operations)):
-        operation = provisions.operations[index]
-        operator, out = operation[0], work.rows[operation[1], first:end]
-        left, right = work.rows[operation[2], first:end], work.rows[operation[3], first:end]
-        if operator == a.MULTIPLY:
-            for point in range(len(out)):
-                out[point] = left[point] * right[point]
-        elif operator == a.GREATER:
-            for point in range(len(out)):
-                out[point] = left[point] if left[point] > right[point] else right[point]
-        elif operator == a.LESSER:
-            for point in range(len(out)):
-                out[point] = left[point] if left[point] < right[point] else right[point]
-        elif operator == a.ADD:
-            for point in range(len(out)):
-                out[point] = left[point] + right[point]
-        elif operator == a.SUBTRACT:
-            for point in range(len(out)):
-                out[point] = left[point] - right[point]
-        elif operator == a.DIVIDE:
-            for point in range(len(out)):
-                out[point] = left[point] / right[point] if right[point] > 0 else 0.0
-        else:
-            for point in range(len(out)):
-                out[point] = 1.0 if left[point] > right[point] else 0.0
+    fill(rows[named.service, last:end], rows[named.service, last])
+    for index in range(len(program.pay_averages)):
+        average = rows[program.pay_averages[index].row, last:end]
+        fill(average, average[0])
+    for index in range(len(program.accounts)):
+        balances, growth = rows[program.accounts[index].row, last:end], work.account_growth[index, last:end]
+        _multiply(growth[1:], balances[0] / growth[0], balances[1:])
+    if named.earned != a.NONE:
+        share_earned(service, year, math.inf, rows[named.earned, career.today : end])

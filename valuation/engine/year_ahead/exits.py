@@ -1,26 +1,30 @@
 """The actives who are expected to leave in the coming year, by what they will be at its end."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from valuation.engine.actives import pricing_for, workspace_for
-from valuation.engine.basis import Basis, Floats
-from valuation.engine.cells import environment
-from valuation.engine.cohorts import ActiveBatch
+from valuation.engine.actives import ActiveBatch
+from valuation.engine.basis import Floats
+from valuation.engine.lives import life
 from valuation.engine.loops import arrays as a
-from valuation.engine.loops import first_year
-from valuation.engine.loops.streams import LAST_AGE
+from valuation.engine.loops.annuities import LAST_AGE
 from valuation.engine.projection import Projection
-from valuation.engine.provisions.lives import death_rates, life, prices_of, streams_of
-from valuation.engine.provisions.setting import Setting
-from valuation.engine.year_ahead.payments import SURVIVORS, paid_in_first_year
-from valuation.model.provisions.payment import Form
+from valuation.engine.year_ahead.leavers import Leavers, leavers_of
+from valuation.model.formulas import facts
+from valuation.model.formulas.evaluation import Evaluator
+from valuation.model.formulas.formula import Stated
+from valuation.model.formulas.nodes import Node
+from valuation.model.provisions.forms import Form
 
 # What a leaver is at the year's end. The last three have no record then: they were paid off, or died.
 RETIRED, IN_DROP, DEFERRED, DISABLED, SURVIVED, REFUNDED, CASHED_OUT, DEAD = range(8)
 OUTCOMES = 8
+AtExit = Callable[[Node], Floats]
+"""By [start or end of year, member]."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,94 +38,63 @@ class Exits:
     paid: Floats
     """[outcome, record]: during the year, times the chance."""
     paid_with_interest: Floats
-    increases: Floats
-    """[0 for the year just ended or 1 for the coming one, record]: of pay."""
-    pay_credit: Floats
 
 
 def expected_exits(projection: Projection) -> Exits:
-    count = len(projection.plan.census)
-    by_outcome, others = np.zeros((3, OUTCOMES, count)), np.zeros((4, count))
+    census, growth = projection.plan.census, 1 / projection.basis.discount[1]
+    by_outcome, with_interest = np.zeros((3, OUTCOMES, len(census))), np.zeros(len(census))
     for batch in projection.cohorts.batches:
         if isinstance(batch, ActiveBatch):
-            careers, provisions = batch.members.careers, batch.resolved.provisions
-            ages, service = np.repeat(careers[:, :2], careers[:, 4] - careers[:, 3], axis=0).T
-            sums, growth = _walked(batch, projection.basis), 1 / projection.basis.discount[1]
-            by_outcome[:, :, batch.rows] = _by_outcome(batch.setting, ages, sums, growth)
-            others[:, batch.rows] = (
-                (sums[first_year.PAID_WITH_INTEREST, :, 0] + growth * sums[first_year.LUMP_SUM, :, 0]).sum(
-                    axis=0
-                )
-                + sums[first_year.LUMP_SUM, :, 1].sum(axis=0),
-                provisions.tables[a.SALARY_INCREASE, np.maximum(ages - 1, 0), service],
-                provisions.tables[a.SALARY_INCREASE, ages, service + 1],
-                provisions.tables[provisions.pay_credit_table, ages, service + 1],
-            )
-    return Exits(by_outcome[0], by_outcome[1], by_outcome[2], others[0], others[1:3], others[3])
+            sums = leavers_of(batch, projection.basis)
+            value = batch.assumptions.for_members(census, batch.rows)
+            moments = {fact: value(fact) + np.arange(2)[:, None] for fact in (facts.AGE, facts.WHOLE_YEARS)}
+            at_exit = batch.assumptions.for_members(census, batch.rows, moments)
+            by_outcome[:, :, batch.rows] = _by_outcome(batch, partial(_or_nothing, at_exit), sums, growth)
+            at_start = sums.paid_with_interest[:, a.AT_START] + growth * sums.lump_sum[:, a.AT_START]
+            with_interest[batch.rows] = (at_start + sums.lump_sum[:, a.AT_END]).sum(axis=0)
+    return Exits(by_outcome[0], by_outcome[1], by_outcome[2], with_interest)
 
 
-def _walked(batch: ActiveBatch, basis: Basis) -> Floats:
-    resolved, setting, growth = batch.resolved, batch.setting, 1 / basis.discount[1]
-    pricing = pricing_for(batch, basis)
-    ages = pricing.youngest + np.arange(len(pricing.annuities))
-    by_stream = np.zeros((len(ages), len(resolved.streams), first_year.SUMS - first_year.PAID))
-    surroundings, every_age = environment(setting, basis), np.arange(LAST_AGE + 1)
-    dying = surroundings._replace(death_rates=surroundings.death_rates.copy())
-    dying.death_rates[:SURVIVORS, every_age, every_age] = 1.0
-    for index, stream in enumerate(resolved.streams):
-        streams = streams_of(stream, setting.sex, ages, 0, 1 - setting.sex, ages + setting.spouse_older_by)
-        at_death = growth * prices_of(streams, dying, basis.discount_from_past())
-        figures = (
-            paid_in_first_year(streams, surroundings),
-            paid_in_first_year(streams, surroundings, growth),
-            at_death - paid_in_first_year(streams, dying, growth),
-            stream.role == "disabled",
-            stream.years == stream.certain_years,
-        )
-        by_stream[:, index] = np.column_stack(np.broadcast_arrays(*figures))
-    sums = np.zeros((first_year.SUMS, a.CAUSES, 2, len(batch.rows)))
-    first_year.walk_first_year(
-        batch.members, resolved.provisions, pricing, by_stream, workspace_for(resolved, 1), sums
-    )
-    # A pension that starts at the year's end pays nothing in it.
-    sums[first_year.PAID : first_year.LEFT_AT_DEATH + 1, :, 1] = 0.0
-    return sums
+def _or_nothing(value: Evaluator, part: Node) -> Floats:
+    """The valuation has shown that nobody reaches what has no value."""
+    return np.nan_to_num(value(part))
 
 
-def _by_outcome(setting: Setting, ages: a.Integers, sums: Floats, growth: float) -> Floats:
+def _by_outcome(batch: ActiveBatch, at_exit: AtExit, sums: Leavers, growth: float) -> Floats:
     """[chance, liability or paid; outcome; member], from sums by [cause, start or end of year, member]."""
-    cause = np.arange(a.CAUSES)[:, None, None]
-    died, pensioned = cause >= a.DEATH, sums[first_year.VALUE] > 0
-    waits = (sums[first_year.DEFERRED] > 0) | (sums[first_year.NEARLY_DUE] > 0)
+    cause = np.arange(a.EXITS)[:, None, None]
+    sex, ages = batch.members.sex, batch.ages
+    died, pensioned = cause >= a.DEATH, sums.value > 0
+    waits = (sums.deferred > 0) | (sums.nearly_due > 0)
     # A deferred pension that is due by the year's end is as good as in payment.
     outcome = np.select(
-        [died, cause == a.DROP_ENTRY, sums[first_year.DEFERRED] > 0, sums[first_year.DISABLED] > 0],
+        [died, cause == a.DROP_ENTRY, sums.deferred > 0, sums.disabled > 0],
         [SURVIVED, IN_DROP, DEFERRED, DISABLED],
         RETIRED,
     )
-    with_pension = sums[first_year.CHANCE] * pensioned * _share_with_pension(setting, outcome, waits, sums)
-    without = sums[first_year.CHANCE] - with_pension
+    with_pension = sums.chance * pensioned * _share_with_pension(batch, at_exit, outcome, waits, sums)
+    without = sums.chance - with_pension
     paid_off = np.select([died, pensioned & ~waits], [DEAD, CASHED_OUT], REFUNDED)
 
     # One who leaves at the year's start may die before its end.
-    rates = death_rates(setting.group.mortality, setting.valuation_date)
-    spouse_ages = np.clip(ages + setting.spouse_older_by, 0, LAST_AGE)
-    spouse_dies = rates[life("survivor", 1 - setting.sex), spouse_ages, spouse_ages]
+    rates = batch.assumptions.death_rates
+    spouse_ages = np.clip(ages + batch.members.spouse_older_by, 0, LAST_AGE)
+    spouse_dies = rates[life("survivor", 1 - sex), spouse_ages, spouse_ages]
     employee, retiree, disabled = (
-        rates[life(role, setting.sex), ages, ages] for role in ("employee", "retiree", "disabled")
+        rates[life(role, sex), ages, ages] for role in ("employee", "retiree", "disabled")
     )
     dies = np.select(
         [died, waits, outcome == DISABLED],
-        [spouse_dies * (sums[first_year.CERTAIN] == 0), employee, disabled],
+        [spouse_dies * (sums.certain == 0), employee, disabled],
         retiree,
     )
     dies[:, 1] = 0.0
-    left = np.where(died, 0.0, dies * sums[first_year.LEFT_AT_DEATH])
-    group = setting.group
+    left = np.where(died, 0.0, dies * sums.left_at_death)
+    group = batch.assumptions.group
     continued = (left > 0) * np.where(
         outcome == DISABLED,
-        _share_continued(setting, group.disability_elections, spouse_dies),
-        _share_continued(setting, group.elections, spouse_dies),
+        _share_continued(batch, at_exit, group.disability_elections, spouse_dies),
+        _share_continued(batch, at_exit, group.elections, spouse_dies),
     )
 
     figures, members = np.zeros((3, OUTCOMES * len(ages))), np.arange(len(ages))
@@ -130,10 +103,10 @@ def _by_outcome(setting: Setting, ages: a.Integers, sums: Floats, growth: float)
         (0, SURVIVED, with_pension * dies * continued),
         (0, DEAD, with_pension * dies * (1 - continued)),
         (0, paid_off, without),
-        (1, outcome, growth * sums[first_year.VALUE] - sums[first_year.PAID_WITH_INTEREST] - left),
+        (1, outcome, growth * sums.value - sums.paid_with_interest - left),
         (1, SURVIVED, left),
-        (2, outcome, sums[first_year.PAID]),
-        (2, np.where(without > 0, paid_off, outcome), sums[first_year.LUMP_SUM]),
+        (2, outcome, sums.paid),
+        (2, np.where(without > 0, paid_off, outcome), sums.lump_sum),
     ):
         places = np.broadcast_to(to * len(ages) + members, amounts.shape)
         figures[figure] += np.bincount(places.ravel(), amounts.ravel(), figures.shape[1])
@@ -141,27 +114,36 @@ def _by_outcome(setting: Setting, ages: a.Integers, sums: Floats, growth: float)
 
 
 def _share_with_pension(
-    setting: Setting, outcome: a.Integers, waits: NDArray[np.bool_], sums: Floats
+    batch: ActiveBatch, at_exit: AtExit, outcome: a.Integers, waits: NDArray[np.bool_], sums: Leavers
 ) -> Floats:
     """Of the leavers for whom a pension is valued, the share who are assumed to take one."""
-    group, account = setting.group, setting.tier.cash_balance
-    married = np.where(sums[first_year.CERTAIN] > 0, 1.0, group.married_share or 0.0)
-    refunded = 0.0 if isinstance(group.refund_election, str) else group.refund_election
-    cashed = group.lump_sum_election if account and account.with_formula != "sum" else 0.0
+    scope, group, account = (
+        batch.assumptions.promise.scope,
+        batch.assumptions.group,
+        batch.assumptions.tier.cash_balance,
+    )
+    married = np.where(sums.certain > 0, 1.0, at_exit(scope("married")))
+    refunded = 0.0 if isinstance(group.refund_election, str) else at_exit(scope.read(group.refund_election))
+    cashed = (
+        at_exit(scope.read(group.lump_sum_election)) if account and account.with_formula != "sum" else 0.0
+    )
     shares: list[Floats | float] = [married, 1 - refunded, 1.0]
     return np.select([outcome == SURVIVED, waits, outcome == DISABLED], shares, 1 - cashed)
 
 
-def _share_continued(setting: Setting, elections: dict[str, float], spouse_dies: Floats) -> Floats:
+def _share_continued(
+    batch: ActiveBatch, at_exit: AtExit, elections: Mapping[str, Stated], spouse_dies: Floats
+) -> Floats:
     """The share of new pensioners whose death in the year would leave someone a pension."""
+    scope, tier = batch.assumptions.promise.scope, batch.assumptions.tier
 
-    def continues(form: Form, married: float = 1.0) -> Floats:
+    def continues(form: Form, married: Floats | float = 1.0) -> Floats:
         if form.certain_years > 1 or (form.payment_years or 0) > 1:
             return np.ones(len(spouse_dies))
         return bool(form.survivor_share) * married * (1 - spouse_dies)
 
-    normal = continues(setting.tier.normal_form, setting.group.married_share or 0.0)
-    return sum(
-        (share * continues(setting.tier.forms[name]) for name, share in elections.items()),
-        max(1 - sum(elections.values()), 0.0) * normal,
+    shares = {name: at_exit(scope.read(share)) for name, share in elections.items()}
+    normal = np.maximum(1 - sum(shares.values()), 0.0) * continues(
+        tier.normal_form, at_exit(scope("married"))
     )
+    return sum((share * continues(tier.forms[name]) for name, share in shares.items()), normal)

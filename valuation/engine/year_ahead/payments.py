@@ -1,20 +1,20 @@
-"""What streams pay in the coming year, as expected and for each way that the lives may turn out."""
+"""What annuities pay in the coming year, as expected and for each way that the lives may turn out."""
 
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
+from valuation.engine.annuities import prices_of
 from valuation.engine.basis import HORIZON, PAST, Floats
-from valuation.engine.cells import environment
-from valuation.engine.loops.streams import LAST_AGE, Environment, Streams
+from valuation.engine.lives import ROLES
+from valuation.engine.loops.annuities import LAST_AGE, SURVIVORS, Environment
+from valuation.engine.loops.arrays import Records
 from valuation.engine.pensioners import PensionerBatch, Piece
 from valuation.engine.projection import Projection
-from valuation.engine.provisions.lives import ROLES, life, prices_of
+from valuation.model.provisions.benefit import Kind
 
 BOTH_LIVE, MEMBER_LIVES, BENEFICIARY_LIVES, NEITHER_LIVES = range(4)
-SURVIVORS = life("survivor", 0)
-"""Survivors' tables are the last, from this one on."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +32,13 @@ class PensionYear:
     drop_years: Floats
 
 
-def paid_in_first_year(streams: Streams, surroundings: Environment, growth: float = 1.0) -> Floats:
-    """For 1 of each stream. What is paid at the year's start is multiplied by `growth`."""
-    first = streams.copy()
+def paid_in_first_year(annuities: Records, environment: Environment, growth: float = 1.0) -> Floats:
+    """For 1 of each annuity. What is paid at the year's start is multiplied by `growth`."""
+    first = annuities.copy()
     first["years"] = np.minimum(first["years"], first["start"] == 0)
     weights = np.zeros(PAST + HORIZON + 1)
     weights[PAST : PAST + 2] = growth, 1.0
-    return prices_of(first, surroundings, weights)
+    return prices_of(first, environment, weights)
 
 
 def expected_pensions(projection: Projection) -> PensionYear:
@@ -46,21 +46,20 @@ def expected_pensions(projection: Projection) -> PensionYear:
     paid, terms = np.zeros((6, len(census))), np.zeros((3, len(census)))
     for batch in projection.cohorts.batches:
         if isinstance(batch, PensionerBatch):
-            surroundings = environment(batch.setting, projection.basis)
+            batch, environment = batch.on(projection.basis), batch.assumptions.environment(projection.basis)
             for piece in batch.pieces:
-                per_unit = _paid(batch, piece, surroundings, growth)
+                per_unit = _paid(batch, piece, environment, growth)
                 paid[:, batch.rows] += piece.amounts * per_unit[:, batch.kinds]
-            terms[:2, batch.rows] = _increase_and_start(batch, surroundings)
-            terms[2, batch.rows] = batch.lump_sum_years[batch.kinds]
+            terms[:, batch.rows] = _terms(batch, environment)
     paid /= census.numbers("weight")
     return PensionYear(paid[0], paid[1], paid[2:], *terms)
 
 
-def _paid(batch: PensionerBatch, piece: Piece, surroundings: Environment, growth: float) -> Floats:
+def _paid(batch: PensionerBatch, piece: Piece, environment: Environment, growth: float) -> Floats:
     """[expected, with interest, then each outcome; kind]"""
-    if piece.streams is None:
-        paid = np.tile(batch.lump_sum_years <= 1, (6, 1)).astype(float)
-        paid[1, batch.lump_sum_years == 0] = growth
+    if piece.annuities is None:
+        paid = np.tile(piece.due_in <= 1, (6, 1)).astype(float)
+        paid[1, piece.due_in == 0] = growth
         return paid
     outcomes = [
         _certain(member_dies, member_dies if batch.status == "survivor" else beneficiary_dies)
@@ -69,9 +68,9 @@ def _paid(batch: PensionerBatch, piece: Piece, surroundings: Environment, growth
     ]
     return np.array(
         [
-            paid_in_first_year(piece.streams, surroundings),
-            paid_in_first_year(piece.streams, surroundings, growth),
-            *(paid_in_first_year(piece.streams, surroundings._replace(death_rates=q)) for q in outcomes),
+            paid_in_first_year(piece.annuities, environment),
+            paid_in_first_year(piece.annuities, environment, growth),
+            *(paid_in_first_year(piece.annuities, environment._replace(death_rates=q)) for q in outcomes),
         ]
     )
 
@@ -83,14 +82,21 @@ def _certain(member_dies: bool, beneficiary_dies: bool) -> Floats:
     return rates
 
 
-def _increase_and_start(batch: PensionerBatch, surroundings: Environment) -> Floats:
-    """A pension is in parts, each rising in its own way. Supplements and death benefits are not among them."""
-    pension, rise, start = np.zeros((3, len(batch.rows)))
+def _terms(batch: PensionerBatch, environment: Environment) -> Floats:
+    """The pension's increase, and the years to its start and to the end of DROP. Its parts rise in their own ways."""
+    pension, rise, start, drop_years = np.zeros((4, len(batch.rows)))
     for piece in batch.pieces:
-        if piece.streams is not None and piece.name.startswith("Pension"):
-            streams = piece.streams
-            rate = streams["cola_share"] * surroundings.increases[PAST] + streams["own_rate"]
+        if (annuities := piece.annuities) is None:
+            drop_years[:] = piece.due_in[batch.kinds]
+        elif piece.benefit.kind == Kind.PENSION:
+            granted = environment.increases[annuities["increase"], PAST]
+            granted += np.clip(
+                -environment.to_bank[annuities["increase"], PAST], 0, np.maximum(annuities["bank"], 0)
+            )
+            rate = annuities["increase_share"] * granted + annuities["own_rate"]
             pension += piece.amounts
-            rise += piece.amounts * (rate * (streams["rises_from"] <= 0))[batch.kinds]
-            start[:] = streams["start"][batch.kinds]
-    return np.array([np.divide(rise, pension, out=np.zeros(len(rise)), where=pension != 0), start])
+            rise += piece.amounts * (rate * (annuities["rises_from"] <= 0))[batch.kinds]
+            start[:], drop_years[:] = annuities["start"][batch.kinds], annuities["drop_years"][batch.kinds]
+    return np.array(
+        [np.divide(rise, pension, out=np.zeros(len(rise)), where=pension != 0), start, drop_years]
+    )

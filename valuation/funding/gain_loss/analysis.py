@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from valuation.engine.provisions.setting import IN_ADVANCE
 from valuation.engine.valuation import Valuation
 from valuation.funding.changes import measure_changes
 from valuation.funding.gain_loss.experience import SOURCES, Experience, measure_experience
@@ -100,7 +99,7 @@ def analyze_year(valuation: Valuation, funding: FundingValuation | None) -> Gain
     if prior is None or prior.plan is None or years_apart(prior.valuation_date, plan.valuation_date) != 1:
         return None
     changes = (funding and funding.changes) or measure_changes(valuation, prior)
-    at_start = IN_ADVANCE[plan.method.payments] if prior.benefit_interest is None else prior.benefit_interest
+    at_start = plan.method.in_advance if prior.benefit_interest is None else prior.benefit_interest
     growth, matching = 1 + prior.investment_return * at_start, match(prior.plan.census, plan.census)
     # A granted increase and a move of members are changes, so experience is measured without them.
     unchanged = replace(matching, this=changes.before.plan.census)

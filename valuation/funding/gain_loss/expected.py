@@ -8,18 +8,20 @@ import numpy as np
 import pandas as pd
 
 from valuation.engine.basis import Floats
-from valuation.engine.loops.streams import LAST_AGE
+from valuation.engine.by_member import by_member, salary_increase
+from valuation.engine.loops.annuities import LAST_AGE
 from valuation.engine.projection import Projection, project
-from valuation.engine.provisions.setting import IN_ADVANCE
 from valuation.engine.valuation import assumed_basis
 from valuation.engine.year_ahead.exits import Exits
 from valuation.engine.year_ahead.payments import PensionYear
 from valuation.funding.gain_loss.liability import accruals_of, liabilities
 from valuation.funding.gain_loss.matching import NEGLIGIBLE, Mask, Matching
-from valuation.model.members.census import NUMBER_COLUMNS, PAY_HISTORY_COLUMNS, SEXES, STATUSES, Census
+from valuation.model.dates import calendar_year
+from valuation.model.members.census import NUMBER_COLUMNS, OWN, PAY_HISTORY_COLUMNS, SEXES, STATUSES, Census
 from valuation.model.members.mapping import Thresholds
 from valuation.model.plan import Plan
-from valuation.model.provisions.payment import Form
+from valuation.model.provisions.forms import Form
+from valuation.model.provisions.increases import by_year
 from valuation.model.provisions.tier import Tier
 
 IN_PAYMENT = ("retired", "disabled", "survivor", "drop")
@@ -50,7 +52,7 @@ def value_expected(
 ) -> Expected:
     """`closing` is today's plan on last year's terms. All the records are valued in one pass."""
     last, origin = opening.plan, matching.origin
-    aged = _a_year_on(opening, closing, exits, pensions)
+    aged = _a_year_on(opening, closing, pensions)
     stays = matching.was("active") & matching.this.has_status("active")
     may_stay = last.census.has_status("active") & (
         (exits.chance.sum(axis=0) < 1 - NEGLIGIBLE) | (matching.summed(matching.heads, stays) > 0)
@@ -84,7 +86,7 @@ def value_expected(
     return Expected(values[0], as_assumed, with_amounts, aged["drop_balance"], choosing)
 
 
-def _a_year_on(opening: Projection, closing: Plan, exits: Exits, pensions: PensionYear) -> Columns:
+def _a_year_on(opening: Projection, closing: Plan, pensions: PensionYear) -> Columns:
     plan, census = opening.plan, opening.plan.census
 
     def by_tier(term: Callable[[Tier], float]) -> Floats:
@@ -92,16 +94,29 @@ def _a_year_on(opening: Projection, closing: Plan, exits: Exits, pensions: Pensi
         return np.array([term(plan.tiers[name]) for name in names], float)[census.codes("tier")]
 
     was = {name: census.numbers(name) for name in (*NUMBER_COLUMNS, *PAY_HISTORY_COLUMNS)}
+    was |= {name: census.numbers(name) for name in census.records if name.startswith(OWN)}
     active, paying = census.has_status("active"), pensions.years_to_start == 0
     pay, pay_counted = was["salary"], opening.pay / was["weight"]
-    if plan.method.salary_year == "past":
-        pay = pay * (1 + exits.increases[0])
-    contributions = by_tier(lambda tier: tier.member_contribution) * pay_counted
-    interest = by_tier(lambda tier: tier.credited_interest) * ~census.has_status("refund_due")
-    account_interest = by_tier(lambda tier: tier.cash_balance.interest_credit if tier.cash_balance else 0)
-    drop_interest = by_tier(lambda tier: tier.drop.interest if tier.drop else 0)
-    saved = (was["benefit"] + np.nan_to_num(was["supplement"])) * by_tier(
-        lambda tier: tier.drop.share if tier.drop else 0
+    last_increase, increase = (
+        by_member(plan, salary_increase, "active", years_on=years) for years in (-1, 0)
+    )
+    pay = pay * (1 + plan.method.salary_lag * np.nan_to_num(last_increase))
+    increase, year = np.nan_to_num(increase), calendar_year(plan.valuation_date)
+
+    def credited(account: str) -> Floats:
+        accounts = by_member(plan, lambda promise: next(iter(promise.scope(account).args), 0.0), "active")
+        return np.nan_to_num(accounts) * pay_counted
+
+    def of_drop(key: str) -> Floats:
+        return by_member(plan, lambda promise: promise.scope.read(getattr(promise.tier.drop, key)), "drop")
+
+    interest = by_tier(lambda tier: by_year(tier.credited_interest, year)) * ~census.has_status("refund_due")
+    account_interest = by_tier(
+        lambda tier: by_year(tier.cash_balance.interest_credit if tier.cash_balance else 0, year)
+    )
+    drop_interest, saved = (
+        of_drop("interest"),
+        (was["benefit"] + np.nan_to_num(was["supplement"])) * of_drop("share"),
     )
     ended = paying & (was["payment_years"] > 0) & (was["payment_years"] < 1.5)
     leaves_drop = census.has_status("drop") & (pensions.drop_years <= 1)
@@ -129,9 +144,9 @@ def _a_year_on(opening: Projection, closing: Plan, exits: Exits, pensions: Pensi
         **{name: np.where(has_history, values, np.nan) for name, values in history},
         "status": np.where(leaves_drop | started, STATUSES.index("retired"), census.codes("status")),
         "service": was["service"] + active,
-        "salary": pay * (1 + exits.increases[1] * (closing.method.salary_year == "coming")),
-        "contribution_balance": (was["contribution_balance"] + contributions) * (1 + interest),
-        "account_balance": (was["account_balance"] + exits.pay_credit * pay_counted) * (1 + account_interest),
+        "salary": pay * (1 + increase) / (1 + closing.method.salary_lag * increase),
+        "contribution_balance": (was["contribution_balance"] + credited("balance")) * (1 + interest),
+        "account_balance": (was["account_balance"] + credited("account")) * (1 + account_interest),
         "benefit": was["benefit"] * (1 + pensions.increase) * ~ended,
         "original_benefit": np.where(was["original_benefit"] > 0, was["original_benefit"], was["benefit"])
         * ~ended,
@@ -140,7 +155,7 @@ def _a_year_on(opening: Projection, closing: Plan, exits: Exits, pensions: Pensi
         "payment_years": np.maximum(was["payment_years"] - paying, 0),
         "refund_guarantee": np.maximum(was["refund_guarantee"] - was["benefit"] * paying, 0),
         "drop_balance": np.nan_to_num(was["drop_balance"]) * (1 + drop_interest)
-        + saved * (1 + IN_ADVANCE[plan.method.payments] * drop_interest),
+        + saved * (1 + plan.method.in_advance * drop_interest),
     }
 
 
@@ -205,5 +220,7 @@ def _census(parts: list[tuple[Columns, Mask]], last: Census) -> Census:
     choices = {
         name: pd.Categorical.from_codes(columns.pop(name), list(of)) for name, of in categories.items()
     }
-    given = {name: values for name, values in columns.items() if not pd.isna(values).all()}
+    given = {
+        name: values for name, values in columns.items() if name.startswith(OWN) or not pd.isna(values).all()
+    }
     return Census(pd.DataFrame(given | choices | {"weight": 1.0}))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from valuation.engine.replacement import replacement_rate
+from valuation.engine.replacement import largest_group, replacement_rate
 from valuation.model.assumptions.curves import Floats
 from valuation.model.plan import Plan
 from valuation.model.provisions.alternatives import Alternative, Alternatives
@@ -47,12 +47,5 @@ def alternative_replacement(career: Alternatives, plan: Alternative, death_rates
 
 def tier_replacement(plan: Plan, tier: str, career: Alternatives) -> float:
     """On the pay increases of the group that has most of the tier's actives, or else of the plan's."""
-    records = plan.census.records
-    working = plan.census.numbers("weight") * plan.census.has_status("active")
-    in_tier = (records["tier"] == tier).to_numpy()
-
-    def size(group: str) -> tuple[float, float]:
-        in_group = (records["group"] == group).to_numpy()
-        return working[in_group & in_tier].sum(), working[in_group].sum()
-
-    return replacement_rate(plan, max(plan.groups, key=size), tier, career.entry_age, career.service)
+    group = largest_group(plan, tier) or next(iter(plan.groups))
+    return replacement_rate(plan, group, tier, career.entry_age, career.service)

@@ -4,12 +4,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
+from valuation.model.assumptions.method import Economy
 from valuation.model.finance.funding import Timing
 from valuation.model.forecast.policy import PayrollRate
 from valuation.model.forecast.settings import Forecast
-from valuation.model.plan import Economy, Origin
+from valuation.model.formulas.search import formulas_in
+from valuation.model.plan import Origin
 from valuation.model.problems import Problems
-from valuation.model.provisions.payment import Increase
+from valuation.model.provisions.increases import Increase
 from valuation.model.section import Date, Money, Number, Section, Share, refuse
 from valuation.model.warnings.accepted import Accepted
 
@@ -47,6 +49,10 @@ class Ratios(Section):
     def _enough(self) -> Self:
         if self.normal_cost is None and self.benefit_payments is None:
             raise refuse("The plan has no flows.", "Give normal_cost, benefit_payments or both.")
+        if any(formula.mentions("year") for _, formula in formulas_in(self.cola)):
+            raise refuse(
+                "A plan of ratios has no calendar years.", "Leave `year` out of the formula.", "cola"
+            )
         if (self.retiree_aal or 0) > self.aal:
             raise refuse(f"It is more than the whole AAL, {self.aal:g}.", "Lower it.", "retiree_aal")
         return self

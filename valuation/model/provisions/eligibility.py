@@ -1,4 +1,4 @@
-"""Who may retire, who is vested, and who belongs to a tier."""
+"""Rules of age and service."""
 
 from typing import Annotated, Self
 
@@ -6,8 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
-from valuation.model.assumptions.rates import Probabilities
-from valuation.model.section import Age, Date, Flag, Number, Section, Share, YearlyRate, Years, refuse
+from valuation.model.formulas import phrases
+from valuation.model.formulas.formula import Formula, formula_or
+from valuation.model.formulas.nodes import ONE, Node, any_of
+from valuation.model.formulas.vocabulary import Use
+from valuation.model.provisions.scope import Scope
+from valuation.model.section import Number, Section, Years, refuse
+from valuation.model.words import clauses
 
 SERVICE_TOLERANCE = 1e-9
 Points = Annotated[Number, Field(ge=0, le=200)]
@@ -35,58 +40,34 @@ class Rule(Section):
         points = np.add(age, service)
         return reaches(age, self.age) & reaches(service, self.service) & reaches(points, self.points)
 
+    def test(self, scope: Scope) -> Node:
+        old_enough = scope.age >= self.age if self.age else ONE
+        return old_enough * scope.has_service(self.service) * scope.has_points(self.points)
 
-Rules = Annotated[list[Rule], Field(min_length=1)]
+    def words(self) -> str:
+        age = f"age {self.age:g}" if self.age else ""
+        needs = clauses(
+            self.service and f"{phrases.years(self.service)} of service",
+            self.points and f"age plus service of {self.points:g}",
+            joiner=" and ",
+        )
+        return f"{age or 'any age'} with {needs}" if needs else age or "any age"
+
+
+Rules = Annotated[list[Rule] | Formula, formula_or(Annotated[list[Rule], Field(min_length=1)], Use.RULE)]
 """Met when any one is."""
+ExitRules = Annotated[list[Rule] | Formula, formula_or(Annotated[list[Rule], Field(min_length=1)], Use.RATE)]
+"""The same, for a benefit that the rules of retirement do not rest on, so that its formula may ask about them."""
 
 
-class EarlyRetirement(Section):
-    """One way to retire early. A member who meets several takes the smallest reduction."""
-
-    eligibility: Rules
-    reduction_per_year: Annotated[YearlyRate, Field(ge=0)] | None = None
-    """For each year short of the unreduced age."""
-    factors: Probabilities | None = None
-    """The share of the pension that is kept, by age and service."""
-    actuarial: Flag = False
-    """Reduce to the value of the pension deferred to the unreduced age."""
-    unreduced_age: Age | None = None
-    """The age that the reduction counts to, in place of the first that meets a normal rule."""
-
-    @model_validator(mode="after")
-    def _one_reduction(self) -> Self:
-        given = (self.reduction_per_year is not None) + (self.factors is not None) + self.actuarial
-        if given != 1:
-            raise refuse(
-                "Early retirement needs exactly one reduction.",
-                "Give reduction_per_year (0 for none), factors, or actuarial = true.",
-            )
-        if self.factors is not None and self.unreduced_age is not None:
-            raise refuse("A table of factors does not count to an age.", "Remove it.", "unreduced_age")
-        return self
+def meets(scope: Scope, rules: list[Rule] | Formula | None) -> Node:
+    """With no rules, everyone does."""
+    if isinstance(rules, Formula):
+        return scope.test(rules, Use.RULE)
+    return ONE if rules is None else any_of(rule.test(scope) for rule in rules)
 
 
-class VestingStep(Section):
-    service: Years
-    share: Share
-    """The share of the pension that a leaver keeps, until the next step."""
-
-
-class Membership(Rule):
-    """Met when all of its parts hold. Age and service are taken at the date `on`."""
-
-    hired_before: Date | None = None
-    hired_from: Date | None = None
-    """Hired on this day or later."""
-    on: Date | None = None
-
-    @model_validator(mode="after")
-    def _dated(self) -> Self:
-        if (self.on is not None) != bool(self.age or self.service or self.points):
-            raise refuse(
-                "Age, service and points go together with the date on which they are tested.",
-                "Give both, as in { age = 50, on = 2005-08-31 }.",
-            )
-        if self.hired_from and self.hired_before and self.hired_from >= self.hired_before:
-            raise refuse("Nobody is hired between these dates.", "Put hired_from before hired_before.")
-        return self
+def in_words(rules: list[Rule] | Formula) -> str:
+    if isinstance(rules, Formula):
+        return f"when {phrases.as_written(rules)}"
+    return "; or ".join(rule.words() for rule in rules)

@@ -1,134 +1,159 @@
-"""A tier: one set of benefit provisions."""
+"""A tier: one set of benefit provisions. Each provision's keys, benefits and words are in a file of its own."""
 
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Self
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
+from valuation.model.formulas.formula import Formula, RecordAmount
+from valuation.model.formulas.nodes import walked
+from valuation.model.formulas.phrases import dollars
+from valuation.model.formulas.search import formulas_in
 from valuation.model.problems import Problems
-from valuation.model.provisions.ancillary import DeathBenefit, Deferment, Disability
-from valuation.model.provisions.eligibility import (
-    SERVICE_TOLERANCE,
-    EarlyRetirement,
-    Membership,
-    Rules,
-    VestingStep,
-    reaches,
-)
-from valuation.model.provisions.formula import CashBalance, Formula, MoneyMatch
-from valuation.model.provisions.payment import Cola, Drop, Equivalence, Form, Supplement
-from valuation.model.section import Count, Money, Number, YearlyRate, Years, fraction_between
+from valuation.model.provisions.death import DeathBenefit, death_words
+from valuation.model.provisions.disability import Disability
+from valuation.model.provisions.drop import Drop
+from valuation.model.provisions.eligibility import in_words
+from valuation.model.provisions.forms import PaymentKeys
+from valuation.model.provisions.further import FurtherBenefit
+from valuation.model.provisions.membership import MembershipKeys
+from valuation.model.provisions.pension import PensionKeys
+from valuation.model.provisions.retirement import RetirementKeys
+from valuation.model.provisions.scope import Meanings
+from valuation.model.provisions.supplement import Supplement
+from valuation.model.provisions.withdrawal import VestingKeys
+from valuation.model.words import name, sentences
 
-Load = Annotated[Number, fraction_between(0, 0.5)]
+_ON_EQUIVALENCE = ("annuity", "joint_factor", "early_factor", "reduced_pension")
 
 
-class Tier(Formula):
-    """Benefit provisions. The main formula's keys stand directly in the tier."""
+class Tier(PaymentKeys, VestingKeys, RetirementKeys, PensionKeys, MembershipKeys):
+    """Benefit provisions."""
 
-    includes: list[Membership] = []
-    """A member with no tier in the census is in this one if any of these is met and none of `excludes`."""
-    excludes: list[Membership] = []
-
-    other_formulas: list[Formula] = []
-    """The pension is the greatest of these and the main one."""
-    cash_balance: CashBalance | None = None
-    money_match: MoneyMatch | None = None
-    minimum_pension: Money = 0
-    """Annual dollars, after any reduction for early retirement."""
-    final_average_years: Annotated[Count, Field(ge=1, le=50)]
-    pay_cap: Annotated[Money, Field(gt=0)] | None = None
-    """The most pay that counts in the coming year, for benefits and contributions."""
-    pay_cap_growth: YearlyRate = 0.0
-    final_pay_load: Load = 0.0
-    """Added to final average pay, as a share of it."""
-    service_load: Load = 0.0
-    """Added to the service in the formula, as a share of it."""
-
-    member_contribution: Load = 0.0
-    credited_interest: YearlyRate = 0.0
-    vesting_years: Years
-    graded_vesting: list[VestingStep] = []
-    """Shares of the pension kept before `vesting_years`, which vests all of it."""
-
-    normal_retirement: Rules
-    early_retirement: EarlyRetirement | list[EarlyRetirement] | None = None
+    extends: str | None = None
+    """Another tier, whose keys hold wherever this one is silent."""
     supplement: Supplement | None = None
     drop: Drop | None = None
-    deferral: Deferment | None = None
     disability: Disability | None = None
     death: list[DeathBenefit] = []
-    retiree_death_benefit: Money = 0
-
-    normal_form: Form = Field(default_factory=Form)
-    """What the formula pays. A survivor's share goes to the married."""
-    forms: dict[str, Form] = {}
-    """Optional forms, by the names that a group's `elections` use."""
-    equivalence: Equivalence = Field(default_factory=Equivalence)
-    cola: Cola | None = None
+    benefits: dict[str, FurtherBenefit] = {}
+    """Further benefits, by name."""
+    inactive_pension: RecordAmount | None = None
+    """The pension of a member out of service, where it is not the census `benefit` as it stands."""
 
     @property
-    def early_retirements(self) -> list[EarlyRetirement]:
-        if isinstance(self.early_retirement, EarlyRetirement):
-            return [self.early_retirement]
-        return self.early_retirement or []
-
-    @property
-    def formulas(self) -> list[Formula]:
-        return [formula for formula in (self, *self.other_formulas) if formula.earns]
-
-    @property
-    def first_vested(self) -> float:
-        return min([self.vesting_years, *(step.service for step in self.graded_vesting)])
+    def meanings(self) -> Meanings:
+        return {
+            **self.pay_meanings(),
+            **self.account_meanings(),
+            **self.pension_meanings(),
+            **self.retirement_meanings(),
+            **self.vesting_meanings(),
+            **self.payment_meanings(),
+        }
 
     @property
     def pays_spouses(self) -> bool:
         """Whether it has a benefit for the married alone."""
         return bool(
             self.normal_form.survivor_share
-            or (self.deferral and self.deferral.survivor_share)
-            or any(benefit.is_pension and not benefit.payment_years for benefit in self.death)
+            or self.deferral.survivor_share
+            or any(benefit.needs_spouse for benefit in self.death)
+            or any(benefit.pays_spouses for benefit in self.benefits.values())
         )
+
+    @property
+    def has_formulas(self) -> bool:
+        return any(formulas_in(self))
 
     @property
     def uses_equivalence(self) -> bool:
         accounts = (self.cash_balance, self.money_match)
+        words = (part for _, formula in formulas_in(self) for part in walked(formula.tree))
         return (
             any(way.actuarial for way in self.early_retirements)
             or any(form.factor is None for form in self.forms.values())
             or any(account.annuity_factors is None for account in accounts if account)
             or any(benefit.reduced for benefit in self.death)
+            or any(part.op in ("name", "call") and part.value in _ON_EQUIVALENCE for part in words)
         )
 
-    def unreduced_age(self, age: ArrayLike, service: ArrayLike) -> NDArray[np.float64]:
-        """The first whole age from `age` on that meets a normal rule on this service; infinite if none."""
-        ages = [
-            np.where(
-                reaches(service, rule.service),
-                np.maximum(rule.age, np.subtract(rule.points, service)),
-                np.inf,
-            )
-            for rule in self.normal_retirement
-        ]
-        return np.maximum(age, np.ceil(np.min(ages, axis=0) - SERVICE_TOLERANCE))
+    def years_on(self, years: int) -> Self:
+        """The same provisions, as the plan file of so many years later would state them."""
+        if not (isinstance(self.pay_cap, int | float) and self.pay_cap_growth):
+            return self
+        return self.model_copy(update={"pay_cap": self.pay_cap * (1 + self.pay_cap_growth) ** years})
+
+    def words(self) -> dict[str, str]:
+        """An entry for each provision, as the report prints them."""
+        has_pay = self.has_formula or self.disability or self.death or self.pay_cap or self.final_pay_load
+        refund, supplement = self.refund_words(), self.supplement
+        entries = {
+            "Who belongs": self.membership_words(),
+            "Pension": self.pension_words(),
+            "Freeze": self.freeze_words(),
+            "Final average pay": has_pay and self.pay_words(),
+            "Member contributions": self.contribution_words(),
+            "Normal retirement": sentences(in_words(self.normal_retirement)),
+            "Early retirement": self.early_words(),
+            "Temporary supplement" if supplement and supplement.end_age else "Supplement": supplement
+            and supplement.words(),
+            "Deferred retirement option (DROP)": self.drop and self.drop.words(),
+            "Vesting": self.vesting_words(),
+            "Leaving before retirement": self.deferral.words(refund),
+            "Disability": self.disability and self.disability.words(),
+            "Death in service": death_words(self.death, refund),
+            **self.form_words(),
+            "Actuarial equivalence": (self.equivalence.model_fields_set or self.uses_equivalence)
+            and self.equivalence.words(),
+            "Cost-of-living increases": self.cola and self.cola.words(),
+            **{f"Further benefit: {name(key)}": benefit.words() for key, benefit in self.benefits.items()},
+            "Pensions in the census": self.inactive_pension is not None
+            and f"Valued at {dollars(self.inactive_pension)} a year.",
+            "Not provided": self._left_out(),
+        }
+        return {label: words for label, words in entries.items() if isinstance(words, str) and words}
+
+    def _left_out(self) -> str:
+        further, disability = self.benefits.values(), self.disability
+        present = {
+            "member contributions": self.member_contribution,
+            "interest on contributions": self.credited_interest or not self.member_contribution,
+            "a limit on the pension’s share of pay": not self.formulas
+            or any(each.max_fraction_of_pay is not None for each in self.formulas),
+            "early retirement": self.early_retirements,
+            "a disability pension (a disabled member is treated as retiring or leaving)": disability
+            or any(each.on("disability") for each in further),
+            "a minimum disability pension": not disability
+            or disability.minimum
+            or disability.duty
+            or disability.pension,
+            "a death benefit beyond the refund": self.death or any(each.on("death") for each in further),
+            "optional forms of payment": self.forms,
+            "cost-of-living increases": self.cola,
+        }
+        return sentences("; ".join(words for words, there in present.items() if not there))
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
         problems = Problems()
-        if not (self.formulas or self.cash_balance or self.money_match):
-            problems.add("", "multiplier", "The tier has no formula.", "Add one, as in multiplier = 0.02.")
+        if not (self.has_formula or self.cash_balance or self.money_match):
+            cure = 'Add one, as in multiplier = 0.02 or pension = "=2% * service * average_pay".'
+            problems.add("", "multiplier", "The tier has no formula.", cure)
         if not all(formula.earns for formula in self.other_formulas):
             problems.add("", "other_formulas", "One of these earns nothing.", "Give it a multiplier.")
         if self.pay_cap is None and self.pay_cap_growth:
             problems.add("", "pay_cap_growth", "There is no cap to grow.", "Add pay_cap.")
+        if isinstance(self.pay_cap, Formula) and self.pay_cap_growth:
+            problems.add("", "pay_cap_growth", "A formula gives every year's cap.", "Put the growth in it.")
         if self.money_match and not self.member_contribution:
             problems.add("", "money_match", "There is nothing to match.", "Add member_contribution.")
         if self.normal_form.pop_up or self.normal_form.factor is not None:
             problems.add("", "normal_form", "The normal form is unreduced.", "Remove pop_up and factor.")
         if self.excludes and not self.includes:
             problems.add("", "excludes", "Nobody is included.", "Add includes.")
-        steps = [(step.service, step.share) for step in self.graded_vesting] + [(self.vesting_years, 1.0)]
+        steps = [(step.service, step.share) for step in self.graded_vesting]
+        steps += [] if isinstance(self.vesting_years, Formula) else [(self.vesting_years, 1.0)]
         if any(now[0] >= later[0] or now[1] > later[1] for now, later in pairwise(steps)):
             problems.add(
                 "",
@@ -141,14 +166,21 @@ class Tier(Formula):
         return self
 
     def _check_pensions_can_start(self, problems: Problems) -> None:
+        """Where the rules are formulas, this is checked when a member reaches the place."""
+        if isinstance(self.normal_retirement, Formula):
+            return
         needed = min(max(rule.service, rule.points - 120) for rule in self.normal_retirement)
-        owed = {"vesting_years" if not self.graded_vesting else "graded_vesting": self.first_vested}
+        owed = {}
+        if self.deferral.start_age is None and self.first_vested is not None:
+            owed["graded_vesting" if self.graded_vesting else "vesting_years"] = self.first_vested
         for early in self.early_retirements:
-            if early.factors is None and early.unreduced_age is None and early.reduction_per_year != 0:
+            if early.needs_unreduced_age and isinstance(early.eligibility, list):
                 least = min(rule.service for rule in early.eligibility)
                 owed["early_retirement"] = min(least, owed.get("early_retirement", least))
         for number, benefit in enumerate(self.death, 1):
-            if (benefit.reduced or benefit.deferred) and not benefit.eligible_to_retire:
+            if (benefit.reduced or benefit.deferred) and not (
+                benefit.eligible_to_retire or benefit.eligibility
+            ):
                 owed[f"death[{number}].service"] = benefit.service
         for key, service in owed.items():
             if service < needed:
@@ -157,5 +189,6 @@ class Tier(Formula):
                     key,
                     f"A member who leaves with {service:g} years is owed a pension that has no unreduced "
                     f"age: every normal_retirement rule needs at least {needed:g} years.",
-                    f"Add a normal rule such as {{ age = 65, service = {service:g} }}, or ask more service.",
+                    f"Add a normal rule such as {{ age = 65, service = {service:g} }}, or ask more service."
+                    + " Or give deferral.start_age." * ("vesting" in key),
                 )

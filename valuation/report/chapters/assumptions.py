@@ -45,7 +45,7 @@ def assumptions_chapter(plan: Plan) -> Chapter:
         Terms(economy(plan), "Economic assumptions", sheet="Economic assumptions"),
         Terms(methods(plan.method), "Methods", sheet="Methods"),
     ]
-    shared, own = shared_and_own({key: assumptions(group) for key, group in plan.groups.items()})
+    shared, own = shared_and_own({key: assumptions(group, plan.method) for key, group in plan.groups.items()})
     if shared:
         blocks.append(Terms(shared, "Every group, unless it says otherwise", sheet="Assumptions"))
     for key in plan.groups:
@@ -63,7 +63,7 @@ def _tables(plan: Plan, keys: Sequence[str]) -> list[Labelled]:
     users: dict[tuple[str, tuple, bytes], tuple[RateTable, list[str]]] = {}
     for key, (owner, group) in product(keys, plan.groups.items()):
         for tier, assumed in {"": group, **group.tiers}.items():
-            if (table := rate_tables(assumed).get(key)) and table.axes:
+            if isinstance(table := rate_tables(assumed).get(key), RateTable) and table.axes:
                 whose = clauses(len(plan.groups) > 1 and name(owner), tier and f"({name(tier)})", joiner=" ")
                 same = (key, table.axes + table.first, table.values.tobytes())
                 _, names = users.setdefault(same, (table, []))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from valuation.engine.valuation import Totals, Valuation
 from valuation.funding.cost_methods import coming_pay
 from valuation.report.cells import Cell
+from valuation.report.chapters.present_values import accumulated, present_values
 from valuation.report.charts import Bars
 from valuation.report.document import Block, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row, total_row
@@ -28,6 +29,7 @@ def liabilities_chapter(valuation: Valuation, figures: Figures) -> Chapter:
             _normal_costs(valuation, figures),
             *_by_decrement(valuation, figures),
         ]
+    blocks += [Heading("Benefits and who pays for them"), present_values(valuation), accumulated(valuation)]
     if len(plan.groups) > 1 or len(plan.tiers) > 1:
         blocks += _by_group_and_tier(valuation, figures)
     if "active" in figures.by_status:

@@ -1,11 +1,12 @@
 """The benefit provisions, as they were valued."""
 
+from valuation.model.assumptions.rates import RateTable
 from valuation.model.plan import Plan
 from valuation.model.provisions.tier import Tier
+from valuation.report.chapters.formulas import formula_blocks, sample_benefits
 from valuation.report.document import Block, Chapter, Terms
 from valuation.report.rate_tables import Labelled, rate_exhibits
 from valuation.report.wording.phrases import clauses, name, shared_and_own
-from valuation.report.wording.provisions import provisions
 
 
 def provisions_chapter(plan: Plan) -> Chapter:
@@ -15,7 +16,7 @@ def provisions_chapter(plan: Plan) -> Chapter:
         "which normal retirement would be reached with no further service."
     ]
     tables: list[Labelled] = []
-    shared, own = shared_and_own({key: provisions(tier) for key, tier in plan.tiers.items()})
+    shared, own = shared_and_own({key: tier.words() for key, tier in plan.tiers.items()})
     if shared:
         blocks.append(Terms(shared, "Every tier, unless it says otherwise", sheet="Provisions"))
     for key, tier in plan.tiers.items():
@@ -23,7 +24,7 @@ def provisions_chapter(plan: Plan) -> Chapter:
         blocks.append(Terms(own[key] or {"Provisions": "As above."}, title, sheet=f"Provisions, {name(key)}"))
         tables += _tables(tier, name(key) if len(plan.tiers) > 1 else "")
     blocks += rate_exhibits("Factors", sorted(tables, key=lambda each: each.what))
-    return Chapter("provisions", "Plan provisions", blocks)
+    return Chapter("provisions", "Plan provisions", [*blocks, *formula_blocks(plan), *sample_benefits(plan)])
 
 
 def _tables(tier: Tier, owner: str) -> list[Labelled]:
@@ -37,7 +38,7 @@ def _tables(tier: Tier, owner: str) -> list[Labelled]:
         ("Account annuity factor", account.annuity_factors if account else None),
         ("Match annuity factor", match.annuity_factors if match else None),
     ]
-    tables = [(label, table) for label, table in named if table and table.axes]
+    tables = [(label, table) for label, table in named if isinstance(table, RateTable) and table.axes]
     labels = [label for label, _ in tables]
     return [
         Labelled(label, clauses(owner, labels.count(label) > 1 and table.source), table)

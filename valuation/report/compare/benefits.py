@@ -2,7 +2,9 @@
 
 from valuation.market.comparison.entry import Entry
 from valuation.market.comparison.result import Comparison
+from valuation.model.formulas.formula import Formula
 from valuation.model.provisions.alternatives import Alternative
+from valuation.model.provisions.eligibility import in_words
 from valuation.model.provisions.tier import Tier
 from valuation.report.cells import Cell
 from valuation.report.charts import Bars
@@ -11,7 +13,6 @@ from valuation.report.document import Block, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, heading, row
 from valuation.report.formats import PERCENT, RATE, TEXT, percent
 from valuation.report.wording.phrases import clauses, name, rate, sentences
-from valuation.report.wording.provisions import provisions
 
 ONCE = "A changed plan’s tier is listed only where its line would differ from the base’s."
 
@@ -41,15 +42,20 @@ def benefits_chapter(comparison: Comparison) -> Chapter:
     )
 
 
-def _provisions(tier: Tier) -> tuple[str, str, float]:
-    words = provisions(tier)
+def _provisions(tier: Tier) -> tuple[str, str, float | str]:
+    words = tier.words()
     average = words.get("Final average pay")
     pension = sentences(
         words["Pension"],
         average and f"final average pay is {average[0].lower()}{average[1:]}",
-        f"unreduced at {words['Normal retirement'].lower()}",
+        f"unreduced {'at ' * isinstance(tier.normal_retirement, list)}{in_words(tier.normal_retirement)}",
     )
-    return pension, words.get("Cost-of-living increases", "None."), tier.member_contribution
+    paid = tier.member_contribution
+    return (
+        pension,
+        words.get("Cost-of-living increases", "None."),
+        rate(paid) if isinstance(paid, Formula) else paid,
+    )
 
 
 def _replacement(comparison: Comparison, pensions: dict[str, float], notes: list[str]) -> list[Block]:

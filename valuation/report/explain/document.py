@@ -1,5 +1,6 @@
 """A member's record, working and results, which end in the columns of members.csv."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,10 +10,16 @@ import pandas as pd
 from valuation.engine.explain import ActiveWorking, PensionerWorking
 from valuation.engine.valuation import AT_MARKET
 from valuation.model.plan import Plan
-from valuation.report.cells import Cell, choose, sum_product, ties, total
+from valuation.report.cells import Cell, choose, smallest, sum_product, ties, total
 from valuation.report.document import Chapter, Document
 from valuation.report.exhibits import Column, Exhibit, column, row
-from valuation.report.explain.career import CHANCE, benefit_rows, benefits_exhibit, career
+from valuation.report.explain.career import (
+    CHANCE,
+    benefit_rows,
+    benefits_exhibit,
+    career,
+    definitions_exhibit,
+)
 from valuation.report.formats import CENTS, DOLLARS, FACTOR, NUMBER, RATE, TEXT, YEAR, Format, long_date
 
 _MEANINGS = {
@@ -84,28 +91,34 @@ def sheets(
 
 
 def _active(working: ActiveWorking, rate: Cell) -> tuple[list[Exhibit], list[Exhibit], dict[str, Cell]]:
-    setting = working.setting
-    ahead = career("Career from today", "Career", working.projected, setting, rate)
-    replayed = career("Career replayed from entry", "Entry career", working.from_entry, setting, rate)
-    service = ahead.years[0]["service"]
-    prorated = []
-    for line in benefit_rows(working.projected.benefits, ahead):
-        shares = [choose(line[0], "<=", year, 1.0, (service + year) / (service + line[0])) for year in (0, 1)]
+    assumptions = working.assumptions
+    ahead = career("Career from today", "Career", working.projected, assumptions, rate)
+    replayed = career("Career replayed from entry", "Entry career", working.from_entry, assumptions, rate)
+    prorated, lines = [], benefit_rows(working.projected.benefits, working.projected, ahead)
+    for line, in_full in zip(lines, working.projected.benefits["in_full"], strict=True):
+        shares = [
+            _share_earned(ahead.years[0]["service"], line[0], year, working.most_service) for year in (0, 1)
+        ]
+        shares = [in_full + (1 - in_full) * share if in_full else share for share in shares]
         prorated.append(row(*line.cells, *(each for share in shares for each in (share, share * line[-1]))))
     projected = benefits_exhibit(
         "Projected benefits", "Benefits", prorated, ("Earned now", "Earned in a year")
     )
     at_entry = benefits_exhibit(
-        "Benefits from entry", "Entry benefits", benefit_rows(working.from_entry.benefits, replayed)
+        "Benefits from entry",
+        "Entry benefits",
+        benefit_rows(working.from_entry.benefits, working.from_entry, replayed),
     )
     vested = benefits_exhibit(
-        "Benefits on leaving today", "Leaving today", benefit_rows(working.leaving_today, ahead)
+        "Benefits on leaving today",
+        "Leaving today",
+        benefit_rows(working.leaving_today, working.projected, ahead),
     )
     accrued = [
         benefits_exhibit(
             f"Benefits accrued {when}{', at market' * at_market}",
             f"{'Market' if at_market else 'Accrued'} {when}",
-            benefit_rows(walks[year].benefits, ahead, year, assumed=not at_market),
+            benefit_rows(walks[year].benefits, walks[year], ahead, year, assumed=not at_market),
         )
         for at_market, walks in enumerate((working.accrued, working.at_market))
         for year, when in enumerate(("now", "in a year"))
@@ -115,7 +128,7 @@ def _active(working: ActiveWorking, rate: Cell) -> tuple[list[Exhibit], list[Exh
     mvl, mvl_next = at_market or (Cell(None), Cell(None))
     pvfb, _, pbo, _, pbo_next = projected.rows[-1].cells[-5:]
 
-    spread = "year_value" if setting.method.entry_age_cost == "level_dollar" else "pay_value"
+    spread = "year_value" if assumptions.method.entry_age_cost == "level_dollar" else "pay_value"
     over = total(replayed.walked(spread))
     cost = choose(over, ">", 0, at_entry.rows[-1][-1] / over, 0.0)
     pay = ahead.years[0]["pay"]
@@ -133,7 +146,18 @@ def _active(working: ActiveWorking, rate: Cell) -> tuple[list[Exhibit], list[Exh
         "mv_delta_ab": mvl_next - mvl,
         "ean_rate": cost if spread == "pay_value" else choose(pay, ">", 0, cost / pay, 0.0),
     }
-    return [ahead.exhibit, projected], [replayed.exhibit, at_entry, *accrued, vested], figures
+    defined = (
+        [definitions_exhibit(working.definitions, working.projected, ahead)] if working.definitions else []
+    )
+    return [ahead.exhibit, *defined, projected], [replayed.exhibit, at_entry, *accrued, vested], figures
+
+
+def _share_earned(service: Cell, exit_year: Cell, year: int, most: float) -> Cell:
+    """As projected unit credit prorates. Under a freeze, no more than `most` of the service counts."""
+    earned, at_exit = service + year, service + exit_year
+    if most < math.inf:
+        earned, at_exit = smallest(earned, most), smallest(at_exit, most)
+    return choose(exit_year, "<=", year, 1.0, earned / at_exit) if most else Cell(1.0)
 
 
 def _pensioner(working: PensionerWorking, rate: Cell) -> tuple[list[Exhibit], list[Exhibit], dict[str, Cell]]:

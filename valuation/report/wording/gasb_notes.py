@@ -7,13 +7,14 @@ import numpy as np
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
 from valuation.model.assumptions.group import Group
+from valuation.model.assumptions.rates import RateTable
 from valuation.model.fiscal_year import year_end, years_apart
+from valuation.model.formulas.phrases import axes
 from valuation.model.plan import Plan
 from valuation.report.formats import COUNT, DOLLARS, PERCENT, RATE, listed, long_date, percent
 from valuation.report.wording.assumptions import assumptions, rate_tables
 from valuation.report.wording.discount_rate import contributions_counted, outcome
-from valuation.report.wording.phrases import axes, name, sentences
-from valuation.report.wording.provisions import provisions
+from valuation.report.wording.phrases import name, sentences
 
 GAP = "[Preparer:"
 _PLAN_TYPES = {
@@ -71,7 +72,7 @@ def description(plan: Plan, gasb: GasbValuation) -> dict[str, str]:
 
 
 def benefits(plan: Plan) -> dict[str, str]:
-    by_tier = {key: provisions(tier) for key, tier in plan.tiers.items()}
+    by_tier = {key: tier.words() for key, tier in plan.tiers.items()}
     labels = dict.fromkeys(label for each in by_tier.values() for label in each if label not in _NOT_BENEFITS)
     entries: dict[str, str] = {}
     for label in labels:
@@ -88,7 +89,7 @@ def contributions(plan: Plan, funding: FundingValuation | None, gasb: GasbValuat
         if fixed is not None:
             basis = f"Employers contribute {percent(fixed)} of pay, by statute."
     members = _for_each(
-        "Members", {key: provisions(tier).get("Member contributions", "") for key, tier in plan.tiers.items()}
+        "Members", {key: tier.words().get("Member contributions", "") for key, tier in plan.tiers.items()}
     )
     entries = {
         "Authority": _told(gasb, "contribution_authority", "who sets the contributions and can amend them"),
@@ -213,7 +214,7 @@ def shared_assumptions(plan: Plan) -> dict[str, str]:
     """Those that GASB's liability and the determined contribution both rest on."""
     raises, mortality = {}, {}
     for key, group in plan.groups.items():
-        said = assumptions(group)
+        said = assumptions(group, plan.method)
         raises[key] = _range_of_raises(group) or said.get("Pay increases", "")
         lives = {label: text for label, text in said.items() if label.startswith("Mortality")}
         mortality[key] = lives.get("Mortality") or " ".join(
@@ -226,7 +227,7 @@ def shared_assumptions(plan: Plan) -> dict[str, str]:
 
 def _range_of_raises(group: Group) -> str:
     table = rate_tables(group).get("salary_increase")
-    if table is None or not table.axes:
+    if not isinstance(table, RateTable) or not table.axes:
         return ""
     low, high = np.nanmin(table.values), np.nanmax(table.values)
     return f"{RATE(low)} to {RATE(high)} a year, by {axes(table)}, inflation included."

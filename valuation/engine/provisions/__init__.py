@@ -1,1 +1,0 @@
-"""A tier's provisions and a group's assumptions, resolved to what the loops take."""
