@@ -272,3 +272,47 @@ def test_fractions_under_percent_are_told_by_what_the_rates_are_of(tmp_path):
 def test_pay_increases_as_fractions_under_percent(tmp_path):
     table, warnings = read(tmp_path, "Service,Increase (%)\n0,0.06\n1,0.04\n", high=0.5)
     assert (table.values.tolist(), warnings) == ([0.06, 0.04], ["unit_conflict"])
+
+
+def test_tables_side_by_side_under_headers_of_two_lines(tmp_path):
+    text = """,Years of,Normal,,Years of,Early
+Age,Service,Retirement,Age,Service,Retirement
+Under 55,25,50.00%,Under 50,20 - 24,2.75%
+,26 & Over,55.00,50 - 54,5 - 19,0.75
+55 & Over,5 & Over,100.00,,20 - 24,7.50
+"""
+    same(
+        rates(tmp_path, text, column="Normal").at(age=[[54], [55]], service=[24, 25, 26]),
+        [[GAP, 0.5, 0.55], [1, 1, 1]],
+    )
+    same(
+        rates(tmp_path, text, column="Early").at(age=[[49], [50]], service=[19, 20]),
+        [[GAP, 0.0275], [0.0075, 0.075]],
+    )
+    assert "The table has: Normal, Early." in refusal(tmp_path, text)
+    assert "stand side by side" in refusal(
+        tmp_path, "Service,Rate,Age,Rate\n0,0.16,20,0.08\n1,0.12,30,0.04\n"
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",,Rate (%)\nAge,Disability,Termination*\n25,0.01,5.75\n",
+        ",,Rates per 100\nTermination,Disability,Age\n5.75,0.01,25\n",
+        "Age,Disability,Termination\n-,%,%\n25,0.01,5.75\n",
+    ],
+)
+def test_a_unit_that_is_not_over_its_own_column(tmp_path, text):
+    assert rates(tmp_path, text, column="Disability").at(age=25) == 0.0001
+
+
+def test_a_table_that_may_hold_any_figures(tmp_path):
+    assert read(tmp_path, "Age,Cost ($000s)\n60,12.5\n", high=1e15)[0].at(age=60) == 12_500
+    assert read(tmp_path, "Age,Disability (%)\n60,0.5\n", high=1e15)[1] == []
+    assert read(tmp_path, "Age,Rate (%)\n60,0.5\n", high=1e15)[1] == ["unit_conflict"]
+
+
+def test_a_programs_row_numbers_and_a_remark_over_one_column(tmp_path):
+    assert rates(tmp_path, ",age,rate\n0,50,0.1\n1,51,0.2\n").values.tolist() == [0.1, 0.2]
+    assert rates(tmp_path, ",,revised\nage,0-4,5+\n" + BODY).at(age=30, service=5) == 0.05

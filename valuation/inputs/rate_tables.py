@@ -1,5 +1,6 @@
 """Tables of rates by sex, age and service, laid out as programs save them or as reports print them."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from valuation.inputs.rates.columns import RateColumn, label_columns, rate_columns, turned
 from valuation.inputs.rates.dense import blended, filled_between, laid_out
 from valuation.inputs.rates.directions import directed
-from valuation.inputs.rates.figures import read_rates
+from valuation.inputs.rates.figures import question_small_percentages, read_rates
 from valuation.inputs.rates.spans import named, spans_of
 from valuation.inputs.rates.words import COLUMNS, RateHeaders
 from valuation.inputs.source import Source
@@ -19,7 +20,7 @@ from valuation.inputs.tables import Table, read_grids
 from valuation.inputs.tables.header import Wanted, listed
 from valuation.inputs.tables.parts import titles_in
 from valuation.inputs.tables.read import read_body
-from valuation.inputs.tables.unread import has_figures, warn_of_the_unseen
+from valuation.inputs.tables.unread import warn_of_the_unseen
 from valuation.model.assumptions.curves import Floats
 from valuation.model.assumptions.rates import AXES, RateFile, RateReading, RateTable
 from valuation.model.assumptions.table_forms import TableForms
@@ -110,7 +111,10 @@ def _read(entry: RateReading, path: Path, wanted: Wanted, low: float, high: floa
 
     found, unit = dense(rates), read[0]
     from_words = unit.factor != 1 and not entry.unit and not unit.place.startswith("the cell")
-    if from_words and high == 1 and np.nanmax(rates, initial=0) <= unit.factor:
+    could_be_fractions = from_words and np.nanmax(rates, initial=0) <= unit.factor
+    if could_be_fractions and high > 1:
+        question_small_percentages(table, found, unit)
+    elif could_be_fractions and high == 1:
         return replace(found, unit=unit.unit, as_written=dense(np.round(rates / unit.factor, 14)))
     return found
 
@@ -134,22 +138,23 @@ def _refuse_repeats(
     what = " and ".join(axes).replace("_", " ")
     fault = f"Another rate already covers this {what}." if axes else "There is more than one rate."
     others = {
-        column.header: column
-        for at, column in table.body.columns.items()
-        if at not in labels and all(at != each.at for each in columns) and column.header
-        if column.cells[first_row] != column.cells[row]
+        table.body.headers[at]: table.text(named(at))
+        for at in table.body.columns
+        if at not in labels and all(at != each.at for each in columns) and table.body.headers[at]
     }
     # Other columns of rates differ from row to row too, but they tell no set of rows from another.
-    telling = [
-        header
-        for header, column in others.items()
-        if not has_figures(column) or not any("." in text or "%" in text for text in table.text(header))
-    ]
-    if telling:
-        header, value = telling[0], others[telling[0]].cells[first_row].as_py() or ""
+    telling = {
+        header: cells
+        for header, cells in others.items()
+        if len(set(cells)) > 1 and not any(re.search(r"\d[.%]|\de-", cell) for cell in cells)
+    }
+    if any(cells[first_row] != cells[row] for cells in telling.values()):
+        picks = ", ".join(
+            f'"{header[:40]}" = "{cells[first_row][:40]}"' for header, cells in list(telling.items())[:5]
+        )
         cure = (
-            f"It differs from row {table.rows[first_row]} under {listed(telling)}. Pick the rows to read, as in "
-            f'where = {{ "{header[:60]}" = "{value[:60]}" }}, or name a column of ages or years with `axes`.'
+            f"The rows differ under {listed(list(telling))}. Pick those to read, as in where = {{ {picks} }}, "
+            "or name a column of ages or years with `axes`."
         )
         raise InputError(Problem(table.file, f"row {table.rows[row]}", fault, cure))
     for each, rows in zip(columns, earlier >= 0, strict=True):

@@ -44,7 +44,8 @@ def to_averages(table: Table, name: str, counts: Floats, part: CensusFile, grid:
     amounts = in_census_units(
         table, name, part, 0.0, counts if are_totals else np.where(counts > 0, 1, np.nan)
     )
-    put_numbers(table, name, amounts / counts if are_totals else amounts, converted=True)
+    with np.errstate(over="ignore"):  # What overflows is refused as too large.
+        put_numbers(table, name, amounts / counts if are_totals else amounts, converted=True)
 
 
 def _said(table: Table, name: str) -> str:
@@ -63,7 +64,10 @@ def _looks(amounts: Floats, counts: Floats) -> str:
     cells = (amounts > 0) & (counts > 0)
     if cells.sum() < 5 or np.log(counts[cells]).std() < 0.3:
         return ""
-    as_averages, as_totals = np.log(amounts[cells]).std(), np.log(amounts[cells] / counts[cells]).std()
+    as_averages, as_totals = (
+        np.log(amounts[cells]).std(),
+        (np.log(amounts[cells]) - np.log(counts[cells])).std(),
+    )
     return (
         "totals"
         if as_totals < _CLEARLY * as_averages

@@ -35,6 +35,8 @@ _LEAST_AMOUNT = 500
 
 def a_row_a_cell(table: Table, part: CensusFile, grid: CensusGrid, figures: str = "weight") -> Table:
     """The table itself, if it has a row for each cell. `figures` is the column that a grid's become."""
+    if not len(table):
+        table.refuse_if_any()
     stated = {fold(label) for label in (*grid.service, *grid.ages)}
     bands = [
         at

@@ -70,6 +70,8 @@ def read_many_plans(source: Source, request: Request, sheet: str | None = None) 
         table.refuse_if_any()
     if not from_database and (unused := _unused_columns(table, problems)):
         warnings.append(f"These columns are not used: {', '.join(unused)}.")
+    if totals := [row for row in rows if fold(row.name) in ("total", "totals", "grandtotal")]:
+        warnings.append(f"Row {totals[0].number} looks like a row of totals, and is taken for a plan.")
     _find_repeats(rows, table.file, problems)
     with problems.gathering():
         plans = plans_from_rows(source, rows, request, own_figures=not from_database)

@@ -64,7 +64,7 @@ def label_columns(body: Body, entry: RateReading) -> dict[int, str]:
         if at not in labels and not column.header:
             if _are_sexes(column) and "sex" not in labels.values():
                 labels[at] = "sex"
-            elif _are_bands(column) and not any(has_figures(free[other]) for other in free if other < at):
+            elif _are_bands(column) and set(labels.values()) <= {"sex"} and not _numbers_the_rows(body, at):
                 labels[at] = UNNAMED
     return dict(sorted(labels.items()))
 
@@ -98,6 +98,13 @@ def _are_bands(column: Column) -> bool:
     return 2 * sum(bool(parse_band(text)) or is_any(text) for text in _texts(column)) > len(_texts(column))
 
 
+def _numbers_the_rows(body: Body, at: int) -> bool:
+    """As programs do, under no header. With no other labels, 0, 1, 2 are years of service."""
+    counted = [str(row) for row in range(len(body.rows) + 1)]
+    labelled = any(corner_axes(header) for header in body.headers)
+    return labelled and not body.headers[at] and _texts(body.columns[at]) in (counted[:-1], counted[1:])
+
+
 def _are_sexes(column: Column) -> bool:
     return bool(_texts(column)) and all(map(sex_named, _texts(column)))
 
@@ -115,7 +122,8 @@ def rate_columns(body: Body, labels: dict[int, str], entry: RateReading) -> list
     free = {
         at: [column.header, *column.above, *column.spanned]
         for at, column in body.columns.items()
-        if at not in labels and (fold(column.header) not in passed if column.header else has_figures(column))
+        if at not in labels and not _numbers_the_rows(body, at)
+        if (fold(column.header) not in passed if column.header else has_figures(column))
     }
     if entry.columns:
         return [_stated(body, free, header, of) for header, of in entry.columns.items()]
@@ -181,8 +189,9 @@ def _likeliest(body: Body, free: dict[int, list[str]]) -> dict[int, list[str]]:
         if found := {at: labels for at, labels in free.items() if fits(labels[0])}:
             return found
     by_sex = {at: labels for at, labels in free.items() if plainly_by_sex(labels[0])}
-    if by_sex and len(by_sex) <= 2 and not any(heading(labels[0]).band for labels in free.values()):
+    if len(by_sex) == 2 or (len(by_sex) == 1 and not any(heading(each[0]).band for each in free.values())):
         return by_sex
+    free = {at: labels for at, labels in free.items() if labels[0]} or free
     filled = {
         at: labels for at, labels in free.items() if has_figures(body.columns[at]) or heading(labels[0]).band
     }
@@ -199,8 +208,11 @@ def _described(body: Body, chosen: dict[int, list[str]], labels: dict[int, str])
     if not chosen:
         cure = f"Add it. The headers are: {listed(body.headers)}."
         raise InputError(Problem(body.file, "header", 'There is no column "rate".', cure))
-    # A banner over every column tells none from another.
+    # A banner over every column tells none from another, and none is needed where the headers do.
     common = set.intersection(*(set(each[1:]) for each in chosen.values()))
+    headers = {heading(each[0]) for each in chosen.values()}
+    if len(headers) == len(chosen) and all(each.band or each.sex for each in headers):
+        common = {label for each in chosen.values() for label in each[1:]}
     own = {
         at: [each[0], *(label for label in each[1:] if label not in common)] for at, each in chosen.items()
     }
@@ -209,7 +221,7 @@ def _described(body: Body, chosen: dict[int, list[str]], labels: dict[int, str])
         # With no band before it, "Ultimate" names the rates and no years.
         said = {at: [replace(each, band="") for each in headings] for at, headings in said.items()}
     names = {at: sorted(each.name for each in headings if each.name) for at, headings in said.items()}
-    axis = next((each.axis for label in common if (each := heading(label)).axis), "")
+    axis = next((each.axis for label in sorted(common) if (each := heading(label)).axis), "")
     columns = []
     for at, headings in said.items():
         sexes = [each.sex for each in headings if each.sex] * ("sex" not in labels.values())

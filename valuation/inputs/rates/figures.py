@@ -1,14 +1,16 @@
 """A table's columns of rates as fractions."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from valuation.inputs.rates.words import heading
 from valuation.inputs.tables import Table, unit_words
-from valuation.inputs.tables.units import RATE, Figures, figures_of, stated_factor
-from valuation.model.assumptions.rates import RateReading
+from valuation.inputs.tables.units import MONEY, RATE, Figures, figures_of, stated_factor, units_in
+from valuation.model.assumptions.rates import RateReading, RateTable
 from valuation.model.section import refuse
 from valuation.model.warnings.tables import UNIT_CONFLICT
 
@@ -22,7 +24,10 @@ UNITS = {
 }
 USUAL_OF_PAY = (0.001, 0.5)
 """The middle one of a table of pay increases or of multipliers, the only rates that stop short of 1."""
-_REFERENCE = r"([\d%]) ?(\([1-9a-z]\)|[¹²³⁴])$"
+HIGHEST_FACTOR = 100
+"""A table that may go above this can hold dollars."""
+_REFERENCE = r"([\d%]) ?(\([1-9a-z]\)|[¹²³⁴*†‡]+)$"
+_RARE = re.compile(r"(?i)disab|death|mortal|dying|duty|accident")
 
 
 def read_rates(
@@ -36,7 +41,9 @@ def read_rates(
         cells = pc.replace_substring_regex(column.cells, _REFERENCE, r"\1")
         table.body.columns[table.positions[name]] = replace(column, cells=cells)
     given = UNITS[entry.unit] if entry.unit else None
-    read = figures_of(table, names, RATE, given=given, usual=USUAL_OF_PAY if high < 1 else None)
+    _heed_a_centred_banner(table, names)
+    measure = RATE + MONEY if high > HIGHEST_FACTOR else RATE
+    read = figures_of(table, names, measure, given=given, usual=USUAL_OF_PAY if high < 1 else None)
     fault = f"{{value}} is outside {low:g} to {high:g}."
     for name, each, rows in zip(names, read, needed, strict=True):
         rates = each.values
@@ -58,3 +65,21 @@ def read_rates(
             )
             UNIT_CONFLICT.warn(table.file, table.column(name).header, conflict)
     return read
+
+
+def _heed_a_centred_banner(table: Table, names: list[str]) -> None:
+    """Print centres "Rate (%)" over all the columns, so it may be typed over any of them."""
+    banners = {text for column in table.body.columns.values() for text in column.above if units_in(text)}
+    own = [text for name in names for text in (*table.column(name).above, *table.column(name).spanned)]
+    if len(banners) == 1 and not banners & set(own):
+        (banner,) = banners
+        if not own or not heading(banner).name:
+            table.body = replace(table.body, titles=(*table.body.titles, banner))
+
+
+def question_small_percentages(table: Table, rates: RateTable, unit: Figures) -> None:
+    """For a table that no key says the meaning of. Only rates of disability and death stay under 1%."""
+    words = " ".join([rates.source, table.body.sheet, *table.body.titles, *table.headers])
+    if not _RARE.search(words) and unit.factor < 1 and np.nanmax(rates.values) > 0:
+        fault = f"The figures are read {unit.unit}, as {unit.place} says, though each could be a fraction."
+        UNIT_CONFLICT.warn(table.file, "", fault, "Say which they are with `unit` in the plan file.")

@@ -149,7 +149,7 @@ def _parsed(
     labels: dict[int, str],
 ) -> Floats:
     texts, index = np.unique(cells.astype(str), return_inverse=True)
-    spans = np.array(_read(axis, texts.tolist()))[index.reshape(cells.shape)]
+    spans = np.array(_read(axis, texts.tolist()), float)[index.reshape(cells.shape)]
     fault, cure = '"{value}" is not a whole number of years or a band.', BAND_CURE
     if axis == "sex":
         fault, cure = '"{value}" is not a known sex.', f"Use one of: {', '.join(SEXES)}."

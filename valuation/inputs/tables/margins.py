@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from valuation.inputs.bands import parse_band
-from valuation.inputs.tables.cells import SPACES, Body, Column, trimmed, where
+from valuation.inputs.tables.cells import DASHES, SPACES, Body, Column, trimmed, where
 from valuation.inputs.tables.header import is_figure, listed
 from valuation.inputs.tables.unit_words import is_only_units
 from valuation.model.problems import InputError, Problem
@@ -127,7 +127,7 @@ def _texts(columns: Sequence[Column], at: int) -> list[str]:
 def _with_captions(body: Body, at: int) -> Body | None:
     """None unless the row gives units, or numbers the columns (1), (2), (3)."""
     texts = dict(zip(body.columns, _texts(list(body.columns.values()), at), strict=True))
-    filled = {place: text for place, text in texts.items() if text}
+    filled = {place: text for place, text in texts.items() if text and text not in DASHES}
     if len(filled) > 1 and list(filled.values()) == [f"({number + 1})" for number in range(len(filled))]:
         return body
     if list(filled.values())[:1] and re.fullmatch(r"(?i)\(?units?\)?:?", filled[min(filled)]):
