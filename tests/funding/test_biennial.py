@@ -1,6 +1,8 @@
 """Valuations every second year."""
 
+import re
 import tomllib
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -101,3 +103,24 @@ def test_skipping_a_valuation_changes_neither_the_assets_nor_the_first_base(tmp_
         valuation.load_plan(
             write_year(tmp_path, FIRST + 2, census, settings, after, {"assets": skipped["assets"]})
         )
+
+
+def test_the_manuals_roll_forward_changes_nothing_but_the_date(tmp_path):
+    root = copy_of("biennial", tmp_path)
+    with (root / "2023/plan.toml").open("a") as file:
+        file.write("\n[gasb]\nmunicipal_rate = 0.04\n")
+    first = valuation.run(root / "2023", out=root / "2023/out", write="json")
+    manual = (Path(__file__).parents[2] / "docs/year-to-year.md").read_text("utf-8")
+    (root / "2024").mkdir()
+    (root / "2024/plan.toml").write_text(
+        re.findall(r"```toml\n(# 2024/plan.toml.*?)```", manual, re.DOTALL)[0]
+    )
+    with pytest.raises(valuation.InputError, match="which this run would replace"):
+        valuation.run(root / "2024", out=root / "2023/out", write="json")
+    for _ in range(2):
+        result = valuation.run(root / "2024", out=root / "2024/out", write="json")
+    assert result.gasb["tpl"] == approx((first.gasb["tpl"] + first.totals["ean_nc"]) * 1.07 - 50_000 * 1.035)
+    assert result.funding == first.funding
+    # The same mortality file is now named by another path.
+    assert result._gasb.year.changes.listed == ()
+    assert "Rolled forward to June 30, 2024" in str(result)

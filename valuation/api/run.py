@@ -46,6 +46,7 @@ from valuation.report.replication import replication_on_screen
 from valuation.report.screen import aligned, html_table
 from valuation.report.warning_lines import warning_lines
 from valuation.report.wording.data import data_notes
+from valuation.report.wording.discount_rate import rolled_forward
 from valuation.report.wording.schedule_notes import with_notes
 
 if TYPE_CHECKING:
@@ -204,7 +205,9 @@ class ValuationResult:
         return table + as_html(*replication_on_screen(self.plan, self._gaps), *self._remarks())
 
     def _remarks(self) -> list[str]:
-        findings = (each.message for each in self._findings)
+        findings = [each.message for each in self._findings]
+        if self._gasb and self._gasb.roll_forward.years:
+            findings.insert(0, rolled_forward(self._gasb))
         remarks = (*findings, *self.plan.market.notes, *warning_lines(self._warnings), str(self._screening))
         return [remark for remark in remarks if remark]
 

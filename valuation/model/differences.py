@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import AfterValidator, BaseModel
 
 from valuation.model.assumptions.group import Group
+from valuation.model.assumptions.life_tables import BaseTable, Scale
 from valuation.model.key_classes import ChangeClass, KeyClass, declared_class
 from valuation.model.plan import Plan
 from valuation.model.section import Loaded, Section
@@ -187,7 +188,8 @@ def same(one: Any, other: Any, alike: set[tuple[int, int]] | None = None) -> boo
     # A formula's tree may reach one definition by many ways.
     alike = set() if alike is None else alike
     if is_dataclass(one):
-        names = [field.name for field in fields(one) if field.name != "source"]
+        labels = ("name", "notes") if isinstance(one, BaseTable | Scale) else ("source",)
+        names = [field.name for field in fields(one) if field.name not in labels]
         if (id(one), id(other)) in alike or all(
             same(getattr(one, n), getattr(other, n), alike) for n in names
         ):

@@ -3,7 +3,7 @@
 from valuation.gasb.valuation import GasbValuation
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
-from valuation.report.formats import RATE, percent
+from valuation.report.formats import MONEY, RATE, long_date, percent
 
 
 def contributions_counted(plan: Plan, gasb: GasbValuation) -> str:
@@ -44,4 +44,13 @@ def outcome(gasb: GasbValuation) -> str:
     return (
         f"{finding} Payments that a year’s opening assets cover are discounted at {percent(test.expected_return)}, "
         f"and the rest at {municipal}. The single rate that gives the same present value is {RATE(test.single_rate)}."
+    )
+
+
+def rolled_forward(gasb: GasbValuation) -> str:
+    """For the terminal, whose other figures are all of the valuation date."""
+    today, words = gasb.today, gasb.words
+    return (
+        f"Rolled forward to {long_date(today.measurement_date)} for {words.title}, the {words.net_liability} is "
+        f"{MONEY(today.npl)}, at a discount rate of {RATE(today.discount_rate)}."
     )
