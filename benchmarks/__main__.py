@@ -6,7 +6,17 @@ import subprocess
 import sys
 from importlib import import_module
 
-TOPICS = ("engine", "provisions", "start_up", "command", "employers", "reading", "forecast", "convert")
+TOPICS = (
+    "engine",
+    "provisions",
+    "start_up",
+    "command",
+    "documents",
+    "employers",
+    "reading",
+    "forecast",
+    "convert",
+)
 
 
 def report(topic: str) -> None:

@@ -18,7 +18,7 @@ def new_hires(valuation: Valuation, hires: NewHires, years: int) -> pd.DataFrame
     plan, profile = valuation.plan, entrant_profile(valuation, hires)
     profiles = [profile]
     if hires.tier is None and any(tier.includes for tier in plan.tiers.values()):
-        for t in range(1, years + 1):
+        for t in range(1, min(years, _settled(plan)) + 1):
             tiers = pd.concat(_by_rule(plan, these, t) for _, these in profile.groupby("group"))
             placed = profile.assign(tier=tiers, since=0 if t == 1 else t)
             if t == 1:
@@ -29,6 +29,13 @@ def new_hires(valuation: Valuation, hires: NewHires, years: int) -> pd.DataFrame
         # Their tier may need assumptions that none of today's members do.
         place_members(hired_in(plan, each.assign(since=0), 0, 0.0), plan.origin.file)
     return pd.concat(profiles, ignore_index=True)
+
+
+def _settled(plan: Plan) -> int:
+    """A time past every date in the tiers' rules, after which they place each year's hires alike."""
+    rules = [rule for tier in plan.tiers.values() for rule in (*tier.includes, *tier.excludes)]
+    years = [day.year for rule in rules for day in (rule.hired_before, rule.hired_from, rule.on) if day]
+    return max([1, *(year + 1 - plan.valuation_date.year for year in years)])
 
 
 def _by_rule(plan: Plan, profile: pd.DataFrame, t: int) -> pd.Series:
