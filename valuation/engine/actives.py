@@ -68,10 +68,14 @@ class Walked:
 
 
 def request_for(
-    accruals: list[Accrual], entry_age: bool, first_year_rows: list[int] | None = None
+    accruals: list[Accrual],
+    entry_age: bool,
+    first_year_rows: list[int] | None = None,
+    notional_growth: float | None = None,
 ) -> Request:
+    notional = np.zeros(0) if notional_growth is None else (1.0 + notional_growth) ** np.arange(a.DURATIONS)
     terms = np.array([(_KINDS[each.kind], each.year) for each in accruals], a.ACCRUAL)
-    return Request(terms, entry_age, np.array(first_year_rows or [], np.int64))
+    return Request(terms, entry_age, np.array(first_year_rows or [], np.int64), notional)
 
 
 def blank_values(accruals: int, count: int) -> Values:

@@ -171,11 +171,15 @@ def project(
     accruals: Iterable[Accrual] = STANDARD,
     *,
     entry_age: bool = True,
+    notional_growth: float | None = None,
     threads: int | None = None,
 ) -> Projection:
-    """Raises InputError where a member can reach a gap in a table, or a formula that has no proper value."""
+    """Raises InputError where a member can reach a gap in a table, or a formula that has no proper value.
+
+    With `notional_growth`, the entry age cost of a member with no pay is level over a pay that grows at that rate.
+    """
     wanted = in_walking_order((*accruals, *[PROJECTED] * entry_age))
-    request, cohorts = request_for(wanted, entry_age), cohorts_of(plan, threads)
+    request, cohorts = request_for(wanted, entry_age, None, notional_growth), cohorts_of(plan, threads)
     line, by_batch = (
         blank_values(len(wanted), len(plan.census)),
         blank_values(len(wanted), len(cohorts.batches)),

@@ -9,6 +9,7 @@ from valuation.engine.basis import Basis
 from valuation.engine.projection import PROJECTED, Projection, project
 from valuation.gasb.expense import interest_on_liability
 from valuation.gasb.parts import from_the_whole
+from valuation.model.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -28,14 +29,23 @@ class RollForward:
         return self.at_valuation + self.service_cost + self.interest - self.benefit_payments
 
 
+def has_unpaid(plan: Plan) -> bool:
+    """Inflation stands in for the pay increases of such members (GASB 67 ¶46, GASB 68 ¶32)."""
+    return bool((plan.census.has_status("active") & ~(plan.census.numbers("salary") > 0)).any())
+
+
 def entry_age_projection(assumed: Projection, rate: float) -> Projection:
     """A full revaluation at `rate`: entry age rates, and members' choices by value, move with it."""
-    plan = assumed.plan
-    if plan.method.entry_age_cost == "level_percent" and rate == plan.economy.investment_return:
+    plan, notional = assumed.plan, assumed.plan.economy.inflation if has_unpaid(assumed.plan) else None
+    if (
+        notional is None
+        and plan.method.entry_age_cost == "level_percent"
+        and rate == plan.economy.investment_return
+    ):
         return assumed
     method = plan.method.model_copy(update={"entry_age_cost": "level_percent"})
     basis = Basis.flat(rate, plan.economy.inflation)
-    return project(plan.model_copy(update={"method": method}), basis, accruals=(PROJECTED,), entry_age=True)
+    return project(plan.model_copy(update={"method": method}), basis, (PROJECTED,), notional_growth=notional)
 
 
 def total_pension_liability(

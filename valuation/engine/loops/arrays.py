@@ -153,6 +153,9 @@ class Request(NamedTuple):
     accruals: Records  # accrued ones come last, latest first
     entry_age: bool
     first_year_rows: Integers  # to be kept for each member, today and a year on
+    notional_pay: (
+        Floats  # [duration]: what entry age spreads over for a member with no pay. Empty for nothing
+    )
 
 
 class Values(NamedTuple):

@@ -71,8 +71,14 @@ def _value_members(
         out.expected_pay[member] = out.pay[member] * work.earning[today]
         out.expected_contributions[member] = times(out.expected_pay[member], contribution_rate)
         replayed = request.entry_age and (multiple > 0 or program.conventions.level_dollar)
-        if replayed:
-            cost = value_entry_age(member, weight, path, career, program, work, out)
+        # One call serves both, since each step is compiled into the loop.
+        notional = request.entry_age and len(request.notional_pay) > 0 and members.salary[member] == 0
+        if replayed or notional:
+            spread = value_pay(request.notional_pay, career, program, work) if notional else path
+            cost = value_entry_age(member, weight, spread, career, program, work, out)
+        if notional:
+            add_pay(request.notional_pay, 0.0, cost, career, program, work)
+            cost = 0.0
         if capped:
             add_pay(work.pay, weight, cost, career, program, work)
         take_census_facts(member, career, members, program, work)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from valuation.funding.valuation import FundingValuation
+from valuation.gasb.liability import has_unpaid
 from valuation.gasb.valuation import GasbValuation
 from valuation.model.assumptions.group import Group
 from valuation.model.assumptions.rates import RateTable
@@ -167,7 +168,9 @@ def measurement(plan: Plan, gasb: GasbValuation) -> dict[str, str]:
     entries = {
         "Dates": f"The {words.total_liability} of {DOLLARS(today.tpl)} was measured as of "
         f"{long_date(today.measurement_date)}, by {valued}.",
-        "Cost method": "Entry age normal, as a level share of each member’s pay.",
+        "Cost method": "Entry age normal, as a level share of each member’s pay."
+        + " For a member with no pay, it is level over a notional pay that grows with inflation."
+        * has_unpaid(plan),
         **shared_assumptions(plan),
     }
     if words.trust:
