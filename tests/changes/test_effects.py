@@ -1,10 +1,23 @@
 """Each change's class and its own effect, and the way from one year's contribution to the next."""
 
+import shutil
+
 import pytest
 from pytest import approx
 
 import valuation
-from tests.changes.worked import ACTIVES, IN_2024, annuity, by_hand, first_year, items, level_percent, value
+from tests.changes.worked import (
+    ACTIVES,
+    CASES,
+    IN_2024,
+    add_column,
+    annuity,
+    by_hand,
+    first_year,
+    items,
+    level_percent,
+    value,
+)
 from tests.outputs import assert_recalculates, workbook_values
 
 AS_BEFORE = {"tiers.main.service_load": 0.02}
@@ -25,6 +38,81 @@ def this_year(tmp_path_factory):
 @pytest.fixture(scope="module")
 def several(this_year):
     return value(this_year, SEVERAL)
+
+
+def test_a_new_load_is_a_change_of_assumptions(this_year):
+    result = value(this_year)
+    change = result.gasb["changes_in_tpl"]
+    assert change["assumptions"] == approx(by_hand(0.02 * 1.06)[0] - by_hand(LOADED)[0])
+    assert (change["provisions"], change["assumptions"]) == approx((0, 27_171), abs=0.5)
+    assert result.gasb["pension_expense"] == approx(35_471, abs=0.5)
+    assert (result.gain_loss["provisions"], result.gain_loss["assumptions"]) == approx((0, 27_171), abs=0.5)
+
+
+def test_a_freeze_is_a_benefit_change(this_year):
+    result = value(
+        this_year, AS_BEFORE | {"tiers.main.frozen_on": "2025-06-30", "method.cost_method": "unit_credit"}
+    )
+    frozen = sum(
+        LOADED * service * pay / 1.04 * annuity(60) * 1.07 ** (age - 60) for age, service, pay in ACTIVES
+    )
+    assert list(items(result)) == [("benefit", "Freeze of benefits"), ("method", "Cost method")]
+    assert result.changes["after"]["aal"] == approx(frozen + by_hand(actives=())[0])
+    assert result.gasb["changes_in_tpl"]["provisions"] == approx(
+        items(result)["benefit", "Freeze of benefits"]["aal"]
+    )
+    assert result.gasb["changes_in_tpl"]["provisions"] < 0 == result.gasb["changes_in_tpl"]["assumptions"]
+
+
+def test_a_definition_takes_the_class_of_each_key_that_uses_it(tmp_path):
+    formulas = {
+        "tiers.main.multiplier": False,
+        "tiers.main.pension": "=rate * service * average_pay",
+        "groups.all.salary_increase": "=rate + 2%",
+    }
+    this_year = first_year("load_change", tmp_path, formulas | {"definitions": {"rate": 0.02}})
+    respaced = {"tiers.main.pension": "=Accrual*service*average_pay", "groups.all.salary_increase": 0.04}
+    assert items(value(this_year, AS_BEFORE | formulas | respaced | {"definitions": {"accrual": 0.02}})) == {}
+
+    found = items(value(this_year, AS_BEFORE | formulas | {"definitions": {"rate": 0.025}}))
+    assert list(found) == [("benefit", "Pension formula"), ("assumption", "Pay increases")]
+    benefit, pay = found.values()
+    assert benefit["terms"][0]["after"] == "=rate * service * average_pay, where rate = 0.025"
+    assert benefit["normal_cost"] / value(
+        this_year, AS_BEFORE | formulas | {"definitions": {"rate": 0.02}}
+    ).totals["ean_nc"] == approx(0.25)
+    assert (pay["terms"][0]["before"], pay["terms"][0]["after"]) == ("4%", "4.5%")
+
+
+def test_a_change_that_a_tier_inherits_is_one_change(tmp_path):
+    shutil.copytree(CASES / "load_change", tmp_path, dirs_exist_ok=True)
+    for census in tmp_path.glob("*/census.csv"):
+        add_column(census, "tier", ["heir", "main", "main", "main", "main"])
+    heir = {"tiers.heir": {"extends": "main"}}
+    valuation.run(tmp_path / "2024", out=tmp_path / "2024" / "out", write="json", overrides=heir)
+    (item,) = value(tmp_path / "2025", heir).changes["items"]
+    assert item["terms"][0]["keys"] == ["tiers.main.service_load", "tiers.heir.service_load"]
+    assert (item["class"], item["aal"]) == ("assumption", approx(27_171, abs=0.5))
+
+
+def test_last_years_formula_is_valued_though_its_column_is_gone(tmp_path):
+    shutil.copytree(CASES / "load_change", tmp_path, dirs_exist_ok=True)
+    add_column(tmp_path / "2024" / "census.csv", "leave", [0.02] * 5)
+    by_member = {"tiers.main.service_load": "=census.leave"}
+    valuation.run(tmp_path / "2024", out=tmp_path / "2024" / "out", write="json", overrides=by_member)
+    year = value(tmp_path / "2025").gain_loss
+    assert (year["assumptions"], year["data"]) == approx((27_171, 0), abs=0.5)
+
+
+def test_increases_that_are_only_assumed_are_an_assumption(this_year):
+    found = items(value(this_year, AS_BEFORE | {"tiers.main.cola": {"kind": "none", "ad_hoc": 0.01}}))
+    assert list(found) == [("assumption", "Cost-of-living increases")]
+
+
+def test_a_new_way_of_reading_the_censuss_pensions_is_experience(this_year):
+    year = value(this_year, AS_BEFORE | {"tiers.main.inactive_pension": "=census.benefit * 1.03"}).gain_loss
+    assert (year["provisions"], year["mortality"]) == approx((0, 0), abs=0.01)
+    assert year["data"] + year["cola"] == approx(0.03 * by_hand(actives=())[0])
 
 
 def test_a_year_without_changes_says_so(this_year):

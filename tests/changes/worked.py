@@ -55,3 +55,8 @@ def value(plan, overrides=None):
 
 def items(result):
     return {(each["class"], each["name"]): each for each in result.changes["items"]}
+
+
+def add_column(census, name, values):
+    rows = zip(census.read_text().splitlines(), [name, *values], strict=True)
+    census.write_text("".join(f"{row},{value}\n" for row, value in rows))

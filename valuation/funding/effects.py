@@ -15,7 +15,8 @@ from valuation.funding.changes import Changes, measure_changes, revalued
 from valuation.funding.off_year import from_a_year_ago
 from valuation.funding.valuation import FundingValuation, as_one_pool, value_funding
 from valuation.funding.what_if import with_smaller_losses
-from valuation.funding.years_changes import Change, Term
+from valuation.funding.years_changes import Change, Term, list_changes
+from valuation.model.difference_words import GROUPS_POLICIES
 from valuation.model.finance.funding import StatedChanges
 from valuation.model.finance.prior_year import Determined, PriorYear
 from valuation.model.key_classes import ChangeClass
@@ -131,7 +132,8 @@ def measure_effects(valuation: Valuation, funding: FundingValuation | None) -> E
         return None
     if funding and funding.pooled:
         pooled = measure_effects(as_one_pool(valuation), funding.pooled)
-        return pooled and _with_groups(pooled, Costs.of(valuation, funding))
+        policies = [each for each in list_changes(plan, prior).changes if each.name == GROUPS_POLICIES]
+        return pooled and _with_groups(pooled, Costs.of(valuation, funding), policies)
     changes = (funding and funding.changes) or measure_changes(valuation, prior)
     valuation = from_a_year_ago(valuation)
     stated = (plan.funding and plan.funding.stated_changes) or StatedChanges()
@@ -182,10 +184,11 @@ def measure_effects(valuation: Valuation, funding: FundingValuation | None) -> E
     )
 
 
-def _with_groups(pooled: Effects, after: Costs) -> Effects:
+def _with_groups(pooled: Effects, after: Costs, policies: list[Change]) -> Effects:
     """Changes are priced on the plan as one pool. Where cost groups' own policies or minimums give another
     contribution than that, the effects on it are not known here, and each group's own report has them."""
-    if abs((after - pooled.after).contribution or 0.0) < 0.5:
+    pooled = replace(pooled, effects=(*pooled.effects, *(Effect(each, after - after) for each in policies)))
+    if not policies and abs((after - pooled.after).contribution or 0.0) < 0.5:
         return pooled
 
     def without_contribution(costs: Costs) -> Costs:

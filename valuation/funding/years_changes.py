@@ -13,7 +13,7 @@ from valuation.model.changes import GrantedCola
 from valuation.model.differences import Difference, comparable, differences, put_back, same
 from valuation.model.fiscal_year import anniversary, years_apart
 from valuation.model.key_classes import ChangeClass
-from valuation.model.members.census import Census
+from valuation.model.members.census import OWN, Census
 from valuation.model.members.granted_colas import without_colas
 from valuation.model.plan import Plan, PriorValuation
 from valuation.model.provisions.tier import Tier
@@ -56,7 +56,7 @@ class Change:
 
     @property
     def moves_liability(self) -> bool:
-        keys = (each for each in self.differences if each.path[0] not in ("funding", "assets"))
+        keys = (each for each in self.differences if each.path[0] not in ("funding", "assets", "cost_groups"))
         return bool(self.cola or self.move or any(each.key != "economy.payroll_growth" for each in keys))
 
     @property
@@ -85,13 +85,15 @@ class Earlier:
 
     def plan_without(self, undone: Sequence[Change]) -> Plan:
         plan = put_back(self.plan, (each for change in undone for each in change.differences))
-        if not (of_members := tuple(change for change in undone if change.cola or change.move)):
+        of_members = tuple(change for change in undone if change.cola or change.move)
+        if not of_members and self.last.census.own.keys() <= plan.census.own.keys():
             return plan
         if any(change.move for change in of_members):
             gone = {key: getattr(self.last, key) | getattr(plan, key) for key in ("groups", "tiers")}
             plan = plan.model_copy(update=gone)
         if of_members not in self._censuses:
-            census = without_colas(plan.census, [change.cola for change in of_members if change.cola])
+            census = _with_last_years_columns(plan.census, self.last.census)
+            census = without_colas(census, [change.cola for change in of_members if change.cola])
             self._censuses[of_members] = _moved_back(census, plan, [c.move for c in of_members if c.move])
         return plan.model_copy(update={"census": self._censuses[of_members]})
 
@@ -215,6 +217,15 @@ def _moves(
 def _same_terms(one: Any, other: Any) -> bool:
     apart = dict.fromkeys(("includes", "excludes", "extends"))
     return same(dict(one) | apart, dict(other) | apart)
+
+
+def _with_last_years_columns(census: Census, last: Census) -> Census:
+    """Those that only last year's formulas read. A new member is given a typical value."""
+    columns = {}
+    for name in last.own.keys() - census.own.keys() - {"hire_date"}:
+        matching, values = match(last, census), last.own[name]
+        columns[OWN + name] = np.where(matching.matched, values[matching.origin], pd.Series(values).median())
+    return Census(census.records.assign(**columns), census.notes) if columns else census
 
 
 def _moved_back(census: Census, plan: Plan, moves: Sequence[Move]) -> Census:

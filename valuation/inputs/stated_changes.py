@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from valuation.model.differences import OWN_MEASURES
 from valuation.model.fiscal_year import anniversary
-from valuation.model.key_classes import KeyClass, declared_class
+from valuation.model.key_classes import classes_of
 from valuation.model.members.census import Census
 from valuation.model.members.granted_colas import receives, with_colas
 from valuation.model.plan import Plan
@@ -55,7 +55,8 @@ def with_granted_colas(plan: Plan, file: Path) -> Census:
 
 def _check_names(plan: Plan, file: Path, problems: Problems) -> None:
     if plan.rationale:
-        names = [EVERY_OTHER, *dict.fromkeys(_assumed(Plan, None))]
+        assumed = (key for key, each in classes_of(Plan) if "." in key and each in ("assumption", "method"))
+        names = [EVERY_OTHER, *dict.fromkeys(key.rpartition(".")[2] for key in assumed)]
         for key in plan.rationale:
             if key not in names:
                 fault = f'There is no assumption or method "{key}".'
@@ -67,24 +68,6 @@ def _check_names(plan: Plan, file: Path, problems: Problems) -> None:
             if key not in keys:
                 fault = f'The plan has no key "{key}" whose changes are measured.'
                 problems.add(file, "changes.classes", fault, suggest(key, keys))
-
-
-def _assumed(section: type[Section], inherited: KeyClass | None) -> Iterator[str]:
-    """The name of every key that is an assumption or a method, at any depth."""
-    for key, field in section.model_fields.items():
-        key_class = declared_class(field) or inherited
-        if section is not Plan and key_class in ("assumption", "method"):
-            yield key
-        if key_class != "data" or key == "assets":
-            for inner in _sections_in(field.annotation):
-                yield from _assumed(inner, key_class)
-
-
-def _sections_in(hint: Any) -> Iterator[type[Section]]:
-    if not get_args(hint) and isinstance(hint, type) and issubclass(hint, Section):
-        yield hint
-    for each in get_args(hint):
-        yield from _sections_in(each)
 
 
 def _keys(table: Section | dict[str, Any], path: str) -> Iterator[str]:

@@ -18,6 +18,7 @@ _PENSION = (
     *("multiplier", "dollars_per_year", "bands", "flat_pension", "pension", "other_formulas"),
     *("frozen_pension", "with_frozen", "cash_balance", "money_match", "accounts"),
 )
+GROUPS_POLICIES = "Cost groups’ own policies"
 TOPICS = {
     **dict.fromkeys(_PENSION, "Pension formula"),
     **dict.fromkeys(("includes", "excludes"), "Who belongs to each tier"),
@@ -47,6 +48,7 @@ TOPICS = {
     "refund_election": "Refunds taken",
     "decrement_timing": "Timing of exits",
     "payments": "Timing of payments",
+    "funding": GROUPS_POLICIES,
     "smoothing": "Asset smoothing",
     "expense_rate": "Administrative expenses",
     "closed": "Closed to new members",

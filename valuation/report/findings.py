@@ -184,7 +184,11 @@ def effect_in_words(costs: Costs) -> str:
     for verb, sign in (("raised", 1), ("lowered", -1)):
         if moved := [f"{what} by {MONEY(abs(by))}{more}" for what, by, more in amounts if sign * by >= 0.5]:
             parts.append(f"{verb} {listed(moved)}")
-    return ", and ".join(parts) or "had no effect on this year’s figures"
+    return ", and ".join(parts) or (
+        "had no effect on the liability"
+        if costs.contribution is None
+        else "had no effect on this year’s figures"
+    )
 
 
 def unchanged(effects: Effects | None) -> str:

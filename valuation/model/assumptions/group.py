@@ -16,6 +16,7 @@ from valuation.model.formulas.formula import (
     formula_or,
 )
 from valuation.model.formulas.vocabulary import Use
+from valuation.model.key_classes import DATA, METHOD
 from valuation.model.section import Age, Count, Section, Share, Whole, refuse
 
 
@@ -65,7 +66,7 @@ class InService(Section):
     """Disability rates stop once a member is eligible for this."""
     duty_disability_share: Probability | None = None
     duty_death_share: Probability | None = None
-    decrement_timing: Timing | Timings | None = None
+    decrement_timing: Annotated[Timing | Timings | None, METHOD] = None
     """In place of the method's."""
     refund_election: RefundElection = 0.0
     """The share of vested leavers who take the refund, or "better" for whichever is worth more."""
@@ -89,7 +90,7 @@ class InService(Section):
 class Group(InService):
     """Assumptions. Mortality and marriage hold for every tier."""
 
-    extends: str | None = None
+    extends: Annotated[str | None, DATA] = None
     """Another group, whose keys hold wherever this one is silent."""
     mortality: Mortality
     married_share: Portion | None = None

@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError, model_validator
 from valuation.model.finance.assets import SignedMoney
 from valuation.model.finance.funding import WHEN_PAID, Funding
 from valuation.model.finance.gasb import Name
+from valuation.model.key_classes import METHOD
 from valuation.model.problems import InputError, Problems
 from valuation.model.section import Flag, Loaded, Money, Section, refuse
 
@@ -83,7 +84,7 @@ class CostGroups(Section):
     divide_assets: Literal["by_liability"] | None = None
     """In place of each group's market value: the plan's, in proportion to accrued liabilities."""
     transfers: tuple[Transfer, ...] = ()
-    funding: dict[Name, Funding] = Field(default_factory=dict)
+    funding: Annotated[dict[Name, Funding], METHOD] = Field(default_factory=dict)
     """By group: the keys of [funding] that differ for it."""
 
     @model_validator(mode="after")

@@ -12,6 +12,7 @@ from valuation.model.finance.assets import Assets, AssetYear, rounding
 from valuation.model.finance.funding import StatedChanges
 from valuation.model.finance.gasb_notes import GasbNotes, NetPosition
 from valuation.model.fiscal_year import years_apart
+from valuation.model.key_classes import ASSUMPTION, DATA
 from valuation.model.problems import Problems
 from valuation.model.section import (
     Date,
@@ -167,27 +168,27 @@ class Measured:
 
 
 class Gasb(Section):
-    municipal_rate: YearlyRate
+    municipal_rate: Annotated[YearlyRate, ASSUMPTION]
     """The yield on 20-year AA municipal bonds at the measurement date."""
-    measurement: Measurement | None = None
+    measurement: Annotated[Measurement | None, DATA] = None
     service_cost_interest: Literal["full_year", "half_year"] = "full_year"
-    share_paid: Annotated[Number, fraction_between(0, 2)] = 1.0
+    share_paid: Annotated[Number, fraction_between(0, 2), ASSUMPTION] = 1.0
     """In the depletion test: the part of the determined or statutory contribution that employers pay."""
     contributions_after_measurement: Money | None = None
     """Employers' payments from the measurement date to their own year's end."""
-    employers: Annotated[Employers, Loaded("employers", str | list[Employer])] | None = None
-    stated_changes: StatedChanges | None = None
+    employers: Annotated[Annotated[Employers, Loaded("employers", str | list[Employer])] | None, DATA] = None
+    stated_changes: Annotated[StatedChanges | None, DATA] = None
     trust: Flag = True
     """Whether the assets are in a qualifying trust. If not, none count, and the municipal rate is used."""
-    pay_as_you_go: Flag | None = None
+    pay_as_you_go: Annotated[Flag | None, ASSUMPTION] = None
     """Whether employers pay only the benefits. Left out, it is judged from the policy and the record."""
-    paid_directly: PaidDirectly | None = None
-    investment_return: YearlyRate | None = None
+    paid_directly: Annotated[PaidDirectly | None, DATA] = None
+    investment_return: Annotated[YearlyRate | None, ASSUMPTION] = None
     """The long-term expected return, net of investment expenses only, if not the one used for funding."""
-    employer_year_end: Date | None = None
+    employer_year_end: Annotated[Date | None, DATA] = None
     """The end of the employers' fiscal year that these figures are for."""
-    net_position: NetPosition | None = None
-    notes: GasbNotes = Field(default_factory=GasbNotes)
+    net_position: Annotated[NetPosition | None, DATA] = None
+    notes: Annotated[GasbNotes, DATA] = Field(default_factory=GasbNotes)
 
     def measured(self, valuation_date: date, assets: Assets | None) -> Measured:
         """Whatever [gasb.measurement] leaves out is the funding valuation's, if they share a date."""

@@ -17,6 +17,7 @@ from valuation.model.formulas.formula import (
 )
 from valuation.model.formulas.nodes import NO_VALUE, ZERO, Node, greatest, node
 from valuation.model.formulas.vocabulary import Use
+from valuation.model.key_classes import DATA
 from valuation.model.provisions.benefit import Benefit, Kind
 from valuation.model.provisions.increases import growth, interest_at
 from valuation.model.provisions.scope import Meanings, Scope
@@ -87,7 +88,7 @@ class Account(Section):
 
     pay_credit: Probability | None = None
     interest: Interest = 0.0
-    balance: RecordAmount | None = None
+    balance: Annotated[RecordAmount | None, DATA] = None
     """On the valuation date. Left out, it is built up from 0 at entry."""
 
     def words(self) -> str:

@@ -21,6 +21,7 @@ from valuation.model.formulas.formula import (
 )
 from valuation.model.formulas.nodes import ONE, Node, greatest, has_value, if_blank, least, node, when
 from valuation.model.formulas.vocabulary import Use
+from valuation.model.key_classes import ASSUMPTION, DATA
 from valuation.model.provisions.benefit import Annuity
 from valuation.model.provisions.increases import Increase, by_year
 from valuation.model.provisions.pay import service_on
@@ -68,13 +69,13 @@ class Cola(Increase):
     """Only this much of the first annual amount is increased."""
     service_before: Date | None = None
     """The rate is prorated by the share of service that was earned before this day."""
-    ad_hoc: Interest = 0.0
+    ad_hoc: Annotated[Interest, ASSUMPTION] = 0.0
     """An assumed yearly rate, on top, for increases granted ad hoc or out of investment returns."""
     bank: Flag = False
     """Inflation above the cap is kept, to top up later increases to the cap."""
     purchasing_power: Share = 0.0
     """The pension is kept at this share, at least, of its first amount indexed to prices."""
-    in_payment: InPayment = Field(default_factory=InPayment)
+    in_payment: Annotated[InPayment, DATA] = Field(default_factory=InPayment)
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:

@@ -9,6 +9,7 @@ from valuation.model.formulas import phrases
 from valuation.model.formulas.formula import Formula, Portion, Stated, formula_or
 from valuation.model.formulas.nodes import Node, lifted
 from valuation.model.formulas.vocabulary import Use
+from valuation.model.key_classes import ASSUMPTION
 from valuation.model.provisions.benefit import Annuity
 from valuation.model.provisions.eligibility import ExitRules, in_words, meets
 from valuation.model.provisions.scope import Scope
@@ -19,7 +20,9 @@ from valuation.model.words import sentences
 class Drop(Section):
     """A deferred retirement option: the pension is fixed at entry and saved up while the member works."""
 
-    years: Annotated[int | Formula, formula_or(Annotated[Count, Field(ge=1, le=20)], Use.RATE, 1, 20)]
+    years: Annotated[
+        int | Formula, formula_or(Annotated[Count, Field(ge=1, le=20)], Use.RATE, 1, 20), ASSUMPTION
+    ]
     """How long members are assumed to stay in it."""
     interest: Annotated[Stated, formula_or(YearlyRate, Use.RATE, -0.1, 0.3)]
     share: Portion = 1.0

@@ -18,6 +18,7 @@ from valuation.model.formulas.formula import (
 )
 from valuation.model.formulas.nodes import Node, greatest
 from valuation.model.formulas.vocabulary import Use
+from valuation.model.key_classes import ASSUMPTION, DATA, METHOD
 from valuation.model.provisions.benefit import (
     FOR_LIFE,
     Annuity,
@@ -55,7 +56,7 @@ class FurtherBenefit(Section):
     exits: Annotated[list[Occasion], Field(min_length=1)] = ["retirement"]
     eligibility: ExitRules | None = None
     """Rules to be met at the exit."""
-    share: Portion = 1.0
+    share: Annotated[Portion, ASSUMPTION] = 1.0
     """Of those who are eligible, the share who take it."""
     amount: Amount
     paid: Literal["pension", "lump_sum", "at_death"] = "pension"
@@ -70,16 +71,16 @@ class FurtherBenefit(Section):
     certain_years: YearsCertain = 0
     survivor_share: Share = 0.0
     """For the married."""
-    mortality: Literal["retiree", "disabled"] | None = None
+    mortality: Annotated[Literal["retiree", "disabled"] | None, ASSUMPTION] = None
     """Left out, that of the exit."""
     increase: Literal["cola", "none"] | Increase = "none"
     scale: Annotated[Stated, formula_or(Money, Use.PAYEE, -MOST_MONEY, MOST_MONEY)] = 1.0
     """Multiplies each year's payment: a formula of the payee's age and sex and the calendar year."""
     combine: Literal["additional", "if_better", "instead"] = "additional"
     """How it stands to what the exit pays without it."""
-    attribution: Literal["accrued", "in_full"] = "accrued"
+    attribution: Annotated[Literal["accrued", "in_full"], METHOD] = "accrued"
     """With "in_full", it is all earned already."""
-    in_payment: RecordAmount | None = None
+    in_payment: Annotated[RecordAmount | None, DATA] = None
     """The amount for a member who has already left, from the census record."""
 
     @model_validator(mode="after")

@@ -10,6 +10,7 @@ from valuation.model.formulas.facts import SERVICE_TODAY, TIME, VALUATION_DATE, 
 from valuation.model.formulas.formula import MOST_MONEY, Load, Stated, formula_or
 from valuation.model.formulas.nodes import ONE, Node, Term, greatest, least, lifted, nearest, node, when
 from valuation.model.formulas.vocabulary import Use
+from valuation.model.key_classes import ASSUMPTION
 from valuation.model.provisions.scope import Meanings, Scope
 from valuation.model.section import Count, Date, Money, Section, YearlyRate
 from valuation.model.words import clauses, long_date, percent, sentences
@@ -26,10 +27,10 @@ class PayKeys(Section):
     final_average_years: Annotated[Count, Field(ge=1, le=50)]
     pay_cap: PayCap | None = None
     """The most pay that counts in the coming year, for benefits and contributions. A formula gives every year's."""
-    pay_cap_growth: YearlyRate = 0.0
-    final_pay_load: Load = 0.0
+    pay_cap_growth: Annotated[YearlyRate, ASSUMPTION] = 0.0
+    final_pay_load: Annotated[Load, ASSUMPTION] = 0.0
     """Added to final average pay, as a share of it."""
-    service_load: Load = 0.0
+    service_load: Annotated[Load, ASSUMPTION] = 0.0
     """Added to the service in the pension's formula, as a share of it."""
     frozen_on: Date | None = None
     """A hard freeze: no service, pay or contribution after this day counts."""

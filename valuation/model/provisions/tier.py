@@ -1,7 +1,7 @@
 """A tier: one set of benefit provisions. Each provision's keys, benefits and words are in a file of its own."""
 
 from itertools import pairwise
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import model_validator
 
@@ -9,6 +9,7 @@ from valuation.model.formulas.formula import Formula, RecordAmount
 from valuation.model.formulas.nodes import walked
 from valuation.model.formulas.phrases import dollars
 from valuation.model.formulas.search import formulas_in
+from valuation.model.key_classes import DATA
 from valuation.model.problems import Problems
 from valuation.model.provisions.death import DeathBenefit, death_words
 from valuation.model.provisions.disability import Disability
@@ -30,7 +31,7 @@ _ON_EQUIVALENCE = ("annuity", "joint_factor", "early_factor", "reduced_pension")
 class Tier(PaymentKeys, VestingKeys, RetirementKeys, PensionKeys, MembershipKeys):
     """Benefit provisions."""
 
-    extends: str | None = None
+    extends: Annotated[str | None, DATA] = None
     """Another tier, whose keys hold wherever this one is silent."""
     supplement: Supplement | None = None
     drop: Drop | None = None
@@ -38,7 +39,7 @@ class Tier(PaymentKeys, VestingKeys, RetirementKeys, PensionKeys, MembershipKeys
     death: list[DeathBenefit] = []
     benefits: dict[str, FurtherBenefit] = {}
     """Further benefits, by name."""
-    inactive_pension: RecordAmount | None = None
+    inactive_pension: Annotated[RecordAmount | None, DATA] = None
     """The pension of a member out of service, where it is not the census `benefit` as it stands."""
 
     @property
