@@ -95,7 +95,7 @@ def differences(this: Plan, last: Plan) -> list[Difference]:
             before, after = (
                 {name: each[name] for name in after if name in before} for each in (before, after)
             )
-        if key_class != "data" or key == "assets":
+        if key_class != "data" or key in ("assets", "cost_groups"):  # these two hold methods among their data
             found += _walk(before, after, (key,), key_class, False, this.changes.classes)
     provisions = {each.within[0] for each in found if each.path[0] == "tiers" and each.key_class == "benefit"}
     return [_with_its_provision(each, provisions, this.changes.classes) for each in found]
