@@ -20,7 +20,7 @@ def write_plans(folder: Path) -> tuple[Path, Path]:
     names = np.array([f"Town {at + 1}" for at in range(EMPLOYERS)])
     census = members(EMPLOYERS * EACH).assign(cost_group=names.repeat(EACH))
     census.to_csv(folder / "census.csv", index=False)
-    assets = np.random.default_rng(7).uniform(12e6, 28e6, EMPLOYERS).round()
+    assets = np.random.default_rng(7).uniform(9e6, 19e6, EMPLOYERS).round()
     pd.DataFrame({"name": names, "market_value": assets}).to_csv(folder / "assets.csv", index=False)
     one, agent = folder / "one.toml", folder / "agent.toml"
     one.write_text(

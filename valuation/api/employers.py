@@ -119,9 +119,10 @@ def run_employers(
             Problem(str(loaded.origin.file), "cost_groups", "The plan has no cost groups.", cure)
         )
     folder, result = run_folder(loaded, out), value(loaded, strict=strict)
-    # The plan's warnings go to every employer, so they must not single out another's members.
+    # The plan's warnings go to every employer, and their messages may single out another's members.
+    see = "The whole plan's valuation has this warning. Its results.json gives the details."
     warnings = [
-        {"code": each.code, "message": str(each.public or each.message)} for each in result._warnings.standing
+        {"code": code, "message": see} for code in dict.fromkeys(each["code"] for each in result.warnings)
     ]
     valuer = _Valuer(read, warnings, loaded.origin.hashes)
     valuer.division = Division(result._valuation)

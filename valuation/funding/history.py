@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from valuation.engine.projection import PROJECTED
 from valuation.engine.valuation import Valuation
 from valuation.funding.amortization import annuity, payment_growth
 from valuation.funding.assets import AssetValues
@@ -78,7 +79,7 @@ def this_year(
         active_members=float(weights[active].sum()),
         pensioners=float(weights[census.has_status("retired", "disabled", "survivor", "drop")].sum()),
         contribution_balance=float(valuation.assumed.contribution_balance[active].sum()),
-        inactive_liability=float(valuation.members["pvfb"].to_numpy()[~active].sum()),
+        inactive_liability=float(valuation.assumed.values[PROJECTED][~active].sum()),
         **(as_determined(determination) if determination else {}),
         actual_raise=actual_raise,
         assumed_raise=assumed_raise,
