@@ -34,6 +34,7 @@ def rates(reference_data):
     [
         (DELRAY + "disability", LINEAR, {"sex": 1, "age": 32}, 0.0017 + 0.4 * 0.0001),
         (DELRAY + "retirement", {"where": {"type": "early"}}, {}, 0.05),
+        (DELRAY + "retirement", {"where": {"type": "normal"}}, {"years_eligible": [4, 5, 9]}, [0.4, 1, 1]),
         (DELRAY + "salary_scale", {"column": "total"}, {"service": 12}, 0.056),
         (DELRAY + "termination", LINEAR, {"age": [33, 36], "service": [2, 7]}, [0.12, 0.065 - 0.011 / 5]),
         (

@@ -222,9 +222,11 @@ def _same_terms(one: Any, other: Any) -> bool:
 def _with_last_years_columns(census: Census, last: Census) -> Census:
     """Those that only last year's formulas read. A new member is given a typical value."""
     columns = {}
-    for name in last.own.keys() - census.own.keys() - {"hire_date"}:
-        matching, values = match(last, census), last.own[name]
-        columns[OWN + name] = np.where(matching.matched, values[matching.origin], pd.Series(values).median())
+    for column in last.own.keys() - census.own.keys() - {"hire_date"}:
+        matching, values = match(last, census), last.own[column]
+        columns[OWN + column] = np.where(
+            matching.matched, values[matching.origin], pd.Series(values).median()
+        )
     return Census(census.records.assign(**columns), census.notes) if columns else census
 
 

@@ -17,6 +17,7 @@ _RETIREMENT = (
 )
 _NAMES = {
     "years_to_retirement": rf"(?:years?|yrs) (?:(?:to|from|until|before|prior to) {_RETIREMENT}|early)",
+    "years_eligible": rf"(?:years?|yrs) (?:(?:since|after|past|beyond) {_RETIREMENT}|eligible|of eligibility)",
     "entry_age": r"(?:entry|hire|hiring|issue) ages?|ages? (?:at |of |on )?(?:entry|hire|hired|employment)",
     "service": r"service|svc|yos|duration|tenure|(?:years?|yrs) (?:of employment|employed|since (?:hire|entry))",
     "age": r"ages?",

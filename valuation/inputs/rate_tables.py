@@ -179,6 +179,11 @@ def _as_asked(table: RateTable, entry: RateReading, low: float, high: float) -> 
             )
     first = tuple(start + shift.get(axis, 0) for axis, start in zip(table.axes, table.first, strict=True))
     values = _scaled(filled_between(table, rules), entry.multiplier, low, high)
+    if table.axes[-1:] == ("years_eligible",) and first[-1] >= 0:
+        # One who is not yet eligible counts as -1, and must not take the first eligible year's rate.
+        widths = [(0, 0)] * (values.ndim - 1)
+        values = np.pad(values, [*widths, (first[-1], 0)], mode="edge")
+        values, first = np.pad(values, [*widths, (1, 0)], constant_values=np.nan), (*first[:-1], -1)
     return RateTable(values, table.axes, first, _called(entry))
 
 

@@ -155,6 +155,7 @@ def _career(table: object, sexes: tuple[int, ...] = (0, 1)) -> Floats:
     if not isinstance(table, RateTable):
         return np.full(len(ages), np.nan)
     point = {"age": ages, "service": ages - ENTRY_AGE, "years_to_retirement": RETIREMENT_AGE - ages}
+    point["years_eligible"] = np.maximum(ages - RETIREMENT_AGE, -1)
     return np.mean([table.at(sex=sex, entry_age=ENTRY_AGE, **point) for sex in sexes], axis=0)
 
 

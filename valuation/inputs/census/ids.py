@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from datetime import date
+from string import ascii_letters
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -42,7 +44,7 @@ def warn_of_like_ids(records: pd.DataFrame) -> None:
     if "id" not in records or len(records) < 2:
         return
     ids = pa.chunked_array(pa.array(records["id"].array))
-    if _written_alike(ids):
+    if _written_alike(ids) or _numbers_differ(ids):
         return
     plain = pc.replace_substring_regex(pc.utf8_upper(ids), r"\.0+$|[ ,]", "")
     # Between figures a hyphen parts two numbers, as in 1-12 and 11-2, unless it is a Social Security number's.
@@ -74,3 +76,11 @@ def _written_alike(ids: pa.ChunkedArray) -> bool:
         return False
     lengths = pc.min_max(pc.binary_length(figures))
     return bool(lengths["min"] == lengths["max"] or not pc.any(pc.starts_with(figures, "0")).as_py())
+
+
+def _numbers_differ(ids: pa.ChunkedArray) -> bool:
+    """Another: after any letters, each has a number of its own."""
+    figures = pc.ascii_ltrim(ids.drop_null(), ascii_letters + "-_ '")
+    if not pc.all(pc.ascii_is_decimal(figures)).as_py() or pc.max(pc.binary_length(figures)).as_py() > 18:
+        return False
+    return bool(np.diff(np.sort(figures.cast(pa.int64()).to_numpy())).all())

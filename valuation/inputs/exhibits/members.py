@@ -80,7 +80,7 @@ def rates_at(entry: Written, source: Source, low: float, high: float, key: str) 
         rates = load_rates(entry, source, low=low, high=high)
     except InputError as error:
         raise InputError(each if each.file else replace(each, place=key) for each in error.problems) from None
-    if "years_to_retirement" in rates.axes:
+    if {"years_to_retirement", "years_eligible"} & set(rates.axes):
         raise refuse("These rates go by the years to retirement.", "Give rates by age or service.", key)
     return rates
 

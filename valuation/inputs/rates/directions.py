@@ -89,11 +89,11 @@ def _question(body: Body, labels: dict[int, str], axes: set[str], entry: RateRea
             AXIS_IN_DOUBT.warn(body.file, body.headers[at], fault)
         from_1 = min((band.low for band in map(parse_band, rows) if band), default=0) == 1
         if (
-            axis == "service"
+            axis in ("service", "years_eligible")
             and from_1
             and words_of(body.headers[at]).startswith("year of")
             and not entry.shift
         ):
-            fault = "Row 1 is read as one completed year of service, though it may be the first year."
-            cure = "Give shift = { service = -1 } if it is the first year, and { service = 0 } if not."
+            fault = "Row 1 is read as one completed year, though it may be the first year."
+            cure = f"Give shift = {{ {axis} = -1 }} if it is the first year, and {{ {axis} = 0 }} if not."
             AXIS_IN_DOUBT.warn(body.file, body.headers[at], fault, cure)

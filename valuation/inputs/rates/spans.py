@@ -175,7 +175,7 @@ def _read(axis: str, texts: list[str]) -> list[tuple[float, float]]:
 
 
 def _fits(band: Band, axis: str) -> bool:
-    lowest = -LAST_YEAR if axis == "years_to_retirement" else 0
+    lowest = {"years_to_retirement": -LAST_YEAR, "years_eligible": -1}.get(axis, 0)
     return all(np.isinf(end) or lowest <= end <= LAST_YEAR for end in (band.low, band.high))
 
 

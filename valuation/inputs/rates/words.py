@@ -18,6 +18,7 @@ COLUMNS = {
     "service": ("years of service", "service years", "service band", "svc", "yos", "duration", "service/age"),
     "entry_age": ("age at entry", "age at hire", "hire age"),
     "years_to_retirement": ("years from retirement", "years to normal retirement", "years early"),
+    "years_eligible": (),
     "female": ("f", "females", "women", "female rate", "rate female"),
     "male": ("m", "males", "men", "male rate", "rate male"),
 }

@@ -11,7 +11,7 @@ from valuation.model.assumptions.table_forms import TablePlace
 from valuation.model.section import Count, Loaded, Number, Share, refuse
 from valuation.model.warnings.tables import UNIT_CONFLICT
 
-AXES = ("sex", "age", "service", "entry_age", "years_to_retirement")
+AXES = ("sex", "age", "service", "entry_age", "years_to_retirement", "years_eligible")
 RARE = ("disability",)
 SHARES_WITHIN = 1.5e-3
 """Three shares of 0.333 are a whole."""
@@ -50,7 +50,7 @@ class RateTable:
         return f"{self.source} (by {', '.join(self.axes)})" if self.axes else f"{float(self.values):g}"
 
 
-Axis = Literal["age", "service", "entry_age", "years_to_retirement"]
+Axis = Literal["age", "service", "entry_age", "years_to_retirement", "years_eligible"]
 Between = Literal["step", "linear", "geometric"]
 Label = Annotated[str, Field(min_length=1)]
 
