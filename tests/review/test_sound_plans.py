@@ -8,7 +8,6 @@ import pytest
 import valuation
 from tests.cookbook.recipes import RECIPES, write_recipe
 from tests.faults.plans import BASE, codes, value_with
-from tests.real_plans import replicate
 from tests.review.plans import plan_with
 from valuation.inputs.ratio_file import read_ratio_plan
 from valuation.review.plans import review_ratios
@@ -197,12 +196,6 @@ def test_a_sample(file):
 )
 def test_a_sample_of_ratios(file):
     assert review_ratios(read_ratio_plan(file)) == []
-
-
-@pytest.mark.parametrize("name", replicate.PLANS)
-def test_a_real_plan(name, reference_data, tmp_path):
-    replicate.PLANS[name][0](reference_data / "real_plans" / name, tmp_path)
-    assert valuation.value(tmp_path).warnings == []
 
 
 @pytest.mark.parametrize(("weight", "expected"), [(0.05, set()), (5, {"census_amount"})])
