@@ -198,6 +198,12 @@ def test_several_tables_in_one_file(tmp_path):
         assert "There are 2 tables here. Name one" in refusal(tmp_path, text)
 
 
+def test_a_whole_title_is_known_without_its_page(tmp_path):
+    text = "Vested exits (page 63)\nAge,Rate\n30,0.04\n\nNon-vested exits (pp. 63-64)\nService,Rate\n0,0.3\n"
+    same(rates(tmp_path, text, title="Vested exits").at(age=30), 0.04)
+    assert "Several tables have" in refusal(tmp_path, text, title="exits")
+
+
 def test_bands_of_one_year_that_share_their_ends(tmp_path):
     table = rates(
         tmp_path, "Service,Rate\nUnder 1 Year,40%\n1 to 2 Years,16%\n2 to 3 Years,12%\n3 to 5 Years,9%\n"

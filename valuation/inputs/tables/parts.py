@@ -1,5 +1,6 @@
 """One of several tables on a sheet or in a file, found by its title or its cells."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -60,6 +61,10 @@ def titles_in(grid: Grid, wanted: Wanted) -> list[str]:
     return [lines[0] for block in _blocks(grid.cells, wanted) if (lines := _heading_cells(grid.cells, block))]
 
 
+_PAGE = re.compile(r"\b(pages?|pp?)\b\.? *\d[\d\s,–-]*\)?\s*$", re.IGNORECASE)
+"""Whoever types a table from a report often ends its title with the page."""
+
+
 def _titled(file: str, grids: list[Grid], title: str, wanted: Wanted) -> tuple[Grid, _Block]:
     tables = [
         (grid, block, _heading_cells(grid.cells, block))
@@ -67,9 +72,11 @@ def _titled(file: str, grids: list[Grid], title: str, wanted: Wanted) -> tuple[G
         for block in _blocks(grid.cells, wanted)
     ]
     words = _words(title)
-    found = [each for each in tables if any(fold(line) == fold(title) for line in each[2])] or [
-        each for each in tables if any(words in _words(line) for line in each[2])
-    ]
+    found = (
+        [each for each in tables if any(fold(line) == fold(title) for line in each[2])]
+        or [each for each in tables if any(fold(_PAGE.sub("", line)) == fold(title) for line in each[2])]
+        or [each for each in tables if any(words in _words(line) for line in each[2])]
+    )
     if len(found) == 1:
         return found[0][:2]
     fault = f'{"Several tables have" if found else "No table has"} the title "{title}".'
