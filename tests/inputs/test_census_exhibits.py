@@ -400,3 +400,17 @@ def test_exhibits_are_valued_beside_a_file_and_give_way_to_a_census(tmp_path):
     text = (CASE / "plan.toml").read_text().replace('census = "census.csv"', "")
     (tmp_path / "plan.toml").write_text(text + RETIRED)
     assert len(valuation.load_plan(tmp_path, census=CASE / "census.csv").census) == len(plan.census)
+
+
+def test_a_published_figure_may_use_the_plans_definitions(build):
+    definitions = '[definitions]\nmonths = 12\nyearly = "=months * 1000"\nrates = "unopened.csv"\n'
+    records = build(definitions + RETIRED + 'ages = 70\naverage.benefit = "=2 * yearly"')
+    assert total(records, "benefit") == pytest.approx(2_400_000)
+
+
+def test_an_average_for_part_of_each_cell_is_not_held_against_the_cells(build):
+    both = ACTIVES.replace(', sex = "F" }', " }") + "shares.sex = { F = 0.4, M = 0.6 }\n"
+    older = "[[census.totals]]\naverage.age = 36.5\n"  # The cells give 35.
+    records = build(both + older + 'of.sex = "M"')
+    assert mean(records[records.sex == "M"], "age") == pytest.approx(36.5)
+    build(both + older + 'of.status = "active"', warns="the cells give 35.0")

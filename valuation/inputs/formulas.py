@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from graphlib import CycleError, TopologicalSorter
@@ -22,6 +22,7 @@ from valuation.model.provisions.definitions import Definitions
 from valuation.model.provisions.equivalence import AnnuityDefinition
 from valuation.model.provisions.increases import check_every_year
 from valuation.model.section import is_formula, refuse
+from valuation.model.warnings.channel import collecting
 from valuation.model.warnings.formulas import DEFINITION_HIDES_NAME, SERVICE_TESTED
 
 MOST_DEFINITIONS = 2_000
@@ -134,6 +135,14 @@ class FormulaReader:
                 raise refuse(f'"{text[:140]}" uses a definition. {problem.fault}', problem.cure) from None
             raise
         return tree
+
+
+def reader_of_numbers(document: Mapping[str, Any]) -> FormulaReader:
+    """For one section read apart from its plan. It opens no table, and leaves faults to the plan's own reading."""
+    reader = FormulaReader(document)
+    with collecting(), suppress(InputError):
+        reader.definitions(_table(document, "definitions"), lambda _: None)
+    return reader
 
 
 def _definition(name: str, entry: Any, load_table: Callable[[Any], Any]) -> Node:

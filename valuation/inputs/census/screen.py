@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from valuation.inputs.census.changes import Year, questions_about_exits, questions_between
 from valuation.inputs.census.corrections import Answer
@@ -18,7 +19,10 @@ from valuation.inputs.census.patterns import questions_about_patterns
 from valuation.inputs.census.unvalued import questions_about_unvalued
 from valuation.inputs.census.within_year import questions_within
 from valuation.inputs.documents import read_extended
-from valuation.inputs.plan_file import load_prior, stated_date, validate
+from valuation.inputs.formulas import reader_of_numbers
+from valuation.inputs.key_problems import key_problems
+from valuation.inputs.loaders import Loaders
+from valuation.inputs.plan_file import load_prior, stated_date
 from valuation.inputs.source import Source
 from valuation.model.fiscal_year import anniversary
 from valuation.model.members.mapping import OMIT, CensusMapping
@@ -40,7 +44,11 @@ class _Entry(Section):
 def mapping_of(document: Mapping[str, Any], file: Path) -> CensusMapping:
     """A plan file's [census] alone, whatever is wrong with the rest."""
     entry = {key: value for key, value in document.items() if key == "census"}
-    return as_mapping(validate(_Entry, entry, Source(file)).census)
+    loaders = Loaders(Source(file), formulas=reader_of_numbers(document))
+    try:
+        return as_mapping(_Entry.model_validate(entry, context=loaders).census)
+    except ValidationError as error:
+        raise InputError(key_problems(error, _Entry, entry, file)) from None
 
 
 def screen_plan(plan: Plan) -> Screening:

@@ -105,15 +105,20 @@ def fit_members(points: pd.DataFrame, target: Target, *, first: bool) -> bool:
         met &= bool(np.abs(before - means).max() <= PRINTED_TO)
         pools = points["pool"][rows].factorize()[0]
         weights = np.maximum(tilted(weights, pools, values, means), 1e-300)
+        in_bands = not points["free"][rows].any()
+        # Cells that were split by an assumed share, such as of men, say nothing of either part's average.
+        telling = (
+            first and weights.sum() >= MANY and not points["pool"][~rows].isin(points["pool"][rows]).any()
+        )
         for axis, was, now in (
             zip(stated, before, weights @ values / weights.sum(), strict=True) if first else ()
         ):
-            _say_moved(target, axis, was, now, in_bands=not points["free"][rows].any(), members=weights.sum())
+            _say_moved(target, axis, was, now, in_bands=in_bands, telling=telling)
     points.loc[rows, "weight"] = weights
     return met
 
 
-def _say_moved(target: Target, axis: str, was: float, now: float, *, in_bands: bool, members: float) -> None:
+def _say_moved(target: Target, axis: str, was: float, now: float, *, in_bands: bool, telling: bool) -> None:
     wanted, place = getattr(target.figures.average, axis), f"{target.key}.average.{axis}"
     if abs(now - wanted) > PRINTED_TO:
         fault = f"No spread of these members over their ranges has an average {axis} of {wanted:g}: "
@@ -123,7 +128,7 @@ def _say_moved(target: Target, axis: str, was: float, now: float, *, in_bands: b
     target.said.append(
         f"Members are shifted {how}, from an average {axis} of {was:.2f} to the published {wanted:g}."
     )
-    if in_bands and abs(was - wanted) > FAR_YEARS and members >= MANY and not target.figures.scale:
+    if in_bands and abs(was - wanted) > FAR_YEARS and telling and not target.figures.scale:
         fault = f"The average {axis} is {wanted:g}, and the cells give {was:.1f}."
         TOTAL_DIFFERS.warn("", place, fault, f"Check the figure, the bands and {axis}_basis.")
 
