@@ -28,15 +28,44 @@ class ForToml(GenerateJsonSchema):
         return super().default_schema(schema) if plain else self.generate_inner(schema["schema"])
 
 
+def of_both_kinds(pension: dict[str, Any], health: dict[str, Any]) -> dict[str, Any]:
+    """One schema, in which a key that only one kind of plan uses has that kind as its `x-kind`."""
+    from valuation.model.health.group import PENSIONS_ASSUMPTIONS
+    from valuation.model.health.tier import OF_A_HEALTH_PLAN
+
+    tables, others = pension["$defs"], health["$defs"]
+    del others["EarlyCover"]
+    heirs = {"Tier": "HealthTier", "Group": "HealthGroup", "InService": "Participation"}
+    for base, heir in [
+        (pension, health),
+        *((tables[name], others.pop(heir)) for name, heir in heirs.items()),
+    ]:
+        for key, value in heir["properties"].items():
+            base["properties"].setdefault(key, value | {"x-kind": "retiree_health"})
+    within = {
+        "Tier": "",
+        "EarlyRetirement": "early_retirement",
+        "Disability": "disability",
+        "DisabilityTerms": "duty",
+    }
+    unused = {name: tables[name]["properties"].keys() - OF_A_HEALTH_PLAN[key] for name, key in within.items()}
+    for name, keys in (unused | dict.fromkeys(("Group", "InService"), PENSIONS_ASSUMPTIONS)).items():
+        for key in keys:
+            tables[name]["properties"][key]["x-kind"] = "pension"
+    return pension | {"$defs": dict(sorted((others | tables).items()))}
+
+
 def schema() -> dict[str, Any]:
     # Reading fields' docstrings is too slow for every run, so it is switched on here, before the model loads.
     Section.model_config["use_attribute_docstrings"] = True
+    from valuation.model.health.plan import HealthPlan
     from valuation.model.plan import Plan
 
     required = [name for name, field in Plan.model_fields.items() if field.is_required()]
+    pension, health = (kind.model_json_schema(schema_generator=ForToml) for kind in (Plan, HealthPlan))
     return {
         "$schema": ForToml.schema_dialect,
-        **Plan.model_json_schema(schema_generator=ForToml),
+        **of_both_kinds(pension, health),
         "if": {"not": {"required": ["extends"]}},
         "then": {"required": required},
     }

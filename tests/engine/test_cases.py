@@ -12,7 +12,7 @@ from valuation.engine.valuation import value_plan
 CASES = Path(__file__).parents[1] / "cases"
 
 
-@pytest.mark.parametrize("case", ["plain", "two_tiers", "formulas"])
+@pytest.mark.parametrize("case", ["plain", "two_tiers", "formulas", "health"])
 @pytest.mark.parametrize(
     ("timing", "file"), [("beginning", "expected.csv"), ("middle", "expected_middle.csv")]
 )

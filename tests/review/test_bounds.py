@@ -24,6 +24,8 @@ WITHOUT_A_BOUND = {
     "Its reader checks it": "market.treasury market.tips gasb.employers.* gasb.net_position.* *.asset_classes.*.target",
     "Any value that it may take is sensible": """
         gasb.notes.drop_balance definitions.* replication.* method.months_to_pay_rise tiers.*.months_to_rise
+        tiers.*.coverage.* groups.*participation groups.*.spouse_coverage groups.*.never_medicare groups.*.lapse
+        groups.*_covered
         tiers.*.benefits.* tiers.*.accounts.*.balance tiers.*.in_payment.* tiers.*.refund tiers.*.inactive_pension
         format *.equivalence.male_share *.equivalence.mortality.* *.lag *.weight *.weights.*
         *correlation *correlations *.persistence *.classes.*.minimum *.classes.*.maximum *.profile.age

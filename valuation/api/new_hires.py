@@ -9,6 +9,8 @@ from valuation.engine.valuation import Valuation
 from valuation.forecast.entrants import entrant_profile, hired_in
 from valuation.inputs.membership import place_members
 from valuation.model.forecast.settings import NewHires
+from valuation.model.formulas.formula import Formula
+from valuation.model.formulas.nodes import walked
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError
 
@@ -33,8 +35,17 @@ def new_hires(valuation: Valuation, hires: NewHires, years: int) -> pd.DataFrame
 
 def _settled(plan: Plan) -> int:
     """A time past every date in the tiers' rules, after which they place each year's hires alike."""
-    rules = [rule for tier in plan.tiers.values() for rule in (*tier.includes, *tier.excludes)]
-    years = [day.year for rule in rules for day in (rule.hired_before, rule.hired_from, rule.on) if day]
+    years: list[int] = []
+    for rules in (each for tier in plan.tiers.values() for each in (tier.includes, tier.excludes)):
+        if isinstance(rules, Formula):
+            # A formula holds its dates as years.
+            years += [
+                int(part.number) for part in walked(rules.tree) if part.number and 1900 < part.number < 2200
+            ]
+        else:
+            years += [
+                day.year for rule in rules for day in (rule.hired_before, rule.hired_from, rule.on) if day
+            ]
     return max([1, *(year + 1 - plan.valuation_date.year for year in years)])
 
 

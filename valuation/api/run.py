@@ -19,6 +19,7 @@ from valuation.api.record import record_of, recorded
 from valuation.api.replication import replicate
 from valuation.api.run_folder import run_folder, write_run
 from valuation.api.warnings import warnings_of
+from valuation.engine.by_cover import by_cover
 from valuation.engine.valuation import MEASURES, Totals, Valuation, value_plan
 from valuation.funding.effects import Effects, measure_effects
 from valuation.funding.gain_loss.analysis import GainLoss, analyze_year
@@ -61,6 +62,7 @@ LIABILITIES = (
     "by_benefit",
     "accumulated_benefits",
     "ad_hoc_cola",
+    "health",
 )
 ANALYSES = ("market_measures", "funding", "gasb", "cost_groups", "gain_loss", "changes", "findings")
 
@@ -122,6 +124,11 @@ class ValuationResult:
         return self._valuation.ad_hoc_cola
 
     @property
+    def health(self) -> Mapping[str, Mapping[str, Totals]] | None:
+        """A retiree health plan's values by coverage, by subsidy, by life, and on and off Medicare."""
+        return self._by_cover
+
+    @property
     def market_measures(self) -> Mapping[str, Any] | None:
         return _as_json(self._market_measures)
 
@@ -174,6 +181,7 @@ class ValuationResult:
         plan = self.plan
         return {
             "name": plan.name,
+            "kind": plan.kind,
             "valuation_date": plan.valuation_date,
             **self._warnings.as_json(),
             **{part: getattr(self, part) for part in (*LIABILITIES, *ANALYSES)},
@@ -238,6 +246,10 @@ class ValuationResult:
             self._groups,
             self._gaps,
         )
+
+    @cached_property
+    def _by_cover(self) -> dict[str, dict[str, Totals]] | None:
+        return by_cover(self._valuation)
 
     @cached_property
     def _market_measures(self) -> MarketMeasures | None:

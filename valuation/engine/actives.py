@@ -75,7 +75,7 @@ def request_for(
 ) -> Request:
     notional = np.zeros(0) if notional_growth is None else (1.0 + notional_growth) ** np.arange(a.DURATIONS)
     terms = np.array([(_KINDS[each.kind], each.year) for each in accruals], a.ACCRUAL)
-    return Request(terms, entry_age, np.array(first_year_rows or [], np.int64), notional)
+    return Request(terms, entry_age, np.array(first_year_rows or [], np.int64), notional.astype(np.float64))
 
 
 def blank_values(accruals: int, count: int) -> Values:

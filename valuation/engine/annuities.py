@@ -11,7 +11,7 @@ from valuation.engine.lives import life
 from valuation.engine.loops.annuities import ANNUITY, LAST_AGE, Environment, Scratch, price_annuities
 from valuation.engine.loops.arrays import NONE, Records
 from valuation.model.formulas.nodes import Node
-from valuation.model.provisions.benefit import Annuity
+from valuation.model.provisions.benefit import SCALES, Annuity
 from valuation.model.provisions.increases import Increase
 
 NO_SCALES = np.empty((0, 2, LAST_AGE + 1, LAST_AGE + 1))
@@ -41,7 +41,7 @@ def annuities_for(
         "years": np.maximum(np.minimum(terms["years"], terms["end_age"] - age - start), 0),
         "increase": increases.index(annuity.increase),
         "rises_from": np.maximum(start + terms["wait_years"] - 1, terms["increase_age"] - age - 1),
-        "scale": scales.index(annuity.scale) if annuity.scale else NONE,
+        **{name: scales.index(terms[name]) if terms[name] else NONE for name in SCALES},
         "alive": 0.0 if annuity.member_is_dead else alive[0],
         "spouse_alive": needs_spouse * alive[1],
         "bank": -1.0 if terms["bank"] is None else terms["bank"],

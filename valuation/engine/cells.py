@@ -11,6 +11,7 @@ from valuation.engine.assumptions import Assumptions
 from valuation.engine.basis import HORIZON, PAST, Basis, Floats
 from valuation.engine.loops.annuities import expand_annuities
 from valuation.engine.loops.arrays import Records
+from valuation.model.provisions.benefit import Kind
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,15 @@ class Cells:
         increases, cola = self.assumptions.promise.increases, self.assumptions.tier.cola
         index = increases.index(cola) if cola and cola in increases else -1
         return (self.annuities["increase"] == index) & (self.annuities["increase_share"] > 0)
+
+    @property
+    def is_implicit(self) -> NDArray[np.bool_]:
+        """Which of the annuities are an implicit subsidy."""
+        promise = self.assumptions.promise
+        implicit = (each.payment.annuity for each in promise.benefits if each.kind == Kind.IMPLICIT_SUBSIDY)
+        return np.isin(
+            self.annuities["scale"], [promise.scales.index(each.scale) for each in implicit if each]
+        )
 
     def part(self, rows: NDArray[np.bool_], accrual: int) -> "Cells":
         return Cells(self.assumptions, self.annuities[rows], self.amounts[rows, accrual : accrual + 1].copy())

@@ -142,6 +142,15 @@ class Projection:
                 by_tier[None][a.AT_END] += owed.cash_refunds[index]
         return {tier: Payments(paid[0] + paid[1], paid[1]) for tier, paid in by_tier.items()}
 
+    def implicit_subsidy(self, who: Who = "all") -> Payments:
+        """The part of a health plan's projected payments that is claims above the premium."""
+        paid = np.zeros((2, HORIZON))
+        sides = {"active": (self._active, self.accruals.index(PROJECTED)), "inactive": (self._inactive, 0)}
+        for owed, index in sides.values() if who == "all" else [sides[who]]:
+            for cells in owed.cells:
+                paid += cells.part(cells.is_implicit, index).payments(self.basis)[0]
+        return Payments(paid[0] + paid[1], paid[1])
+
     def _payments(self, accrual: Accrual, who: Who, basis: Basis) -> Payments:
         paid = np.zeros((2, HORIZON))
         if who != "inactive":

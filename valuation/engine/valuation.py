@@ -49,6 +49,7 @@ DECREMENTS = get_args(Decrement)
 BENEFIT_LINES = ("retirement", "vested_termination", "refunds", "disability", "death", "refunds_on_death")
 AT_MARKET = ("mvl", "mv_delta_ab")
 MEASURES = tuple(name for name in _PARTS if name != "ean_rate")
+BY_BENEFIT = tuple(name for name in MEASURES if name not in ("pvfs", "vbo"))
 METHOD_PREFIXES = {"entry_age_normal": "ean", "projected_unit_credit": "puc", "unit_credit": "tuc"}
 """Each cost method's columns are its prefix with `_aal` and `_nc`."""
 
@@ -100,12 +101,12 @@ class Valuation:
     @cached_property
     def by_decrement(self) -> Mapping[str, Totals]:
         """The actives' values, by the exit that gives rise to each benefit."""
-        return self._by_benefit(DECREMENTS, attrgetter("decrement"))
+        return self.actives_by(DECREMENTS, attrgetter("decrement"))
 
     @cached_property
     def by_benefit(self) -> Mapping[str, Totals]:
         """The same, with the refunds on withdrawal and on death apart from the other benefits of those exits."""
-        return self._by_benefit(BENEFIT_LINES, _line_of)
+        return self.actives_by(BENEFIT_LINES, _line_of)
 
     @cached_property
     def accumulated_benefits(self) -> AccumulatedBenefits:
@@ -124,6 +125,8 @@ class Valuation:
                 projection.payments(accrual) if projection else Payments(*np.full((2, HORIZON), np.nan))
             )
             columns |= {name: payments.total, f"{name}_at_end": payments.at_end}
+        if self.plan.kind == "retiree_health":
+            columns["implicit_subsidy"] = self.assumed.implicit_subsidy().total
         flows = pd.DataFrame(columns).rename_axis("year")
         return flows.iloc[: np.flatnonzero(flows.any(axis=1)).max(initial=0) + 1]
 
@@ -170,9 +173,9 @@ class Valuation:
         )
         return value - less[0] if less else value
 
-    def _by_benefit(self, lines: Iterable[str], line_of: Callable[[Benefit], str]) -> dict[str, Totals]:
-        names = (name for name in MEASURES if name not in ("pvfs", "vbo"))
-        columns = {name: self._measure(name, attrgetter("by_benefit")) for name in names}
+    def actives_by(self, lines: Iterable[str], line_of: Callable[[Benefit], str]) -> dict[str, Totals]:
+        """The actives' values, on the line that each benefit belongs to."""
+        columns = {name: self._measure(name, attrgetter("by_benefit")) for name in BY_BENEFIT}
         labels = np.array([line_of(benefit) for benefit in self.assumed.benefits], str)
         return {
             line: {

@@ -7,6 +7,7 @@ from os.path import relpath
 from pathlib import Path
 from typing import Any
 
+from valuation.inputs.health.document import is_health, shared_with_health
 from valuation.inputs.source import Source
 from valuation.inputs.toml_file import read_toml
 from valuation.model.problems import InputError, Problem, Problems
@@ -34,6 +35,8 @@ def read_extended(source: Source, extended_by: tuple[Path, ...] = ()) -> Documen
         raise InputError(Problem(str(file), "extends", "These plans extend each other.", "Break the circle."))
     inherited = read_extended(base, (*extended_by, file.resolve()))
     source.named.update({_seen_from(path, file.parent): path for path in base.named.values()})
+    if is_health(document) and not is_health(inherited):
+        inherited = shared_with_health(inherited, document)
     return merged(repointed(inherited, base.file.parent, file.parent), document)
 
 

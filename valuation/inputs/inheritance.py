@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from valuation.inputs.documents import TAKE_FALSE, Document, merged
+from valuation.inputs.health.document import is_health
 from valuation.model.problems import Problem, Problems, suggest
 
 _SECTIONS = ("groups", "tiers")
@@ -13,18 +14,35 @@ _NOT_INHERITED = ("extends", "includes", "excludes")
 _FLAGS = {
     *("actuarial", "additional", "bank", "cash_refund", "compound", "deferred", "eligible_to_retire"),
     *("future_service", "include_cola", "increased", "pop_up", "reduced", "refund_at_death"),
+    *("covers_spouses", "declined_at_a_loss", "spouse_continues"),
 }
 """The keys for which `false` is a value."""
 
 
 def with_inherited(document: Document, file: Path) -> Document:
     """Each tier and group with all of its keys."""
-    problems, whole = Problems(), dict(document)
+    problems, whole = Problems(), dict(document := _with_shared_coverage(document))
     for section in _SECTIONS:
         if isinstance(stated := document.get(section), dict):
             whole[section] = {name: _inherited(section, name, stated, file, problems) for name in stated}
     Problems(dict.fromkeys(problems)).refuse_if_any()
     return whole
+
+
+def _with_shared_coverage(document: Document) -> Document:
+    """A health plan's own `coverage` lies beneath that of each tier that extends no other."""
+    shared, tiers = document.get("coverage"), document.get("tiers")
+    if not (isinstance(shared, dict) and isinstance(tiers, dict) and is_health(document)):
+        return document
+    base = {"coverage": shared}
+    return document | {
+        "tiers": {
+            name: merged(base, keys, ("tiers", name))
+            if isinstance(keys, dict) and "extends" not in keys
+            else keys
+            for name, keys in tiers.items()
+        }
+    }
 
 
 def _inherited(section: str, name: str, stated: Document, file: Path, problems: Problems) -> Any:
@@ -64,6 +82,8 @@ def not_inherited(problems: Iterable[Problem], document: Mapping[str, Any]) -> l
     def is_repeated(problem: Problem) -> bool:
         section, name, key = [*problem.place.split(".", 2), "", ""][:3]
         stated = document.get(section) if section in _SECTIONS else None
+        if section == "tiers" and (key, problem.fault) in told and key.startswith("coverage."):
+            return True
         own = stated.get(name) if isinstance(stated, dict) else None
         return isinstance(own, dict) and (f"{section}.{own.get('extends')}.{key}", problem.fault) in told
 

@@ -14,6 +14,7 @@ RATE_RANGES = {
     "increases": (-0.5, 0.5),
     "multipliers": (0.0, 0.2),
     "factors": (0.0, 100.0),
+    "costs": (0.0, 1e7),
     "figures": (-1e15, 1e15),
 }
 
@@ -68,6 +69,10 @@ class Loaders:
             from valuation.inputs.curves.load import load_market
 
             return load_market(entry, self.source)
+        if kind == "trend":
+            from valuation.inputs.health.trend import load_trend
+
+            return load_trend(entry, self.source)
         if kind == "prior" and self.load_prior:
             return self.load_prior(entry, self.source)
         if kind == "group_assets":

@@ -60,6 +60,8 @@ def check_records(plan: Plan, census: Census, problems: Problems) -> None:
             add_rows(
                 problems, census, here & census.has_status("drop"), "status", fault, f"Add tiers.{name}.drop."
             )
+        if plan.kind != "pension":
+            continue
         if tier.cola and tier.cola.service_before:
             fault = f"It is empty, and tiers.{name}.cola is prorated by service."
             unrated = here & np.isnan(census.numbers("cola_rate"))

@@ -12,6 +12,9 @@ from pydantic import BaseModel, ValidationError
 from valuation import bundled
 from valuation.inputs.documents import overridden, read_extended
 from valuation.inputs.formulas import FormulaReader
+from valuation.inputs.health.document import as_health, is_health
+from valuation.inputs.health.members import check_cover
+from valuation.inputs.health.pools import with_pooled_claims
 from valuation.inputs.inheritance import not_inherited, with_inherited
 from valuation.inputs.key_problems import key_problems, refuse_newer_format
 from valuation.inputs.loaded_warnings import loaded_warnings
@@ -23,6 +26,7 @@ from valuation.inputs.stated_changes import with_granted_colas
 from valuation.model.assumptions.method import Economy
 from valuation.model.division import check_cost_groups
 from valuation.model.finance.year_checks import check_year
+from valuation.model.health.plan import HealthPlan
 from valuation.model.members.census import Census
 from valuation.model.plan import Origin, Plan, PriorValuation
 from valuation.model.problems import InputError, Problem, Problems, suggest
@@ -60,12 +64,14 @@ def read_plan(file: Path, census: Path | None = None, overrides: Mapping[str, An
 def _read_plan(file: Path, census: Path | None, overrides: Mapping[str, Any] | None) -> Plan:
     source = Source(file)
     document, overrides = plan_document(source, census, overrides)
-    whole = with_inherited(document, file)
-    loaders = Loaders(replace(source, valuation_date=stated_date(document)), load_prior, FormulaReader(whole))
+    source = replace(source, valuation_date=stated_date(document), is_health=is_health(document))
+    kind: type[Plan] = HealthPlan if source.is_health else Plan
+    whole = with_inherited(as_health(document, file) if source.is_health else document, file)
+    loaders = Loaders(source, load_prior, FormulaReader(whole))
     try:
-        plan = Plan.model_validate(whole, context=loaders)
+        plan = kind.model_validate(whole, context=loaders)
     except ValidationError as error:
-        problems = Problems(not_inherited(key_problems(error, Plan, whole, file), document))
+        problems = Problems(not_inherited(key_problems(error, kind, whole, file), document))
         for loaded in loaders.loaded.values():
             if isinstance(loaded, Census):
                 check_names(loaded, document, problems)
@@ -75,6 +81,9 @@ def _read_plan(file: Path, census: Path | None, overrides: Mapping[str, Any] | N
     plan = plan.model_copy(update={"census": place_members(plan, file)})
     plan = plan.model_copy(update={"census": with_granted_colas(plan, file)})
     check_cost_groups(plan, file)
+    if isinstance(plan, HealthPlan):
+        check_cover(plan, file)
+        return with_pooled_claims(plan, file)
     return plan
 
 

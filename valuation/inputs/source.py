@@ -18,6 +18,7 @@ class Source:
     named: dict[str, Path] = field(default_factory=dict)
     """Every file that `path` has found, for the record of the run."""
 
+    is_health: bool = False
     plan_names: list[str] = field(default_factory=list)
     """The `name` in this file and in each that it extends."""
 

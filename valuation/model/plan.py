@@ -78,6 +78,7 @@ class Plan(Section):
     definitions: Annotated[Defined, DATA] = Field(default_factory=Definitions)
     """Names for numbers, dates, tables, formulas and annuity factors, which any formula can use."""
     format: Annotated[Literal[1], DATA] = 1
+    kind: Annotated[Literal["pension", "retiree_health"], DATA] = "pension"
     extends: Annotated[str | None, DATA] = None
     """A plan file whose keys hold wherever this one is silent."""
     name: Annotated[str, Field(min_length=1, max_length=200), DATA]

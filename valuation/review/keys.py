@@ -13,7 +13,7 @@ from valuation.model.warnings.channel import InputWarning
 from valuation.model.warnings.unusual_provisions import COLA
 from valuation.review.bounds import bound_of_key
 
-JUDGED_ELSEWHERE = ("census", "prior", "prior_measurement", "published", "report", "study")
+JUDGED_ELSEWHERE = ("census", "prior", "prior_measurement", "published", "report", "study", "coverage")
 
 
 def is_number(value: object) -> bool:

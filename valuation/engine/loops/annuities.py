@@ -30,6 +30,8 @@ ANNUITY = record_type(
     increase=np.int16,  # which of the rates of increase
     rises_from=np.int16,  # the first year whose rate counts
     scale=np.int16,  # which of the scales, or NONE
+    limit_scale=np.int16,
+    second_limit_scale=np.int16,
     at_death=np.bool_,
     compound=np.bool_,
     alive=float,  # chances at the start
@@ -42,6 +44,8 @@ ANNUITY = record_type(
     lead=float,  # the share of a year by which each increase is brought forward
     bank=float,  # negative if there is none
     protected=float,  # the least that is paid, before it is indexed to prices
+    limit=float,  # the scale is at most this × the limit's own
+    second_limit=float,
     drop_share=float,
     drop_interest=float,
 )
@@ -122,8 +126,28 @@ def _end_of_run(annuities: Records, first: int) -> int:
         same_rises = same_rate and other.own_rate == one.own_rate and other.lead == one.lead
         if not (same_member and same_spouse and same_rises and other.start >= one.start):
             break
+        if other.scale != one.scale or (one.scale != NONE and not _scaled_alike(one, other)):
+            break
         last += 1
     return last
+
+
+@step
+def _scaled_alike(one: Any, other: Any) -> bool:
+    same_first = other.limit_scale == one.limit_scale and other.limit == one.limit
+    same_second = (
+        other.second_limit_scale == one.second_limit_scale and other.second_limit == one.second_limit
+    )
+    same_payee = _pays_spouse(other) == _pays_spouse(one) and (other.spouse_alive > 0) == (
+        one.spouse_alive > 0
+    )
+    return same_first and same_second and same_payee
+
+
+@step
+def _pays_spouse(annuity: Any) -> bool:
+    """Whether its scale is the spouse's from the start."""
+    return annuity.member_only == 0 or annuity.alive == 0
 
 
 @step
@@ -132,7 +156,7 @@ def _has_tail(annuity: Any) -> bool:
     return (
         for_life
         and annuity.compound
-        and annuity.scale == NONE
+        and (annuity.scale == NONE or annuity.spouse_alive == 0 or _pays_spouse(annuity))
         and annuity.bank < 0
         and annuity.protected == 0
     )
@@ -166,7 +190,7 @@ def _price_tails(annuity: Any, environment: Environment, discount: Floats, tails
     for time in range(HORIZON - 1, annuity.start - 1, -1):
         member, spouse = _living(annuity, environment, time)
         now, rise = PAST + time, _rise(annuity, environment, time)
-        level, growth = 1 + annuity.lead * rise, 1 + rise
+        level, growth = (1 + annuity.lead * rise) * _scales(annuity, environment, time)[MEMBER], 1 + rise
         at_start, at_end = level * in_advance * discount[now], level * (1 - in_advance) * discount[now + 1]
         tails[MEMBER, now] = at_start + member * (at_end + growth * tails[MEMBER, now + 1])
         tails[SPOUSE, now] = at_start + spouse * (at_end + growth * tails[SPOUSE, now + 1])
@@ -185,7 +209,7 @@ def _pay_tails(annuity: Any, environment: Environment, joining: Floats, payments
         joining[MEMBER, now] = joining[SPOUSE, now] = joining[BOTH, now] = 0.0
         if on_member != 0 or on_spouse != 0 or on_both != 0:
             rise = _rise(annuity, environment, time)
-            level, growth = 1 + annuity.lead * rise, 1 + rise
+            level, growth = (1 + annuity.lead * rise) * _scales(annuity, environment, time)[MEMBER], 1 + rise
             payments[AT_START, time] += level * environment.in_advance * (on_member + on_spouse + on_both)
             member, spouse = _living(annuity, environment, time)
             on_member, on_spouse, on_both = on_member * member, on_spouse * spouse, on_both * member * spouse
@@ -242,13 +266,26 @@ def _scales(annuity: Any, environment: Environment, time: int) -> tuple[float, f
     """For the payee while the member lives, and for the spouse afterwards."""
     if annuity.scale == NONE:
         return 1.0, 1.0
-    scales, age, spouse_age = environment.scales[annuity.scale], annuity.age, annuity.spouse_age
     spouse = 0.0
     if annuity.spouse_alive > 0:
-        spouse = scales[annuity.spouse_life % 2, spouse_age, _in_year(spouse_age, time)]
-    if annuity.member_only == 0 or annuity.alive == 0:
+        spouse = _scale(annuity, environment.scales, annuity.spouse_life % 2, annuity.spouse_age, time)
+    if _pays_spouse(annuity):
         return spouse, spouse
-    return scales[annuity.life % 2, age, _in_year(age, time)], spouse
+    return _scale(annuity, environment.scales, annuity.life % 2, annuity.age, time), spouse
+
+
+@step
+def _scale(annuity: Any, scales: Floats, sex: int, today: int, time: int) -> float:
+    age = _in_year(today, time)
+    scale = scales[annuity.scale, sex, today, age]
+    # A gap in the scale is not hidden by a limit, since nothing is less than NaN.
+    if annuity.limit_scale != NONE:
+        most = annuity.limit * scales[annuity.limit_scale, sex, today, age]
+        scale = most if most < scale else scale
+    if annuity.second_limit_scale != NONE:
+        most = annuity.second_limit * scales[annuity.second_limit_scale, sex, today, age]
+        scale = most if most < scale else scale
+    return scale
 
 
 @step

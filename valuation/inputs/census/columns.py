@@ -1,6 +1,6 @@
 """The usual names of census columns and codes. Only those with one meaning: the rest need a mapping."""
 
-from valuation.model.members.census import PAY_HISTORY_COLUMNS
+from valuation.model.members.census import COVER_COLUMNS, PAY_HISTORY_COLUMNS
 from valuation.model.members.mapping import FIELDS
 
 
@@ -10,7 +10,7 @@ def _each(first: str, second: str) -> tuple[str, ...]:
 
 _BENEFICIARY = "beneficiary|benef|bene|spouse|joint annuitant|contingent annuitant"
 
-SYNONYMS: dict[str, tuple[str, ...]] = dict.fromkeys(FIELDS, ()) | {
+SYNONYMS: dict[str, tuple[str, ...]] = {name: () for name in FIELDS if name not in COVER_COLUMNS} | {
     "id": (*_each("member|employee|participant|person|record|emp|ee|mbr", "id|no|number|num"), "id number"),
     "prior_id": ("previous id", "former id", "old id", "prior member id"),
     "status": (*_each("member|membership|participant|employee", "status"), "status code"),
@@ -45,6 +45,10 @@ SYNONYMS: dict[str, tuple[str, ...]] = dict.fromkeys(FIELDS, ()) | {
     "age": ("attained age", "current age", "age band", "age group", "age/service"),
     "beneficiary_age": _each(_BENEFICIARY, "age"),
     **{name: (name.replace("pay", "salary"),) for name in PAY_HISTORY_COLUMNS},
+}
+COVER_SYNONYMS: dict[str, tuple[str, ...]] = {
+    "coverage": ("coverages", "cover", *_each("retiree|member", "coverage|cover")),
+    "spouse_coverage": _each("spouse|spouses|spousal|beneficiary", "coverage|coverages|cover"),
 }
 GRID_SYNONYMS = SYNONYMS | {
     # For one member, "Average Salary" is the final average and not the year's pay.

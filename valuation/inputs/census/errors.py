@@ -24,6 +24,7 @@ NEEDS = {
     "drop_balance": ("drop",),
     "drop_end_date": ("drop",),
 }
+OF_A_PENSION = ("benefit", "contribution_balance", "drop_balance")
 HIGHEST = dict.fromkeys(AMOUNTS, 1e12) | {
     "weight": 1e9,
     "service": 80,
@@ -83,13 +84,13 @@ def as_filed(table: Table, name: str) -> str:
     return name if name in table.positions else next(stand_ins, name)
 
 
-def check_records(audit: Audit, today: date | None) -> None:
+def check_records(audit: Audit, today: date | None, is_health: bool = False) -> None:
     census = audit.census
     everyone = np.ones(len(census), bool)
     for name in ("id", "status", "sex", "birth_date") if today else ("id", "status", "sex"):
         audit.need(everyone, name, "every record needs")
     for name, statuses in NEEDS.items():
-        for status in statuses:
+        for status in () if is_health and name in OF_A_PENSION else statuses:
             audit.need(census.codes("status") == STATUSES.index(status), name, f"{status} records need")
     _check_ids(audit)
     _check_numbers(audit)

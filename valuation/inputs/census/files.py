@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from valuation.inputs.axis_names import corner_axes
 from valuation.inputs.census.amounts import MEASURES
-from valuation.inputs.census.columns import GRID_SYNONYMS, GRID_TOTALS, SYNONYMS
+from valuation.inputs.census.columns import COVER_SYNONYMS, GRID_SYNONYMS, GRID_TOTALS, SYNONYMS
 from valuation.inputs.census.leaving import tells_of_leaving
 from valuation.inputs.census.own import own_headers
 from valuation.inputs.source import Source
@@ -45,7 +45,7 @@ def open_file(part: CensusFile, source: Source, own: Sequence[str] = ()) -> Tabl
         return read_fixed_width(path, spans, skip=part.skip_lines, forms=part, settings="census")
     loosely = {name: others for name, others in _LOOSELY[bool(part.grid)].items() if name not in part.values}
     wanted = (_GridHeaders if part.grid else Wanted)(
-        GRID_SYNONYMS if part.grid else SYNONYMS,
+        (GRID_SYNONYMS if part.grid else SYNONYMS) | (COVER_SYNONYMS if source.is_health else {}),
         (),
         part.columns,
         part.unused,
@@ -63,10 +63,11 @@ def open_file(part: CensusFile, source: Source, own: Sequence[str] = ()) -> Tabl
     return table
 
 
-def check_headers(table: Table, part: CensusFile, problems: Problems) -> None:
+def check_headers(table: Table, part: CensusFile, problems: Problems, is_health: bool = False) -> None:
     """Refuse the headers that would otherwise give a wrong value in silence."""
     unused = set(map(fold, part.unused))
-    absent = [name for name in FIELDS if name not in table.positions and name not in part.values]
+    fields = FIELDS if is_health else SYNONYMS
+    absent = [name for name in fields if name not in table.positions and name not in part.values]
     for header in table.other_headers:
         for name in () if fold(header) in unused else absent:
             if _misspells(fold(header), fold(name)):

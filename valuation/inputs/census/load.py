@@ -97,7 +97,7 @@ def read_census(mapping: CensusMapping, source: Source, own_columns: Iterable[st
     if today and mapping.fill != Fill():
         cells = np.array([part.grid is not None for part in parts])[records["part"].to_numpy()]
         records = fill_records(records, mapping.fill, today, cells, notes)
-    check_records(Audit(Census(records), tables, problems), today)
+    check_records(Audit(Census(records), tables, problems), today, source.is_health)
     warn_of_like_ids(records)
     del records["part"], records["place"]
     copy_usual_columns(own, records)
@@ -114,7 +114,7 @@ def _open_all(
             warn_of_the_unread(table, part, mapping.parts)
             if part.grid:
                 table = grid_cells(table, part, part.grid, source)
-            files.check_headers(table, part, problems)
+            files.check_headers(table, part, problems, source.is_health)
             parts.append(part)
             tables.append(table)
     if not tables:

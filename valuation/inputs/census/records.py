@@ -14,7 +14,7 @@ from valuation.inputs.census.files import same_code
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import distinct
 from valuation.inputs.tables.table import Years
-from valuation.model.members.census import DATE_COLUMNS, DAY, MONTH, TEXT_COLUMNS
+from valuation.model.members.census import COVER_COLUMNS, DATE_COLUMNS, DAY, MONTH, TEXT_COLUMNS
 from valuation.model.members.mapping import NUMBERS, CensusFile
 
 Dates = NDArray[np.datetime64]
@@ -49,7 +49,7 @@ def typed_columns(table: Table, part: CensusFile, today: date | None, notes: lis
             columns[name] = _coded(
                 table, name, SEX_SPELLINGS, part.codes.get(name, part.codes.get("sex", {}))
             )
-    for name in ("group", "tier", "cost_group"):
+    for name in ("group", "tier", "cost_group", *COVER_COLUMNS):
         if name in present:
             columns[name] = _named(table, name, part.codes.get(name, {}))
     for name in NUMBERS:

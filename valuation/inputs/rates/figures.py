@@ -9,7 +9,15 @@ from numpy.typing import NDArray
 
 from valuation.inputs.rates.words import heading
 from valuation.inputs.tables import Table, unit_words
-from valuation.inputs.tables.units import MONEY, RATE, Figures, figures_of, stated_factor, units_in
+from valuation.inputs.tables.units import (
+    MONEY,
+    RATE,
+    YEARLY_MONEY,
+    Figures,
+    figures_of,
+    stated_factor,
+    units_in,
+)
 from valuation.model.assumptions.rates import RateReading, RateTable
 from valuation.model.section import refuse
 from valuation.model.warnings.tables import UNIT_CONFLICT
@@ -26,6 +34,8 @@ USUAL_OF_PAY = (0.001, 0.5)
 """The middle one of a table of pay increases or of multipliers, the only rates that stop short of 1."""
 HIGHEST_FACTOR = 100
 """A table that may go above this can hold dollars."""
+HIGHEST_COST = 1e7
+"""One that goes to this holds yearly dollars, whatever period it states them for."""
 _REFERENCE = r"([\d%]) ?(\([1-9a-z]\)|[¹²³⁴*†‡]+)$"
 _RARE = re.compile(r"(?i)disab|death|mortal|dying|duty|accident")
 
@@ -42,7 +52,7 @@ def read_rates(
         table.body.columns[table.positions[name]] = replace(column, cells=cells)
     given = UNITS[entry.unit] if entry.unit else None
     _heed_a_centred_banner(table, names)
-    measure = RATE + MONEY if high > HIGHEST_FACTOR else RATE
+    measure = RATE if high <= HIGHEST_FACTOR else YEARLY_MONEY if high == HIGHEST_COST else RATE + MONEY
     read = figures_of(table, names, measure, given=given, usual=USUAL_OF_PAY if high < 1 else None)
     fault = f"{{value}} is outside {low:g} to {high:g}."
     for name, each, rows in zip(names, read, needed, strict=True):

@@ -92,10 +92,19 @@ class Evaluator:
             return given if inside.all() else np.where(inside, given, np.nan)
         if op == "table":
             return looked_up(part.value.values, part.value.first, [value(each) for each in args])
+        if op == "trended":
+            return np.divide(*(looked_up(self._index(part.value), (-LAST_AGE,), [value(t)]) for t in args))
         if op in facts.OVER_RULES:
             classes, tables = self.over_rule(op, args[0])
             return looked_up(tables, (0, 0, -1), [classes, value(args[1]), value(args[2])])
         return self.other(part, self)
+
+    def _index(self, rate: Node) -> Floats:
+        """By time, from the furthest past: a yearly rate, compounded."""
+        times = np.arange(-LAST_AGE, LAST_AGE + 1.0)
+        by_year = Evaluator({facts.AGE_TODAY: 0, facts.AGE: times}, lambda constant, _: self._value(constant))
+        logs = np.cumsum(np.log1p(np.broadcast_to(by_year(rate), times.shape)))
+        return np.exp(np.append(0, logs[:-1]) - logs[LAST_AGE - 1])
 
     def over_rule(self, op: str, rule: Node) -> tuple[NDArray[np.intp], Floats]:
         """Each member's class, and a table by age and service for each class of members whom the rule treats alike."""

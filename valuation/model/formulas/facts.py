@@ -31,7 +31,9 @@ ACCRUING = name("accruing")
 TIME = AGE - AGE_TODAY
 
 CONSTANTS = frozenset({"male", "valuation_year", "valuation_date", "inflation", "investment_return"})
-OF_THE_MEMBER = frozenset({"birth_date", "years_retired", "drop_years_left", "census", "record", "status"})
+OF_THE_MEMBER = frozenset(
+    {"birth_date", "years_retired", "drop_years_left", "census", "record", "status", "names"}
+)
 OF_THE_CAREER = frozenset({"age", "whole_years", "service", "earned", "exit_service", "pay", "account"})
 PRICED = frozenset({"value_of", "growth", "cover"})
 """These depend on the basis."""

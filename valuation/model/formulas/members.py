@@ -63,6 +63,8 @@ def for_members(
                 return np.fmax(-years_since("drop_end_date"), 0)
             case "census", column:
                 return chosen(census.own[column]) if column in census.own else np.nan
+            case "names", (column, coverage):
+                return census.names(column, coverage, rows)
             case "status", status:
                 return chosen(census.codes("status")) == STATUSES.index(status)
             case "record", column if column not in census.records:

@@ -15,7 +15,9 @@ STATUSES = ("active", "deferred", "refund_due", "retired", "disabled", "survivor
 SEXES = ("F", "M")
 
 TEXT_COLUMNS = ("id", "prior_id")
-CHOICE_COLUMNS = ("status", "sex", "beneficiary_sex", "group", "tier", "cost_group")
+COVER_COLUMNS = ("coverage", "spouse_coverage")
+"""Only a health plan reads these."""
+CHOICE_COLUMNS = ("status", "sex", "beneficiary_sex", "group", "tier", "cost_group", *COVER_COLUMNS)
 DATE_COLUMNS = ("birth_date", "beneficiary_birth_date", "hire_date", "retirement_date", "drop_end_date")
 NUMBER_COLUMNS = (
     "weight",
@@ -111,8 +113,18 @@ class Census:
     def has_status(self, *statuses: str) -> NDArray[np.bool_]:
         return np.array([status in statuses for status in (*STATUSES, None)])[self.codes("status")]
 
+    def names(self, column: str, coverage: str = "", rows: Rows = None) -> NDArray[np.bool_]:
+        """Whether each cell of one of the COVER_COLUMNS names this coverage, or any."""
+        cells = map(coverages_in, self.records[column].cat.categories if column in self.records else [])
+        found = [coverage.casefold() in each if coverage else bool(each) for each in cells]
+        return np.array([*found, False])[self._column(column, rows, np.int8(-1))]
+
     def select(self, rows: NDArray[np.bool_] | NDArray[np.integer] | slice) -> "Census":
         return Census(self.records.iloc[rows].reset_index(drop=True), self.notes)
+
+
+def coverages_in(cell: str) -> set[str]:
+    return {each.strip().casefold() for each in cell.split("+")} - {"", "-", "none", "waived"}
 
 
 def decimal_years(dates: NDArray[np.datetime64]) -> NDArray[np.float64]:

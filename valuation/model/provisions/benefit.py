@@ -53,6 +53,18 @@ class Kind(Enum):
     REFUND = auto()
     LUMP_SUM = auto()
     DEATH_BENEFIT = auto()
+    EXPLICIT_SUBSIDY = auto()
+    IMPLICIT_SUBSIDY = auto()
+
+
+@dataclass(frozen=True)
+class Cover:
+    """The coverage that a benefit is a part of, and whose it is."""
+
+    coverage: str
+    for_spouse: bool
+    on_medicare: bool | None
+    """None where one set of terms runs through Medicare's age."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +86,11 @@ class Annuity:
     at_death: bool = False
     scale: Node | None = None
     """Multiplies each year's payment. It rests on the payee's age and sex, and on the calendar year."""
+    limit: Term = 0.0
+    limit_scale: Node | None = None
+    """`scale` is held to `limit` × this one, and likewise to a second."""
+    second_limit: Term = 0.0
+    second_limit_scale: Node | None = None
 
     increase: Increase | None = None
     increase_share: Term = 1.0
@@ -98,7 +115,11 @@ class Annuity:
 
     def varying(self) -> dict[str, Node]:
         """The terms that are not the same for everyone."""
-        return {key: term for key, term in vars(self).items() if isinstance(term, Node) and key != "scale"}
+        return {key: term for key, term in vars(self).items() if isinstance(term, Node) and key not in SCALES}
+
+    @property
+    def scales(self) -> list[Node]:
+        return [scale for key in SCALES if (scale := getattr(self, key))]
 
     def __post_init__(self) -> None:
         for key, term in self.varying().items():
@@ -106,6 +127,7 @@ class Annuity:
                 object.__setattr__(self, key, term.number)
 
 
+SCALES = ("scale", "limit_scale", "second_limit_scale")
 _INCREASES = (
     *("increase", "increase_share", "own_rate", "compound"),
     *("wait_years", "increase_age", "lead", "bank", "protected"),
@@ -153,6 +175,7 @@ class Benefit:
     in_full: bool = False
     exits: Exit = NO_EXITS
     decrement: Decrement = "retirement"
+    cover: Cover | None = None
 
     @property
     def priced_amount(self) -> Node:

@@ -17,6 +17,7 @@ from valuation.model.provisions.benefit import (
     taken_by,
 )
 from valuation.model.provisions.death import on_death
+from valuation.model.provisions.disability import DisabilityTerms
 from valuation.model.provisions.forms import Pension
 from valuation.model.provisions.further import FurtherBenefit
 from valuation.model.provisions.scope import Scope
@@ -127,17 +128,23 @@ class Leaving:
         terms = stated and ((cause == "duty" and stated.duty) or stated)
         benefits = otherwise
         if terms:
-            pension = self._at_least_refund("disability", terms.benefits(scope, self.tier))
-            benefits = either(terms.covers(scope), pension, otherwise)
+            benefits = either(terms.covers(scope), self._disabled(terms), otherwise)
         return self._with_further(benefits, "disability", Payment(Annuity("disabled")), cause=cause)
+
+    def _disabled(self, terms: DisabilityTerms) -> list[Benefit]:
+        return self._at_least_refund("disability", terms.benefits(self.scope, self.tier))
+
+    def _on_death(self, cause: str, married: bool) -> list[Benefit]:
+        provided = [each for each in self.tier.death if each.cause in ("any", cause)]
+        return on_death(
+            self.scope, self.tier, [each for each in provided if married or not each.needs_spouse]
+        )
 
     def _death(self, cause: str) -> list[Benefit]:
         provided = [each for each in self.tier.death if each.cause in ("any", cause)]
 
         def paid(married: bool) -> list[Benefit]:
-            usual = on_death(
-                self.scope, self.tier, [each for each in provided if married or not each.needs_spouse]
-            )
+            usual = self._on_death(cause, married)
             return self._with_further(
                 usual, "death", Payment(), lambda each: married or not each.needs_spouse_at_death, cause
             )

@@ -79,9 +79,7 @@ def benefits_out_of_service(scope: Scope, tier: Tier, status: str) -> list[Benef
     benefits.append(Benefit(Kind.SUPPLEMENT, "Supplement", given("supplement"), supplement))
     if status != "survivor":
         benefits += tier.on_pensioners_death(scope, payment)
-    for key, further in tier.benefits.items():
-        if further.in_payment is not None:
-            benefits += further.in_census(key, scope, payment, when(has_spouse, 1, scope("married") * waits))
+    benefits += further_in_census(scope, tier, payment, has_spouse)
     if status == "drop" and tier.drop:
         grown = (1 + scope.read(tier.drop.interest)) ** facts.DROP_YEARS_LEFT
         benefits.append(
@@ -96,6 +94,16 @@ def benefits_out_of_service(scope: Scope, tier: Tier, status: str) -> list[Benef
     if waits and (scope.group.refund_election == "better" or "withdrawal" in scope.group.at_least_refund):
         return most_valuable([benefits, [Benefit(Kind.REFUND, "Refund", balance)]])
     return benefits
+
+
+def further_in_census(scope: Scope, tier: Tier, payment: Payment, has_spouse: Node) -> list[Benefit]:
+    married = when(has_spouse, 1, scope("married") * (payment.start_age is not None))
+    return [
+        benefit
+        for key, further in tier.benefits.items()
+        if further.in_payment is not None
+        for benefit in further.in_census(key, scope, payment, married)
+    ]
 
 
 def _annuity(scope: Scope, tier: Tier, status: str) -> Annuity:

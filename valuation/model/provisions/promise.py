@@ -8,6 +8,8 @@ from valuation.model.assumptions.method import Method, Timings
 from valuation.model.formulas import facts
 from valuation.model.formulas.nodes import ZERO, Node, walked
 from valuation.model.formulas.search import entries
+from valuation.model.health.benefits import SPOUSE_IS_KNOWN, LeavingWithCover, cover_out_of_service
+from valuation.model.health.tier import HealthTier
 from valuation.model.provisions.benefit import Annuity, Benefit
 from valuation.model.provisions.decrements import Rates, rates_in_service
 from valuation.model.provisions.in_service import Leaving
@@ -63,7 +65,7 @@ class Promise:
 
     @cached_property
     def scales(self) -> tuple[Node, ...]:
-        return tuple(dict.fromkeys(each.scale for each in self._annuities if each.scale))
+        return tuple(dict.fromkeys(scale for each in self._annuities for scale in each.scales))
 
     @property
     def _annuities(self) -> list[Annuity]:
@@ -86,7 +88,7 @@ class Promise:
 
 def expressions_of(benefit: Benefit) -> list[Node]:
     payment = benefit.payment
-    terms = [*payment.annuity.varying().values(), payment.annuity.scale] if payment.annuity else []
+    terms = [*payment.annuity.varying().values(), *payment.annuity.scales] if payment.annuity else []
     return [part for part in (benefit.priced_amount, benefit.share, payment.start_age, *terms) if part]
 
 
@@ -101,6 +103,9 @@ def promise_of(
     scope = scope_of(group_name, tier_name, group, tier, method)
     older_by = scope.whole(group.husband_older_by)
     gap = older_by - 2 * older_by * facts.MALE
+    if status != "active" and isinstance(tier, HealthTier):
+        benefits = tuple(cover_out_of_service(scope, tier, status))
+        return Promise(status, benefits, None, gap, scope, tier, SPOUSE_IS_KNOWN)
     if status != "active":
         scope = scope_of_record(scope, tier, status)
         benefits = tuple(benefits_out_of_service(scope, tier, status))
@@ -113,4 +118,5 @@ def promise_of(
         tier.most_service(),
         tier.frozen_pension is not None,
     )
-    return Promise(status, tuple(Leaving(scope, tier).benefits()), career, gap, scope, tier)
+    leaving = LeavingWithCover if isinstance(tier, HealthTier) else Leaving
+    return Promise(status, tuple(leaving(scope, tier).benefits()), career, gap, scope, tier)

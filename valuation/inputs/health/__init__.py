@@ -1,0 +1,1 @@
+"""What only a retiree health plan has to read."""

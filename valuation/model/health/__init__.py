@@ -1,0 +1,1 @@
+"""Retiree health: its keys, and the benefits that they come down to."""
