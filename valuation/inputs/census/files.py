@@ -45,7 +45,7 @@ def open_file(part: CensusFile, source: Source, own: Sequence[str] = ()) -> Tabl
         return read_fixed_width(path, spans, skip=part.skip_lines, forms=part, settings="census")
     loosely = {name: others for name, others in _LOOSELY[bool(part.grid)].items() if name not in part.values}
     wanted = (_GridHeaders if part.grid else Wanted)(
-        (GRID_SYNONYMS if part.grid else SYNONYMS) | (COVER_SYNONYMS if source.is_health else {}),
+        {**(GRID_SYNONYMS if part.grid else SYNONYMS), **(COVER_SYNONYMS if source.is_health else {})},
         (),
         part.columns,
         part.unused,
