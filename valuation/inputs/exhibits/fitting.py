@@ -107,9 +107,8 @@ def fit_members(points: pd.DataFrame, target: Target, *, first: bool) -> bool:
         weights = np.maximum(tilted(weights, pools, values, means), 1e-300)
         in_bands = not points["free"][rows].any()
         # Cells that were split by an assumed share, such as of men, say nothing of either part's average.
-        telling = (
-            first and weights.sum() >= MANY and not points["pool"][~rows].isin(points["pool"][rows]).any()
-        )
+        cells = pd.MultiIndex.from_frame(points[["exhibit", "cell"]]) if first else None
+        telling = cells is not None and weights.sum() >= MANY and not cells[~rows].isin(cells[rows]).any()
         for axis, was, now in (
             zip(stated, before, weights @ values / weights.sum(), strict=True) if first else ()
         ):
