@@ -12,6 +12,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "InputError": "valuation.model.problems",
     "add_tables": "valuation.api.tables",
+    "audit_plan": "valuation.api.audit",
     "check": "valuation.api.check",
     "compare": "valuation.api.compare",
     "convert": "valuation.api.convert",

@@ -7,8 +7,7 @@ import pytest
 
 import valuation
 from tests.cookbook.recipes import BASE, RECIPES, write_recipe
-from tests.reference.agreement import assert_agrees
-from tests.reference.members import value_plainly
+from tests.reference.agreement import assert_agrees, value_plainly
 from valuation.engine.valuation import value_plan
 
 
@@ -79,7 +78,7 @@ def test_the_cost_of_ad_hoc_increases_is_shown_apart(base_totals, tmp_path):
 
 def test_compare_prices_an_amendment(tmp_path):
     file = write_recipe(RECIPES["An amendment"], tmp_path)
-    after, before = (value_plainly(valuation.load_plan(plan))[0].sum() for plan in (file, tmp_path))
+    after, before = (value_plainly(valuation.load_plan(plan)).sum() for plan in (file, tmp_path))
     change = valuation.compare(file).amendments.loc["2.25% from July 2025"]
     assert change["aal"] == pytest.approx(after["ean_aal"] - before["ean_aal"])
     assert change["normal_cost"] == pytest.approx(after["ean_nc"] - before["ean_nc"])

@@ -11,32 +11,40 @@ import numpy as np
 import pandas as pd
 
 import valuation
-from tests.reference.members import value_plainly
 from tests.reference.random_plans import write_random_plan
+from valuation.audit.comparison import compare
+from valuation.audit.members import members_of
+from valuation.audit.values import PlainValuation
 from valuation.engine.valuation import value_plan
 
 TOLERANCE = 1e-6
 
 
-def gaps(engine, plain):
-    """Relative gaps, over at least $100 or, in `ean_rate`, 0.01%."""
-    least = [1e-4 if column == "ean_rate" else 100.0 for column in plain.columns]
-    return (engine.loc[plain.index, plain.columns] - plain).abs() / np.maximum(plain.abs(), least)
+def value_plainly(plan):
+    """The columns of members.csv, by member."""
+    plain, rows = PlainValuation(plan), {}
+    for member in members_of(plan, range(len(plan.census))):
+        columns, weight = plain.of(member).columns, member.record["weight"]
+        rows[member.record["id"]] = {
+            name: value * (1 if name == "ean_rate" else weight) for name, value in columns.items()
+        }
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def assert_agrees(plan, valued):
-    """Every column of every member, and the results by decrement. Returns the largest gap."""
-    members, by_decrement = value_plainly(plan)
-    assert {"id", "status", *members.columns} == set(valued.members.columns)
-    largest = 0.0
-    for found in (
-        gaps(valued.members.set_index("id"), members),
-        gaps(pd.DataFrame(valued.by_decrement).T, by_decrement),
-    ):
-        wrong = ~(found <= TOLERANCE).all(axis=1)
-        assert not wrong.any(), found[wrong].to_string()
-        largest = max(largest, found.max().max())
-    return largest
+    """Every column of every member, and the results by decrement, more closely than the command asks.
+
+    Returns the largest gap, relative to at least $100 or, in `ean_rate`, 0.01%.
+    """
+    found = compare(plan, valued, lambda _: valued, len(plan.census), 0)
+    assert not found.not_valued, found.not_valued
+    assert {"id", "status", *found.members["measure"]} >= set(valued.members.dropna(axis=1).columns)
+    lines = pd.concat([found.members, found.sums])
+    least = np.where(lines["measure"] == "ean_rate", 1e-4, 100.0)
+    lines["gap"] = (lines["engine"] - lines["plain"]).abs() / np.maximum(lines["plain"].abs(), least)
+    wrong = lines[~(lines["gap"] <= TOLERANCE)]
+    assert wrong.empty, wrong.to_string()
+    return lines["gap"].max()
 
 
 def random_plan(seed, folder):

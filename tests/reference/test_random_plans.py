@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 
 import valuation
-from tests.reference.agreement import assert_agrees, random_plan
-from tests.reference.members import value_plainly
+from tests.reference.agreement import assert_agrees, random_plan, value_plainly
 from valuation.engine.valuation import value_plan
 from valuation.model.assumptions.rates import AXES, RateTable
 from valuation.model.members.census import NUMBER_COLUMNS, PAY_HISTORY_COLUMNS, STATUSES
@@ -76,7 +75,7 @@ def test_the_seeds_use_every_status_and_census_column(plans):
 def test_the_plain_valuation_itself_matches_the_worked_case():
     case = Path(__file__).parents[1] / "cases" / "two_tiers"
     plan = valuation.load_plan(case, overrides={"method.decrement_timing": "middle"})
-    members, _ = value_plainly(plan.model_copy(update={"census": plan.census.select(slice(0, None, 12))}))
+    members = value_plainly(plan.model_copy(update={"census": plan.census.select(slice(0, None, 12))}))
     expected = pd.read_csv(case / "expected_middle.csv", dtype={"id": str}).set_index("id").loc[members.index]
     for column in expected.columns.drop("status"):
         assert members[column].to_numpy() == pytest.approx(expected[column].to_numpy(), abs=0.01)

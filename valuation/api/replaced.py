@@ -34,6 +34,7 @@ FILES = {
     ),
     "forecast": _reports("forecast"),
     "study": (*_reports("study"), "proposed.toml", "proposed/*.csv"),
+    "audit": _reports("audit"),
     "member": ("member-*.xlsx",),
     "packet": _reports("packets/*"),
     "conversion": _reports("conversion"),
@@ -42,7 +43,7 @@ FILES = {
     "questions": ("questions.txt",),
 }
 """Every file that each command can write, but for the questions' workbooks, which `check` looks after."""
-_OF_ONE_PLAN = ("valuation", "forecast", "study", "member", "packet")
+_OF_ONE_PLAN = ("valuation", "forecast", "study", "audit", "member", "packet")
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ COMMANDS = (
     "init",
     "check",
     "explain",
+    "audit",
     "packets",
     "compare",
     "convert",
