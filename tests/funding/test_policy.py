@@ -190,7 +190,7 @@ def test_last_years_corridor_explains_last_years_value(tmp_path):
     assert freed["actuarial_value_of_assets"] == approx(freed["market_value_of_assets"] + 0.6 * lost)
 
 
-def test_members_moved_to_a_tier_of_a_new_name_are_pointed_out(tmp_path):
+def test_members_moved_to_a_tier_of_a_new_name_are_a_benefit_change(tmp_path):
     tier = {
         "multiplier": 0.025,
         "final_average_years": 3,
@@ -198,8 +198,9 @@ def test_members_moved_to_a_tier_of_a_new_name_are_pointed_out(tmp_path):
         "normal_retirement": [{"age": 62}],
     }
     _, second = two_years(tmp_path, changes={"tiers": {"all": None, "improved": tier}})
-    assert "now valued under “improved”, which last year’s plan file did not have" in report_text(second)
-    assert "now valued under" not in report_text(two_years(tmp_path)[1])
+    assert second.gain_loss["provisions"] > 0
+    assert second.gain_loss["total"] - second.gain_loss["provisions"] == approx(0, abs=0.05)
+    assert "now valued under" not in report_text(second)
 
 
 def test_a_plan_funded_as_closed_is_forecast_as_closed(tmp_path):

@@ -17,6 +17,9 @@ WITHOUT_A_BOUND = {
         *.stated_changes.* forecast.new_hires.profile.salary *.lump_sums.amount *.side_account.balance
         funding.revenue.*.amount *.credited_up_to funding.schedule.*_dollars *.budgeted.amount *.growth_limit.*payroll
     """,
+    "The groups' amounts must add up to the plan's, which are judged": """
+        cost_groups.assets.* cost_groups.year_before.* cost_groups.measurement.* cost_groups.transfers.amount
+    """,
     "The rates that result are judged": """
         groups.*.mortality.* groups.*.withdrawal groups.*.select_withdrawal.rates groups.*.retirement
         groups.*.disability
@@ -53,7 +56,9 @@ def numeric_keys(node, definitions, key="", within=()):
 
 SCHEMA = valuation.plan_schema()
 KEYS = {
-    key for key in numeric_keys(SCHEMA, SCHEMA["$defs"]) if key.split(".")[0] not in keys.JUDGED_ELSEWHERE
+    key.replace("cost_groups.funding.NAME.", "funding.")
+    for key in numeric_keys(SCHEMA, SCHEMA["$defs"])
+    if key.split(".")[0] not in keys.JUDGED_ELSEWHERE
 }
 
 

@@ -80,6 +80,7 @@ def bounds() -> dict[str, Bound]:
 @cache
 def bound_of_key(key: str) -> Bound | None:
     """`key` has no places in lists, and any one word for each name that the plan chose."""
+    key = key.replace("cost_groups.funding.NAME.", "funding.")
     return next((bound for pattern, bound in bounds().items() if fnmatchcase(key, pattern)), None)
 
 

@@ -10,7 +10,7 @@ from valuation.model.finance.assets import AssetYear
 from valuation.model.finance.funding import Funding
 from valuation.model.plan import Plan
 from valuation.model.warnings.channel import InputWarning
-from valuation.model.warnings.unusual_finances import ASSETS
+from valuation.model.warnings.unusual_finances import ASSETS, FLOWS
 from valuation.review.bounds import FEWEST, dollars, judge, share
 from valuation.review.keys import is_number
 
@@ -57,6 +57,11 @@ def _assets(valuation: Valuation, market: float, actuarial: float | None) -> Ite
         fault = "The census has no pensioners, and the assets are {} of the value of all its benefits."
         times = share(market, valuation.totals["pvfb"])
         yield from judge("assets_without_pensioners", times, "assets.market_value", fault, cure=_WHOLE)
+        if members(valuation, "active") >= FEWEST:
+            census = valuation.plan.census
+            longest = census.numbers("service")[census.has_status("active")].max()
+            fault = "The census has no pensioners, though a member has {} years of service."
+            yield from judge("service_without_pensioners", longest, "assets.market_value", fault, cure=_WHOLE)
     fault = "It is {} of assets.market_value."
     yield from judge("actuarial_to_market", share(actuarial, market), "assets.actuarial_value", fault)
 
@@ -93,7 +98,12 @@ def _year(valuation: Valuation, year: AssetYear, place: str) -> Iterator[InputWa
         yield from judge("covered_to_payroll", times, f"{place}.covered_payroll", fault)
         due = _member_contributions(valuation)
         fault = f"${year.member_contributions:,.0f} is {{}} what the tiers' rates give on the census's pay."
-        # Left at 0, they are among the employer's, who often pays them.
+        if due and "member_contributions" not in year.model_fields_set and year.employer_contributions:
+            cure = "Give them apart from the employers’, even if employers pick them up, or write 0."
+            yield FLOWS.at(
+                "", f"{place}.member_contributions", "Members contribute, but none is given.", cure
+            )
+        # Stated as 0, they are among the employer's, who often pays them.
         times = share(year.member_contributions or None, due)
         yield from judge("member_contributions_to_rates", times, f"{place}.member_contributions", fault)
     for measure, key, amount in (
@@ -110,6 +120,13 @@ def _year(valuation: Valuation, year: AssetYear, place: str) -> Iterator[InputWa
 def _funding(valuation: Valuation, funding: Funding) -> Iterator[InputWarning]:
     pvfb, payroll, assets = valuation.totals["pvfb"], valuation.totals["payroll"], valuation.plan.assets
     yield from _beside_benefits("expenses_to_benefits", funding.expenses, pvfb, "funding.expenses")
+    if (
+        funding.amortization.period != "closed"
+        and not funding.closed
+        and members(valuation, "active") >= FEWEST
+    ):
+        years, place = funding.amortization.years, "funding.amortization.years"
+        yield from judge("open_plan_amortization", years, place, "Each year's loss is paid off in {} years.")
     # One alone may be a budget of its own kind. Both together may be the same expenses, given twice.
     if funding.expenses and funding.expense_rate and assets and assets.year:
         coming = funding.expenses + funding.expense_rate * payroll

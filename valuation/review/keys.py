@@ -41,7 +41,13 @@ def review_keys(plan: BaseModel) -> Iterator[InputWarning]:
 
 def review_colas(plan: Plan) -> Iterator[InputWarning]:
     for name, tier in plan.tiers.items():
-        if tier.cola and is_number(tier.cola.floor) and tier.cola.floor and tier.cola.floor == tier.cola.cap:
+        floor: Any = tier.cola and tier.cola.floor
+        if not (tier.cola and is_number(floor) and floor):
+            continue
+        if tier.cola.cap is None and floor > plan.economy.inflation:
+            fault = "It is above assumed inflation, and there is no cap."
+            yield COLA.at("", f"tiers.{name}.cola.floor", fault, "If it is the most that is paid, write cap.")
+        if floor == tier.cola.cap:
             fault = "It equals the cap, so inflation plays no part."
             yield COLA.at(
                 "", f"tiers.{name}.cola.floor", fault, 'If a fixed increase is meant, write kind = "fixed".'

@@ -5,10 +5,16 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import Any
 
+import numpy as np
+
 from valuation.engine.valuation import Valuation
 from valuation.model.finance.prior_year import PriorYear
+from valuation.model.fiscal_year import year_end
+from valuation.model.members.census import Census
 from valuation.model.warnings.channel import InputWarning
-from valuation.review.bounds import COST_DURATION, FEWEST, LIABILITY_DURATION, judge, rise, share
+from valuation.model.warnings.unusual_finances import FLOWS
+from valuation.model.warnings.unusual_provisions import CENSUS_AT_ODDS
+from valuation.review.bounds import COST_DURATION, FEWEST, LIABILITY_DURATION, dollars, judge, rise, share
 from valuation.review.finances import IN_PAY, members, pensions
 
 FEWEST_STEADY = 50
@@ -63,11 +69,26 @@ def review_last_year(valuation: Valuation, prior: PriorYear) -> Iterator[InputWa
         fault = "Last year's total pension liability is {} its accrued liability."
         yield from judge("accounting_to_funding", share(prior.gasb.tpl, prior.aal), "prior.gasb.tpl", fault)
     yield from _within(prior)
-    if year and prior.determined_for == plan.valuation_date:
+    if actives >= FEWEST and totals["payroll"] and plan.prior and plan.prior.plan:
+        yield from _same_census(plan.prior.plan.census, plan.census)
+    if year and prior.determined_for and year_end(prior.determined_for) == year_end(plan.valuation_date):
+        if prior.determined_contribution and not year.sponsor_contributions:
+            fault = f"Nothing was paid of the {dollars(prior.determined_contribution)} that was determined."
+            cure = "Check that contributions were not netted against benefits."
+            yield FLOWS.at("", "assets.year.employer_contributions", fault, cure)
         times = share(prior.determined_contribution, year.sponsor_contributions)
         yield from judge(
             "determined_to_paid", times, "prior.determined_contribution", "It is {} what was paid."
         )
+
+
+def _same_census(last: Census, this: Census) -> Iterator[InputWarning]:
+    if np.array_equal(last.codes("status"), this.codes("status")) and all(
+        np.array_equal(last.numbers(column), this.numbers(column), equal_nan=True)
+        for column in ("salary", "benefit", "contribution_balance", "weight")
+    ):
+        fault = "Every member's status, pay, balance and pension are last year's."
+        yield CENSUS_AT_ODDS.at("", "census", fault, "Name this year's census.")
 
 
 def _within(prior: PriorYear) -> Iterator[InputWarning]:

@@ -14,6 +14,7 @@ from valuation.review.keys import is_number
 NEWLY_OPENED = 1.0
 """The years for which a tier may stand empty whoever has been hired, since members often join after a wait."""
 YOUNG_HIRE = 25
+FEWEST_COUPLES = 5
 
 
 def tiers_in_service(plan: Plan) -> dict[str, list[str]]:
@@ -51,6 +52,13 @@ def _columns_beside_the_plan(plan: Plan) -> Iterator[InputWarning]:
                 fault = "Members contribute, but every active member's contribution_balance is 0."
                 cure = "Give the balances, or leave the cells empty to have them built up from entry."
                 yield CENSUS_AT_ODDS.at("", f"tiers.{name}.member_contribution", fault, cure)
+    if "beneficiary_birth_date" in census.records:
+        theirs = census.dates("beneficiary_birth_date")
+        named = ~np.isnat(theirs) & (census.numbers("weight") == 1) & ~census.has_status("survivor")
+        if named.sum() >= FEWEST_COUPLES and (theirs == census.dates("birth_date"))[named].all():
+            fault = "Every beneficiary has the member's own birth date."
+            cure = "Give their dates, or leave the cells empty to have husband_older_by used."
+            yield CENSUS_AT_ODDS.at("", "census", fault, cure)
     for code, (name, group) in enumerate(plan.groups.items()):
         if "service" in getattr(group.salary_increase, "axes", ()) and "fill" not in _census_keys(plan):
             own = active & (census.codes("group") == code)

@@ -6,14 +6,19 @@ is placed at its key within the group.
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from valuation.model.assumptions.curves import Floats
 from valuation.model.assumptions.group import Group
 from valuation.model.assumptions.rates import RateTable
+from valuation.model.formulas.evaluation import Evaluator
+from valuation.model.formulas.formula import Formula
+from valuation.model.formulas.nodes import Node, node
+from valuation.model.formulas.operators import lowered
 from valuation.model.warnings.channel import InputWarning
-from valuation.model.warnings.unusual_assumptions import WRONG_TABLE
+from valuation.model.warnings.unusual_assumptions import EXIT_RATES, WRONG_TABLE
 from valuation.review.bounds import judge, share
 
 KEYS = ("salary_increase", "withdrawal", "disability", "retirement")
@@ -39,6 +44,9 @@ def review_rates(assumed: Group, inflation: float) -> Iterator[InputWarning]:
         yield from _out_of_line(table, key)
     yield from _pay_increases(assumed.salary_increase, inflation)
     yield from _withdrawal(assumed)
+    if assumed.withdrawal is None and not assumed.select_withdrawal and assumed.refund_election:
+        fault = "A share of leavers is assumed to take a refund, but there are no rates of withdrawal."
+        yield EXIT_RATES.at("", "withdrawal", fault, "Give the rates, or write withdrawal = 0.")
     yield from _disability(assumed.disability)
     yield from _retirement(assumed)
 
@@ -87,6 +95,8 @@ def _withdrawal(assumed: Group) -> Iterator[InputWarning]:
     yield from judge("early_withdrawal", early, first_key, fault)
     yield from judge("later_withdrawal", late, key, f"From 5 to 20 years, {named} average {{}}.")
     yield from judge("withdrawal_trend", share(_mean(rates[15:20]), early), key, _trend(named))
+    fault = f"From 10 to 20 years, {named} are {{}} those of the first two."
+    yield from judge("withdrawal_trend", share(_mean(rates[10:20]), _mean(rates[:2])), key, fault)
     fault = f"After 20 years, {named} are {{}} those of the ten years before."
     yield from judge("withdrawal_trend", share(_mean(rates[20:30]), _mean(rates[10:20])), key, fault)
 
@@ -104,6 +114,12 @@ def _retirement(assumed: Group) -> Iterator[InputWarning]:
     leaving = rates
     if assumed.drop_entry is not None:
         leaving = np.maximum(rates, _career(assumed.drop_entry)[RETIREMENT_AGE - ENTRY_AGE :])
+    if rates[0] == 1:
+        fault = (
+            f"On {_rates(table)}, everyone retires at {RETIREMENT_AGE}, but only {{}} at {LAST_WORKING_AGE}."
+        )
+        # A gap, or 0, stands for ages that nobody reaches.
+        yield from judge("retirement_after_everyone", rates[-1] or np.nan, "retirement", fault)
     fault = f"On {_rates(table)}, {{}} of those who may retire at {RETIREMENT_AGE} would not have by 80."
     measure = "still_working_at_80"
     if isinstance(table, RateTable) and "age" in table.axes:
@@ -150,13 +166,25 @@ def _lines(table: RateTable, axis: int) -> Floats:
 
 
 def _career(table: object, sexes: tuple[int, ...] = (0, 1)) -> Floats:
-    """By years of service, with the sexes averaged. NaN in a gap, and for anything but a table or a number."""
+    """By years of service, with the sexes averaged. NaN in a gap, and where a formula needs more than this career."""
     ages = np.arange(ENTRY_AGE, LAST_WORKING_AGE + 1)
-    if not isinstance(table, RateTable):
-        return np.full(len(ages), np.nan)
     point = {"age": ages, "service": ages - ENTRY_AGE, "years_to_retirement": RETIREMENT_AGE - ages}
     point["years_eligible"] = np.maximum(ages - RETIREMENT_AGE, -1)
-    return np.mean([table.at(sex=sex, entry_age=ENTRY_AGE, **point) for sex in sexes], axis=0)
+
+    def along(rates: object, sex: int) -> Any:
+        def supplied(part: Node) -> Any:
+            if part.op == "table" and not part.args:
+                return along(part.value, sex)
+            known = point | {"male": sex, "female": 1 - sex}
+            return known.get(part.value, np.nan) if part.op == "name" else np.nan
+
+        if isinstance(rates, Formula):
+            # Each word is wrapped, so that the evaluator asks for it whole.
+            tree = lowered(rates.tree, lambda part: node("word", value=part))
+            return Evaluator(other=lambda word, _: supplied(word.value))(tree)
+        return rates.at(sex=sex, entry_age=ENTRY_AGE, **point) if isinstance(rates, RateTable) else np.nan
+
+    return np.mean([np.broadcast_to(along(table, sex), ages.shape) for sex in sexes], axis=0)
 
 
 def _mean(rates: Floats) -> float:

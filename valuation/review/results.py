@@ -5,9 +5,11 @@ from typing import Any
 
 from valuation.engine.replacement import replacement_rate
 from valuation.engine.valuation import Totals, Valuation
+from valuation.model.formulas.formula import Formula
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError
 from valuation.model.warnings.channel import InputWarning
+from valuation.model.warnings.unusual_provisions import MULTIPLIER
 from valuation.model.warnings.unusual_results import LIABILITY
 from valuation.review.bounds import COST_DURATION, FEWEST, judge, rise, share
 from valuation.review.finances import IN_PAY, members, pensions
@@ -16,7 +18,8 @@ from valuation.review.membership import tiers_in_service
 
 USUAL_RETURN = 0.07
 """The bounds on results are for this return."""
-CAREER_ENTRY_AGE, CAREER_YEARS = 35, 30
+RETIREMENT_AGE, CAREER_YEARS, SHORT_CAREER_YEARS = 65, 30, 5
+GROWING = ("service", "exit_service", "service_before", "service_after", "service_from", "earned")
 LEAST_COST_OF_EXCESS = 0.2
 """A pension far above pay costs more than this, so cheaper tiers are spared the valuing of a whole career."""
 HIGH_MEMBER_RATE = 0.15
@@ -51,8 +54,22 @@ def _tier(valuation: Valuation, name: str, code: int, fall: float) -> Iterator[I
     yield from judge("future_pay_to_pay", totals["pvfs"] / payroll, place, fault, stretch)
     if payroll < TOKEN_PAY * census.numbers("weight")[active].sum():
         return
+    tier = valuation.plan.tiers[name]
+    formula = tier.pension if isinstance(tier.pension, Formula) else None
     if rate > LEAST_COST_OF_EXCESS:
-        yield from _full_career(valuation.plan, name)
+        cure = "Check the multiplier or formula. If the pension is capped, add max_fraction_of_pay."
+        yield from _career(valuation.plan, name, "pension_to_pay", CAREER_YEARS, cure)
+    if formula and formula.mentions("average_pay", "final_pay"):
+        cure = "Check that the formula multiplies by service, and that a cap uses min."
+        yield from _career(valuation.plan, name, "short_career_pension", SHORT_CAREER_YEARS, cure)
+    if (
+        formula
+        and tier.member_contribution
+        and formula.mentions("service_today")
+        and not formula.mentions(*GROWING)
+    ):
+        fault = "It counts only service_today, so members go on contributing and earn no more service."
+        yield MULTIPLIER.at("", f"{place}.pension", fault, "Write service, unless service is frozen.")
     if rate > 0.5 or not _is_frozen(valuation, name, totals):
         yield from judge("normal_cost_rate", rate, place, "Its normal cost is {} of pay.", stretch)
         paid: Any = valuation.plan.tiers[name].member_contribution
@@ -69,17 +86,14 @@ def _tier(valuation: Valuation, name: str, code: int, fall: float) -> Iterator[I
         yield from judge("liability_to_pay", liability / payroll, place, fault, stretch)
 
 
-def _full_career(plan: Plan, tier: str) -> Iterator[InputWarning]:
+def _career(plan: Plan, tier: str, measure: str, years: int, cure: str) -> Iterator[InputWarning]:
     group = next(group for group, tiers in tiers_in_service(plan).items() if tier in tiers)
     try:
-        paid = replacement_rate(plan, group, tier, CAREER_ENTRY_AGE, CAREER_YEARS)
+        paid = replacement_rate(plan, group, tier, RETIREMENT_AGE - years, years)
     except InputError:  # The plan's tables or columns need not provide for a member whom it does not have.
         return
-    fault = (
-        f"After {CAREER_YEARS} years, its pension at {CAREER_ENTRY_AGE + CAREER_YEARS} would be {{}} of pay."
-    )
-    cure = "Check the multiplier or formula. If the pension is capped, add max_fraction_of_pay."
-    yield from judge("pension_to_pay", paid, f"tiers.{tier}", fault, cure=cure)
+    fault = f"After {years} years, its pension at {RETIREMENT_AGE} would be {{}} of pay."
+    yield from judge(measure, paid, f"tiers.{tier}", fault, cure=cure)
 
 
 def _is_frozen(valuation: Valuation, name: str, totals: Totals) -> bool:
