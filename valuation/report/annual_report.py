@@ -61,7 +61,7 @@ def annual_report(
     plan, settings = valuation.plan, valuation.plan.report
     figures = figures_of(valuation, funding)
     chapters = [
-        liabilities_chapter(valuation, figures),
+        liabilities_chapter(valuation, figures, effects),
         *([replication_chapter(plan, gaps)] if gaps else []),
         market_value_chapter(valuation, figures),
         market_measures_chapter(valuation, measures),

@@ -59,6 +59,8 @@ class AssetYear(Section):
     """Net of investment expenses."""
     benefit_payments: Money
     """Refunds included."""
+    refunds: Money | None = None
+    """The part of `benefit_payments` that was refunds of contributions, to be shown apart."""
     administrative_expenses: Money = 0.0
     other: SignedMoney = 0.0
     covered_payroll: Money | None = None
@@ -95,6 +97,15 @@ class AssetYear(Section):
                 f"Correct the amounts, or give the difference of {gap:,.0f} under `other`.",
                 key,
             )
+
+    @model_validator(mode="after")
+    def _refunds_are_a_part(self) -> Self:
+        if self.refunds is not None and self.refunds > self.benefit_payments:
+            fault = (
+                f"Refunds of {self.refunds:,.0f} exceed the benefit_payments of {self.benefit_payments:,.0f}."
+            )
+            raise refuse(fault, "Count refunds in benefit_payments too.", "refunds")
+        return self
 
     @model_validator(mode="after")
     def _flows_add_up(self) -> Self:

@@ -200,6 +200,8 @@ def _implied_payments(year: GainLoss) -> str:
     text += f", and {DOLLARS(year.actual_payments)} was paid."
     if abs(year.unexplained_payments) < 0.5:
         return text
+    if abs(year.unexplained - year.unexplained_payments) < 1:
+        return f"{text} With interest, the difference accounts for all that is shown as unexplained."
     return (
         f"{text} With interest, the difference makes up {DOLLARS(year.unexplained_payments)} of the "
         f"{DOLLARS(year.unexplained)} that is unexplained."

@@ -4,16 +4,19 @@ from collections.abc import Collection, Sequence
 
 from valuation.engine.valuation import Valuation
 from valuation.funding.effects import Effects
+from valuation.funding.policy import Determination
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import words_for
-from valuation.report.chapters.rationale import opinion
-from valuation.report.chapters.summary import headline, shows_market
+from valuation.report.chapters.rationale import all_reasonable, opinion
+from valuation.report.chapters.summary import determined, headline, shows_market
 from valuation.report.document import Address, Block, Callout, Chapter, Signature
 from valuation.report.findings import Finding, unchanged
-from valuation.report.formats import MONEY, RATE, listed, long_date
+from valuation.report.formats import listed, long_date
 from valuation.report.wording.phrases import clauses
 
 TITLE = "Certification letter"
+LONGEST_PAYOFF = 30
+"""The years beyond which the draft does not propose to call a contribution reasonable."""
 
 
 def letter_chapter(
@@ -28,35 +31,36 @@ def letter_chapter(
         return Chapter("letter", TITLE, needs="A draft needs [report.actuary] in the plan file.")
     bases = " on the actuarial and the market basis" if shows_market(plan) else ""
     purposes = [f"to measure the plan’s liabilities{bases}"]
-    results = headline(valuation, funding)
     if funding and funding.determination:
-        today = funding.today
         purposes.append("to determine the employer contribution")
-        share = f", or {RATE(today.determined_rate)} of payroll" if today.determined_rate is not None else ""
-        results += (
-            " The actuarially determined contribution for the year ending "
-            f"{long_date(funding.determination.year_end)} is {MONEY(today.determined_contribution)}{share}."
-        )
     if "gasb" in sections:
         purposes.append(f"to give the figures for {words_for(plan).title}")
     reader = settings.prepared_for or "Board of Trustees"
     signer = clauses(actuary.name, actuary.credentials)
+    policy = funding and funding.determination
+    reasonable = policy and _pays_off_in_time(policy) and all_reasonable(plan)
+    on_contribution = (
+        " We consider the determined contribution reasonable under Actuarial Standard of Practice No. 4."
+        if reasonable
+        else ""
+    )
     blocks: list[Block] = [
         Address([long_date(settings.date) if settings.date else "", reader, plan.name]),
         f"This report presents the actuarial valuation of the plan as of {long_date(plan.valuation_date)}. "
         f"Its {'purposes are' if len(purposes) > 1 else 'purpose is'} {listed(purposes)}. It is meant for the "
         f"{reader.removeprefix('the ').removeprefix('The ')} and those who prepare and audit the plan’s "
         "financial statements, should be passed on only in full, and may not suit another purpose.",
-        results,
+        headline(valuation, funding) + determined(funding),
         *_findings(findings, effects),
         "We relied on the member data, financial information and plan provisions supplied to us. We reviewed "
         "the data for reasonableness but did not audit it, and the results depend on its accuracy. We used a "
         "valuation model that was developed by others, and took its purpose and limits into account.",
         "Future measurements may differ significantly from these, because experience will differ from the "
         "assumptions, and because the assumptions, the plan or the law may change.",
-        f"{opinion(plan)} To the best of our knowledge this report is complete and accurate, and follows the "
-        "Actuarial Standards of Practice. The undersigned meets the Qualification Standards of the American "
-        "Academy of Actuaries to give this opinion, and knows of no conflict of interest.",
+        f"{opinion(plan)}{on_contribution} To the best of our knowledge this report is complete and "
+        "accurate, and follows the Actuarial Standards of Practice. The undersigned meets the Qualification "
+        "Standards of the American Academy of Actuaries to give this opinion, and knows of no conflict of "
+        "interest.",
         Signature([line for line in (signer, actuary.title, actuary.firm) if line]),
     ]
     if settings.notice:
@@ -69,8 +73,20 @@ def letter_chapter(
                 " They take every assumption to be the actuary’s own. If the board or the law set any, say so "
                 "under [rationale] in the plan file."
             )
+        if policy and not reasonable:
+            advice += (
+                " Actuarial Standard of Practice No. 4 asks for a reasonable determined contribution. They do not "
+                "call this one so, since it rests on an assumption or method that they do not call reasonable, or "
+                f"takes over {LONGEST_PAYOFF} years to pay off the unfunded liability."
+            )
         blocks.insert(0, Callout("Draft for signature", advice, warning=True))
     return Chapter("letter", TITLE, blocks)
+
+
+def _pays_off_in_time(policy: Determination) -> bool:
+    """The aggregate method, which has no outlook, pays for everything over members' careers."""
+    years = policy.outlook.years_to_full_funding if policy.outlook else 0
+    return years is not None and round(years, 6) <= LONGEST_PAYOFF
 
 
 def _findings(findings: Sequence[Finding], effects: Effects | None) -> list[str]:

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 from valuation.engine.valuation import Totals, Valuation
 from valuation.funding.cost_methods import coming_pay
+from valuation.funding.effects import Effects
 from valuation.report.cells import Cell
-from valuation.report.chapters.present_values import accumulated, present_values
+from valuation.report.chapters.present_values import accumulated, accumulated_change, present_values
 from valuation.report.charts import Bars
 from valuation.report.document import Block, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row, total_row
@@ -17,7 +18,7 @@ from valuation.report.wording.phrases import name
 BY_METHOD = ("pvfb", "ean_aal", "puc_aal", "tuc_aal", "vbo")
 
 
-def liabilities_chapter(valuation: Valuation, figures: Figures) -> Chapter:
+def liabilities_chapter(valuation: Valuation, figures: Figures, effects: Effects | None = None) -> Chapter:
     totals, plan = valuation.totals, valuation.plan
     blocks: list[Block] = [_opening(valuation, figures), _by_status(valuation, figures), figures.exhibit]
     if "active" in figures.by_status:
@@ -30,6 +31,7 @@ def liabilities_chapter(valuation: Valuation, figures: Figures) -> Chapter:
             *_by_decrement(valuation, figures),
         ]
     blocks += [Heading("Benefits and who pays for them"), present_values(valuation), accumulated(valuation)]
+    blocks += accumulated_change(valuation, effects)
     if len(plan.groups) > 1 or len(plan.tiers) > 1:
         blocks += _by_group_and_tier(valuation, figures)
     if "active" in figures.by_status:

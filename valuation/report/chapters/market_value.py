@@ -170,6 +170,9 @@ def _years_benefits(valuation: Valuation, figures: Figures) -> Exhibit:
         "MVΔAB beside the normal cost",
         columns,
         [*rows, row("MVΔAB less the normal cost", *excess, style="total")],
-        notes=["Each amount includes the members’ share and is valued at the valuation date."],
+        notes=[
+            "Each amount includes the members’ share and is valued at the valuation date. All are over the whole "
+            "payroll, so the normal cost’s share is below the normal cost rate, which is over expected pay."
+        ],
         sheet="MVΔAB",
     )

@@ -1,8 +1,11 @@
 """The present value of benefits by kind, who is to pay for it, and the accumulated benefits of ASC 960."""
 
 from valuation.engine.valuation import Valuation
+from valuation.funding.accumulated import reconcile_accumulated
+from valuation.funding.effects import Effects
 from valuation.report.cells import Cell
 from valuation.report.exhibits import Exhibit, heading, row, total_row
+from valuation.report.formats import long_date
 
 _LINES = {
     "retirement": "Retirement benefits",
@@ -62,3 +65,26 @@ def accumulated(valuation: Valuation) -> Exhibit:
         [note],
         sheet="Accumulated benefits",
     )
+
+
+def accumulated_change(valuation: Valuation, effects: Effects | None) -> list[Exhibit]:
+    plan = valuation.plan
+    if not (effects and plan.prior and (change := reconcile_accumulated(valuation, effects.changes))):
+        return []
+    rows = [
+        row(f"At {long_date(plan.prior.valuation_date)}", change.opening),
+        row("Benefits accumulated, and gains and losses", change.accumulated, style="detail"),
+        row("Interest", change.interest, style="detail"),
+        row("Benefits paid", change.benefit_payments, style="detail"),
+        row("Benefit changes", change.provisions, style="detail"),
+        row("Changes of assumptions and methods", change.assumptions, style="detail"),
+    ]
+    notes = ["Interest is at the last valuation’s assumed return, with half a year’s on the benefits paid."]
+    if not effects.changes.measured:
+        notes.append(
+            "Without the last valuation’s plan file, only a new discount rate is measured. Any other change is "
+            "among the gains and losses."
+        )
+    rows.append(total_row(f"At {long_date(plan.valuation_date)}", rows))
+    title = "Changes in accumulated plan benefits"
+    return [Exhibit(title, ["", "Present value"], rows, notes, sheet="Accumulated benefits")]

@@ -86,6 +86,14 @@ def opinion(plan: Plan) -> str:
     )
 
 
+def all_reasonable(plan: Plan) -> bool:
+    """What the law prescribes needs no opinion."""
+    return all(
+        each.judged == "reasonable" or (each.set_by, each.judged) == ("law", "none")
+        for each in _entries(plan).values()
+    )
+
+
 def _entries(plan: Plan) -> dict[str, Rationale]:
     keys = [*(key for key in plan.rationale if key != EVERY_OTHER), EVERY_OTHER]
     return {key: rationale_for(plan.rationale, key) for key in keys}

@@ -50,7 +50,7 @@ def summary_chapter(
     caution = f" Read these figures with the {counted(warnings, 'warning')} in the next section."
     blocks: list[Block] = [
         _key_figures(valuation, funding),
-        headline(valuation, funding) + (caution if warnings else ""),
+        headline(valuation, funding) + determined(funding) + (caution if warnings else ""),
         *_findings(findings),
         _two_views(valuation, figures, measures),
         _other_results(valuation, figures, funding, gasb),
@@ -82,13 +82,30 @@ def headline(valuation: Valuation, funding: FundingValuation | None) -> str:
     totals, rate = valuation.totals, percent(valuation.plan.economy.investment_return)
     words = f"Counting on a return of {rate} a year, the plan’s accrued liability is {MONEY(valuation.aal)}"
     if funding:
-        words += f", and its assets {_against(funding.assets.actuarial_value, valuation.aal)}"
+        assets = funding.assets.actuarial_value
+        smoothed = ", at their actuarial value," if assets != funding.assets.market_value else ""
+        words += f", and its assets{smoothed} {_against(assets, valuation.aal)}"
+        if valuation.aal > 0:
+            words += f": it is {PERCENT(assets / valuation.aal)} funded"
     if not shows_market(valuation.plan):
         return f"{words}."
     words += f". At Treasury and TIPS rates, the benefits earned so far are worth {MONEY(totals['mvl'])}"
     if funding:
-        words += f", and the assets {_against(funding.assets.market_value, totals['mvl'])}"
+        at_market = " at market" if smoothed else ""
+        words += f", and the assets{at_market} {_against(funding.assets.market_value, totals['mvl'])}"
     return f"{words}. The first view is a budget; the second is a price."
+
+
+def determined(funding: FundingValuation | None) -> str:
+    """A sentence to follow the headline, or nothing for a plan with no funding policy."""
+    if not (funding and funding.determination):
+        return ""
+    today = funding.today
+    share = f", or {RATE(today.determined_rate)} of payroll" if today.determined_rate is not None else ""
+    return (
+        " The actuarially determined contribution for the year ending "
+        f"{long_date(funding.determination.year_end)} is {MONEY(today.determined_contribution)}{share}."
+    )
 
 
 def _against(assets: float, liability: float) -> str:
@@ -192,6 +209,10 @@ def _two_views(valuation: Valuation, figures: Figures, measures: MarketMeasures 
             prior
             and prior.cost_method not in (None, plan.method.cost_method)
             and f"last year the plan funded on the {COST_METHODS[str(prior.cost_method)]} method",
+            valuation.totals["payroll"]
+            and f"the normal cost’s percentage is of {MONEY(coming_pay(valuation.totals))}, the present value of "
+            "the year’s expected pay"
+            + both * ", and MVΔAB’s is of the whole payroll",
             measures
             and f"the Treasury curve is equivalent to {RATE(measures.sensitivity.single_equivalent_rate)}",
             measures

@@ -106,7 +106,9 @@ def _cut_off(ratios: Floats) -> Floats:
 
 
 def _cut_note(ratios: Floats) -> list[str]:
-    return [f"The chart is cut off at {percent(HIGHEST_RATIO)}."] if (ratios > HIGHEST_RATIO).any() else []
+    return (
+        [f"The chart shows nothing above {percent(HIGHEST_RATIO)}."] if (ratios > HIGHEST_RATIO).any() else []
+    )
 
 
 def _mark(ratios: Floats) -> dict[str, float]:

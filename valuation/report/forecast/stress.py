@@ -45,7 +45,13 @@ def stress_exhibit(prospects: Prospects, every_policy: bool) -> Exhibit:
     moved = any(each.scenario.rate_shift for each in prospects.first.stress_tests.values())
     bonds = any(each.duration for each in prospects.settings.returns.classes.values())
     note = "A move in interest rates also changes the price and the yield of the fund’s bonds."
-    return Exhibit("Stress tests", columns, rows, [note] if moved and bonds else [], sheet="Stress tests")
+    cost, years = prospects.settings.cost, prospects.settings.years
+    rate = prospects.opening.investment_return if cost.discount_rate is None else cost.discount_rate
+    valued = f"The present value is of employers’ contributions for {years} years, at {percent(rate)}"
+    valued += ", with any deficit at the end" * cost.final_deficit
+    valued += f", and with {percent(cost.penalty)} added to any forced payment" * bool(cost.penalty)
+    notes = [f"{valued}.", *[note] * (moved and bonds)]
+    return Exhibit("Stress tests", columns, rows, notes, sheet="Stress tests")
 
 
 def scenario_terms(prospects: Prospects) -> Terms:

@@ -88,7 +88,9 @@ def _reconciliation(plan: Plan, year: AssetYear, market_value: float, checks: Ch
         last = plan.assets.year_before
     years = [year, last] if last else [year]
     opening = row("Market value at the start of the year", *(each.opening_market_value for each in years))
-    flows = list(flow_rows(years).values())
+    flows = []
+    for key, line in flow_rows(years).items():
+        flows += _payments(years) if key == "benefit_payments" and year.refunds is not None else [line]
     change = total_row("Net change", flows, style="subtotal")
     closing = total_row("Market value at the end of the year", [opening, change])
     closes = year_end(plan.valuation_date)
@@ -100,6 +102,15 @@ def _reconciliation(plan: Plan, year: AssetYear, market_value: float, checks: Ch
         subtitle=f"Years ended {closes:%B} {closes.day}",
         sheet="Assets",
     )
+
+
+def _payments(years: Sequence[AssetYear]) -> list[Row]:
+    """A year that does not give its refunds has them among its benefits."""
+    benefits = ((each.refunds or 0.0) - each.benefit_payments for each in years)
+    return [
+        row("Benefit payments", *benefits, style="detail"),
+        row("Refunds of contributions", *(each.refunds and -each.refunds for each in years), style="detail"),
+    ]
 
 
 def _method(smoothing: Smoothing) -> str:

@@ -302,8 +302,7 @@ def _implications(plan: Plan, policy: Determination) -> Exhibit:
     notes = [
         "The first two lines are those that Actuarial Standard of Practice No. 4 asks for. They suppose that "
         f"the {'statutory rate' if policy.statutory else 'determined contribution'} is paid and every "
-        "assumption is met. Whether the contribution is reasonable under that standard is for the actuary "
-        "to judge.",
+        "assumption is met.",
         "McCaulay’s overriding minimum is the normal cost plus enough of the year’s benefit payments to keep "
         f"the funded ratio at market value from falling. {binds}",
     ]

@@ -12,14 +12,19 @@ from valuation.report.formats import COUNT, RATE, TEXT
 
 
 def raises_exhibit(years: Sequence[FundingYear]) -> list[Block]:
+    known = [at for at, year in enumerate(years) if year.actual_raise is not None]
+    if not known:
+        return []
+    shown = years[known[0] : known[-1] + 1]
     rows = [
         row(str(fiscal_year(year.valuation_date)), year.actual_raise, year.assumed_raise, format=RATE)
-        for year in years
-        if year.actual_raise is not None
+        for year in shown
     ]
     notes = ["The yearly rise in the total pay of members who were active at both valuations."]
+    if len(known) < len(shown):
+        notes.append("A dash marks a year for which the two censuses were not compared.")
     columns: list[Column | str] = [Column("Year", TEXT), "Actual", "Assumed"]
-    return [Exhibit("Salary increases", columns, rows, notes, sheet="Salary increases")] if rows else []
+    return [Exhibit("Salary increases", columns, rows, notes, sheet="Salary increases")]
 
 
 def growth_limit_exhibit(growth: PayrollGrowth | None, year: int) -> list[Block]:
