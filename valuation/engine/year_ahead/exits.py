@@ -1,6 +1,6 @@
 """The actives who are expected to leave in the coming year, by what they will be at its end."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,9 +14,9 @@ from valuation.engine.loops import arrays as a
 from valuation.engine.loops.annuities import LAST_AGE
 from valuation.engine.projection import Projection
 from valuation.engine.year_ahead.leavers import Leavers, leavers_of
+from valuation.model.assumptions.group import Elections
 from valuation.model.formulas import facts
 from valuation.model.formulas.evaluation import Evaluator
-from valuation.model.formulas.formula import Stated
 from valuation.model.formulas.nodes import Node
 from valuation.model.provisions.forms import Form
 
@@ -132,7 +132,7 @@ def _share_with_pension(
 
 
 def _share_continued(
-    batch: ActiveBatch, at_exit: AtExit, elections: Mapping[str, Stated], spouse_dies: Floats
+    batch: ActiveBatch, at_exit: AtExit, elections: Elections, spouse_dies: Floats
 ) -> Floats:
     """The share of new pensioners whose death in the year would leave someone a pension."""
     scope, tier = batch.assumptions.promise.scope, batch.assumptions.tier

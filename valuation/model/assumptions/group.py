@@ -2,26 +2,43 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
+from valuation.model.assumptions import rates
 from valuation.model.assumptions.method import Timing, Timings
 from valuation.model.assumptions.mortality import Mortality
 from valuation.model.formulas.formula import (
     Formula,
     PayIncrease,
-    Portion,
     Probability,
-    Stated,
+    Tabled,
     WholeAge,
     formula_or,
 )
 from valuation.model.formulas.vocabulary import Use
 from valuation.model.key_classes import DATA, METHOD
-from valuation.model.section import Age, Count, Section, Share, Whole, refuse
+from valuation.model.section import Age, Count, Section, Whole, refuse
 
 
-def _at_most_everyone(shares: dict[str, Stated]) -> dict[str, Stated]:
-    fixed = sum(share for share in shares.values() if not isinstance(share, Formula))
+def _number_if_flat(share: object) -> object:
+    return float(share.values) if isinstance(share, rates.RateTable) and not share.axes else share
+
+
+def _or_better(entry: object, check: ValidatorFunctionWrapHandler) -> object:
+    if entry == "better":
+        return entry
+    if isinstance(entry, str) and entry.replace(" ", "").isalpha():
+        raise refuse(f'"{entry}" will not do.', 'Give a number, a table, a formula, or "better".')
+    return check(entry)
+
+
+ShareOfMembers = Annotated[
+    float | Tabled, formula_or(rates.Probabilities, Use.RATE, 0, 1), AfterValidator(_number_if_flat)
+]
+
+
+def _at_most_everyone(shares: dict[str, float | Tabled]) -> dict[str, float | Tabled]:
+    fixed = sum(share for share in shares.values() if isinstance(share, float))
     if fixed > 1 + 1e-9:
         raise refuse(
             f"These shares add up to {fixed:g}.", "Lower them to 1 or less; the rest take the normal form."
@@ -29,10 +46,13 @@ def _at_most_everyone(shares: dict[str, Stated]) -> dict[str, Stated]:
     return shares
 
 
-Elections = Annotated[dict[str, Portion], AfterValidator(_at_most_everyone)]
+Elections = Annotated[dict[str, ShareOfMembers], AfterValidator(_at_most_everyone)]
 AgeGap = Annotated[int | Formula, formula_or(Annotated[Whole, Field(ge=-10, le=10)], Use.SEX, -10, 10)]
 RefundElection = Annotated[
-    float | Literal["better"] | Formula, formula_or(Share | Literal["better"], Use.RATE, 0, 1)
+    float | Literal["better"] | Tabled,
+    formula_or(rates.Probabilities, Use.RATE, 0, 1),
+    AfterValidator(_number_if_flat),
+    WrapValidator(_or_better),
 ]
 
 
@@ -72,7 +92,7 @@ class InService(Section):
     """The share of vested leavers who take the refund, or "better" for whichever is worth more."""
     at_least_refund: list[Literal["withdrawal", "retirement", "disability"]] = []
     """On these exits, one whose pension is worth less than the refund takes the refund."""
-    lump_sum_election: Portion = 0.0
+    lump_sum_election: ShareOfMembers = 0.0
     """The share of retirees who take a cash balance account at once."""
     elections: Elections = {}
     """The share of future retirees who take each of the tier's optional forms."""
@@ -93,7 +113,7 @@ class Group(InService):
     extends: Annotated[str | None, DATA] = None
     """Another group, whose keys hold wherever this one is silent."""
     mortality: Mortality
-    married_share: Portion | None = None
+    married_share: ShareOfMembers | None = None
     husband_older_by: AgeGap = 0
     tiers: dict[str, InService] = {}
     """Assumptions that differ for the members of a tier."""

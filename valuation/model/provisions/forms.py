@@ -1,14 +1,14 @@
 """A pension as the annuities that pay it: forms of payment, increases, and the benefit on a pensioner's death."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from valuation.model.assumptions.group import Elections
 from valuation.model.assumptions.rates import RateTable
 from valuation.model.formulas import phrases
-from valuation.model.formulas.formula import Amount, FormFactor, Formula, Stated
+from valuation.model.formulas.formula import Amount, FormFactor, Formula
 from valuation.model.formulas.nodes import ONE, ZERO, Node, Term, greatest, lifted, node, total
 from valuation.model.formulas.vocabulary import Use
 from valuation.model.provisions.benefit import Annuity, Benefit, Kind, Payment, Role, taken_by
@@ -148,7 +148,7 @@ class PaymentKeys(Section):
             else Annuity(role)
         )
 
-    def elected(self, scope: Scope, pension: Pension, elections: Mapping[str, Stated]) -> list[Benefit]:
+    def elected(self, scope: Scope, pension: Pension, elections: Elections) -> list[Benefit]:
         """A future pension, in the forms that members are assumed to choose."""
         start, normal = scope.at(scope.start_age), self.normal_form
         shares = {key: start.read(share) for key, share in elections.items()}
@@ -173,7 +173,7 @@ class PaymentKeys(Section):
         amount = scope.attributed(self.retiree_death_benefit)
         return [Benefit(Kind.DEATH_BENEFIT, "Retiree's death benefit", amount, payment.at_death())]
 
-    def awarded(self, scope: Scope, pension: Pension, elections: Mapping[str, Stated]) -> list[Benefit]:
+    def awarded(self, scope: Scope, pension: Pension, elections: Elections) -> list[Benefit]:
         """A member's own pension, and the sum that is paid when it ends."""
         return self.elected(scope, pension, elections) + self.on_pensioners_death(scope, pension.payment)
 

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from valuation.model.assumptions import rates
 from valuation.model.formulas import phrases
 from valuation.model.formulas.formula import Formula, Stated, Tabled, formula_or
-from valuation.model.formulas.nodes import ONE, Node, any_of, greatest, when
+from valuation.model.formulas.nodes import ONE, Node, any_of, greatest, if_blank, when
 from valuation.model.formulas.vocabulary import Use
 from valuation.model.provisions.eligibility import Rules, in_words, meets
 from valuation.model.provisions.scope import Meanings, Scope
@@ -116,5 +116,6 @@ class RetirementKeys(Section):
 
 
 def _early_factor(scope: Scope) -> Node:
-    """Before any rule is met, the reduction is actuarial."""
-    return when(scope("may_retire"), scope("reduction"), scope("deferral_factor", scope("years_early")))
+    """Before any rule is met, the reduction is actuarial: to the leavers' age, if no normal rule ever will be."""
+    years = if_blank(scope("unreduced_age"), scope("leavers_full_age")) - scope.age
+    return when(scope("may_retire"), scope("reduction"), scope("deferral_factor", years))

@@ -127,7 +127,8 @@ class VestingKeys(Section):
             "vested": lambda scope: greatest(
                 scope.has_service(scope.read(self.vesting_years)),
                 *(scope.has_service(step.service) * step.share for step in self.graded_vesting),
-            )
+            ),
+            "leavers_full_age": self.deferral.full_age,
         }
 
     def vesting_words(self) -> str:

@@ -1,7 +1,7 @@
 """The methods and assumptions, as they were run."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 import numpy as np
@@ -55,6 +55,7 @@ def assumptions_chapter(plan: Plan) -> Chapter:
         )
     blocks += rate_exhibits("Rates", _tables(plan, [key for key in RATES if key not in RETIRING]))
     blocks += rate_exhibits("Retirement rates", _tables(plan, RETIRING))
+    blocks += rate_exhibits("Marriage and elections", list(_shares(plan)))
     return Chapter("assumptions", "Methods and assumptions", [*blocks, _mortality(plan)])
 
 
@@ -69,6 +70,25 @@ def _tables(plan: Plan, keys: Sequence[str]) -> list[Labelled]:
                 _, names = users.setdefault(same, (table, []))
                 names.append(whose)
     return [Labelled(RATES[key], listed(names), table) for (key, _, _), (table, names) in users.items()]
+
+
+def _shares(plan: Plan) -> Iterator[Labelled]:
+    for owner, group in plan.groups.items():
+        for tier, assumed in {"": group, **group.tiers}.items():
+            whose = clauses(len(plan.groups) > 1 and name(owner), tier and f"({name(tier)})", joiner=" ")
+            shares = {
+                "Married": None if tier else group.married_share,
+                "Leavers taking a refund": assumed.refund_election,
+                "Retirees taking the account": assumed.lump_sum_election,
+                **{f"Retirees taking {name(form)}": share for form, share in assumed.elections.items()},
+                **{
+                    f"Disabled taking {name(form)}": share
+                    for form, share in assumed.disability_elections.items()
+                },
+            }
+            yield from (
+                Labelled(label, whose, each) for label, each in shares.items() if isinstance(each, RateTable)
+            )
 
 
 def _mortality(plan: Plan) -> Exhibit:

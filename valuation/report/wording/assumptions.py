@@ -1,11 +1,9 @@
 """A plan's methods and each group's assumptions, one entry for each."""
 
-from collections.abc import Mapping
-
-from valuation.model.assumptions.group import Group, InService
+from valuation.model.assumptions.group import Elections, Group, InService
 from valuation.model.assumptions.method import Method, Timings
 from valuation.model.assumptions.rates import RateTable
-from valuation.model.formulas.formula import Formula, Stated, Tabled
+from valuation.model.formulas.formula import Formula, Tabled
 from valuation.model.formulas.phrases import number
 from valuation.model.plan import Plan
 from valuation.report.formats import listed, percent
@@ -211,6 +209,6 @@ def _in_service(assumed: InService, method: Method) -> dict[str, str]:
     return {label: words for label, words in entries.items() if words}
 
 
-def _elections(who: str, shares: Mapping[str, Stated]) -> str:
+def _elections(who: str, shares: Elections) -> str:
     choices = [f"{rate(share)} take “{name(form)}”" for form, share in shares.items()]
     return f"of {who}, {listed(choices)}; any others take the normal form" if choices else ""
