@@ -1,4 +1,4 @@
-"""`extends` on a tier or a group: it takes another's keys wherever it is silent."""
+"""`extends` on a tier, a group or a coverage: it takes another's keys wherever it is silent."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -21,12 +21,31 @@ _FLAGS = {
 
 def with_inherited(document: Document, file: Path) -> Document:
     """Each tier and group with all of its keys."""
-    problems, whole = Problems(), dict(document := _with_shared_coverage(document))
+    problems = Problems()
+    document = _with_shared_coverage(_with_whole_coverages(document, "", file, problems))
+    if isinstance(tiers := document.get("tiers"), dict):
+        tiers = {
+            name: _with_whole_coverages(keys, f"tiers.{name}.", file, problems)
+            for name, keys in tiers.items()
+        }
+        document = document | {"tiers": tiers}
+    whole = dict(document)
     for section in _SECTIONS:
         if isinstance(stated := document.get(section), dict):
             whole[section] = {name: _inherited(section, name, stated, file, problems) for name in stated}
     Problems(dict.fromkeys(problems)).refuse_if_any()
     return whole
+
+
+def _with_whole_coverages(keys: Any, within: str, file: Path, problems: Problems) -> Any:
+    """`extends` is dropped once it is met, so that a tier that takes the coverage does not meet it again."""
+    if not (isinstance(keys, dict) and isinstance(stated := keys.get("coverage"), dict)):
+        return keys
+    whole = {name: _inherited(f"{within}coverage", name, stated, file, problems) for name in stated}
+    for name, own in whole.items():
+        if own is not stated[name]:
+            del own["extends"]
+    return keys | {"coverage": whole}
 
 
 def _with_shared_coverage(document: Document) -> Document:
@@ -50,7 +69,8 @@ def _inherited(section: str, name: str, stated: Document, file: Path, problems: 
     while isinstance(own := stated[line[-1]], dict) and isinstance(base := own.get("extends"), str):
         place = f"{section}.{line[-1]}.extends"
         if base not in stated:
-            problems.add(file, place, f'The plan has no {section[:-1]} "{base}".', suggest(base, stated))
+            kind = section.rpartition(".")[2].removesuffix("s")
+            problems.add(file, place, f'The plan has no {kind} "{base}".', suggest(base, stated))
         elif base in line:
             circle = " → ".join([*line[line.index(base) :], base][:12])
             problems.add(file, place, f"These extend each other: {circle}.", "Break the circle.")

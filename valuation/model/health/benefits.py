@@ -117,7 +117,10 @@ class LeavingWithCover(Leaving):
             benefit
             for each in self._coverages
             for benefit in taken_by(
-                meets(self.scope, each.coverage.eligibility),
+                meets(
+                    self.scope,
+                    (role == "disabled" and each.coverage.disabled_eligibility) or each.coverage.eligibility,
+                ),
                 each.to_come(each.payment(role, start_age), each.participation(participation)),
             )
         ]

@@ -62,6 +62,8 @@ class _Year:
         claims = scope("of_payee", terms.claims) * index
         if terms.age_factors is not None:
             claims = claims * scope("of_payee", terms.age_factors)
+        for part in (terms.further_claims or {}).values():
+            claims = claims + scope("of_payee", part.claims) * trending.index(scope, part.trend)
         insured = scope("of_payee", self.coverage.face_amount) * index
         explicit, implicit = Kind.EXPLICIT_SUBSIDY, Kind.IMPLICIT_SUBSIDY
         parts = self._paying(explicit, "stipend", growth, scope.read(terms.stipend))

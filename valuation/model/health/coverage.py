@@ -91,6 +91,13 @@ PremiumShare = Annotated[
 Dollars = Annotated[Stated, formula_or(Money, Use.RATE, 0, MOST_MONEY, _OF_AGE)]
 
 
+class FurtherClaims(Section):
+    """A part of the claims that has a trend of its own, such as drugs under one premium with medical care."""
+
+    claims: Cost
+    trend: Trend
+
+
 class Terms(Section):
     """A year of cover for one life."""
 
@@ -98,6 +105,8 @@ class Terms(Section):
     """The coming year's cost, by the life's own age and sex. With `age_factors`, that of a factor of 1."""
     age_factors: Annotated[AgeFactors | None, ASSUMPTION] = None
     """Claims go in proportion to these. Without `claims`, their level is worked out from the blended premium."""
+    further_claims: Annotated[dict[str, FurtherClaims] | None, ASSUMPTION] = None
+    """Added to `claims`, each part by name."""
     premium: Annotated[Cost | None, ASSUMPTION] = None
     """The coming year's premium."""
     trend: Annotated[Trend | None, ASSUMPTION] = None
@@ -183,8 +192,12 @@ class Stage:
 class Coverage(TermsByLife):
     """One benefit, such as medical or dental cover, a Part B reimbursement or life insurance."""
 
+    extends: Annotated[str | None, DATA] = None
+    """Another coverage in the same table, whose keys hold wherever this one is silent."""
     eligibility: ExitRules | None = None
     """Rules to be met at the exit as well as the tier's."""
+    disabled_eligibility: ExitRules | None = None
+    """In their place, for a disabled member."""
     election: Annotated[Portion, ASSUMPTION] = 1.0
     """Of those who take cover, the share who take this one. A mix of medical plans is a coverage for each."""
     goes_with: Annotated[list[str], DATA] = []
@@ -248,7 +261,10 @@ class Coverage(TermsByLife):
         for layer in layers:
             stated = layer.stated
             # Claims and their factors go together, and so do the two trends.
-            displaced = ["claims", "age_factors"] * bool(stated.keys() & {"claims", "age_factors"})
+            level = bool(stated.keys() & {"claims", "age_factors"})
+            displaced = ["claims", "age_factors", "further_claims"] * level
+            if "further_claims" in stated and not level:
+                stated["further_claims"] = keys.get("further_claims", {}) | stated["further_claims"]
             displaced += ["premium_trend"] * ("trend" in stated)
             keys = {key: value for key, value in keys.items() if key not in displaced} | stated
         keys.setdefault("premium_trend", keys.get("trend"))
@@ -288,6 +304,12 @@ def _lacking(terms: Terms, insured: bool) -> Iterator[tuple[str, str, str]]:
             "Give claims by age, or age_factors. If the premium is the whole cost, give it as `claims` too."
         )
         yield "claims", "This key is missing.", cure
+    if terms.further_claims and terms.claims is None:
+        yield (
+            "further_claims",
+            "These are added to `claims`, and there are none.",
+            "Give the first part there.",
+        )
     if has_claims and terms.trend is None:
         yield "trend", "This key is missing.", "Give a rate or a table by year, or 0 for fixed dollars."
     if not has_premium:

@@ -31,6 +31,8 @@ def coverage_words(coverage: Coverage) -> str:
         and coverage.cap is None
         and "the employer pays a retiree’s whole premium",
         spouses,
+        coverage.disabled_eligibility
+        and f"a disabled member qualifies {_on(in_words(coverage.disabled_eligibility))}",
         coverage.disabled_from_age and f"a disabled member is covered from age {coverage.disabled_from_age}",
         deferred
         and clauses(
@@ -100,6 +102,11 @@ def _costs(terms: Terms) -> str:
         ),
         terms.premium and f"the premium is {_dollars(terms.premium)}",
         terms.trend and f"trend is {phrases.rate(terms.trend, 'at rates')}",
+        *(
+            f"further claims for {name(key)} are {_dollars(part.claims)}, and their trend is "
+            + phrases.rate(part.trend, "at rates")
+            for key, part in (terms.further_claims or {}).items()
+        ),
         terms.premium_trend and f"the premium’s trend is {phrases.rate(terms.premium_trend, 'at rates')}",
         joiner="; ",
     )
