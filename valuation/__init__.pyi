@@ -4,6 +4,7 @@ from valuation.api.compare import compare as compare
 from valuation.api.convert import convert as convert
 from valuation.api.curves import download_curves as download_curves
 from valuation.api.curves import load_curves as load_curves
+from valuation.api.employers import run_employers as run_employers
 from valuation.api.explain import explain as explain
 from valuation.api.forecast import forecast_plan as forecast_plan
 from valuation.api.init import init_plan as init_plan

@@ -23,7 +23,7 @@ def test_every_command_has_help(command):
 @pytest.mark.parametrize(
     ("words", "complaint"),
     [
-        (["metro", "--write", "docx"], "not a kind of file"),
+        (["metro", "--write", "pptx"], "not a kind of file"),
         (["metro", "--set", "economy.inflation"], "not KEY=VALUE"),
         (["no_such_plan"], "no such plan"),
         (["x" * 300], "x: "),

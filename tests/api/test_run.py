@@ -36,6 +36,7 @@ def test_results_json(out):
         *MEASURES,
         "members",
         "payroll",
+        "pv_member_contributions",
         "normal_cost_rate",
         "market_value_of_assets",
         "north_ratio",

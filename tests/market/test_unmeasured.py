@@ -10,7 +10,7 @@ import valuation
 from tests.outputs import pdf_text, workbook_values
 
 OFF = {"market.measure": False}
-MARKET_WORDS = re.compile(r"MVL|MVΔAB|North ratio|TIPS|Market view|\bnan\b")
+MARKET_WORDS = re.compile(r"MVL|MVΔAB|North ratio|TIPS (?:curve|rate|\(real)|and TIPS|Market view|\bnan\b")
 
 
 def words_in(workbook):

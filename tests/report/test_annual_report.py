@@ -162,7 +162,7 @@ def test_metro_has_every_section_and_last_years_figures():
     plan = valuation.load_plan("metro", overrides={"report.leave_out": ["forecast"]})
     report = valuation.value(plan)._document()
     assert [each.key for each in report.chapters if each.blocks] == [
-        key for key in SECTIONS if key not in ("forecast", "replication")
+        key for key in SECTIONS if key not in ("forecast", "replication", "cost_groups")
     ]
     views, others = exhibit(report, "Two views of the plan"), exhibit(report, "Other results")
     assert views["Liability: AAL and MVL"][1::2] == [plan.prior.aal, plan.prior.totals["mvl"]]

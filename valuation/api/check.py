@@ -21,6 +21,7 @@ from valuation.inputs.census.corrections import has_replies
 from valuation.inputs.census.load import read_census
 from valuation.inputs.census.questions import questions_about
 from valuation.inputs.census.screen import mapping_of, prior_year, read_last_year, screen, with_files_warnings
+from valuation.inputs.census.unread import NOT_VALUED
 from valuation.inputs.plan_file import find_plan, plan_document, read_plan, slug_of, stated_date
 from valuation.inputs.source import Source
 from valuation.model.findings import shortened
@@ -80,6 +81,7 @@ class CheckResult(Printable):
         errors = max(len(self.errors), int((self.questions["severity"] == "error").sum()))
         messages = [each.message for each in self._warnings.raised]
         notes = [note for note in self.notes if not any(note in message for message in messages)]
+        notes = [note for note in notes if NOT_VALUED not in note]  # the last line lists those columns
         return on_screen(self.records, errors, self._screening, notes, self.unused_columns, self._warnings)
 
     def _shown(self) -> list[Exhibit | str]:

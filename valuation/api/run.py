@@ -42,11 +42,9 @@ from valuation.report import at_a_glance
 from valuation.report.data_files import Ledger, plain
 from valuation.report.findings import Finding, findings_of
 from valuation.report.group_findings import group_findings
-from valuation.report.render.text import as_html, as_text
-from valuation.report.replication import replication_on_screen
 from valuation.report.screen import aligned, html_table
 from valuation.report.warning_lines import warning_lines
-from valuation.report.wording.data import data_notes
+from valuation.report.wording.data import census_caveat, data_notes
 from valuation.report.wording.discount_rate import rolled_forward
 from valuation.report.wording.schedule_notes import with_notes
 
@@ -203,14 +201,26 @@ class ValuationResult:
 
     def __repr__(self) -> str:
         table = aligned(at_a_glance.two_views(self._valuation, self._funding))
-        compared = replication_on_screen(self.plan, self._gaps)
-        return as_text(at_a_glance.title(self._valuation), table, *compared, *self._remarks())
+        parts = (at_a_glance.title(self._valuation), table, census_caveat(self.plan), self._compared())
+        return "\n\n".join([*filter(None, parts), *self._remarks()])
 
     def _repr_html_(self) -> str:
+        from valuation.report.render.text import as_html
+
         table = html_table(
             at_a_glance.title(self._valuation), at_a_glance.two_views(self._valuation, self._funding)
         )
-        return table + as_html(*replication_on_screen(self.plan, self._gaps), *self._remarks())
+        caveat = as_html(*filter(None, [census_caveat(self.plan)]))
+        return table + caveat + self._compared(html=True) + as_html(*self._remarks())
+
+    def _compared(self, html: bool = False) -> str:
+        if self._gaps is None:
+            return ""
+        # Exhibits are slow to import, and most runs to JSON need none.
+        from valuation.report.render.text import as_html, as_text
+        from valuation.report.replication import replication_on_screen
+
+        return (as_html if html else as_text)(*replication_on_screen(self.plan, self._gaps))
 
     def _remarks(self) -> list[str]:
         findings = [each.message for each in self._findings]

@@ -11,13 +11,11 @@ from valuation.report.document import Block, Bullets, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Listing, Row, heading, row
 from valuation.report.formats import COUNT, DOLLARS, NUMBER, RATE, TEXT, percent
 from valuation.report.privacy import small_rows, too_few, withholding
+from valuation.report.wording.data import census_caveat
 
 KEY, TITLE = "replication", "Comparison with the other valuation"
 WITHIN, OUTSIDE, NOT_MEASURED = "Within", "Outside", "No figure"
 MOST_LISTED, MOST_UNMATCHED = 50_000, 2_000
-FROM_EXHIBITS = (
-    "The census is built from a report’s exhibits, on assumptions that the notes on the data list."
-)
 _FORMATS = {"dollars": DOLLARS, "rate": RATE, "count": COUNT, "number": NUMBER}
 _MEASURES = {
     "pvfb": "PVFB",
@@ -38,11 +36,6 @@ _FIGURES = [
     Column("Difference", DOLLARS),
     Column("Gap", RATE),
 ]
-
-
-def census_caveat(plan: Plan) -> str:
-    census = plan.origin.document.get("census")
-    return FROM_EXHIBITS if isinstance(census, Mapping) and census.get("exhibits") else ""
 
 
 def replication_chapter(plan: Plan, gaps: Gaps) -> Chapter:
@@ -73,11 +66,11 @@ def replication_chapter(plan: Plan, gaps: Gaps) -> Chapter:
     return Chapter(KEY, TITLE, blocks)
 
 
-def replication_on_screen(plan: Plan, gaps: Gaps | None) -> list[Exhibit | str]:
-    shown: list[Exhibit | str] = [caveat] if (caveat := census_caveat(plan)) else []
-    if gaps and gaps.lines:
+def replication_on_screen(plan: Plan, gaps: Gaps) -> list[Exhibit | str]:
+    shown: list[Exhibit | str] = []
+    if gaps.lines:
         shown += [_lines(gaps, [_line(each) for each in gaps.lines]), _verdict(gaps)]
-    if gaps and gaps.members:
+    if gaps.members:
         members = gaps.members
         shown += [_sums(members), " ".join(_matching(members, named=True))]
         if first := next((each for each in members.measures if len(each.largest(1))), None):

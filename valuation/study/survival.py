@@ -78,9 +78,9 @@ def _spells(
         }
     )
     spells = spells[spells.entry < spells.until].groupby(["entry", "until", "cause"], as_index=False).sum()
-    # Within a month: exits cause by cause, then those who pass out of sight, then entrants. lifelines
-    # would otherwise part ties at random.
-    until_years = spells.until / 12 - 1e-6 * (1 + spells.cause)
+    # Within a month: exits cause by cause, then entrants, then those who pass out of sight. lifelines would
+    # otherwise part ties at random, and take a moment between two censuses for one with nobody left.
+    until_years = spells.until / 12 - 1e-6 * np.where(spells.cause, spells.cause, -1)
     years = np.arange(first_year, last_year + 1) if len(spells) else np.arange(0)
     return spells.assign(entry=spells.entry / 12, until=until_years), years
 

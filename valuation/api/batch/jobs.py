@@ -17,7 +17,7 @@ from valuation.model.problems import InputError
 
 FIGURES = (
     *("members", "payroll", "aal", "normal_cost", "actuarial_value_of_assets", "funded_ratio"),
-    *("market_value_of_assets", "north_ratio", *MEASURES, "normal_cost_rate"),
+    *("market_value_of_assets", "north_ratio", *MEASURES, "normal_cost_rate", "pv_member_contributions"),
 )
 SHARD = 100_000
 """The most records that go to a cluster's worker at once."""

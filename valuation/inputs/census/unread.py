@@ -10,6 +10,7 @@ from valuation.inputs.tables.unread import warn_of_the_unseen
 from valuation.model.members.mapping import CensusFile
 from valuation.model.warnings.tables import COLUMN_UNREAD
 
+NOT_VALUED = "Columns not valued:"
 _OPTIONAL = ("contribution_balance", "survivor_share")
 """A census runs without these, and gives other results. Any other that a header suggests is asked for."""
 _NOT_MEMBERS = re.compile(
@@ -26,7 +27,7 @@ def warn_of_the_unread(table: Table, part: CensusFile, parts: Sequence[CensusFil
         return
     unread = [header for header in table.other_headers if fold(header) not in map(fold, part.unused)]
     if unread:
-        table.note(f"Columns not valued: {listed(unread)}.")
+        table.note(f"{NOT_VALUED} {listed(unread)}.")
     for name, headers in guess_columns(unread).items():
         if name in _OPTIONAL and name not in table.positions and name not in part.values:
             fault = f'The column "{headers[0]}" is not read, and looks like {name}, which the file otherwise lacks.'

@@ -1,5 +1,7 @@
 """What was filled in, corrected or estimated in the census."""
 
+from collections.abc import Mapping
+
 from valuation.engine import demographics
 from valuation.model.plan import Plan
 
@@ -26,6 +28,10 @@ _ESTIMATES = (
     ),
 )
 
+FROM_EXHIBITS = (
+    "The census is built from a report’s exhibits, on assumptions that the notes on the data list."
+)
+
 
 def data_notes(plan: Plan) -> list[str]:
     counted = [(count(plan), words) for count, words in _ESTIMATES]
@@ -34,3 +40,8 @@ def data_notes(plan: Plan) -> list[str]:
 
 def _records(count: int) -> str:
     return "1 record has" if count == 1 else f"{count:,} records have"
+
+
+def census_caveat(plan: Plan) -> str:
+    census = plan.origin.document.get("census")
+    return FROM_EXHIBITS if isinstance(census, Mapping) and census.get("exhibits") else ""
