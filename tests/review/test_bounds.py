@@ -22,13 +22,13 @@ WITHOUT_A_BOUND = {
     """,
     "The rates that result are judged": """
         groups.*.mortality.* groups.*.withdrawal groups.*.select_withdrawal.rates groups.*.retirement
-        groups.*.disability
+        groups.*.disability *.coverage.*.claims *.coverage.*.age_factors *.coverage.*.premium *.coverage.*trend
+        *.coverage.*trend.* *.coverage.*.cap *.coverage.*.stipend
     """,
     "Its reader checks it": "market.treasury market.tips gasb.employers.* gasb.net_position.* *.asset_classes.*.target",
     "Any value that it may take is sensible": """
         gasb.notes.drop_balance definitions.* replication.* method.months_to_pay_rise tiers.*.months_to_rise
-        tiers.*.coverage.* groups.*participation groups.*.spouse_coverage groups.*.never_medicare groups.*.lapse
-        groups.*_covered
+        tiers.*.coverage.*.retiree_share tiers.*.coverage.*.spouse_share
         tiers.*.benefits.* tiers.*.accounts.*.balance tiers.*.in_payment.* tiers.*.refund tiers.*.inactive_pension
         format *.equivalence.male_share *.equivalence.mortality.* *.lag *.weight *.weights.*
         *correlation *correlations *.persistence *.classes.*.minimum *.classes.*.maximum *.profile.age

@@ -22,6 +22,7 @@ from valuation.inputs.census.load import read_census
 from valuation.inputs.census.questions import questions_about
 from valuation.inputs.census.screen import mapping_of, prior_year, read_last_year, screen, with_files_warnings
 from valuation.inputs.census.unread import NOT_VALUED
+from valuation.inputs.health.document import is_health
 from valuation.inputs.plan_file import find_plan, plan_document, read_plan, slug_of, stated_date
 from valuation.inputs.source import Source
 from valuation.model.findings import shortened
@@ -120,7 +121,7 @@ def check(
         valuation = value_plan(loaded)
         _ = ValuationResult(valuation).replication  # Its keys can be checked only against results.
     today = stated_date(document)
-    source = Source(file, today)
+    source = Source(file, today, is_health=is_health(document))
     try:
         mapping = mapping_of(document, file)
         with collecting() as raised:

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 from valuation import bundled
 from valuation.inputs.documents import overridden, read_extended
 from valuation.inputs.formulas import FormulaReader
-from valuation.inputs.health.document import as_health, is_health
+from valuation.inputs.health.document import as_health, is_health, refuse_health_keys
 from valuation.inputs.health.members import check_cover
 from valuation.inputs.health.pools import with_pooled_claims
 from valuation.inputs.inheritance import not_inherited, with_inherited
@@ -65,6 +65,7 @@ def _read_plan(file: Path, census: Path | None, overrides: Mapping[str, Any] | N
     source = Source(file)
     document, overrides = plan_document(source, census, overrides)
     source = replace(source, valuation_date=stated_date(document), is_health=is_health(document))
+    refuse_health_keys(document, file)
     kind: type[Plan] = HealthPlan if source.is_health else Plan
     whole = with_inherited(as_health(document, file) if source.is_health else document, file)
     loaders = Loaders(source, load_prior, FormulaReader(whole))

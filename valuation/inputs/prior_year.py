@@ -78,8 +78,10 @@ def read_prior(entry: str | PriorValuation, source: Source, read_plan: PlanReade
             raise InputError(key_problems(error, PriorValuation, document, file)) from None
         prior._file = file
     prior = by_fiscal_year(prior)
+    _refuse_other_kind(prior.kind, source, file)
     if prior.valued:
         prior._plan = _last_plan(prior.valued, file, read_plan)
+        _refuse_other_kind(prior._plan.kind, source, file)
         found = prior._plan.valuation_date, prior._plan.economy.investment_return
         if found != (stated := (prior.valuation_date, prior.investment_return)):
             fault = "That plan is valued at {} and {:g}, but these figures at {} and {:g}.".format(
@@ -91,6 +93,15 @@ def read_prior(entry: str | PriorValuation, source: Source, read_plan: PlanReade
         if prior.file:
             _warn_of_overrides(prior.valued, file)
     return prior
+
+
+def _refuse_other_kind(kind: str | None, source: Source, file: Path) -> None:
+    kinds = ("pension", "retiree_health")
+    if kind and kind != (own := kinds[source.is_health]):
+        fault = f"{file} is of a {kind} plan, and this is a {own} plan.".replace(
+            "retiree_health plan", "retiree health plan"
+        )
+        raise InputError(Problem("", "", fault, f"Name the {FILE_NAME} of this plan's own last valuation."))
 
 
 def _written_in(file: Path) -> Path:
@@ -230,6 +241,8 @@ def next_year_text(prior: PriorYear, plan: Plan, folder: Path) -> str:
 
     document = prior.model_dump(exclude_none=True)
     document = {key: document.pop(key) for key in ("format", "name")} | _tidy(document)
+    if plan.kind != "pension":
+        document = {"kind": plan.kind} | document
     if plan.origin.hashes:
         # Overrides given from Python may be objects that TOML cannot hold.
         with suppress(TypeError):

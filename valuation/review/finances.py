@@ -43,6 +43,13 @@ def pensions(plan: Plan, *statuses: str) -> float:
     return float(np.nansum(_weighted(plan, "benefit")[plan.census.has_status(*statuses)]))
 
 
+def yearly_benefits(valuation: Valuation) -> float:
+    """A health plan's census has no amounts, so its payments are those expected in the coming year."""
+    if valuation.plan.kind == "pension":
+        return pensions(valuation.plan, *IN_PAY)
+    return float(valuation.cash_flows["projected"].iloc[0])
+
+
 def members(valuation: Valuation, *statuses: str) -> float:
     return sum(valuation.by_status[each]["members"] for each in statuses if each in valuation.by_status)
 
@@ -52,7 +59,8 @@ def _assets(valuation: Valuation, market: float, actuarial: float | None) -> Ite
     # A young plan has almost no accrued liability, and may well hold a few years' contributions.
     if market <= aal or market > valuation.totals["pvfb"]:
         fault = f"${market:,.0f} is {{}} of the accrued liability of ${aal:,.0f}."
-        yield from judge("funded_ratio", share(market, aal), "assets.market_value", fault)
+        measure = "funded_ratio" if valuation.plan.kind == "pension" else "health_funded_ratio"
+        yield from judge(measure, share(market, aal), "assets.market_value", fault)
     if members(valuation, "deferred") and not members(valuation, *IN_PAY):
         fault = "The census has no pensioners, and the assets are {} of the value of all its benefits."
         times = share(market, valuation.totals["pvfb"])
@@ -78,7 +86,15 @@ def _year(valuation: Valuation, year: AssetYear, place: str) -> Iterator[InputWa
         yield from judge(
             "other_to_assets", abs(year.other) / invested, f"{place}.other", "It is {} of the assets."
         )
-    if members(valuation, *IN_PAY) >= FEWEST:
+    if members(valuation, *IN_PAY) >= FEWEST and plan.kind == "retiree_health":
+        coming = yearly_benefits(valuation)
+        fault = (
+            f"${year.benefit_payments:,.0f} is {{}} the ${coming:,.0f} that is expected in the coming year."
+        )
+        cure = "Give them net of retirees' premiums, with the implicit subsidy. Check the claims too."
+        times = share(year.benefit_payments, max(coming, 0.0))
+        yield from judge("benefits_to_expected", times, f"{place}.benefit_payments", fault, cure=cure)
+    elif members(valuation, *IN_PAY) >= FEWEST:
         in_pay = pensions(plan, *IN_PAY)
         fault = f"${year.benefit_payments:,.0f} is {{}} the census's pensions of ${in_pay:,.0f} a year."
         times = share(year.benefit_payments, in_pay)

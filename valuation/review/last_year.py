@@ -15,7 +15,7 @@ from valuation.model.warnings.channel import InputWarning
 from valuation.model.warnings.unusual_finances import FLOWS
 from valuation.model.warnings.unusual_provisions import CENSUS_AT_ODDS
 from valuation.review.bounds import COST_DURATION, FEWEST, LIABILITY_DURATION, dollars, judge, rise, share
-from valuation.review.finances import IN_PAY, members, pensions
+from valuation.review.finances import members, yearly_benefits
 
 FEWEST_STEADY = 50
 """With fewer members than this, a plan's totals swing from year to year."""
@@ -28,7 +28,7 @@ def review_last_year(valuation: Valuation, prior: PriorYear) -> Iterator[InputWa
     yield from judge("return_change", change, "economy.investment_return", fault)
 
     year = plan.assets.year if plan.assets else None
-    paid = year.benefit_payments if year else pensions(plan, *IN_PAY)
+    paid = year.benefit_payments if year else yearly_benefits(valuation)
     growth = 1 + prior.investment_return
     expected = prior.aal
     for _ in range(max(1, round((plan.valuation_date - prior.valuation_date).days / 365.25))):
@@ -39,9 +39,9 @@ def review_last_year(valuation: Valuation, prior: PriorYear) -> Iterator[InputWa
     fault = f"The accrued liability of ${valuation.aal:,.0f} is {{}} last year's, carried forward."
     # Last year's, in thousands, would not even cover the year's benefits.
     times = share(valuation.aal, expected if expected > 0 else prior.aal)
-    yield from judge(
-        "liability_change" if steady and same_method else "small_plan_change", times, "prior", fault
-    )
+    is_pension = plan.kind == "pension"
+    usual = "liability_change" if is_pension else "health_change"
+    yield from judge(usual if steady and same_method else "small_plan_change", times, "prior", fault)
 
     sizes = [("The number of members", totals["members"], prior.totals.get("members"), steady)]
     if actives:
@@ -59,6 +59,7 @@ def review_last_year(valuation: Valuation, prior: PriorYear) -> Iterator[InputWa
             )
         times = share(now, then * rise(-change, COST_DURATION))
         measure = "normal_cost_rate_change" if many else "small_plan_cost_change"
+        measure = measure if is_pension else "health_change"
         if actives < FEWEST or not same_method:
             measure = "small_plan_change"
         yield from judge(measure, times, "prior", "The normal cost rate is {} last year's.")
@@ -66,7 +67,7 @@ def review_last_year(valuation: Valuation, prior: PriorYear) -> Iterator[InputWa
         measure = "size_change" if is_steady else "small_plan_change"
         yield from judge(measure, share(today, before), "prior", f"{label} is {{}} last year's.")
     if prior.gasb:
-        fault = "Last year's total pension liability is {} its accrued liability."
+        fault = f"Last year's total {'pension' if is_pension else 'OPEB'} liability is {{}} its accrued liability."
         yield from judge("accounting_to_funding", share(prior.gasb.tpl, prior.aal), "prior.gasb.tpl", fault)
     yield from _within(prior)
     if actives >= FEWEST and totals["payroll"] and plan.prior and plan.prior.plan:

@@ -17,7 +17,7 @@ from valuation.inputs.census.ids import has_row_ids
 from valuation.inputs.census.load import answers_of, as_mapping, read_census
 from valuation.inputs.census.patterns import questions_about_patterns
 from valuation.inputs.census.unvalued import questions_about_unvalued
-from valuation.inputs.census.within_year import questions_within
+from valuation.inputs.census.within_year import NO_SURVIVOR_SHARES, questions_within
 from valuation.inputs.documents import read_extended
 from valuation.inputs.formulas import reader_of_numbers
 from valuation.inputs.key_problems import key_problems
@@ -25,6 +25,7 @@ from valuation.inputs.loaders import Loaders
 from valuation.inputs.plan_file import load_prior, stated_date
 from valuation.inputs.source import Source
 from valuation.model.fiscal_year import anniversary
+from valuation.model.members.census import NUMBER_COLUMNS
 from valuation.model.members.mapping import OMIT, CensusMapping
 from valuation.model.members.screening import DataQuestion, Screening
 from valuation.model.plan import Plan, PriorValuation
@@ -55,7 +56,7 @@ def screen_plan(plan: Plan) -> Screening:
     last = _year_before(plan.prior)
     with collecting() as raised:
         this = _year_of(plan, omitted=last is not None)
-        screening = screen(this, last, _mapping(plan), Source(plan.origin.file))
+        screening = screen(this, last, _mapping(plan), _source_of(plan))
     return with_files_warnings(screening, raised)
 
 
@@ -77,11 +78,19 @@ def screen(this: Year, last: Year | None, mapping: CensusMapping, source: Source
     else:
         between = questions_between(last, this, mapping.warnings)
         questions += [replace(each, code=CHANGED if each.field else VANISHED) for each in between]
+    if source.is_health:
+        questions = [each for each in questions if not _of_a_pension(each)]
     confirmed = [answer for answers in answers_of(mapping, source) for answer in answers if answer.confirms]
     questions = [
         _unconfirmed(_less_volunteers(each), confirmed) for each in questions if not _of_stray_cells(each)
     ]
     return Screening(tuple(filter(len, questions)), last.date if last else None)
+
+
+def _of_a_pension(question: DataQuestion) -> bool:
+    """A health plan that shares the pension plan's census leaves these to that plan."""
+    unread = set(NUMBER_COLUMNS) - {"weight", "service", "salary"}
+    return question.field in unread or question.title == NO_SURVIVOR_SHARES
 
 
 def _of_stray_cells(question: DataQuestion) -> bool:
@@ -121,9 +130,13 @@ def _mapping(plan: Plan) -> CensusMapping:
     return mapping_of(plan.origin.document, plan.origin.file)
 
 
+def _source_of(plan: Plan) -> Source:
+    return Source(plan.origin.file, plan.valuation_date, is_health=plan.kind == "retiree_health")
+
+
 def _year_of(plan: Plan, *, omitted: bool = True) -> Year:
     """Finding the `omitted` records takes a second reading of the census."""
-    mapping, source = _mapping(plan), Source(plan.origin.file, plan.valuation_date)
+    mapping, source = _mapping(plan), _source_of(plan)
     omits = omitted and any(OMIT in part.codes.get("status", {}).values() for part in mapping.parts)
     ids = read_census(mapping, source).omitted if omits else ()
     return Year(plan.census, plan.valuation_date, ids, read_exits(mapping, source))

@@ -29,6 +29,7 @@ LOWEST_RETIREES = 0.28
 LOWEST_FILE = 0.125
 """One file's median, as a share of that of the rest."""
 FEWEST_TO_COMPARE = 3
+NO_SURVIVOR_SHARES = "Beneficiaries, and no column of survivor shares"
 _SAMPLE = 200_000
 
 
@@ -273,7 +274,7 @@ def _columns(census: Census) -> Iterator[Test]:
     """A column whose header was not understood, or was taken for something that it is not."""
     if "beneficiary_birth_date" in census.records and "survivor_share" not in census.records:
         yield (
-            "Beneficiaries, and no column of survivor shares",
+            NO_SURVIVOR_SHARES,
             "beneficiary_birth_date",
             first_of(
                 census.has_status("retired", "disabled") & ~np.isnat(census.dates("beneficiary_birth_date"))

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from valuation.model.assumptions.group import Group
 from valuation.model.formulas.search import written_formulas
-from valuation.model.health.group import PENSIONS_ASSUMPTIONS
+from valuation.model.health.group import PENSIONS_ASSUMPTIONS, HealthGroup
 from valuation.model.health.tier import OF_A_HEALTH_PLAN
+from valuation.model.problems import InputError, Problem
 from valuation.model.provisions.disability import Disability
 from valuation.model.provisions.retirement import EarlyRetirement
 from valuation.model.provisions.tier import Tier
@@ -38,6 +40,21 @@ _KNOWN = {
 
 def is_health(document: Document) -> bool:
     return document.get("kind") == "retiree_health"
+
+
+def refuse_health_keys(document: Document, file: Path) -> None:
+    """In a pension plan. Each of its pension's keys would otherwise be called missing, and these unknown."""
+    of_groups = HealthGroup.model_fields.keys() - Group.model_fields.keys()
+    found = ["coverage"] * ("coverage" in document)
+    for section, keys in (("tiers", {"coverage"}), ("groups", of_groups)):
+        tables = document.get(section)
+        for name, table in tables.items() if isinstance(tables, dict) else ():
+            found += (
+                [f"{section}.{name}.{key}" for key in table if key in keys] if isinstance(table, dict) else []
+            )
+    if found and document.get("kind", "pension") == "pension":
+        cure = 'Write kind = "retiree_health" at the top of the file. A pension plan has a file of its own.'
+        raise InputError(Problem(str(file), found[0], "This key is a retiree health plan's.", cure))
 
 
 def shared_with_health(pension: Document, health: Document) -> Document:

@@ -355,6 +355,7 @@ class PriorYear(FundingYear):
 
     format: Literal[1] = 1
     name: Name | None = None
+    kind: Literal["pension", "retiree_health"] | None = None
     fiscal_year: CalendarYear | None = None
     """The one that the valuation date closes. Stating it says that every year here is a fiscal year."""
     investment_return: YearlyRate

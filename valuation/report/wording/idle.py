@@ -8,11 +8,14 @@ from valuation.model.assumptions.group import Group
 from valuation.model.formulas import facts
 from valuation.model.formulas.evaluation import Evaluator
 from valuation.model.formulas.nodes import Node
+from valuation.model.health.plan import HealthPlan
+from valuation.model.health.tier import HealthTier
 from valuation.model.plan import Plan
 from valuation.model.provisions.eligibility import meets
 from valuation.model.provisions.promise import scope_of
 from valuation.model.provisions.scope import Scope
 from valuation.model.provisions.tier import Tier
+from valuation.report.wording.idle_cover import idle_cover, needs_of_cover
 
 _AGES, _SERVICE = np.arange(15, 81)[:, None], np.arange(0, 66, 0.25)[None, :]
 _IN_WORKING_LIFE = _AGES - _SERVICE >= 15
@@ -45,7 +48,7 @@ def idle_notes(plan: Plan) -> list[str]:
                 path = f"groups.{group_name}.{f'tiers.{name}.' * own}{key}"
                 if is_there:
                     used.add(path)
-                elif getattr(assumed, key) != Group.model_fields[key].default:
+                elif getattr(assumed, key) != type(assumed).model_fields[key].default:
                     idle[path] = needs
         notes += [
             f"{path} has no effect on actives: it applies to no tier with {needs}."
@@ -59,6 +62,8 @@ def idle_notes(plan: Plan) -> list[str]:
                 notes.append(
                     f"tiers.{name}.pay_cap is under half of every active's pay. It is in yearly dollars."
                 )
+    if isinstance(plan, HealthPlan):
+        notes += idle_cover(plan)
     return list(dict.fromkeys(notes))
 
 
@@ -95,7 +100,7 @@ def _needs(tier: Tier, scope: Scope) -> dict[str, tuple[str, object]]:
             any(each.cause != "any" for each in tier.death) or by_cause("death"),
         ),
         "married_share": ("a spouse's benefit (it does not limit elections)", tier.pays_spouses),
-    }
+    } | (needs_of_cover(tier) if isinstance(tier, HealthTier) else {})
 
 
 def _unvalued(tier: Tier, assumed: Group) -> Iterator[tuple[str, str]]:
