@@ -66,7 +66,7 @@ class _Cover:
 
     def at(self, stated: Any, ages: Floats, today: Floats | float | None = None) -> Floats:
         """By sex and age, after a full career. NaN where it rests on the census."""
-        known = {facts.MALE: np.arange(2.0)[:, None], facts.AGE: ages}
+        known: dict[Any, Any] = {facts.MALE: np.arange(2.0)[:, None], facts.AGE: ages}
         known |= {facts.AGE_TODAY: ages if today is None else today}
         career = dict.fromkeys((facts.WHOLE_YEARS, facts.SERVICE_TODAY), FULL_CAREER)
         value = Evaluator({**calendar_facts(self.plan.valuation_date), **career, **known})

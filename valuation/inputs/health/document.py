@@ -1,7 +1,7 @@
 """A health plan's keys before they are checked: what it takes from a pension plan, and what all tiers share."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +38,7 @@ _KNOWN = {
 }
 
 
-def is_health(document: Document) -> bool:
+def is_health(document: Mapping[str, Any]) -> bool:
     return document.get("kind") == "retiree_health"
 
 
