@@ -74,7 +74,7 @@ class _Cover:
 
     def claims(self, terms: Terms, ages: Floats) -> Floats:
         factors = 1.0 if terms.age_factors is None else self.at(terms.age_factors, ages)
-        further = (self.at(part.claims, ages) for part in _further(terms).values())
+        further = (self.at(part.claims, ages) for part in (terms.further_claims or {}).values())
         return sum(further, self.at(terms.claims, ages) * factors)
 
     def place(self, life: Life, older: bool, *keys: str) -> str:
@@ -129,10 +129,6 @@ def where_stated(warning: InputWarning, document: Mapping[str, Any]) -> InputWar
 
 def _with_its_slip(measure: str, value: float, place: str, fault: str) -> Iterator[InputWarning]:
     return judge(measure, value, place, fault, cure=bounds()[measure].likely_slip(value))
-
-
-def _further(terms: Terms) -> dict[str, Any]:
-    return terms.stated.get("further_claims", {})
 
 
 def _mean(values: Floats) -> float:
@@ -200,7 +196,9 @@ def _trends(cover: _Cover) -> Iterator[InputWarning]:
     year = calendar_year(cover.plan.valuation_date)
     for life, older, terms in cover.coverage.every_terms():
         trends = {key: getattr(terms, key) for key in ("trend", "premium_trend", "cap_trend")}
-        trends |= {f"further_claims.{name}.trend": part.trend for name, part in _further(terms).items()}
+        trends |= {
+            f"further_claims.{name}.trend": part.trend for name, part in (terms.further_claims or {}).items()
+        }
         for key, trend in trends.items():
             if trend is None or (key == "premium_trend" and trend is terms.trend):
                 continue

@@ -24,7 +24,7 @@ def needs_of_cover(tier: HealthTier) -> dict[str, tuple[str, object]]:
 
 def idle_cover(plan: HealthPlan) -> Iterator[str]:
     for key in plan.coverage:
-        extended = any(dict(each).get("extends") == key for each in plan.coverage.values())
+        extended = any(each.extends == key for each in plan.coverage.values())
         if not (extended or any(key in tier.coverage for tier in plan.tiers.values())):
             yield f"coverage.{key} has no effect: no tier has it."
     groups: list[HealthGroup] = []
