@@ -10,7 +10,7 @@ import valuation
 from tests.funding.years import FIRST, a_year_on, chapters, first_census, merged, run_year, write_year
 from tests.gasb.worked import table, valued, words_of
 from tests.outputs import assert_recalculates
-from valuation.gasb.vocabulary import VOCABULARIES
+from valuation.gasb.vocabulary import OPEB
 from valuation.report.chapters.finance import finance_chapters
 from valuation.report.document import Terms
 from valuation.report.packet import packet
@@ -144,7 +144,7 @@ def test_packets_need_employers_by_their_names(years, tmp_path):
 @pytest.mark.parametrize("trust", [True, False])
 def test_every_exhibit_takes_its_words_from_the_statement(years, trust):
     result = years[-1]
-    gasb = replace(result._gasb, words=VOCABULARIES["retiree_health", trust])
+    gasb = replace(result._gasb, words=replace(OPEB, trust=trust, statements=(74, 75)[not trust :]))
     chapter = finance_chapters(result._valuation, result._funding, gasb)["gasb"]
     document = packet(result.plan, gasb, gasb.employers[0], [], [])
     blocks = [chapter.title, document.title, *chapter.blocks]

@@ -9,6 +9,7 @@ from valuation.engine.basis import Basis
 from valuation.engine.projection import PROJECTED, Projection, project
 from valuation.gasb.expense import interest_on_liability
 from valuation.gasb.parts import from_the_whole
+from valuation.model.health.plan import HealthPlan
 from valuation.model.plan import Plan
 
 
@@ -36,13 +37,18 @@ def has_unpaid(plan: Plan) -> bool:
 
 def entry_age_projection(assumed: Projection, rate: float) -> Projection:
     """A full revaluation at `rate`: entry age rates, and members' choices by value, move with it."""
-    plan, notional = assumed.plan, assumed.plan.economy.inflation if has_unpaid(assumed.plan) else None
+    plan = assumed.plan
     if (
-        notional is None
+        not has_unpaid(plan)
         and plan.method.entry_age_cost == "level_percent"
         and rate == plan.economy.investment_return
     ):
         return assumed
+    return _revalued(plan, rate)
+
+
+def _revalued(plan: Plan, rate: float) -> Projection:
+    notional = plan.economy.inflation if has_unpaid(plan) else None
     method = plan.method.model_copy(update={"entry_age_cost": "level_percent"})
     basis = Basis.flat(rate, plan.economy.inflation)
     return project(plan.model_copy(update={"method": method}), basis, (PROJECTED,), notional_growth=notional)
@@ -54,7 +60,20 @@ def total_pension_liability(
     growth = assumed.plan.economy.payroll_growth or 0.0
     if years <= 1 and (shared := from_the_whole(assumed, rate, entry_age_projection)):
         return roll_forward(*shared, rate, growth, years, np.zeros(1), paid)
-    projection = entry_age_projection(assumed, rate)
+    return _rolled(entry_age_projection(assumed, rate), rate, years, paid)
+
+
+def liability_on_trend(
+    plan: Plan, shift: float, rate: float, years: float, paid: Sequence[float]
+) -> float | None:
+    """With every year's trend moved by `shift`. None for a plan that has no trend."""
+    if not isinstance(plan, HealthPlan):
+        return None
+    return _rolled(_revalued(plan.with_trend(shift), rate), rate, years, paid).tpl
+
+
+def _rolled(projection: Projection, rate: float, years: float, paid: Sequence[float]) -> RollForward:
+    growth = projection.plan.economy.payroll_growth or 0.0
     expected = projection.payments(PROJECTED).total if years > 1 else np.zeros(1)
     liability, service_cost = float(projection.ean_aal.sum()), float(projection.ean_nc.sum())
     return roll_forward(liability, service_cost, rate, growth, years, expected, paid)

@@ -92,6 +92,8 @@ def _gasb(gasb: GasbValuation) -> PriorGasb:
         expected_return=gasb.settings.investment_return,
         tpl_at_lower_rate=gasb.tpl_at_lower_rate,
         tpl_at_higher_rate=gasb.tpl_at_higher_rate,
+        tpl_at_lower_trend=gasb.tpl_at_lower_trend,
+        tpl_at_higher_trend=gasb.tpl_at_higher_trend,
         service_life=gasb.next_service_life,
         contributions_after_measurement=gasb.settings.paid_after_measurement,
         deferrals=still_running(gasb.year.deferrals if gasb.year else (), ending),

@@ -19,22 +19,19 @@ from valuation.gasb.employers import Allocation, Position, allocate, employer_ye
 from valuation.gasb.liability import (
     RollForward,
     entry_age_projection,
+    liability_on_trend,
     total_pension_liability,
 )
+from valuation.gasb.membership import members_provided_for
 from valuation.gasb.record import PaymentRecord, payment_record, pays_as_it_goes
-from valuation.gasb.vocabulary import VOCABULARIES, Vocabulary
+from valuation.gasb.vocabulary import Vocabulary, words_for
 from valuation.model.finance.gasb import Gasb, Measured
 from valuation.model.finance.prior_year import YEARS_SHOWN, FundingYear, GasbYear, PriorGasb
 from valuation.model.fiscal_year import fiscal_year, months_after
-from valuation.model.members.census import Census, years_until
+from valuation.model.members.census import years_until
 from valuation.model.plan import Plan
 
 ONE_POINT = 0.01
-_CLASSES = {
-    "receiving": ("retired", "disabled", "survivor", "drop"),
-    "entitled": ("deferred", "refund_due"),
-    "active": ("active",),
-}
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,6 +54,9 @@ class GasbValuation:
     roll_forward: RollForward
     tpl_at_lower_rate: float
     tpl_at_higher_rate: float
+    tpl_at_lower_trend: float | None
+    tpl_at_higher_trend: float | None
+    """For retiree health: at the discount rate, with every year's trend a point lower and higher."""
     next_service_cost: float
     next_service_life: float
     balances: deferred.Balances
@@ -106,6 +106,7 @@ class GasbValuation:
             "npl": today.npl,
             "tpl_at_lower_rate": self.tpl_at_lower_rate,
             "tpl_at_higher_rate": self.tpl_at_higher_rate,
+            **self._on_trend("tpl", 1.0, 0.0),
             "pension_expense": today.pension_expense,
             "changes_in_tpl": year and asdict(year.change),
             "service_life": year and year.service_life,
@@ -114,6 +115,14 @@ class GasbValuation:
             "future_recognition": year and self.run_off,
             "contributions_after_measurement": self.settings.paid_after_measurement,
             "employers": [self._employer_json(each) for each in self.employers],
+        }
+
+    def _on_trend(self, name: str, share: float, assets: float) -> dict[str, float]:
+        sides = {"lower": self.tpl_at_lower_trend, "higher": self.tpl_at_higher_trend}
+        return {
+            f"{name}_at_{side}_trend": share * (tpl - assets)
+            for side, tpl in sides.items()
+            if tpl is not None
         }
 
     def _employer_json(self, each: Allocation) -> dict[str, Any]:
@@ -137,6 +146,7 @@ class GasbValuation:
             "measurement_date": self.today.measurement_date,
             "npl_at_lower_rate": each.share * (self.tpl_at_lower_rate - assets),
             "npl_at_higher_rate": each.share * (self.tpl_at_higher_rate - assets),
+            **self._on_trend("npl", each.share, assets),
             "contributions_after_measurement": each.employer.contributions_after_measurement,
             "future_recognition": each.entry and list(each.run_off),
             "journal_entry": each.entry and each.entry.lines,
@@ -165,11 +175,9 @@ def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbVa
         return known[id(of), at]
 
     rolled = liability(valuation.assumed, rate)
-    npl, membership = rolled.tpl - now.assets, _membership(plan.census)
+    npl, (membership, future_service) = rolled.tpl - now.assets, members_provided_for(valuation)
     # Recognition periods are published, and so used, to two decimals.
-    service_life = round(
-        deferred.average_service_life(projection.future_service, sum(membership.values())), 2
-    )
+    service_life = round(deferred.average_service_life(future_service, sum(membership.values())), 2)
 
     year = None
     if prior and last and now.year:
@@ -231,6 +239,8 @@ def value_gasb(valuation: Valuation, funding: FundingValuation | None) -> GasbVa
         rolled,
         liability(valuation.assumed, rate - ONE_POINT).tpl,
         liability(valuation.assumed, rate + ONE_POINT).tpl,
+        liability_on_trend(plan, -ONE_POINT, rate, years_on, paid),
+        liability_on_trend(plan, ONE_POINT, rate, years_on, paid),
         rolled.next_service_cost * timing,
         service_life,
         balances,
@@ -274,10 +284,6 @@ def _project_fund(
     )
 
 
-def words_for(plan: Plan) -> Vocabulary:
-    return VOCABULARIES["pension", plan.gasb.trust if plan.gasb else True]
-
-
 def _for_the_policy(funding: Smoothed, net_position: float, years_on: float) -> Smoothed:
     """GASB's assets as the funding policy will see them. Deferred gains are known only at the valuation date."""
     if years_on:
@@ -291,11 +297,6 @@ def _paid_since_valuation(plan: Plan, now: Measured, last: PriorGasb | None) -> 
     earlier = [year for year in last.years if year.valuation_date == plan.valuation_date] if last else []
     years = [now.year, *reversed(earlier)]
     return [year.benefit_payments for year in years if year and year.benefit_payments is not None]
-
-
-def _membership(census: Census) -> dict[str, float]:
-    weights = census.numbers("weight")
-    return {name: float(weights[census.has_status(*statuses)].sum()) for name, statuses in _CLASSES.items()}
 
 
 def _contribution_set_by(plan: Plan, funding: FundingValuation | None, day: date) -> FundingYear | None:

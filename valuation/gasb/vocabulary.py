@@ -1,6 +1,8 @@
-"""The words of each pair of GASB statements. The accounts are the same whatever the benefit."""
+"""The words of each kind of plan, and of its GASB statements. The accounts are the same whatever the benefit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from valuation.model.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -10,9 +12,18 @@ class Vocabulary:
     benefits: str
     """As in "related to pensions"."""
     statements: tuple[int, ...]
-    abbreviation: str
-    """Of the liability that an employer books."""
+    """With a trust: the plan's, then the employers'. Without one, the employers' alone."""
+    retiree: str
+    """Anyone who now receives the benefit, a survivor included."""
+    allowance: str
+    """What such a member receives."""
+    payments: str
+    """The line for them in the financial statements."""
     trust: bool = True
+    on_pay: bool = True
+    """Whether contributions to the trust are based on pay."""
+    invested: bool = True
+    """Whether the valuation's discount rate is a return that assets are assumed to earn."""
 
     @property
     def title(self) -> str:
@@ -28,21 +39,45 @@ class Vocabulary:
         return f"net {self.benefit} liability" if self.trust else self.total_liability
 
     @property
+    def abbreviation(self) -> str:
+        return initials(self.net_liability)
+
+    @property
     def expense(self) -> str:
         return f"{self.benefit} expense"
 
     @property
     def payroll(self) -> str:
-        return "covered payroll" if self.trust else "covered-employee payroll"
+        return "covered payroll" if self.trust and self.on_pay else "covered-employee payroll"
+
+    @property
+    def rate(self) -> str:
+        """As in "at the assumed return"."""
+        return "assumed return" if self.invested else "discount rate"
+
+    @property
+    def inactives(self) -> str:
+        return f"{capital(self.retiree)}s and other members"
 
 
-VOCABULARIES = {
-    ("pension", True): Vocabulary("pension", "pensions", (67, 68), "NPL"),
-    ("pension", False): Vocabulary("pension", "pensions", (73,), "TPL", trust=False),
-    ("retiree_health", True): Vocabulary("OPEB", "OPEB", (74, 75), "NOL"),
-    ("retiree_health", False): Vocabulary("OPEB", "OPEB", (75,), "TOL", trust=False),
-}
-"""By the kind of plan, and whether it has a trust."""
+PENSION = Vocabulary("pension", "pensions", (67, 68), "pensioner", "pension", "Benefit payments and refunds")
+OPEB = Vocabulary("OPEB", "OPEB", (74, 75), "retiree", "benefit", "Benefit payments")
+
+
+def words_for(plan: Plan) -> Vocabulary:
+    trust = plan.gasb.trust if plan.gasb else True
+    if plan.kind == "pension":
+        return PENSION if trust else replace(PENSION, statements=(73,), trust=False)
+    on_pay = bool(plan.funding and plan.funding.statutory_employer_rate is not None) or any(
+        tier.member_contribution for tier in plan.tiers.values()
+    )
+    invested = bool(plan.assets and plan.assets.market_value)
+    statements = OPEB.statements if trust else OPEB.statements[1:]
+    return replace(OPEB, statements=statements, trust=trust, on_pay=on_pay, invested=invested)
+
+
+def initials(words: str) -> str:
+    return "".join(word[0] for word in words.split()).upper()
 
 
 def capital(words: str) -> str:

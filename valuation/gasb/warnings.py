@@ -26,13 +26,14 @@ from valuation.model.warnings.keys_with_no_effect import NO_EFFECT
 from valuation.model.words import abridged
 
 PLAN_MONTHS, EMPLOYER_MONTHS = 24, 30
-_LARGE_SHORTFALL = 0.25
+_LARGE_SHORTFALL, _SMALL_SUBSIDY = 0.25, 0.02
 
 
 def gasb_warnings(plan: Plan, valuation: Valuation | None) -> Iterator[InputWarning]:
     if plan.gasb:
         yield from _contributions(plan, plan.gasb, valuation)
         yield from time_limits(plan, plan.gasb)
+        yield from _implicit_subsidy(plan, plan.gasb, valuation)
         if (last := plan.last_measured) and last.gasb:
             yield from _untied_years(last.gasb, last.file or plan.origin.file)
 
@@ -70,6 +71,19 @@ def _contributions(plan: Plan, gasb: Gasb, valuation: Valuation | None) -> Itera
     elif not record and gasb.share_paid and years_on_record(plan) and shows_no_prefunding(plan):
         fault = "Employers have paid no more than the benefits, but the discount rate counts on the funding policy."
         yield codes.CONTRIBUTIONS_NOT_PAID.at(file, "gasb.share_paid", fault)
+
+
+def _implicit_subsidy(plan: Plan, gasb: Gasb, valuation: Valuation | None) -> Iterator[InputWarning]:
+    now = gasb.measured(plan.valuation_date, plan.assets)
+    if not (valuation and now.year and now.year.implicit_subsidy is None and plan.kind == "retiree_health"):
+        return
+    first = valuation.cash_flows.iloc[0]
+    if abs(first["implicit_subsidy"]) > _SMALL_SUBSIDY * abs(first["projected"]):
+        fault = (
+            f"The payments of ${now.year.benefit_payments:,.0f} do not say how much of them was the implicit subsidy. "
+            f"The valuation expects ${first['implicit_subsidy']:,.0f} of it in the year after its date."
+        )
+        yield codes.IMPLICIT_SUBSIDY_UNSTATED.at(plan.origin.file, f"{now.key}.implicit_subsidy", fault)
 
 
 def _lower_rate(valuation: Valuation, counted_on: float, paid: float) -> float | None:

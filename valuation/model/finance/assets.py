@@ -59,6 +59,8 @@ class AssetYear(Section):
     """Net of investment expenses."""
     benefit_payments: Money
     """Refunds included."""
+    implicit_subsidy: SignedMoney | None = None
+    """For retiree health: the part of `benefit_payments` that is retirees' claims above their premiums."""
     refunds: Money | None = None
     """The part of `benefit_payments` that was refunds of contributions, to be shown apart."""
     administrative_expenses: Money = 0.0

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Protocol, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from valuation.model.finance.assets import Assets, AssetYear, rounding
+from valuation.model.finance.assets import Assets, AssetYear, SignedMoney, rounding
 from valuation.model.finance.funding import StatedChanges
 from valuation.model.finance.gasb_notes import GasbNotes, NetPosition
 from valuation.model.fiscal_year import years_apart
@@ -139,6 +139,8 @@ class PaidDirectly(Section):
     """What employers paid in the measurement year from their own resources, and not through a trust."""
 
     benefit_payments: Money
+    implicit_subsidy: SignedMoney | None = None
+    """For retiree health: the part of `benefit_payments` that is retirees' claims above their premiums."""
     administrative_expenses: Money = 0.0
     covered_payroll: Money | None = None
 
@@ -147,10 +149,12 @@ class PaidDirectly(Section):
         nothing = ("opening_market_value", "employer_contributions", "investment_income", "benefit_payments")
         year = year or AssetYear.model_validate(dict.fromkeys(nothing, 0.0))
         paid = self.benefit_payments + self.administrative_expenses
+        implicit = [each.implicit_subsidy for each in (self, year) if each.implicit_subsidy is not None]
         return year.model_copy(
             update={
                 "employer_contributions": year.employer_contributions + paid,
                 "benefit_payments": year.benefit_payments + self.benefit_payments,
+                "implicit_subsidy": sum(implicit) if implicit else None,
                 "administrative_expenses": year.administrative_expenses + self.administrative_expenses,
                 "covered_payroll": self.covered_payroll or year.covered_payroll,
             }

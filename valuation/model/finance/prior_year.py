@@ -198,6 +198,8 @@ class GasbYear(Section):
     experience: SignedMoney | None = None
     assumptions: SignedMoney | None = None
     benefit_payments: Money | None = None
+    implicit_subsidy: SignedMoney | None = None
+    """Of the benefit payments."""
     employer_contributions: Money | None = None
     nonemployer_contributions: Money | None = None
     member_contributions: Money | None = None
@@ -283,6 +285,8 @@ class PriorGasb(GasbYear):
     """The long-term expected return, if not the one used for funding."""
     tpl_at_lower_rate: SignedMoney | None = None
     tpl_at_higher_rate: SignedMoney | None = None
+    tpl_at_lower_trend: SignedMoney | None = None
+    tpl_at_higher_trend: SignedMoney | None = None
     service_life: RecognitionPeriod | None = None
     """The average remaining service of all members, over which that year's changes are recognized."""
     contributions_after_measurement: Money | None = None

@@ -155,6 +155,10 @@ def cover_out_of_service(scope: Scope, tier: HealthTier, status: str) -> list[Be
         return []
     left = if_blank(record("retirement_date"), facts.VALUATION_DATE)
     scope = scope.meaning(earned=ONE, exit_date=left)
+    if status == "drop":
+        # A pension census seldom has their service, which the rules of eligibility need.
+        service = if_blank(facts.SERVICE_TODAY, facts.VALUATION_DATE - record("hire_date"))
+        scope = replace(scope, whole_years=floor(service))
     coverages = [Covered(scope, key, each) for key, each in tier.coverage.items()]
     benefits = [benefit for each in coverages for benefit in _of_record(each, status)]
     start = greatest(if_blank(floor(record("start_age")), scope("unreduced_age")), AGE)

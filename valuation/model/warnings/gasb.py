@@ -31,3 +31,10 @@ SCHEDULE_DOES_NOT_TIE = Code(
     "In the prior year's GASB figures, a year's changes do not lead from its opening balance to its closing one.",
     "Check that year against the report that it was typed from.",
 )
+IMPLICIT_SUBSIDY_UNSTATED = Code(
+    "implicit_subsidy_unstated",
+    "A health plan's liability includes an implicit subsidy, and the year's benefit payments do not say that they do. "
+    "If it is left out of them, it shows as an experience gain every year.",
+    "Count it in `benefit_payments`, and with a trust in `employer_contributions`. Then give its amount beside them as "
+    "`implicit_subsidy`.",
+)

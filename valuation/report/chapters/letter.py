@@ -6,7 +6,7 @@ from valuation.engine.valuation import Valuation
 from valuation.funding.effects import Effects
 from valuation.funding.policy import Determination
 from valuation.funding.valuation import FundingValuation
-from valuation.gasb.valuation import words_for
+from valuation.gasb.vocabulary import words_for
 from valuation.report.chapters.rationale import all_reasonable, opinion
 from valuation.report.chapters.summary import determined, headline, shows_market
 from valuation.report.document import Address, Block, Callout, Chapter, Signature

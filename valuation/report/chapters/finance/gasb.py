@@ -1,8 +1,8 @@
 """The chapter on GASB's statements: the net liability, and all that goes with it in the financial statements."""
 
 from valuation.funding.valuation import FundingValuation
-from valuation.gasb.valuation import ONE_POINT, GasbValuation, words_for
-from valuation.gasb.vocabulary import capital
+from valuation.gasb.valuation import ONE_POINT, GasbValuation
+from valuation.gasb.vocabulary import capital, words_for
 from valuation.gasb.warnings import time_limits
 from valuation.model.fiscal_year import year_end
 from valuation.model.plan import Plan
