@@ -414,3 +414,26 @@ def test_an_average_for_part_of_each_cell_is_not_held_against_the_cells(build):
     records = build(both + older + 'of.sex = "M"')
     assert mean(records[records.sex == "M"], "age") == pytest.approx(36.5)
     build(both + older + 'of.status = "active"', warns="the cells give 35.0")
+
+
+@pytest.mark.parametrize("pay", ["$40000,$50000", '"40,000","50,000"', "40000,50000"])
+def test_a_row_of_pay_does_not_end_a_titled_grid(build, pay):
+    grid = f"Age,0-4,5-9\n25-29,40,10\n,{pay}\n40-44,20,30\n,{pay}\n50-54,1,2\n,{pay}\n"
+    records = build(ACTIVES + 'title = "Police"', f"Police\n{grid}\nFire\n{grid}")
+    assert records["weight"].sum() == pytest.approx(103)
+
+
+def test_a_row_of_dashes_does_not_end_a_titled_table(build):
+    table = "Class,Age,Count,Widows\nOld,60-64,10,1\n,100 & over,-,-\nNew,60-64,7,2\n"
+    exhibit = 'title = "Police"\nwhere.Class = "New"\nvalues.status = "retired"\ntotal.benefit = 70000'
+    records = build(
+        IN_PAYMENT.replace('columns.status = "type"\n', "") + exhibit, f"Police\n{table}\nFire\n{table}"
+    )
+    assert records["weight"].sum() == pytest.approx(7)
+
+
+def test_the_notes_name_a_blended_salary_scale(build):
+    blend = '[{ file = "old.csv", share = 0.5 }, { file = "new.csv", share = 0.5 }]'
+    past_pay = f"past_pay = {{ salary_increase.blend = {blend}, wage_growth = 0.03 }}"
+    records = build(ACTIVES + past_pay, old="service,rate\n0,0.05\n", new="service,rate\n0,0.06\n")
+    assert "salary scale (a blend from old.csv and new.csv)" in records.attrs["notes"]

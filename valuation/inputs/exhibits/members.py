@@ -86,6 +86,8 @@ def rates_at(entry: Written, source: Source, low: float, high: float, key: str) 
 
 
 def rates_name(entry: Written) -> str:
+    if blend := getattr(entry, "blend", None):
+        return f"a blend from {' and '.join(dict.fromkeys(str(part.file or entry.file) for part in blend))}"
     return f"{100 * entry:.4g}%" if isinstance(entry, float) else str(getattr(entry, "file", entry))
 
 

@@ -1,5 +1,6 @@
 """Headers as reports print them: on two lines, or a row of bands with an empty corner."""
 
+import re
 from collections.abc import Sequence
 from itertools import islice, pairwise, zip_longest
 
@@ -11,6 +12,8 @@ from valuation.inputs.tables.unit_words import is_only_units
 Row = Sequence[str]
 _VALUES_TOO = {"female", "male", "weight", "salary", "benefit", "rate"}
 """Columns whose names also label rows, and so are no sign of a header."""
+_AMOUNT = re.compile(r"\$ ?[\d,]+|\d{1,3}(,\d{3})+|\d{5,}|[-–—]+")
+"""What marks a row with no label as a record: pay under its counts, or a dash for none."""
 
 
 def heading_of(rows: Sequence[Row], wanted: Wanted) -> list[list[str]] | None:
@@ -40,7 +43,7 @@ def is_header(row: Row, following: Row, wanted: Wanted) -> bool:
     if not cells or all(map(is_only_units, cells)):
         return False
     if start(following) < start(row) and _filled(following):
-        return _are_labels(cells) and len(cells) > 1
+        return _are_labels(cells) and len(cells) > 1 and not any(map(_AMOUNT.fullmatch, cells))
     return (
         len(cells) > 1
         and not parse_band(cells[0])
