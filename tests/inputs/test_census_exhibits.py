@@ -416,7 +416,7 @@ def test_an_average_for_part_of_each_cell_is_not_held_against_the_cells(build):
     build(both + older + 'of.status = "active"', warns="the cells give 35.0")
 
 
-@pytest.mark.parametrize("pay", ["$40000,$50000", '"40,000","50,000"', "40000,50000"])
+@pytest.mark.parametrize("pay", ["$40000,$50000", '"40,000","50,000"', "40000,50000", "3000,4000"])
 def test_a_row_of_pay_does_not_end_a_titled_grid(build, pay):
     grid = f"Age,0-4,5-9\n25-29,40,10\n,{pay}\n40-44,20,30\n,{pay}\n50-54,1,2\n,{pay}\n"
     records = build(ACTIVES + 'title = "Police"', f"Police\n{grid}\nFire\n{grid}")

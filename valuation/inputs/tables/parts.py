@@ -147,7 +147,10 @@ def _stacked(rows: Rows, block: _Block, wanted: Wanted) -> list[_Block]:
     last_record, pending = None, list[int]()
     for at, following in zip(order, [*order[1:], None], strict=False):
         row = cells[at]
-        heads = is_header(row, cells[following] if following else (), wanted)
+        below = cells[following] if following else ()
+        # Straight under a record, figures with no label belong to it, as pay does to its counts.
+        goes_on = last_record == at - 1 and start(row) > start(below) and row[-1].isdigit()
+        heads = not goes_on and is_header(row, below, wanted)
         if not heads and is_record(row):
             if pending and last_record is not None and _starts_anew([cells[each] for each in pending]):
                 edges.append(_first_title(cells, last_record, pending))
