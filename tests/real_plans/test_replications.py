@@ -35,3 +35,9 @@ def test_each_line_is_within_tolerance_or_has_a_note_of_the_cause(result):
         pytest.skip("the actuary's results are withheld")
     lines = result.replication["lines"]
     assert [line["label"] for line in lines if not line["within_tolerance"] and not line["note"]] == []
+
+
+def test_the_second_calculation_agrees(result):
+    audit = valuation.audit_plan(result.plan, members=10)
+    assert audit.agrees
+    assert not audit.not_valued
