@@ -4,6 +4,7 @@ import pytest
 
 import valuation
 from tests.formulas.test_in_plans import assert_same_values, load
+from valuation.model.words import name
 from valuation.report.chapters.assumptions import assumptions_chapter
 
 WITH_SPOUSES = {
@@ -40,3 +41,12 @@ def test_a_leaver_short_of_every_normal_rule_is_unreduced_at_the_deferred_age():
         load("two_tiers", **short, tiers__reformed__deferral__pension="=reduced_pension"),
         load("two_tiers", **short),
     )
+
+
+def test_a_tier_named_by_a_letter_is_printed_with_a_capital():
+    assert [name(key) for key in ("plan_b", "tier_2", "a", "new_hires")] == [
+        "Plan B",
+        "Tier 2",
+        "A",
+        "New hires",
+    ]

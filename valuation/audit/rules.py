@@ -155,7 +155,13 @@ class Moment:
             return 1.0
         if self.early_ways:
             return max(self._kept(way) for way in self.early_ways)
-        return self.member.factors.for_early_start(self.age, self.unreduced_age - self.age)
+        try:
+            full_age = self.unreduced_age
+        except NoValue:
+            if self.tier.deferral.start_age is None:
+                raise
+            full_age = max(self.whole(self.tier.deferral.start_age), self.age)
+        return self.member.factors.for_early_start(self.age, full_age - self.age)
 
     def _kept(self, way: EarlyRetirement) -> float:
         if way.factors is not None:

@@ -40,4 +40,6 @@ def clauses(*parts: object, joiner: str = ", ") -> str:
 def name(key: str) -> str:
     """A group's, tier's or form's key as a report prints it."""
     words = key.replace("_", " ")
+    if words[-2:-1] == " ":  # "Plan B"
+        words = words[:-1] + words[-1].upper()
     return words[:1].upper() + words[1:]

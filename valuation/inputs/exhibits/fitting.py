@@ -175,7 +175,7 @@ def _say_scaled(
     target: Target, name: str, place: str, level: int, had: float, total: float, *, rest: bool
 ) -> None:
     if level == PATTERN:
-        whose = "Members with no printed amount share the rest" if rest else "They share the published total"
+        whose = "Members with no printed amount share the rest" if rest else "They share the stated total"
         target.said.append(f"{whose} of {WORDS[name]}, ${total:,.0f}.")
         return
     if abs(total - had) < 1:

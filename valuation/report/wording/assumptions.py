@@ -111,7 +111,7 @@ def assumptions(group: Group, method: Method) -> dict[str, str]:
     gap = group.husband_older_by
     if group.married_share is not None or gap:
         entries["Marriage"] = sentences(
-            group.married_share is not None and f"{rate(group.married_share)} of members are married",
+            group.married_share is not None and f"{rate(group.married_share, 'shares')} of members are married",
             _age_gap(gap),
         )
     for tier in group.tiers:
@@ -160,7 +160,7 @@ def _in_service(assumed: InService, method: Method) -> dict[str, str]:
     if refund == "better":
         refunds = "vested leavers take the refund or the deferred pension, whichever is worth more"
     else:
-        refunds = f"{rate(refund) if refund else 'none'} of the vested who leave take a refund"
+        refunds = f"{rate(refund, 'shares') if refund else 'none'} of the vested who leave take a refund"
     bump, timing = tables.get("first_eligibility_bump"), assumed.decrement_timing
     entries = {
         "Pay increases": sentences(clauses(yearly("salary_increase"), "inflation included"))
@@ -203,7 +203,7 @@ def _in_service(assumed: InService, method: Method) -> dict[str, str]:
             _elections("retirees", assumed.elections),
             _elections("the disabled", assumed.disability_elections),
             assumed.lump_sum_election
-            and f"{rate(assumed.lump_sum_election)} of retirees take a cash balance account at once",
+            and f"{rate(assumed.lump_sum_election, 'shares')} of retirees take a cash balance account at once",
         ),
     }
     return {label: words for label, words in entries.items() if words}
