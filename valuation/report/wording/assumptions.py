@@ -111,7 +111,8 @@ def assumptions(group: Group, method: Method) -> dict[str, str]:
     gap = group.husband_older_by
     if group.married_share is not None or gap:
         entries["Marriage"] = sentences(
-            group.married_share is not None and f"{rate(group.married_share, 'shares')} of members are married",
+            group.married_share is not None
+            and f"{rate(group.married_share, 'shares')} of members are married",
             _age_gap(gap),
         )
     for tier in group.tiers:
