@@ -7,7 +7,7 @@ from valuation.model.plan import Plan
 from valuation.model.section import Section
 
 READ = {
-    "Plan": "valuation_date census economy method groups tiers market",
+    "Plan": "kind valuation_date census economy method groups tiers market",
     "Economy": "investment_return inflation",
     "Method": """entry_age_cost decrement_timing certain_exit_timing decrement_rates payments salary_year
         months_to_pay_rise eligibility_service rate_service""",

@@ -9,6 +9,7 @@ from valuation.audit.annuities import Prices
 from valuation.audit.bases import Basis, flat_basis, market_basis
 from valuation.audit.career import DECREMENTS, Career, career_from, timings_of
 from valuation.audit.exits import Exit, decrement_of
+from valuation.audit.interpreter import NotValued
 from valuation.audit.members import Member, first_year
 from valuation.audit.out_of_service import value_out_of_service
 from valuation.audit.paid import Paid
@@ -39,6 +40,8 @@ class PlainValuation:
         self.market = market_basis(year, plan.market) if plan.market.settings.measure else None
 
     def of(self, member: Member) -> Values:
+        if self.plan.kind != "pension":
+            raise NotValued(f'kind = "{self.plan.kind}"')
         if member.record["status"] == "active":
             return _Active(member, self.assumed, self.market).values()
         paid = value_out_of_service(member, self.assumed)

@@ -29,9 +29,9 @@ def annuity_factors(
     lives, increases = (sex, age, 1 - sex, age + np.array(spouse_older_by)[sex]), [terms.annuity.increase]
     living = 1 - rates[life("retiree", sex), age, np.minimum(age + years, LAST_AGE)]
     alive = np.cumprod(np.pad(living[..., :-1], ((0, 0), (0, 0), (1, 0)), constant_values=1), axis=2)
-    annuities = annuities_for(terms.annuity, lives, years, increases, alive=(alive, 1.0))
+    annuities = annuities_for(terms.annuity, lives, years, increases)
     environment = environment_on(basis, year, increases, rates, in_advance)
-    prices = prices_of(annuities, environment, basis.discount_from_past())
+    prices = alive * prices_of(annuities, environment, basis.discount_from_past())
     if terms.male_share is not None:
         prices[:] = (1 - terms.male_share) * prices[0] + terms.male_share * prices[1]
     return prices

@@ -156,10 +156,11 @@ def _first_age(met: Floats) -> Floats:
 
 
 def _years_until(met: Floats) -> Floats:
-    """For one who stays in service. Never is taken as the years to the last age."""
+    """For one who stays in service. Never is taken as the years until the last age is over."""
     years = np.where(met != 0, 0 * met, 1.0)
     for age in range(LAST_AGE - 1, -1, -1):
-        years[age, :-1] *= 1 + np.where(met[age, :-1] == 0, years[age + 1, 1:], 0.0)
+        a_year_on = np.append(years[age + 1, 1:], years[age + 1, -1])
+        years[age] *= 1 + np.where(met[age] == 0, a_year_on, 0.0)
     return years
 
 

@@ -16,7 +16,7 @@ from valuation.model.formulas.formula import (
     WholeYears,
     formula_or,
 )
-from valuation.model.formulas.nodes import Node, greatest
+from valuation.model.formulas.nodes import Node, greatest, least
 from valuation.model.formulas.vocabulary import Use
 from valuation.model.key_classes import ASSUMPTION, DATA, METHOD
 from valuation.model.provisions.benefit import (
@@ -122,12 +122,16 @@ class FurtherBenefit(Section):
             return [Benefit(Kind.LUMP_SUM, name(key), amount, in_full=in_full)]
         usual = pension.annuity or Annuity()
         role: Role = "survivor" if died else self.mortality or usual.role
+        if died and not self.needs_spouse_at_death:
+            scope = scope.starting_at(scope.age)
         annuity = self._terms(tier.for_life(scope, role, self.increase == "cola"), scope)
         payment = Payment(annuity, None if scope.start_age is scope.age else scope.start_age)
         if self.start_age is None and self.paid == "pension":
             payment = payment.on(
                 drop_years=usual.drop_years, drop_share=usual.drop_share, drop_interest=usual.drop_interest
             )
+            if self.increase == "cola" and usual.drop_years != 0:
+                payment = payment.on(wait_years=usual.wait_years)
         elif pension.start_age is None and not died:
             payment = replace(payment, waits_as=role)
         own = Pension(Kind.SUPPLEMENT, name(key), amount, payment)
@@ -171,8 +175,8 @@ class FurtherBenefit(Section):
 
     def _after_death(self, own: Pension, scope: Scope) -> list[Benefit]:
         if not self.needs_spouse_at_death:
-            certain = replace(own.payment, start_age=None).on(years=self.certain_years)
-            return replace(own, payment=certain).paid_as(scope)
+            years = least(scope.whole(self.payment_years, FOR_LIFE), self.certain_years)
+            return own.paid_as(scope, years=years)
         waits = own.payment.start_age is not None
         return replace(own, payment=replace(own.payment, to_spouse=waits, after_death=waits)).to_spouse(scope)
 

@@ -1,7 +1,7 @@
 """What each way of leaving service pays, under one tier and one group's assumptions."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from valuation.model.formulas.nodes import ONE, ZERO, Node, has_value
 from valuation.model.provisions.benefit import (
@@ -34,6 +34,8 @@ def still_applies(scope: Scope, until: str) -> Node:
 class Leaving:
     scope: Scope
     tier: Tier
+    without: tuple[str, ...] = ()
+    """Further benefits that the member has by another exit."""
 
     def benefits(self) -> list[Benefit]:
         scope, tier, group = self.scope, self.tier, self.scope.group
@@ -126,6 +128,11 @@ class Leaving:
     def _disability(self, cause: str, otherwise: list[Benefit]) -> list[Benefit]:
         scope, stated = self.scope, self.tier.disability
         terms = stated and ((cause == "duty" and stated.duty) or stated)
+        further = {key: each for key, each in self.tier.benefits.items() if each.on("disability", cause)}
+        if any(each.on("retirement") or each.on("withdrawal") for each in further.values()):
+            leaving = replace(self, without=tuple(further))
+            withdrawal = leaving._withdrawal()
+            otherwise = either(scope("may_retire"), leaving._retirement(withdrawal), withdrawal)
         benefits = otherwise
         if terms:
             benefits = either(terms.covers(scope), self._disabled(terms), otherwise)
@@ -170,7 +177,7 @@ class Leaving:
     ) -> list[Benefit]:
         """Each is joined to what stands before it, in the plan file's order."""
         for key, further in self.tier.benefits.items():
-            if further.on(decrement, cause) and wanted(further):
+            if further.on(decrement, cause) and wanted(further) and key not in self.without:
                 own = further.benefits(key, scope or self.scope, self.tier, pension, decrement == "death")
                 benefits = further.joined(benefits, own, self.scope)
         return benefits

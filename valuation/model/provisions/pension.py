@@ -134,10 +134,10 @@ class UnitFormula(Section):
         return self.multiplier is not None or bool(self.dollars_per_year or self.bands or self.flat_pension)
 
     def amount(self, scope: Scope) -> Node:
-        start = scope.at(scope.start_age)
+        start = scope.at(scope.start_age).with_rates_supposed()
         whole = Band.model_construct(multiplier=self.multiplier, dollars_per_year=self.dollars_per_year)
         bands = self.bands or [whole]
-        share = total(band.years(scope) * _multiplier(band.multiplier, scope) for band in bands)
+        share = total(band.years(scope) * _multiplier(band.multiplier, start, scope) for band in bands)
         dollars = total(band.years(scope) * start.read(band.dollars_per_year) for band in bands)
         on_pay = least(share, start.read(self.max_fraction_of_pay, inf)) if share is not ZERO else ZERO
         return dollars + on_pay * scope("average_pay") + scope.attributed(self.flat_pension)
@@ -153,9 +153,9 @@ class UnitFormula(Section):
         return f"{words}, with the share of pay limited to {phrases.rate(self.max_fraction_of_pay)}"
 
 
-def _multiplier(value: Tabled | None, scope: Scope) -> Node:
+def _multiplier(value: Tabled | None, start: Scope, scope: Scope) -> Node:
     """A table need not cover the service at which no pension of the member's own is owed."""
-    rate = scope.at(scope.start_age).read(value)
+    rate = start.read(value)
     if isinstance(value, RateTable) and value.axes:
         return when((scope("vested") > 0) | scope("may_retire"), rate, if_blank(rate, 0))
     return rate
@@ -203,7 +203,7 @@ class PensionKeys(UnitFormula, PayKeys, AccountKeys):
             "accrued_pension": lambda scope: scope("pension"),
             "reduced_pension": lambda scope: scope("pension", scope("early_factor")),
             "pension_on()": lambda scope, service: scope.meaning(
-                counted_service=service, exit_service=service, earned=ONE
+                counted_service=service, exit_service=service, service_supposed=service, earned=ONE
             )("pension"),
         }
 

@@ -70,6 +70,15 @@ class Scope:
         fixed = {word: lambda _, value=value: value for word, value in nodes.items()}
         return replace(self, meanings={**self.meanings, **fixed})
 
+    def with_rates_supposed(self) -> "Scope":
+        """Within `pension_on`, for the rates that make up the pension. Other rates keep to the member's service."""
+        supposed = self("service_supposed")
+        return self.meaning(rate_service_supposed=supposed) if supposed else self
+
+    def _supposed(self, use: Use) -> Node | None:
+        words = {Use.AMOUNT: "service_supposed", Use.RATE: "rate_service_supposed"}
+        return self(words[use]) if use in words else None
+
     def _made(self, **changes: Any) -> "Scope":
         key = tuple(changes.items())
         if key not in self._known:
@@ -148,6 +157,10 @@ class Scope:
                 return self("named_account", word)
             case "annuity", _:
                 return self("annuity_on", word, *args)
+            case "name", "service" if use == Use.RATE and (supposed := self._supposed(use)):
+                return floor(supposed)
+            case "call", "has_service" if supposed := self._supposed(use):
+                return supposed >= args[0]
             case "name", "service" if use != Use.AMOUNT:
                 return SERVICE_TODAY if use == Use.RECORD else self.service_in(use)
             case "call", "service_from" if use != Use.AMOUNT:
@@ -160,10 +173,14 @@ class Scope:
         given = [self.expression(each, use) for each in part.args]
         if not table.axes:
             return lifted(float(table.values))
-        at = [MALE if axis == "sex" else given.pop(0) if given else self._axis(axis) for axis in table.axes]
+        at = [
+            MALE if axis == "sex" else given.pop(0) if given else self._axis(axis, use) for axis in table.axes
+        ]
         return node("table", *at, value=table, source=part.source)
 
-    def _axis(self, axis: str) -> Node:
+    def _axis(self, axis: str, use: Use) -> Node:
+        if axis == "service" and (supposed := self._supposed(use)):
+            return supposed
         if axis == "entry_age":
             return AGE - self.service_in(Use.RATE)
         return self.service_in(Use.RATE) if axis == "service" else self(axis)
@@ -196,6 +213,8 @@ _MEANINGS: Meanings = {
     "investment_return": lambda _: facts.INVESTMENT_RETURN,
     "service_today": lambda _: SERVICE_TODAY,
     "exit_service": lambda _: facts.EXIT_SERVICE,
+    "service_supposed": lambda _: None,
+    "rate_service_supposed": lambda _: None,
     "has_service()": Scope.has_service,
     "of_payee": lambda scope, scale: scope.at(AGE).read(scale),
     "rate_service": lambda scope: scope.service_in(Use.RATE),

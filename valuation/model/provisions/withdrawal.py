@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from valuation.model.formulas import phrases
 from valuation.model.formulas.formula import Amount, Formula, Stated, WholeAge, formula_or
-from valuation.model.formulas.nodes import ONE, Node, greatest, least, when
+from valuation.model.formulas.nodes import ONE, Node, greatest, if_blank, least, when
 from valuation.model.formulas.vocabulary import Use
 from valuation.model.provisions.benefit import Annuity, Benefit, Kind, Payment, taken_by
 from valuation.model.provisions.forms import Pension
@@ -58,7 +58,7 @@ class Deferment(Section):
         if group.deferred_start_age is None:
             return full
         wanted = scope.at(greatest(scope.age + 1, group.deferred_start_age))
-        start = when(wanted.age >= full, full, least(wanted("earliest_age"), full))
+        start = when(wanted.age >= full, full, least(if_blank(wanted("earliest_age"), full), full))
         # Nobody draws a pension that the reduction takes all of.
         return when(self._kept(scope.starting_at(start)) > 0, start, full)
 
