@@ -1,7 +1,8 @@
 """Reading an amount, and what its names mean for a census record."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Self
 
 from valuation.audit.interpreter import NoValue, evaluate, word_in, words_in
@@ -17,6 +18,7 @@ STARRED = OF_THE_PENSION | _OF_PAY | _OF_SERVICE | {"balance", "account"}
 """The names that the cost method counts."""
 
 
+@lru_cache(maxsize=1024)
 def uses(key: Stated | None, words: frozenset[str]) -> bool:
     return isinstance(key, Formula) and not words.isdisjoint(words_in(key.tree))
 
@@ -27,6 +29,7 @@ class Amounts(ABC):
 
     now: Moment
     start_age: int
+    _read: dict[Formula, float] = field(default_factory=dict, init=False, repr=False)
 
     @property
     @abstractmethod
@@ -49,16 +52,18 @@ class Amounts(ABC):
         return self.now.at_age(self.start_age)
 
     def starting_at(self, age: int) -> Self:
-        return replace(self, start_age=age)
+        return self if age == self.start_age else replace(self, start_age=age)
 
     def service_before(self, day: float) -> float:
         return min(self.service, max(0.0, self.now.member.service_on(day)))
 
     def read(self, key: Stated | None, default: float = 0.0) -> float:
         """As it is written."""
-        if isinstance(key, Formula):
-            return evaluate(key.tree, self.meaning)
-        return default if key is None else key
+        if not isinstance(key, Formula):
+            return default if key is None else key
+        if key not in self._read:
+            self._read[key] = evaluate(key.tree, self.meaning)
+        return self._read[key]
 
     def benefit(self, key: Stated | None) -> float:
         """The same, for the whole amount of a benefit other than the tier's pension."""

@@ -11,6 +11,7 @@ Meaning = Callable[[Node, list[float]], float]
 """Gives the value of a name, a table or a function of the member's, from its arguments."""
 
 OF_A_RULE = ("first_age", "years_until", "years_since")
+_APART_FROM_NAMES = {"annuity": "annuity_table", "account": "named_account"}
 
 
 class NoValue(Exception):
@@ -53,7 +54,7 @@ def word_in(part: Node) -> str:
     """A built-in name or function; or else an operator, "table", "annuity_table", "census" and the like."""
     if part.op in ("name", "call"):
         return str(part.value)
-    return {"annuity": "annuity_table", "account": "named_account"}.get(part.op, part.op)
+    return _APART_FROM_NAMES.get(part.op, part.op)
 
 
 def words_in(tree: Node) -> Iterator[str]:

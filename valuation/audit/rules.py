@@ -32,6 +32,7 @@ class Moment:
         self.member, self.tier, self.t, self.served = member, member.tier, t, served
         self.age, self.year = member.life.age + t, member.life.year + t
         self._known = {} if known is None else known
+        self._values: dict[tuple[Node, bool, float | None], float] = {}
 
     def at(self, t: int, served: int) -> "Moment":
         if (t, served) not in self._known:
@@ -88,7 +89,7 @@ class Moment:
         )
 
     def _passes(self, rule: Node) -> bool:
-        return bool(evaluate(rule, partial(self.meaning, is_rule=True)))
+        return bool(self._value(rule, is_rule=True))
 
     @cached_property
     def is_normal(self) -> bool:
@@ -114,7 +115,7 @@ class Moment:
     def vested(self) -> float:
         vesting = self.tier.vesting_years
         if isinstance(vesting, Formula):
-            vesting = evaluate(vesting.tree, partial(self.meaning, is_rule=True))
+            vesting = self._value(vesting.tree, is_rule=True)
         if self.has_service(vesting):
             return 1.0
         return max(
@@ -182,10 +183,15 @@ class Moment:
     def rate(self, key: Key, as_if: float | None = None) -> float:
         """A number, a table or a formula; 0 if it is left out. `as_if` is service in place of the member's."""
         if isinstance(key, Formula):
-            return evaluate(key.tree, partial(self.meaning, as_if=as_if))
+            return self._value(key.tree, as_if=as_if)
         if isinstance(key, RateTable):
             return look_up(key, [], partial(self._axis, as_if=as_if))
         return key or 0.0
+
+    def _value(self, tree: Node, is_rule: bool = False, as_if: float | None = None) -> float:
+        if (key := (tree, is_rule, as_if)) not in self._values:
+            self._values[key] = evaluate(tree, partial(self.meaning, is_rule=is_rule, as_if=as_if))
+        return self._values[key]
 
     def whole(self, key: Key) -> int:
         return half_up(self.rate(key))

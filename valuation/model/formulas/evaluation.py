@@ -169,7 +169,7 @@ def _years_since(met: Floats) -> Floats:
     years = np.where(met != 0, 0 * met, -1.0)
     for age in range(1, LAST_AGE + 1):
         before = years[age - 1, 1:-1]
-        years[age, 2:] = np.where(before >= 0, before + 1, years[age, 2:])
+        years[age, 2:] = np.where(before < 0, years[age, 2:], before + 1)
     return np.where(met != 0, years + 0 * met, -1.0)
 
 
