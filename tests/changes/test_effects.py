@@ -115,6 +115,23 @@ def test_a_new_way_of_reading_the_censuss_pensions_is_experience(this_year):
     assert year["data"] + year["cola"] == approx(0.03 * by_hand(actives=())[0])
 
 
+def test_a_column_that_is_first_read_this_year_is_experience(tmp_path):
+    folder = first_year("load_change", tmp_path)
+    add_column(folder / "census.csv", "extra", [0, 0, 0, 1000, 500])
+    year = value(folder, AS_BEFORE | {"tiers.main.inactive_pension": "=benefit + census.extra"}).gain_loss
+    assert (year["provisions"], year["mortality"]) == approx((0, 0), abs=0.01)
+    assert year["data"] + year["cola"] == approx(1000 * annuity(66) + 500 * annuity(75))
+
+
+def test_a_cola_bank_may_first_be_read_from_the_census_this_year(tmp_path):
+    cola = {"kind": "cpi", "cap": 0.03, "bank": True}
+    folder = first_year("load_change", tmp_path, {"tiers.main.cola": cola})
+    add_column(folder / "census.csv", "banked", [0] * 5)
+    read = cola | {"in_payment": {"bank": "=census.banked"}}
+    with_it, without = (value(folder, {"tiers.main.cola": each}).gain_loss for each in (read, cola))
+    assert (with_it["mortality"], with_it["data"]) == approx((without["mortality"], without["data"]), abs=0.01)
+
+
 def test_a_year_without_changes_says_so(this_year):
     result = value(this_year, AS_BEFORE)
     assert result.changes["items"] == []

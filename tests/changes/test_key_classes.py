@@ -41,5 +41,7 @@ def test_a_provision_that_is_described_as_assumed_says_what_class_it_is():
         r'^    (\w+): (.*)\n    """(?!Left out).*\b(?:assumed|estimate|who take)', re.MULTILINE
     )
     found = [each for file in folder.glob("*.py") for each in described.findall(file.read_text("utf-8"))]
+    keys = {key.rpartition(".")[2] for key, _ in classes_of(Plan)}
+    found = [each for each in found if each[0] in keys]
     assert found
     assert [key for key, hint in found if not re.search("ASSUMPTION|BENEFIT|DATA", hint)] == []

@@ -43,7 +43,9 @@ def test_paid_members_beside_them_keep_their_own_increases(tmp_path):
     folder = copy_of("no_pay", tmp_path)
     with (folder / "census.csv").open("a") as census:
         census.write("P1,active,M,25,2,40000,\nP2,active,F,50,20,60000,\n")
-    result = valuation.value(valuation.load_plan(folder, overrides={"groups.all.salary_increase": 0.05}))
+    # The last year opens with less than its benefits, so a lower municipal rate would move the discount rate.
+    settings = {"groups.all.salary_increase": 0.05, "gasb.municipal_rate": 0.07}
+    result = valuation.value(valuation.load_plan(folder, overrides=settings))
     unpaid, paid = by_hand(VOLUNTEERS, 0.07, 0.025), by_hand([(25, 2), (50, 20)], 0.07, 0.05)
     assert (result.gasb["tpl"], result._gasb.next_service_cost) == approx(
         (unpaid[0] + paid[0], unpaid[1] + paid[1])

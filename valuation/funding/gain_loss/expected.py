@@ -52,7 +52,7 @@ def value_expected(
 ) -> Expected:
     """`closing` is today's plan on last year's terms. All the records are valued in one pass."""
     last, origin = opening.plan, matching.origin
-    aged = _a_year_on(opening, closing, pensions)
+    aged = _a_year_on(opening, closing, pensions) | _newly_read(matching)
     stays = matching.was("active") & matching.this.has_status("active")
     may_stay = last.census.has_status("active") & (
         (exits.chance.sum(axis=0) < 1 - NEGLIGIBLE) | (matching.summed(matching.heads, stays) > 0)
@@ -66,8 +66,13 @@ def value_expected(
     differs = _take_pay(actual, matching.this, stays, closing) | _take_pensions(actual, matching, known)
 
     parts = [(aged, may_stay), (followed, known), (actual, differs)]
+    # Pensions are read from the records as they were last year, so that a new reading counts as data.
+    tiers = {
+        name: closing.tiers.get(name, tier).model_copy(update={"inactive_pension": tier.inactive_pension})
+        for name, tier in last.tiers.items()
+    }
     plan = closing.model_copy(
-        update={"groups": last.groups | closing.groups, "tiers": last.tiers | closing.tiers}
+        update={"groups": last.groups | closing.groups, "tiers": last.tiers | closing.tiers | tiers}
     )
     values = [np.full(len(rows), np.nan) for _, rows in parts]
     if any(rows.any() for _, rows in parts):
@@ -84,6 +89,17 @@ def value_expected(
     with_amounts = np.where(differs, values[2], as_assumed)
     choosing = (aged["status"] == STATUSES.index("deferred")) & (pensions.years_to_start == 0)
     return Expected(values[0], as_assumed, with_amounts, aged["drop_balance"], choosing)
+
+
+def _newly_read(matching: Matching) -> Columns:
+    """The columns that only this year's formulas read, by last year's record. One who has gone takes a typical value."""
+    columns = {}
+    for name in matching.this.own.keys() - matching.last.own.keys() - {"hire_date"}:
+        today = matching.this.own[name]
+        values = np.full(len(matching.last), pd.Series(today).median())
+        values[matching.origin[matching.matched]] = today[matching.matched]
+        columns[OWN + name] = values
+    return columns
 
 
 def _a_year_on(opening: Projection, closing: Plan, pensions: PensionYear) -> Columns:
@@ -215,6 +231,8 @@ def _agree(one: Floats, other: Floats) -> Mask:
 
 def _census(parts: list[tuple[Columns, Mask]], last: Census) -> Census:
     columns = {name: np.concatenate([part[name][rows] for part, rows in parts]) for name in parts[0][0]}
+    # A formula may read a usual column as census.NAME, and that copy moves with it.
+    columns |= {OWN + name: columns[name] for name in NUMBER_COLUMNS if OWN + name in columns}
     categories = {"status": STATUSES, "sex": SEXES, "beneficiary_sex": SEXES}
     categories |= {name: tuple(last.records[name].cat.categories) for name in ("group", "tier")}
     choices = {
