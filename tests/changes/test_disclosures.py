@@ -53,6 +53,14 @@ def test_refunds_are_shown_apart_and_change_no_figure(this_year):
         value(this_year, {"assets.year.refunds": 60_000})
 
 
+def test_the_methods_include_the_funding_policy(this_year):
+    result = value(this_year, {"funding.expenses": 1_500, "funding.expense_rate": 0.005})
+    (methods,) = (each.entries for each in blocks(result) if getattr(each, "title", "") == "Methods")
+    assert methods["Asset valuation"] == "Market value."
+    assert methods["Amortization"].startswith("As a level share of payroll, in layers")
+    assert methods["Administrative expenses"].startswith("$1,500 plus 0.5% of payroll a year")
+
+
 @pytest.mark.parametrize(
     ("settings", "reasonable"),
     [

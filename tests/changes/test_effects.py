@@ -129,7 +129,9 @@ def test_a_cola_bank_may_first_be_read_from_the_census_this_year(tmp_path):
     add_column(folder / "census.csv", "banked", [0] * 5)
     read = cola | {"in_payment": {"bank": "=census.banked"}}
     with_it, without = (value(folder, {"tiers.main.cola": each}).gain_loss for each in (read, cola))
-    assert (with_it["mortality"], with_it["data"]) == approx((without["mortality"], without["data"]), abs=0.01)
+    assert (with_it["mortality"], with_it["data"]) == approx(
+        (without["mortality"], without["data"]), abs=0.01
+    )
 
 
 def test_a_year_without_changes_says_so(this_year):

@@ -73,7 +73,7 @@ def annual_report(
         forecast_chapter(prospects),
         members_chapter(valuation, screening),
         provisions_chapter(plan),
-        assumptions_chapter(plan),
+        assumptions_chapter(plan, funding),
         rationale_chapter(plan),
         limits_chapter(plan),
         summary_chapter(valuation, figures, funding, gasb, measures, len(warnings.standing), findings),

@@ -56,6 +56,6 @@ class MembershipKeys(Section):
             return "; or ".join(test.words() for test in tests)
 
         return sentences(
-            self.includes and f"unless the census names a tier, members {those(self.includes)}",
+            self.includes and f"members {those(self.includes)}, unless their records show another tier",
             self.excludes and f"excluded are those {those(self.excludes)}",
         )

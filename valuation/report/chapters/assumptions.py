@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from valuation.funding.valuation import FundingValuation
 from valuation.model.assumptions.rates import RateTable
 from valuation.model.fiscal_year import year_start
 from valuation.model.plan import Plan
@@ -16,6 +17,7 @@ from valuation.report.rate_tables import SEXES, Labelled, rate_exhibits
 from valuation.report.wording.assumptions import RATES, assumptions, economy, methods, rate_tables
 from valuation.report.wording.idle import idle_notes
 from valuation.report.wording.phrases import clauses, name, shared_and_own
+from valuation.report.wording.schedule_notes import funding_methods
 
 RETIRING = ("retirement", "early_retirement", "first_eligibility_bump", "drop_entry")
 SAMPLE_AGES = np.arange(30, 91, 10)
@@ -27,7 +29,7 @@ ROLES = {
 }
 
 
-def assumptions_chapter(plan: Plan) -> Chapter:
+def assumptions_chapter(plan: Plan, funding: FundingValuation | None = None) -> Chapter:
     blocks: list[Block] = [
         "These are the methods and assumptions as they were run. Beyond the ends of a table of rates, its "
         "end values hold."
@@ -43,7 +45,7 @@ def assumptions_chapter(plan: Plan) -> Chapter:
         )
     blocks += [
         Terms(economy(plan), "Economic assumptions", sheet="Economic assumptions"),
-        Terms(methods(plan.method), "Methods", sheet="Methods"),
+        Terms(methods(plan.method) | funding_methods(plan, funding), "Methods", sheet="Methods"),
     ]
     shared, own = shared_and_own({key: assumptions(group, plan.method) for key, group in plan.groups.items()})
     if shared:

@@ -118,6 +118,26 @@ def _valued_on(year: FundingYear) -> date:
     return anniversary(year.valuation_date, -1) if year.rolled_forward else year.valuation_date
 
 
+def funding_methods(plan: Plan, funding: FundingValuation | None) -> dict[str, str]:
+    """For the chapter of methods and assumptions."""
+    if not (funding and funding.determination and plan.assets):
+        return {}
+    methods, settings = _methods_today(plan, funding), funding.determination.settings
+    expenses = clauses(
+        settings.expenses and DOLLARS(settings.expenses),
+        settings.expense_rate and f"{percent(settings.expense_rate)} of payroll",
+        joiner=" plus ",
+    )
+    stated = plan.assets.actuarial_value is not None
+    return {
+        "Asset valuation": "The actuarial value was supplied." if stated else methods["Asset valuation"],
+        "Amortization": "By each cost group’s own policy." if funding.groups else methods["Amortization"],
+        "Administrative expenses": f"{expenses} a year, added to the contribution."
+        if expenses
+        else "None is added to the contribution.",
+    }
+
+
 def _methods_today(plan: Plan, funding: FundingValuation) -> dict[str, str]:
     assert funding.determination
     bases, settings = funding.determination.bases, funding.determination.settings
