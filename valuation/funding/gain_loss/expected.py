@@ -92,7 +92,7 @@ def value_expected(
 
 
 def _newly_read(matching: Matching) -> Columns:
-    """The columns that only this year's formulas read, by last year's record. One who has gone takes a typical value."""
+    """By last year's record: the columns that only this year's formulas read. One who is gone has the median."""
     columns = {}
     for name in matching.this.own.keys() - matching.last.own.keys() - {"hire_date"}:
         today = matching.this.own[name]

@@ -236,7 +236,7 @@
 #heading(outlined: false, bookmarked: true, "Contents")
 #{
   set text(font: sans, 9pt)
-  set par(leading: 0.17em)
+  set par(leading: 0.1em)
   show outline.entry: it => {
     let (element, at) = (it.element, it.element.location())
     let entry(number, width, title) = link(at, box(width: width, number) + title + h(1fr) + " " + str(at.page()))

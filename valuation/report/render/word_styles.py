@@ -29,7 +29,7 @@ _PARAGRAPHS: dict[str, tuple[str, float, str, bool, float, float]] = {
     "Heading 1": (SERIF, 21, NAVY, True, 28, 10),
     "Heading 2": (SANS, 13, NAVY, True, 15, 4),
     "TOC Heading": (SERIF, 21, NAVY, True, 0, 10),
-    "toc 1": (SANS, 10.5, NAVY, True, 6, 1),
+    "toc 1": (SANS, 10, NAVY, True, 3, 0),
     "toc 2": (SANS, 9, INK, False, 0, 0),
     "Caption": (SANS, 10.5, NAVY, True, 13, 2),
     "Caption Detail": (SANS, 8.5, GREY, False, 0, 3),
