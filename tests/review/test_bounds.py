@@ -37,7 +37,7 @@ WITHOUT_A_BOUND = {
     """,
     "It is meant to be extreme, or says how to compute": """
         forecast.scenarios.* forecast.goals.* forecast.cost.* forecast.years forecast.paths forecast.seed
-        forecast.batch_size forecast.threads
+        forecast.batch_size forecast.threads forecast.fiscal_note_returns
     """,
 }
 

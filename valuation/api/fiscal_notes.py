@@ -6,6 +6,7 @@ from valuation.api.new_hires import new_hires
 from valuation.engine.valuation import Valuation
 from valuation.forecast.fiscal_note import YEARS, Course, course_of
 from valuation.forecast.open_group import open_plan
+from valuation.funding.valuation import FundingValuation
 from valuation.model.assumptions.market import Market, MarketSettings
 from valuation.model.finance.assets import Assets
 from valuation.model.forecast.settings import Forecast, NewHires
@@ -15,7 +16,7 @@ from valuation.model.words import listed, name
 _WHOLE_CAREER = 60.0
 
 
-def project_course(valuation: Valuation, base: Plan | None) -> Course:
+def project_course(valuation: Valuation, base: Plan | None, funded: FundingValuation | None = None) -> Course:
     """`base` is the plan that this one amends. What `[forecast]` does not say of new hires is filled in."""
     plan = valuation.plan
     stated = plan.forecast or Forecast()
@@ -25,12 +26,14 @@ def project_course(valuation: Valuation, base: Plan | None) -> Course:
     closed = closed or not valuation.totals["payroll"]
     hires, notes = (stated.new_hires, ()) if closed else _hires(plan, stated.new_hires, base)
     forecast = Forecast(years=YEARS, closed=closed, new_hires=hires)
-    # No market value is shown, and it would take half the time.
-    bare = {"market": Market.unmeasured(MarketSettings(measure=False))}
-    projected = plan.model_copy(update=bare | ({} if plan.assets else {"assets": Assets(market_value=0.0)}))
-    valuation = replace(valuation, plan=projected)
-    opening = open_plan(valuation, forecast, None if closed else new_hires(valuation, hires, YEARS))
-    return course_of(opening, plan.assets is not None, notes)
+    if plan.assets is None:
+        bare = {
+            "market": Market.unmeasured(MarketSettings(measure=False)),
+            "assets": Assets(market_value=0.0),
+        }
+        valuation = replace(valuation, plan=plan.model_copy(update=bare))
+    opening = open_plan(valuation, forecast, None if closed else new_hires(valuation, hires, YEARS), funded)
+    return course_of(opening, plan.assets is not None, notes, stated.fiscal_note_returns)
 
 
 def _hires(plan: Plan, hires: NewHires, base: Plan | None) -> tuple[NewHires, tuple[str, ...]]:

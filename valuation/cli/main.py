@@ -19,6 +19,7 @@ from valuation.model import progress
 from valuation.model.problems import InputError, Problem
 
 COMMANDS = (
+    "serve",
     "run",
     "init",
     "check",

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from valuation.engine.annuities import scratch
 from valuation.engine.assumptions import Assumptions
 from valuation.engine.basis import HORIZON, PAST, Basis, Floats
-from valuation.engine.loops.annuities import expand_annuities
+from valuation.engine.loops.annuities import Environment, expand_annuities
 from valuation.engine.loops.arrays import Records
 from valuation.model.provisions.benefit import Kind
 
@@ -21,12 +21,12 @@ class Cells:
     amounts: Floats
     """[annuity, accrual]"""
     _expanded: dict[bytes, Floats] = field(default_factory=dict)
+    _by_start: dict[tuple[bytes, int], list[tuple[bool, int, Floats]]] = field(default_factory=dict)
 
     def payments(self, basis: Basis) -> Floats:
         """[accrual, start or end of year, year]. Only increases matter, so most new bases cost nothing."""
         environment = self.assumptions.environment(basis)
-        used, reads_prices = self._rests_on
-        key = environment.increases[used, PAST:].tobytes() + basis.inflation.tobytes() * reads_prices
+        key = self._key(basis, environment)
         if key not in self._expanded:
             payments = np.zeros((self.amounts.shape[1], 2, HORIZON))
             expand_annuities(self.annuities, self.amounts, environment, scratch(len(payments)), payments)
@@ -59,3 +59,27 @@ class Cells:
 
     def part(self, rows: NDArray[np.bool_], accrual: int) -> "Cells":
         return Cells(self.assumptions, self.annuities[rows], self.amounts[rows, accrual : accrual + 1].copy())
+
+    def by_start(self, basis: Basis, accrual: int) -> list[tuple[bool, int, Floats]]:
+        """Whether the tier's COLA raises them, the year of their start, and [start or end of year, year]."""
+        environment = self.assumptions.environment(basis)
+        key = self._key(basis, environment), accrual
+        if key not in self._by_start:
+            kinds = 2 * self.annuities["start"].astype(np.int64) + self.has_cola
+            order = np.argsort(kinds, kind="stable")
+            distinct, firsts = np.unique(kinds[order], return_index=True)
+            annuities, amounts = self.annuities[order], self.amounts[order, accrual : accrual + 1].copy()
+            paid, found = np.zeros((len(distinct), 1, 2, HORIZON)), []
+            for kind, first, last, payments in zip(
+                distinct, firsts, [*firsts[1:], len(order)], paid, strict=False
+            ):
+                expand_annuities(annuities[first:last], amounts[first:last], environment, scratch(), payments)
+                found.append((bool(kind % 2), int(kind // 2), payments[0]))
+            if len(self._by_start) > 1:
+                self._by_start.popitem()
+            self._by_start[key] = found
+        return self._by_start[key]
+
+    def _key(self, basis: Basis, environment: Environment) -> bytes:
+        used, reads_prices = self._rests_on
+        return environment.increases[used, PAST:].tobytes() + basis.inflation.tobytes() * reads_prices

@@ -133,11 +133,8 @@ class Projection:
         by_tier: dict[str | None, Floats] = defaultdict(lambda: np.zeros((2, HORIZON, HORIZON)))
         for owed, index in ((self._active, self.accruals.index(accrual)), (self._inactive, 0)):
             for cells in owed.cells:
-                raised, starts = cells.has_cola, cells.annuities["start"]
-                for tier, chosen in ((cells.assumptions.tier_name, raised), (None, ~raised)):
-                    for start in np.unique(starts[chosen]):
-                        rows = chosen & (starts == start)
-                        by_tier[tier][:, start] += cells.part(rows, index).payments(basis or self.basis)[0]
+                for raised, start, payments in cells.by_start(basis or self.basis, index):
+                    by_tier[cells.assumptions.tier_name if raised else None][:, start] += payments
             if owed.cash_refunds is not None:
                 by_tier[None][a.AT_END] += owed.cash_refunds[index]
         return {tier: Payments(paid[0] + paid[1], paid[1]) for tier, paid in by_tier.items()}

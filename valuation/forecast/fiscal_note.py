@@ -7,19 +7,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from valuation.forecast.futures import stated
 from valuation.forecast.opening import Opening
 from valuation.forecast.policy import completed
-from valuation.forecast.stress import as_assumed
+from valuation.forecast.simulation import simulate
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.forecast.policy import Policy
+from valuation.model.forecast.returns import Scenario
 
 YEARS = 30
-NEED_ASSETS = ("determined_contribution", "employer_contributions", "unfunded_liability", "funded_ratio")
+NEED_ASSETS = (
+    "determined_contribution",
+    "employer_contributions",
+    "unfunded_liability",
+    "funded_ratio",
+    "north_ratio",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """One plan under its own funding policy, with experience as assumed.
+    """One plan under its own funding policy, with experience as assumed but for any first years' `returns`.
 
     `by_year` has a row for each fiscal year: its flows, and the balances at its end.
     """
@@ -29,14 +37,22 @@ class Course:
     paid_at: float
     statutory: bool
     notes: tuple[str, ...]
+    returns: tuple[float, ...] = ()
 
 
-def course_of(opening: Opening, has_assets: bool, notes: tuple[str, ...] = ()) -> Course:
+def course_of(
+    opening: Opening, has_assets: bool, notes: tuple[str, ...] = (), returns: tuple[float, ...] = ()
+) -> Course:
     assert opening.valuation_date
-    paths, rate = as_assumed(opening, completed(Policy(), opening)), opening.investment_return
+    rate = opening.investment_return
+    future = stated([Scenario(path=returns)], opening.assumed.years, rate, opening.inflation)
+    paths = simulate(opening, completed(Policy(), opening), future)
     flows = ("payroll", "member_contributions", "determined_contribution", "employer_contributions")
     figures = {name: getattr(paths, name)[:, 0] for name in (*flows, "benefit_payments")}
-    figures |= {name: getattr(paths, name)[1:, 0] for name in ("aal", "unfunded_liability", "funded_ratio")}
+    figures |= {
+        name: getattr(paths, name)[1:, 0]
+        for name in ("aal", "unfunded_liability", "funded_ratio", "north_ratio")
+    }
     at_mid_year = paths.normal_cost[:, 0] * (1 + rate) ** 0.5
     figures["employer_normal_cost"] = at_mid_year - figures["member_contributions"]
     years = pd.Index(fiscal_year(opening.valuation_date) + 1 + np.arange(opening.assumed.years), name="year")
@@ -45,7 +61,7 @@ def course_of(opening: Opening, has_assets: bool, notes: tuple[str, ...] = ()) -
         by_year[list(NEED_ASSETS)] = np.nan
     paid_at = opening.funding.amortization.paid_at if has_assets else 0.5
     statutory = opening.funding.statutory_employer_rate is not None
-    return Course(by_year, rate, paid_at, statutory, (*opening.notes, *notes))
+    return Course(by_year, rate, paid_at, statutory, (*opening.notes, *notes), returns)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from valuation.forecast.liabilities import SHIFTS, FutureService, Liabilities, P
 from valuation.forecast.opening import Opening, discount_rates
 from valuation.forecast.paths import ratio
 from valuation.forecast.runoff import Runoff, run_off
-from valuation.funding.valuation import value_funding
+from valuation.funding.valuation import FundingValuation, value_funding
 from valuation.funding.year import Standing
 from valuation.model import progress
 from valuation.model.dates import calendar_year
@@ -27,10 +27,15 @@ GENERATION_GAP = 10
 """New hires are valued at least this often. Those hired in between are a blend of the two nearest."""
 
 
-def open_plan(valuation: Valuation, forecast: Forecast, profile: pd.DataFrame | None) -> Opening:
-    """`profile` is that of new hires, or None for a closed plan."""
+def open_plan(
+    valuation: Valuation,
+    forecast: Forecast,
+    profile: pd.DataFrame | None,
+    funded: FundingValuation | None = None,
+) -> Opening:
+    """`profile` is that of new hires, or None for a closed plan. `funded` is given if it is known already."""
     plan, economy = valuation.plan, valuation.plan.economy
-    funded = value_funding(valuation)
+    funded = funded or value_funding(valuation)
     if funded is None or plan.assets is None:
         raise refuse("A forecast starts from the plan's assets.", "Add [assets] with market_value.", "assets")
     policy = funded.determination

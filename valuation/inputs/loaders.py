@@ -1,10 +1,14 @@
 """Makes the value of each `Loaded` field from what the file says."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
+from pydantic import BaseModel
+
 from valuation.inputs.formulas import FormulaReader
+from valuation.inputs.kept import Kept
 from valuation.inputs.source import Source
 from valuation.model.problems import InputError
 from valuation.model.warnings.channel import InputWarning, collecting, pass_on
@@ -30,6 +34,8 @@ class Loaders:
     loaded: dict[tuple[str, str], Any] = field(default_factory=dict)
     unplaced: dict[tuple[str, str], list[InputWarning]] = field(default_factory=dict)
     """Warnings that name no file, by the entry that raised them."""
+    kept: Kept | None = None
+    """What earlier readings of this plan made from its other files."""
 
     def __call__(self, kind: str, entry: Any) -> Any:
         # A formula is found again by its identity, so no two keys share one.
@@ -37,7 +43,7 @@ class Loaders:
         if key not in self.loaded:
             with collecting() as warnings:
                 try:
-                    self.loaded[key] = self._load(kind, entry)
+                    self.loaded[key] = self._load_or_recall(kind, entry)
                 except InputError as error:
                     self.loaded[key] = error
             if unplaced := [each for each in warnings if each.parts and not each.parts.file]:
@@ -46,6 +52,29 @@ class Loaders:
         if isinstance(self.loaded[key], InputError):
             raise self.loaded[key]
         return self.loaded[key]
+
+    def _load_or_recall(self, kind: str, entry: Any) -> Any:
+        if self.kept is None or kind not in ("census", "prior", *RATE_RANGES):
+            return self._load(kind, entry)
+
+        def load() -> tuple[Any, dict[str, Path], list[InputWarning]]:
+            apart = replace(self, source=replace(self.source, named={}))
+            with collecting() as warnings:
+                return apart._load(kind, entry), apart.source.named, warnings
+
+        def files(made: tuple[Any, dict[str, Path], list[InputWarning]]) -> list[Path]:
+            last_year = made[0].plan if kind == "prior" else None
+            return [*made[1].values(), *(last_year.origin.files if last_year else ())]
+
+        stated = repr(entry.model_dump(exclude_unset=True) if isinstance(entry, BaseModel) else entry)
+        key: tuple[Any, ...] = (kind, stated, self.source.file, self.source.valuation_date, self.source.is_health)
+        if kind == "census":
+            with self.formulas.naming_columns() as columns:
+                key += tuple(columns)
+        value, named, warnings = self.kept.get(key, load, files)
+        self.source.named.update(named)
+        pass_on(warnings)
+        return value
 
     def _load(self, kind: str, entry: Any) -> Any:
         if kind == "path":

@@ -16,6 +16,7 @@ from valuation.inputs.health.document import as_health, is_health, refuse_health
 from valuation.inputs.health.members import check_cover
 from valuation.inputs.health.pools import with_pooled_claims
 from valuation.inputs.inheritance import not_inherited, with_inherited
+from valuation.inputs.kept import Kept
 from valuation.inputs.key_problems import key_problems, refuse_newer_format
 from valuation.inputs.loaded_warnings import loaded_warnings
 from valuation.inputs.loaders import Loaders
@@ -53,22 +54,30 @@ def find_plan(plan: str | Path, *, with_ratios: bool = False) -> Path:
     raise InputError(Problem(str(plan), "", "There is no such plan.", cure))
 
 
-def read_plan(file: Path, census: Path | None = None, overrides: Mapping[str, Any] | None = None) -> Plan:
+def read_plan(
+    file: Path,
+    census: Path | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    kept: Kept | None = None,
+) -> Plan:
+    """With `kept`, a census, rate table or prior year that is as it was at the last reading is not read again."""
     # Last year's plan is read in a block of its own, so its warnings stay with it.
     with collecting() as warnings:
-        plan = _read_plan(file, census, overrides)
+        plan = _read_plan(file, census, overrides, kept)
     plan._origin = replace(plan.origin, warnings=tuple(each.placed(file) for each in warnings))
     return plan
 
 
-def _read_plan(file: Path, census: Path | None, overrides: Mapping[str, Any] | None) -> Plan:
+def _read_plan(
+    file: Path, census: Path | None, overrides: Mapping[str, Any] | None, kept: Kept | None
+) -> Plan:
     source = Source(file)
     document, overrides = plan_document(source, census, overrides)
     source = replace(source, valuation_date=stated_date(document), is_health=is_health(document))
     refuse_health_keys(document, file)
     kind: type[Plan] = HealthPlan if source.is_health else Plan
     whole = with_inherited(as_health(document, file) if source.is_health else document, file)
-    loaders = Loaders(source, load_prior, FormulaReader(whole))
+    loaders = Loaders(source, load_prior, FormulaReader(whole), kept=kept)
     try:
         plan = kind.model_validate(whole, context=loaders)
     except ValidationError as error:

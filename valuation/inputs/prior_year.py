@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from valuation.inputs.confinement import refuse_outside
 from valuation.inputs.documents import overridden, read_extended
 from valuation.inputs.key_problems import key_problems, refuse_newer_format
 from valuation.inputs.library import as_recorded
@@ -148,6 +149,9 @@ def _replaced_a_census(valued: Valued, folder: Path) -> bool:
 def _last_plan(valued: Valued, file: Path, read_plan: PlanReader) -> Plan:
     folder = _written_in(file)
     plan_file = folder / valued.plan
+    for name in (valued.plan, *valued.hashes):
+        if not name.startswith(MARK):
+            refuse_outside(folder / name, file)
     try:
         present = (
             read_extended(Source(Source(folder / FILE_NAME).path(valued.plan))) if plan_file.is_file() else {}

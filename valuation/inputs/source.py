@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
+from valuation.inputs.confinement import refuse_outside
 from valuation.inputs.places import check_place, is_private
 from valuation.model.problems import InputError, Problem, suggest
 
@@ -25,6 +26,7 @@ class Source:
     def path(self, name: str) -> Path:
         """The file that the plan names, relative to the plan file."""
         path = self.file.parent / name.replace("\\", "/")
+        refuse_outside(path)
         found, special, beside = False, False, []
         with suppress(OSError, ValueError):
             found, special = path.is_file(), path.exists() and not path.is_dir()

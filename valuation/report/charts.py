@@ -24,6 +24,8 @@ class Chart:
     notes: Sequence[str] = ()
     height: float = 2.7
     """In inches."""
+    width: float = 6.7
+    """The page's. Only a screen shows narrower charts, and only of lines."""
     description: str = ""
     """What a screen reader says in the picture's place. Left empty, it is written from the data."""
     board: bool | None = None

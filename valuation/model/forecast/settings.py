@@ -10,6 +10,7 @@ from valuation.model.forecast.returns import (
     FutureYear,
     Inflation,
     InterestRates,
+    OneYearReturn,
     Returns,
     Scenario,
     check_known,
@@ -104,6 +105,8 @@ class Forecast(Section):
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
     stress_tests: tuple[str, ...] | None = None
     """Scenarios by name. Left out, the built-in ones and those under `scenarios`."""
+    fiscal_note_returns: Annotated[tuple[OneYearReturn, ...], Field(max_length=30)] = ()
+    """For `compare` and what-ifs alone: the market's returns in the first years. Later ones are as assumed."""
     grid: Grid = Field(default_factory=Grid)
     goals: Goals = Field(default_factory=Goals)
     cost: Cost = Field(default_factory=Cost)

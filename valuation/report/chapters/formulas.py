@@ -50,9 +50,11 @@ def _defined(tree: Node, stated: object) -> str:
     return tree.value.words() if tree.op == "annuity" else str(stated)
 
 
-def sample_benefits(plan: Plan) -> list[Block]:
-    """Shown where a tier has formulas, so that a reader can check them."""
-    pay, pensions = sample_benefits_of(plan, [key for key, tier in plan.tiers.items() if tier.has_formulas])
+def sample_benefits(plan: Plan, tiers: list[str] | None = None) -> list[Block]:
+    """Unless `tiers` are named, for those that have formulas, so that a reader can check them."""
+    pay, pensions = sample_benefits_of(
+        plan, tiers or [key for key, tier in plan.tiers.items() if tier.has_formulas]
+    )
     if not pensions:
         return []
     rows, services = [], sorted({int(each) for table in pensions.values() for each in table["service"]})

@@ -7,7 +7,7 @@ from valuation.report.cells import Cell, sum_product
 from valuation.report.charts import Lines
 from valuation.report.document import Block
 from valuation.report.exhibits import Column, Exhibit, Row, column, row, total_row
-from valuation.report.formats import MONEY, PERCENT, RATE, TEXT, YEAR, percent
+from valuation.report.formats import MONEY, PERCENT, RATE, TEXT, YEAR, listed, percent
 from valuation.report.wording.phrases import sentences
 
 FiscalNotes = Mapping[str, FiscalNote | str]
@@ -66,6 +66,17 @@ def in_words(note: FiscalNote) -> str:
     )
 
 
+def taken_to_be_met(note: FiscalNote) -> str:
+    shocks = [
+        f"{when} the change the market returns {listed([PERCENT(each) for each in course.returns])} in the first "
+        f"{'year' if len(course.returns) == 1 else f'{len(course.returns)} years'}"
+        for when, course in (("before", note.before), ("after", note.after))
+        if course.returns
+    ]
+    but = f", except that {', and '.join(shocks)}" if shocks else ""
+    return f"Every assumption is taken to be met, under the plan’s own funding policy{but}."
+
+
 def fiscal_exhibit(name: str, note: FiscalNote, key: str, sheet: str = "", brief: bool = False) -> Exhibit:
     """`brief` shows only some of the years, for a terminal."""
     funded = note.measure == "employer_contributions"
@@ -96,8 +107,7 @@ def fiscal_exhibit(name: str, note: FiscalNote, key: str, sheet: str = "", brief
     columns += [Column(head, RATE, "Percent of payroll") for head in ("Before", "After")]
     columns += [Column(head, PERCENT, "Funded ratio") for head in ("Before", "After") if funded]
     notes = [
-        "Every assumption is taken to be met, under the plan’s own funding policy. Amounts are in each year’s "
-        "dollars, and funded ratios are at its end.",
+        f"{taken_to_be_met(note)} Amounts are in each year’s dollars, and funded ratios are at its end.",
         " ".join(note.after.notes),
     ]
     title = f"{name}: {MEASURES[key]} by year"

@@ -109,18 +109,18 @@ class Frame(Canvas):
     ) -> None:
         self.across, self.up = across, up
         key = key if key and len(key) > 1 else {}
-        self.key_columns = _key_columns(list(key))
+        self.key_columns = _key_columns(list(key), 72 * chart.width)
         key_height = (8 + 1.25 * LINE * len(self.key_columns[0])) if key else 0
         tick_lines = max((words.count("\n") + 1 for words in across.ticks.values()), default=0)
         below = 6 + LINE * tick_lines + (LINE + 3) * bool(across.label) + key_height
         # Many names down the side, or a long key, make the chart taller and not the plot smaller.
         lines = max((words.count("\n") + 1 for words in up.ticks.values()), default=0) * len(up.ticks)
         plot = max(72 * chart.height - below - 8, min(max(LINE * lines * up.named, least_height), 520))
-        super().__init__(WIDTH, 8 + plot + below)
+        super().__init__(72 * chart.width, 8 + plot + below)
         self.top, self.bottom = 8.0, 8 + plot
         self.left = 6 + max(map(text_width, up.ticks.values()), default=0) + (LINE + 4) * bool(up.label)
         last = list(across.ticks.values())[-1:] if not across.named else []
-        self.right = WIDTH - 2 - max(map(text_width, last), default=0) / 2
+        self.right = self.width - 2 - max(map(text_width, last), default=0) / 2
         self._draw_axes(tick_lines)
         self._draw_key(key, self.height - key_height + 6)
 
@@ -141,7 +141,7 @@ class Frame(Canvas):
             if math.isfinite(value):
                 (x, y), _ = ends = self.level(value, sideways)
                 self.line(ends, GREY, 0.8, dashed=True)
-                x = min(x + 3, WIDTH - text_width(label))
+                x = min(x + 3, self.width - text_width(label))
                 self.text((x, y - 4 if sideways else y - 5), label, color=GREY, size=8)
 
     def _draw_axes(self, tick_lines: int) -> None:
@@ -166,7 +166,7 @@ class Frame(Canvas):
         self.text((LINE / 2, (self.top + self.bottom) / 2), self.up.label, "middle", GREY, size, turned=True)
 
     def _draw_key(self, key: Mapping[str, Swatch], top: float) -> None:
-        x = max(0, (WIDTH - sum(map(_column_width, self.key_columns))) / 2 + 8)
+        x = max(0, (self.width - sum(map(_column_width, self.key_columns))) / 2 + 8)
         for column in self.key_columns:
             for row, name in enumerate(column):
                 (color, kind), y = key[name], top + 1.25 * LINE * (row + 0.5)
@@ -180,11 +180,11 @@ class Frame(Canvas):
             x += _column_width(column)
 
 
-def _key_columns(names: list[str]) -> list[list[str]]:
+def _key_columns(names: list[str], room: float) -> list[list[str]]:
     """In as few rows as will fit."""
     for rows in range(1, len(names)):
         columns = [names[start : start + rows] for start in range(0, len(names), rows)]
-        if sum(map(_column_width, columns)) <= WIDTH:
+        if sum(map(_column_width, columns)) <= room:
             return columns
     return [names]
 
