@@ -11,7 +11,7 @@ import zoneinfo
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 from valuation import bundled
 from valuation.library import library_folder
@@ -50,13 +50,13 @@ def confine(folder: Path, caches: Iterable[Path] = ()) -> None:
     """For the rest of this process's life."""
     global _bounds
     package = Path(__file__).parents[1]
-    shipped = map(bundled.folder, ("mortality_tables", "sample_plans", "templates", "yield_curves"))
+    shipped = [bundled.folder(name) for name in get_args(get_type_hints(bundled.folder)["name"])]
     installed = (each for each in sys.path if Path(each).name in ("site-packages", "dist-packages"))
     _bounds = _Bounds(
         _real(folder),
-        tuple(map(_real, (folder, library_folder(), *shipped))),
-        tuple(map(_real, (folder, library_folder(), os.devnull, *caches))),
-        tuple(map(_real, (package, sys.prefix, sys.base_prefix, *installed, *zoneinfo.TZPATH))),
+        _all_real(folder, library_folder(), *shipped),
+        _all_real(folder, library_folder(), os.devnull, *caches),
+        _all_real(package, sys.prefix, sys.base_prefix, *installed, *zoneinfo.TZPATH),
     )
     sys.addaudithook(_guard)
 
@@ -109,6 +109,10 @@ def _real(path: str | Path) -> Path:
         return Path(os.path.realpath(path))
     except ValueError:  # No file has such a name.
         return Path(path).absolute()
+
+
+def _all_real(*paths: str | Path) -> tuple[Path, ...]:
+    return tuple(map(_real, paths))
 
 
 def _within(real: Path, folders: Iterable[Path]) -> bool:

@@ -67,7 +67,13 @@ class Loaders:
             return [*made[1].values(), *(last_year.origin.files if last_year else ())]
 
         stated = repr(entry.model_dump(exclude_unset=True) if isinstance(entry, BaseModel) else entry)
-        key: tuple[Any, ...] = (kind, stated, self.source.file, self.source.valuation_date, self.source.is_health)
+        key: tuple[Any, ...] = (
+            kind,
+            stated,
+            self.source.file,
+            self.source.valuation_date,
+            self.source.is_health,
+        )
         if kind == "census":
             with self.formulas.naming_columns() as columns:
                 key += tuple(columns)

@@ -15,11 +15,12 @@ _FIRST = {"tiers": "Provisions", "groups": "Assumptions"}
 _CAPITALS = re.compile(r"\b(cola|gasb|drop|tips|aal|mvl|cpi|opeb|id)(s?)\b")
 _FILE_KEYS = re.compile(r"file$|^(census|prior|prior_measurement|logo|treasury|tips|exits|employers|events)$")
 _USUAL = {
-    "tiers": {"multiplier", "pension", "final_average_years", "vesting_years", "member_contribution", "cola"},
-    "assets": {"market_value"},
-    "funding": {"amortization"},
+    "tiers": ("multiplier", "pension", "final_average_years", "vesting_years", "member_contribution", "cola"),
+    "groups": ("mortality", "salary_increase", "withdrawal", "retirement"),
+    "assets": ("market_value",),
+    "funding": ("amortization",),
 }
-"""Shown even when they are not set. All the others are a click away."""
+"""Shown first, even when they are not set. All the others are a click away."""
 
 
 @dataclass
@@ -89,7 +90,8 @@ def sections(document: Document) -> list[Section]:
         if not _is_basic(key) and key not in _FIRST
     ]
     for key in sorted(others, key=lambda key: (key != "funding", key not in document)):
-        found.append(Section("Further sections", label_of(key), (key,)))
+        if key in document or shape_at((key,), document).suits(document):
+            found.append(Section("Further sections", label_of(key), (key,)))
     return found
 
 
@@ -150,15 +152,18 @@ class Forms:
 
     def _table(self, table: Field) -> Field:
         stated, way = table.value or {}, table.shape.table(table.value)
-        known = way.get("properties", {})
+        known = [
+            key for key in way.get("properties", ()) if table.shape.inside(key, stated).suits(self.document)
+        ]
         table.takes_names = bool(way.get("additionalProperties"))
-        is_section = len(table.keys) == 1 + (table.keys[:1] == ("tiers",))
-        usual = _USUAL.get(str(table.keys[0]), set()) if is_section else set()
-        for key in dict.fromkeys([*known, *stated]):
+        is_section = len(table.keys) == 1 + (table.keys[:1] in (("tiers",), ("groups",)))
+        usual = _USUAL.get(str(table.keys[0]), ()) if is_section else ()
+        for key in dict.fromkeys([*(key for key in usual if key in known), *known, *stated]):
             label = key if table.takes_names else label_of(key)
             made = self._field((*table.keys, key), table.shape.inside(key, stated), label)
             in_view = (
                 key in stated or key in usual or len(known) <= 3 or (not stated and len(table.fields) < 6)
             )
             (table.fields if in_view else table.more).append(made)
+        table.fields.sort(key=lambda each: each.kind in ("table", "list"))
         return table

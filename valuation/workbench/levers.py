@@ -1,7 +1,7 @@
 """What a what-if can move, and each position as the settings that the command line would take."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
@@ -25,29 +25,31 @@ class Lever:
 
     keys: Keys
     label: str
-    base: float
-    percent: bool
-    reach: float
-    step: float
+    base: Any
+    percent: bool = False
+    reach: float = 0
+    step: float = 1
     note: str = ""
-    now: float | None = None
-    signed: bool = False
+    now: Any = None
+    choices: Sequence[str] = ()
+    about: float | None = None
+    """For a key that the plan does not state: the middle of its slider, which goes below zero."""
 
     @property
     def key(self) -> str:
         return dotted(self.keys)
 
-    def shown(self, value: float) -> str:
+    def shown(self, value: Any) -> str:
+        if value is None or isinstance(value, str):
+            return value or ""
         return f"{round(value * 100 if self.percent else value, 10):.12g}"
 
     @property
     def ends(self) -> tuple[str, str]:
         """A whole number of steps from the plan's own value, so that the slider can return to it."""
-        down = (
-            self.reach
-            if self.signed
-            else min(self.reach, math.floor(self.base / self.step + 1e-9) * self.step)
-        )
+        if self.about is not None:
+            return self.shown(self.about - self.reach), self.shown(self.about + self.reach)
+        down = min(self.reach, math.floor(self.base / self.step + 1e-9) * self.step)
         return self.shown(self.base - down), self.shown(self.base + self.reach)
 
 
@@ -74,9 +76,11 @@ def _economy(document: Document) -> Iterator[Lever]:
         yield Lever(("economy", "inflation"), "Inflation", inflation, True, 0.025, 0.0005, note)
     if _is_number(rate) and "assets" in document:
         stated = value_at(document, _NEXT_RETURN)
-        note = "It moves the years ahead, and not today’s figures."
-        base = stated if _is_number(stated) else rate
-        yield Lever(_NEXT_RETURN, "Next year’s market return", base, True, 0.35, 0.005, note, signed=True)
+        note = "Left empty, as assumed. It moves only the years ahead."
+        base = stated if _is_number(stated) else None
+        yield Lever(
+            _NEXT_RETURN, "Next year’s market return", base, True, 0.35, 0.005, note, about=round(rate, 2)
+        )
 
 
 def _funding(document: Document) -> Iterator[Lever]:
@@ -88,6 +92,9 @@ def _funding(document: Document) -> Iterator[Lever]:
     note = "For new layers. Earlier ones keep their periods." if layered and "prior" in document else ""
     if _is_number(years):
         yield Lever(keys, "Amortization years", years, False, max(1, years - 1), 1, note)
+    for key in ("period", "method"):
+        shape = shape_at(named := (*keys[:2], key), document)
+        yield Lever(named, label_of(key), value_at(document, named) or shape.default, choices=shape.choices)
     if _is_number(rate := value_at(document, ("funding", "statutory_employer_rate"))):
         yield Lever(
             ("funding", "statutory_employer_rate"), "Statutory employer rate", rate, True, 0.15, 0.0025
@@ -95,7 +102,7 @@ def _funding(document: Document) -> Iterator[Lever]:
 
 
 def _terms(tier: Keys, terms: dict[str, Any], document: Document) -> Iterator[Lever]:
-    cola = terms.get("cola")
+    cola: Any = terms.get("cola")
     if cola in _NO_COLA and document.get("kind", "pension") == "pension":
         yield Lever((*tier, "cola", "rate"), "COLA", 0.0, True, 0.04, 0.0025)
     for key, label in (("rate", "COLA"), ("cap", "COLA cap")):
@@ -106,9 +113,9 @@ def _terms(tier: Keys, terms: dict[str, Any], document: Document) -> Iterator[Le
     for key, value in terms.items():
         if _is_number(value):
             yield _for_any((*tier, key), label_of(key), value)
-    rules = terms.get("normal_retirement")
-    for at, rule in enumerate(rules if isinstance(rules, list) else ()):
-        key = next((key for key in ("points", "age", "service") if _is_number(value_at(rule, (key,)))), None)
+    rules = terms["normal_retirement"] if isinstance(terms.get("normal_retirement"), list) else []
+    for at, rule in enumerate(rules):
+        key = next((key for key in ("points", "age", "service") if _is_number(value_at(rule, (key,)))), "")
         if key:
             label = f"Retirement {key}" + f", rule {at + 1}" * (len(rules) > 1)
             yield Lever((*tier, "normal_retirement", at, key), label, rule[key], False, 8, 1)
@@ -128,13 +135,16 @@ def overrides(document: Document, asked: Mapping[str, Any]) -> dict[str, Any]:
     moved = []
     for lever in (each for group in levers(whole).values() for each in group):
         text = str(value_at(shown, (lever.key,)) or "").strip().removesuffix("%")
+        if lever.choices:
+            moved += [replace(lever, now=text)] if text and text != lever.base else []
+            continue
         if (number := number_in(text)) is None and text:
             raise refuse(f'{lever.label}: "{text}" is not a number.', "")
         if number is not None:
             value = float(Decimal(str(number)) / 100) if lever.percent else number
             moved += [replace(lever, now=value)] if lever.shown(value) != lever.shown(lever.base) else []
     other = str(asked.get("other", "")).strip()
-    return _settings(moved, whole) | (parse_variants([f"other: {other}"])["other"] if other else {})
+    return {**_settings(moved, whole), **(parse_variants([f"other: {other}"])["other"] if other else {})}
 
 
 def _settings(moved: list[Lever], whole: Document) -> dict[str, Any]:
@@ -157,7 +167,9 @@ def positions(document: Document, changes: Mapping[str, Any]) -> tuple[dict[str,
 
     def placed(lever: Lever) -> Lever:
         now = value_at(changed, lever.keys)
-        return replace(lever, now=now if _is_number(now) and now != lever.base else None)
+        return replace(
+            lever, now=now if (_is_number(now) or now in lever.choices) and now != lever.base else None
+        )
 
     groups = {heading: list(map(placed, group)) for heading, group in levers(whole).items()}
     given = _settings([each for group in groups.values() for each in group if each.now is not None], whole)

@@ -25,7 +25,7 @@ def _plan() -> PlanFile:
     return PlanFile(request.args.get("plan", ""))
 
 
-def _page(template: str, plan: PlanFile, file: Path | None = None, **context: Any) -> str:
+def _page(template: str, plan: PlanFile, file: Path | None = None, /, **context: Any) -> str:
     """`file` is the one that the page changes. Its version is read first, so that a page is never older than that."""
     text, version = context.pop("read", None) or saving.read(file or plan.file)
     locked = plan.is_sample or not is_editable(file or plan.file)
@@ -94,7 +94,7 @@ def forms() -> Any:
     form = Forms(document, own, edits.examples(read[0]), plan.file.parent).of(section)
     steps = [each for each in every if len(each.keys) != 1 or each.key == "funding"]
     following = steps[steps.index(section) + 1 :][:1] if section in steps else []
-    context = {"sections": every, "section": section, "form": form, "following": following}
+    context: dict[str, Any] = {"sections": every, "section": section, "form": form, "following": following}
     return _page("plan.html", plan, read=read, **context)
 
 
@@ -119,7 +119,13 @@ def what_if() -> str:
     except InputError as error:
         groups, other, kept, problems = {}, "", {}, problems_html(error, plan)
     settings = {each: levers.as_settings(changes) for each, changes in kept.items()}
-    context = {"groups": groups, "other": other, "kept": settings, "scenario": name, "problems": problems}
+    context: dict[str, Any] = {
+        "groups": groups,
+        "other": other,
+        "kept": settings,
+        "scenario": name,
+        "problems": problems,
+    }
     return _page("what_if.html", plan, **context)
 
 

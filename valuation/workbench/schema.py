@@ -23,6 +23,8 @@ class Shape:
     ways: tuple[dict[str, Any], ...]
     description: str = ""
     default: Any = None
+    only_for: str = ""
+    """The one kind of plan that has this key."""
 
     @classmethod
     def of(cls, node: Any) -> "Shape":
@@ -30,7 +32,10 @@ class Shape:
             return cls(())
         ways = tuple(_ways(node))
         description = node.get("description") or (ways[0].get("description", "") if len(ways) == 1 else "")
-        return cls(ways, " ".join(description.split()), node.get("default"))
+        return cls(ways, " ".join(description.split()), node.get("default"), node.get("x-kind", ""))
+
+    def suits(self, document: dict[str, Any]) -> bool:
+        return self.only_for in ("", document.get("kind", "pension"))
 
     def way(self, kind: str) -> dict[str, Any] | None:
         return next((each for each in self.ways if each.get("type") == kind), None)

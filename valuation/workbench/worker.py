@@ -58,12 +58,11 @@ class Worker:
             _thread.interrupt_main()
 
     def work(self, first_task: str) -> None:
-        from valuation.workbench.tasks import TASKS, compile_engine
+        from valuation.workbench.tasks import TASKS, warm_up
 
         gc.freeze()
-        if first_task:
-            with suppress(Exception):  # Whatever is wrong will be told by the first job that meets it.
-                compile_engine()
+        with suppress(Exception):  # Whatever is wrong will be told by the first job that meets it.
+            warm_up(compiling=first_task == "compile")
         while True:
             asked = self._asked.get()
             self._job, arguments = asked["id"], asked["arguments"]

@@ -50,11 +50,9 @@ def _defined(tree: Node, stated: object) -> str:
     return tree.value.words() if tree.op == "annuity" else str(stated)
 
 
-def sample_benefits(plan: Plan, tiers: list[str] | None = None) -> list[Block]:
-    """Unless `tiers` are named, for those that have formulas, so that a reader can check them."""
-    pay, pensions = sample_benefits_of(
-        plan, tiers or [key for key, tier in plan.tiers.items() if tier.has_formulas]
-    )
+def sample_benefits(plan: Plan) -> list[Block]:
+    """Shown where a tier has formulas, so that a reader can check them."""
+    pay, pensions = sample_benefits_of(plan, [key for key, tier in plan.tiers.items() if tier.has_formulas])
     if not pensions:
         return []
     rows, services = [], sorted({int(each) for table in pensions.values() for each in table["service"]})
@@ -81,3 +79,23 @@ def sample_benefits(plan: Plan, tiers: list[str] | None = None) -> list[Block]:
             sheet="Sample pensions",
         )
     ]
+
+
+def samples_in_brief(plan: Plan, tier: str) -> list[Block]:
+    """One tier's, narrow enough to stand beside its form."""
+    pay, pensions = sample_benefits_of(plan, [tier])
+    if tier not in pensions:
+        return []
+    services, rows = (5, 10, 20, 25, 30, 40), []
+    for age, lives in pensions[tier].groupby("age"):
+        found = {
+            each.service: f"{'*' * each.deferred}{DOLLARS.in_table(each.pension)}"
+            for each in lives.itertuples()
+        }
+        rows.append(row(age, *map(found.get, services)))
+    columns = [Column("Age", YEAR), *(Column(str(years), DOLLARS, "Years of service") for years in services)]
+    note = (
+        f"Dollars a year in the normal form, reduced if early, for a member who leaves on the valuation date with "
+        f"last year’s pay of {DOLLARS(pay)}. One marked * is deferred."
+    )
+    return [Exhibit("Sample pensions", columns, rows, [note])]

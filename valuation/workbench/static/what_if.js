@@ -4,8 +4,8 @@ import { outdate, refresh } from "./regions.js";
 import { $, $$, complain, post } from "./server.js";
 
 const boxes = $$("[data-lever]");
-const sliderOf = (box) => $("[type=range]", box.parentElement);
-const isMoved = (box) => box.value.trim() !== "" && parseFloat(box.value) !== Number(box.dataset.base);
+const sliderOf = (box) => $("[type=range]", box.parentElement) ?? {};
+const isMoved = (box) => ![box.dataset.base, ""].includes(box.value.trim()) && parseFloat(box.value) !== parseFloat(box.dataset.base);
 let pause;
 
 export function positions() {
@@ -16,7 +16,7 @@ export function positions() {
 // The heading says what has been moved, for those who see only the screen.
 function describe() {
   for (const box of boxes) box.parentElement.classList.toggle("moved", isMoved(box));
-  const moved = boxes.filter(isMoved).map((box) => `${box.ariaLabel.replace(/, Tier: (.*)/, " ($1)")} ${box.value.replace("%", "")}${box.nextElementSibling.textContent}`);
+  const moved = boxes.filter(isMoved).map((box) => `${box.ariaLabel.replace(/, Tier: (.*)/, " ($1)")} ${box.value.replace("%", "").replace("_", " ")}${box.nextElementSibling.textContent}`);
   const said = [...moved, $("#other").value.trim()].filter(Boolean).join(" · ");
   $("#moved").textContent = said ? ` ${said}` : " Move anything on the left.";
 }
@@ -33,7 +33,7 @@ if ($("#levers")) {
   $("#levers").addEventListener("input", ({ target }) => {
     if (target.type === "range") $("[data-lever]", target.parentElement).value = target.value;
     else if (target.dataset.lever) sliderOf(target).value = target.value;
-    revalue(target.type === "range" ? 120 : target.dataset.lever ? 400 : 900);
+    revalue(target.matches("select, [type=range]") ? 120 : target.dataset.lever ? 400 : 900);
   });
   $("#levers").addEventListener("keydown", (event) => {
     if (event.key !== "Enter") return;

@@ -23,6 +23,8 @@ TASKS: dict[str, Callable[[Any, dict[str, Any]], Iterator[dict[str, Any]]]] = {
 }
 
 
-def compile_engine() -> None:
-    """On a new machine this takes a while, and is done while the user fills in the first forms."""
-    _ = value_plan(load_plan(samples()[-1].plan.file)).cash_flows
+def warm_up(compiling: bool) -> None:
+    """On a new machine compiling takes a while, and is done while the user fills in the first forms."""
+    plan = load_plan(samples()[-1].plan.file)
+    if compiling:
+        _ = value_plan(plan).cash_flows

@@ -11,7 +11,7 @@ from valuation.inputs.plan_file import stated_date
 from valuation.model import progress
 from valuation.model.problems import InputError, Problem
 from valuation.model.section import refuse
-from valuation.report.chapters.formulas import sample_benefits
+from valuation.report.chapters.formulas import samples_in_brief
 from valuation.review.plans import review_plan
 from valuation.workbench.changes import edits_for
 from valuation.workbench.edits import applied, value_at
@@ -36,8 +36,8 @@ def trial(plan: PlanFile, asked: dict[str, Any]) -> Iterator[dict[str, Any]]:
         loaded = reread(plan, overrides)
         raised = dict.fromkeys([*loaded.origin.warnings, *review_plan(loaded, None)])
         warnings = [each for each in raised if each.code not in loaded.accepted]
-        if asked.get("tier") in loaded.tiers:
-            blocks = sample_benefits(loaded, [asked["tier"]])
+        if asked.get("tier") in loaded.tiers and loaded.kind == "pension":
+            blocks = samples_in_brief(loaded, asked["tier"])
     except InputError as error:
         problems = error.problems
     context = {"problems": problems, "warnings": warnings, "benefits": blocks_html(blocks) if blocks else ""}
@@ -47,7 +47,7 @@ def trial(plan: PlanFile, asked: dict[str, Any]) -> Iterator[dict[str, Any]]:
 def review(plan: PlanFile, _asked: dict[str, Any]) -> Iterator[dict[str, Any]]:
     progress.say("Checking the plan and screening its census")
     checked = check(plan.file)
-    questions = checked.questions.head(MOST_QUESTIONS).astype({"row": object}).fillna("").to_dict("records")
+    questions = checked.questions.head(MOST_QUESTIONS).astype("string").fillna("").to_dict("records")
     census = plan.document().get("census")
     parts = [census, *(value_at(census, ("files",)) or ())]
     names = [each if isinstance(each, str) else value_at(each, ("file",)) for each in parts]
