@@ -23,6 +23,7 @@ from valuation.engine.by_cover import by_cover
 from valuation.engine.valuation import MEASURES, Totals, Valuation, value_plan
 from valuation.funding.effects import Effects, measure_effects
 from valuation.funding.gain_loss.analysis import GainLoss, analyze_year
+from valuation.funding.pay_as_you_go import pay_as_you_go
 from valuation.funding.risk import assess_risks
 from valuation.funding.valuation import FundingValuation, value_funding
 from valuation.gasb.group_years import GroupYear, groups_json, with_groups
@@ -62,7 +63,16 @@ LIABILITIES = (
     "ad_hoc_cola",
     "health",
 )
-ANALYSES = ("market_measures", "funding", "gasb", "cost_groups", "gain_loss", "changes", "findings")
+ANALYSES = (
+    "market_measures",
+    "funding",
+    "pay_as_you_go",
+    "gasb",
+    "cost_groups",
+    "gain_loss",
+    "changes",
+    "findings",
+)
 
 
 @dataclass(eq=False, repr=False)
@@ -133,6 +143,11 @@ class ValuationResult:
     @property
     def funding(self) -> Mapping[str, Any] | None:
         return _as_json(self._funding)
+
+    @property
+    def pay_as_you_go(self) -> list[dict[str, Any]] | None:
+        """A retiree health plan's benefits for each of 30 years, beside the determined contribution."""
+        return [each.as_json() for each in pay_as_you_go(self._valuation, self._funding)] or None
 
     @property
     def gasb(self) -> Mapping[str, Any] | None:

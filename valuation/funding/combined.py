@@ -107,4 +107,5 @@ def _outlook(outlooks: Sequence[Outlook | None]) -> Outlook | None:
         summed([each.payments for each in known], years),
         None if None in ends else max(end or 0.0 for end in ends),
         tuple(recognized.tolist()),
+        [sum(year) for year in zip(*(each.contributions for each in known), strict=False)],
     )

@@ -11,6 +11,8 @@ from valuation.funding.year import Standing, Terms, fund_year
 
 HORIZON = 101
 FOR_EVER = 200
+YEARS_COMPARED = 30
+"""For which a health plan's contribution is set beside its benefits."""
 _PAID_OFF = 1e-9
 
 
@@ -23,6 +25,8 @@ class Outlook:
     """None is never."""
     recognized: Sequence[float] = ()
     """By year, if they are counted: the deferred investment gains that lower the balance."""
+    contributions: Sequence[float] = ()
+    """The employers', by year, for as many years as were asked for, whether or not anything is still owed."""
 
     @property
     def negative_amortization(self) -> bool:
@@ -43,18 +47,25 @@ def as_determined(
     costs: YearsCost,
     least_total: Callable[[int, float], float] | None = None,
     recognized: Sequence[float] = (),
+    contributions_for: int = 0,
 ) -> Outlook:
     """`costs` are by year. `least_total(t, balance)` is year t's overriding minimum."""
-    balances, payments = [unfunded], []
+    balances, payments, asked, end = [unfunded], [], [], HORIZON
     for t in range(HORIZON):
         least = least_total(t, balances[-1]) if least_total else 0.0
         year = fund_year(terms, standing, balances[-1], [costs.in_year(t)], least)
         payments.append(float(year.due.toward_unfunded))
         balances.append(_a_year_on(balances[-1], payments[-1], terms, recognized[t : t + 1]))
+        asked.append(float(year.due.employer))
         if balances[-1] <= 0 and t + 1 >= len(recognized):
+            end = min(end, t + 1)
+        if t + 1 >= max(end, contributions_for):
             break
         standing = year.following
-    return Outlook(np.array(balances), np.array(payments), _whole_years(balances), recognized)
+    balances, payments = balances[: end + 1], payments[:end]
+    return Outlook(
+        np.array(balances), np.array(payments), _whole_years(balances), recognized, asked[:contributions_for]
+    )
 
 
 def at_fixed_rate(

@@ -15,7 +15,7 @@ from valuation.funding.commitments import opening_standing
 from valuation.funding.contribution import Contribution, YearsCost, determine, timed_minimum
 from valuation.funding.cost_methods import MethodCost
 from valuation.funding.costs import level_costs, turning_over, with_member_rate
-from valuation.funding.outlook import HORIZON, Outlook, as_determined, at_fixed_rate
+from valuation.funding.outlook import HORIZON, YEARS_COMPARED, Outlook, as_determined, at_fixed_rate
 from valuation.funding.payroll import PayrollGrowth, limited_growth
 from valuation.funding.records import base_records
 from valuation.funding.revenue import Credit, credits
@@ -212,14 +212,14 @@ def apply_policy(
         fiscal_year(plan.valuation_date),
         restart,
     )
-    outlook = None
+    outlook, compared = None, YEARS_COMPARED * (plan.kind == "retiree_health")
     if schedule:
         whole = replace(year.opening, set_ahead=tuple(each.appropriation for each in schedule))
-        outlook = as_determined(terms.with_no_lag(), whole, unfunded, costs, least_total, gains)
+        outlook = as_determined(terms.with_no_lag(), whole, unfunded, costs, least_total, gains, compared)
     elif not aggregate:
         # A projected contribution stands in for the bases' own payments, and the run-off follows those.
         own, owed = terms if policy.wait else terms.with_no_lag(), float(year.bases.balances.sum())
-        outlook = as_determined(own, year.opening, owed, costs, least_total, gains)
+        outlook = as_determined(own, year.opening, owed, costs, least_total, gains, compared)
     members = determine(settings, costs.in_year(costed), 0.0, rate).member_contributions
     grown = year.determined.payroll / costs.payroll[costed] if costs.payroll[costed] else 1.0
     return Determination(

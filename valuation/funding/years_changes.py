@@ -12,6 +12,8 @@ from valuation.model import difference_words as words
 from valuation.model.changes import GrantedCola
 from valuation.model.differences import Difference, comparable, differences, put_back, same
 from valuation.model.fiscal_year import anniversary, years_apart
+from valuation.model.health.carried import carried_forward
+from valuation.model.health.plan import HealthPlan
 from valuation.model.key_classes import ChangeClass
 from valuation.model.members.census import OWN, Census
 from valuation.model.members.granted_colas import without_colas
@@ -99,12 +101,14 @@ class Earlier:
 
 
 def list_changes(plan: Plan, prior: PriorValuation) -> Earlier:
-    last = _as_recorded(plan, prior)
+    this, last = plan, _as_recorded(plan, prior)
     if prior.plan is not None:
         years = years_apart(prior.plan.valuation_date, plan.valuation_date) or 0
         tiers = {key: _years_on(tier, years, plan.tiers.get(key)) for key, tier in prior.plan.tiers.items()}
         last = prior.plan.model_copy(update={"tiers": tiers, "funding": prior.plan.funding or last.funding})
-    this, last = comparable(plan, last)
+        if isinstance(plan, HealthPlan) and isinstance(last, HealthPlan):
+            this, last = carried_forward(plan, last, years)
+    this, last = comparable(this, last)
 
     by_topic: dict[tuple[ChangeClass, str], list[Difference]] = {}
     for each in sorted(differences(this, last), key=_place):
@@ -127,6 +131,8 @@ def list_changes(plan: Plan, prior: PriorValuation) -> Earlier:
 
 def _place(difference: Difference) -> int:
     key = difference.path[-1]
+    if difference.key_class == "assumption" and (topic := words.topic(difference)) in words.HEALTH_COSTS:
+        return words.HEALTH_COSTS.index(topic) - len(words.HEALTH_COSTS)
     return _LAST_OF_ITS_CLASS.index(key) + 1 if key in _LAST_OF_ITS_CLASS else 0
 
 
@@ -166,7 +172,7 @@ def _years_on(tier: Tier, years: int, now: Tier | None) -> Tier:
 def _terms(found: Iterable[Difference], this: Plan, last: Plan) -> tuple[Term, ...]:
     definitions = [plan.origin.document.get("definitions", {}) for plan in (last, this)]
     alike: dict[tuple[str, str, str], list[Difference]] = {}
-    for each in found:
+    for each in words.less_restated(found):
         alike.setdefault((words.detail(each), *words.before_and_after(each, *definitions)), []).append(each)
     terms = []
     for (detail, before, after), these in alike.items():

@@ -55,7 +55,9 @@ def with_granted_colas(plan: Plan, file: Path) -> Census:
 
 def _check_names(plan: Plan, file: Path, problems: Problems) -> None:
     if plan.rationale:
-        assumed = (key for key, each in classes_of(Plan) if "." in key and each in ("assumption", "method"))
+        assumed = (
+            key for key, each in classes_of(type(plan)) if "." in key and each in ("assumption", "method")
+        )
         names = [EVERY_OTHER, *dict.fromkeys(key.rpartition(".")[2] for key in assumed)]
         for key in plan.rationale:
             if key not in names:

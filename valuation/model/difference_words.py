@@ -1,7 +1,8 @@
 """Changed keys and their values, as a report words them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from valuation.model.assumptions.mortality import GroupMortality
 from valuation.model.assumptions.rates import RateTable
-from valuation.model.differences import ABSENT, Difference, fraction_keys
+from valuation.model.differences import ABSENT, Difference, Path, fraction_keys, same
+from valuation.model.health.carried import GROWS_BY, LAYERS
 from valuation.model.provisions.eligibility import Rule
 from valuation.model.section import Section
 from valuation.model.words import listed, long_date, name, percent
@@ -19,7 +21,20 @@ _PENSION = (
     *("frozen_pension", "with_frozen", "cash_balance", "money_match", "accounts"),
 )
 GROUPS_POLICIES = "Cost groups’ own policies"
+CLAIMS, TREND = HEALTH_COSTS = ("Claims and premiums", "Health care trend")
+"""In the order in which they are priced, before any other assumption."""
+_OF_COVER = {
+    **dict.fromkeys(("claims", "age_factors", "further_claims", "premium"), CLAIMS),
+    **dict.fromkeys(("trend", "premium_trend"), TREND),
+    **dict.fromkeys(("election", "declined_at_a_loss"), "Participation"),
+    "retiree_share": "Retirees’ share of premiums",
+    **dict.fromkeys(("cap", "cap_trend", "stipend"), "Caps and stipends"),
+    **dict.fromkeys(("eligibility", "disabled_eligibility"), "Eligibility for cover"),
+}
 TOPICS = {
+    **dict.fromkeys(("participation", "disabled_participation", "deferred_participation"), "Participation"),
+    **dict.fromkeys(("spouse_coverage", "retirees_covered", "spouses_covered", "lapse"), "Participation"),
+    "never_medicare": "Share without Medicare",
     **dict.fromkeys(_PENSION, "Pension formula"),
     **dict.fromkeys(("includes", "excludes"), "Who belongs to each tier"),
     **dict.fromkeys(("vesting_years", "graded_vesting"), "Vesting"),
@@ -67,7 +82,22 @@ def in_a_sentence(topic: str) -> str:
 
 
 def topic(difference: Difference) -> str:
+    if difference.within[:1] == ("coverage",):
+        return next((_OF_COVER[key] for key in difference.within[:1:-1] if key in _OF_COVER), "Coverage")
     return topic_of(difference.goes_with or (difference.within or difference.path)[0])
+
+
+def less_restated(found: Iterable[Difference]) -> list[Difference]:
+    """A coverage's terms are compared for every life. A spouse's that changed as the member's did goes unsaid."""
+    kept: list[Difference] = []
+    said: dict[Path, list[Difference]] = {}
+    for each in found:
+        of_cover = each.within[:1] == ("coverage",)
+        alike = said.setdefault(tuple(key for key in each.path if not (of_cover and key in LAYERS)), [])
+        if not any(same((one.before, one.after), (each.before, each.after)) for one in alike):
+            alike.append(each)
+            kept.append(each)
+    return kept
 
 
 def detail(difference: Difference) -> str:
@@ -83,6 +113,8 @@ def before_and_after(
 ) -> tuple[str, str]:
     """`then` and `now` are the two plans' definitions, as written."""
     old, new = difference.before, difference.after
+    if difference.within[:1] == ("coverage",) and difference.path[-1] in GROWS_BY:
+        old, new = _to_the_dollar(old), _to_the_dollar(new)
     if isinstance(old, GroupMortality):
         before, after = _mortality(old, new), _mortality(new, old)
     else:
@@ -98,6 +130,12 @@ def before_and_after(
         where = [listed([f"{key} = {in_words(each[key])}" for key in moved]) for each in (then, now)]
         return f"{before}, where {where[0]}", f"{after}, where {where[1]}"
     return before, f"{after}, as revised"
+
+
+def _to_the_dollar(cost: Any) -> Any:
+    if isinstance(cost, RateTable):
+        return replace(cost, values=np.asarray(cost.values.round()))
+    return round(cost) if isinstance(cost, float) else cost
 
 
 def in_words(value: Any, is_fraction: bool = False) -> str:

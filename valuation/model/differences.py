@@ -26,9 +26,11 @@ _SERVES = {
     "elections": ("forms",),
     "disability_elections": ("forms",),
     "lump_sum_election": ("cash_balance",),
+    "participation": ("coverage",),
     "married_share": ("death", "normal_form", "deferral", "benefits"),
 }
 """The assumptions that exist only for the sake of a provision, which cannot be priced without them."""
+_COSTS = ("claims", "premium", "trend", "premium_trend")
 
 
 class _Absent:
@@ -137,6 +139,9 @@ def _walk(
 
 
 def _with_its_provision(each: Difference, provisions: set[str], stated: Mapping[str, KeyClass]) -> Difference:
+    if each.within[:1] == ("coverage",) and each.path[-1] in _COSTS and each.key not in stated:
+        # A cost that comes or goes is a benefit that does.
+        return replace(each, key_class="benefit") if each.before is None or each.after is None else each
     if each.path[0] != "groups" or (each.before and each.after) or each.key in stated:
         return each
     served = [key for key in _SERVES.get(each.within[0], ()) if key in provisions]
@@ -147,7 +152,9 @@ def _is_fraction(hints: Iterable[Any]) -> bool:
     """Whether a key's declaration makes it a rate or a share, which a report shows in percent."""
     for hint in hints:
         if isinstance(hint, Loaded):
-            found = hint.kind in ("probabilities", "increases", "multipliers") or _is_fraction([hint.written])
+            found = hint.kind in ("probabilities", "increases", "multipliers", "trend") or _is_fraction(
+                [hint.written]
+            )
         elif isinstance(hint, AfterValidator):
             found = getattr(hint.func, "__qualname__", "").startswith("fraction_between")
         else:

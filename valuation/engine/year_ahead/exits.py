@@ -18,6 +18,7 @@ from valuation.model.assumptions.group import Elections
 from valuation.model.formulas import facts
 from valuation.model.formulas.evaluation import Evaluator
 from valuation.model.formulas.nodes import Node
+from valuation.model.health.tier import HealthTier
 from valuation.model.provisions.forms import Form
 
 # What a leaver is at the year's end. The last three have no record then: they were paid off, or died.
@@ -65,10 +66,13 @@ def _by_outcome(batch: ActiveBatch, at_exit: AtExit, sums: Leavers, growth: floa
     cause = np.arange(a.EXITS)[:, None, None]
     sex, ages = batch.members.sex, batch.ages
     died, pensioned = cause >= a.DEATH, sums.value > 0
-    waits = (sums.deferred > 0) | (sums.nearly_due > 0)
+    waits = (sums.deferred != 0) | (sums.nearly_due != 0)
+    if isinstance(batch.assumptions.tier, HealthTier):
+        # Cover may cost less than nothing, and one who retires without any has still retired.
+        pensioned = (sums.value != 0) | (cause == a.RETIREMENT) | (cause == a.DROP_ENTRY)
     # A deferred pension that is due by the year's end is as good as in payment.
     outcome = np.select(
-        [died, cause == a.DROP_ENTRY, sums.deferred > 0, sums.disabled > 0],
+        [died, cause == a.DROP_ENTRY, sums.deferred != 0, sums.disabled != 0],
         [SURVIVED, IN_DROP, DEFERRED, DISABLED],
         RETIRED,
     )

@@ -88,7 +88,7 @@ def _terms(batch: PensionerBatch, environment: Environment) -> Floats:
     for piece in batch.pieces:
         if (annuities := piece.annuities) is None:
             drop_years[:] = piece.due_in[batch.kinds]
-        elif piece.benefit.kind == Kind.PENSION:
+        elif piece.benefit.kind == Kind.PENSION or piece.benefit.cover:
             granted = environment.increases[annuities["increase"], PAST]
             granted += np.clip(
                 -environment.to_bank[annuities["increase"], PAST], 0, np.maximum(annuities["bank"], 0)

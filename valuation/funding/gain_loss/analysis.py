@@ -1,18 +1,19 @@
 """The year's gain and loss: every source measured on its own, and what they leave unexplained."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from valuation.engine.valuation import Valuation
-from valuation.funding.changes import measure_changes
-from valuation.funding.gain_loss.experience import SOURCES, Experience, measure_experience
+from valuation.funding.changes import Changes, aal_of, measure_changes, revalued
+from valuation.funding.gain_loss.experience import HEALTH_SOURCES, SOURCES, Experience, measure_experience
 from valuation.funding.gain_loss.market import MvlChange, reconcile_mvl
 from valuation.funding.gain_loss.matching import Matching, match
 from valuation.funding.gain_loss.movements import GONE, NEW, Rolls, movements, rolls
 from valuation.funding.history import YEARS_SHOWN
 from valuation.funding.valuation import FundingValuation
+from valuation.model.difference_words import CLAIMS, TREND
 from valuation.model.finance.prior_year import RetireeYear, UnfundedChange
 from valuation.model.fiscal_year import years_apart
 from valuation.model.members.census import STATUSES
@@ -54,6 +55,8 @@ class GainLoss:
     retiree_years: tuple[RetireeYear, ...]
     """Up to ten years of the rolls, ending with this one."""
     mvl: MvlChange | None
+    health_costs: dict[str, float] = field(default_factory=dict)
+    """The parts of `assumptions` that are a health plan's new `claims`, and its new `trend`."""
 
     @property
     def sources(self) -> dict[str, float | None]:
@@ -62,7 +65,8 @@ class GainLoss:
             "investment": change.investment_loss if change else None,
             "contributions": change.contribution_loss if change else None,
             **self.experience,
-            "assumptions": self.assumptions,
+            **self.health_costs,
+            "assumptions": self.assumptions - sum(self.health_costs.values()),
             "provisions": self.provisions,
             "unexplained": self.unexplained,
         }
@@ -104,10 +108,15 @@ def analyze_year(valuation: Valuation, funding: FundingValuation | None) -> Gain
     # A granted increase and a move of members are changes, so experience is measured without them.
     unchanged = replace(matching, this=changes.before.plan.census)
     experience = measure_experience(prior.plan, changes.before, unchanged, growth)
-    losses = dict(zip(SOURCES, experience.losses.sum(axis=1).tolist(), strict=True))
+    is_health = plan.kind == "retiree_health"
+    names = HEALTH_SOURCES if is_health else SOURCES
+    losses = dict(zip(names, experience.losses.sum(axis=1).tolist(), strict=True))
 
     actual = plan.assets.year.benefit_payments if plan.assets and plan.assets.year else None
     paid = experience.implied_payments if actual is None else actual
+    unforeseen = (paid - experience.implied_payments) * growth
+    if is_health:  # A census shows what pensions were paid, but not what was claimed.
+        losses["payments"], unforeseen = unforeseen, 0.0
     expected_aal = (prior.aal + prior.normal_cost) * (1 + prior.investment_return) - paid * growth
     explained = expected_aal + sum(losses.values()) + changes.provisions + changes.assumptions
     retirees, earlier = rolls(matching), sorted(prior.retirees, key=lambda year: year.valuation_date)
@@ -121,16 +130,28 @@ def analyze_year(valuation: Valuation, funding: FundingValuation | None) -> Gain
         expected_payments=experience.expected_payments,
         implied_payments=experience.implied_payments,
         actual_payments=actual,
-        unexplained_payments=(paid - experience.implied_payments) * growth,
-        records=_largest(experience, matching),
+        unexplained_payments=unforeseen,
+        records=_largest(experience, matching, names),
         movements=movements(matching),
         rolls=retirees,
         retiree_years=(*earlier, retirees.as_year(plan.valuation_date))[-YEARS_SHOWN:],
         mvl=reconcile_mvl(valuation, prior, changes, paid, at_start),
+        health_costs=_health_costs(changes) if is_health else {},
     )
 
 
-def _largest(experience: Experience, matching: Matching) -> tuple[RecordLoss, ...]:
+def _health_costs(changes: Changes) -> dict[str, float]:
+    assert changes.earlier
+    undone = [each for each in changes.listed if each.key_class != "benefit"]
+    valued, effects = changes.amended, {}
+    for source, topic in (("claims", CLAIMS), ("trend", TREND)):
+        left = [each for each in undone if each.name != topic]
+        changed = revalued(changes.earlier, left, valued, undone)
+        effects[source], valued, undone = aal_of(changed) - aal_of(valued), changed, left
+    return effects
+
+
+def _largest(experience: Experience, matching: Matching, sources: tuple[str, ...]) -> tuple[RecordLoss, ...]:
     """The records with the largest gains or losses, of a dollar or more."""
     last, this, totals = matching.last, matching.this, experience.losses.sum(axis=0)
     newcomers, records = np.flatnonzero(~matching.matched), []
@@ -145,6 +166,6 @@ def _largest(experience: Experience, matching: Matching) -> tuple[RecordLoss, ..
             name, was = this.records["id"].iloc[successors[0]], NEW
         statuses = this.codes("status")[successors]
         now = STATUSES[statuses[this.numbers("weight")[successors].argmax()]] if len(successors) else GONE
-        source = SOURCES[np.abs(experience.losses[:, place]).argmax()]
+        source = sources[np.abs(experience.losses[:, place]).argmax()]
         records.append(RecordLoss(str(name), was, now, source, float(totals[place])))
     return tuple(records)

@@ -17,7 +17,15 @@ from valuation.engine.year_ahead.payments import PensionYear
 from valuation.funding.gain_loss.liability import accruals_of, liabilities
 from valuation.funding.gain_loss.matching import NEGLIGIBLE, Mask, Matching
 from valuation.model.dates import calendar_year
-from valuation.model.members.census import NUMBER_COLUMNS, OWN, PAY_HISTORY_COLUMNS, SEXES, STATUSES, Census
+from valuation.model.members.census import (
+    COVER_COLUMNS,
+    NUMBER_COLUMNS,
+    OWN,
+    PAY_HISTORY_COLUMNS,
+    SEXES,
+    STATUSES,
+    Census,
+)
 from valuation.model.members.mapping import Thresholds
 from valuation.model.plan import Plan
 from valuation.model.provisions.forms import Form
@@ -63,7 +71,8 @@ def value_expected(
         & (last.census.ages(last.valuation_date) < LAST_AGE)[origin]
     )
     actual = dict(followed)
-    differs = _take_pay(actual, matching.this, stays, closing) | _take_pensions(actual, matching, known)
+    take_benefits = _take_pensions if last.kind == "pension" else _take_cover
+    differs = _take_pay(actual, matching.this, stays, closing) | take_benefits(actual, matching, known)
 
     parts = [(aged, may_stay), (followed, known), (actual, differs)]
     # Pensions are read from the records as they were last year, so that a new reading counts as data.
@@ -135,17 +144,20 @@ def _a_year_on(opening: Projection, closing: Plan, pensions: PensionYear) -> Col
         (was["benefit"] + np.nan_to_num(was["supplement"])) * of_drop("share"),
     )
     ended = paying & (was["payment_years"] > 0) & (was["payment_years"] < 1.5)
-    leaves_drop = census.has_status("drop") & (pensions.drop_years <= 1)
+    # Cover that was due stays as it was valued, since nobody had yet chosen it.
+    is_pension = plan.kind == "pension"
+    leaves_drop = census.has_status("drop") & (pensions.drop_years <= 1) & is_pension
     # A deferred pension that was due has started, but one whose form was only assumed stays as it was valued.
     groups = census.records["group"].cat.categories
     elects = np.array([bool(plan.groups[name].elections) for name in groups])[census.codes("group")]
     elects |= by_tier(lambda tier: tier.normal_form != Form()) > 0
-    started = census.has_status("deferred") & paying & ~elects
+    started = census.has_status("deferred") & paying & ~elects & is_pension
     has_history = any(name in census.records for name in PAY_HISTORY_COLUMNS)
     history = zip(PAY_HISTORY_COLUMNS, (pay, *(was[name] for name in PAY_HISTORY_COLUMNS)), strict=False)
     return {
         **was,
         **{name: census.codes(name) for name in ("sex", "beneficiary_sex", "group", "tier")},
+        **{name: _cover(census, name) for name in COVER_COLUMNS if not is_pension},
         **{
             name: census.dates(name)
             for name in (
@@ -170,13 +182,22 @@ def _a_year_on(opening: Projection, closing: Plan, pensions: PensionYear) -> Col
         "certain_years": np.maximum(was["certain_years"] - paying, 0),
         "payment_years": np.maximum(was["payment_years"] - paying, 0),
         "refund_guarantee": np.maximum(was["refund_guarantee"] - was["benefit"] * paying, 0),
-        "drop_balance": np.nan_to_num(was["drop_balance"]) * (1 + drop_interest)
-        + saved * (1 + plan.method.in_advance * drop_interest),
+        "drop_balance": np.where(
+            is_pension,
+            np.nan_to_num(was["drop_balance"]) * (1 + drop_interest)
+            + saved * (1 + plan.method.in_advance * drop_interest),
+            0.0,
+        ),
     }
 
 
 def beneficiaries_left(matching: Matching) -> Floats:
     """By this year's record: the share of last year's survivor's pension that is still promised, at most 1."""
+    if "spouse_coverage" in matching.last.records:
+        # A census does not say whether a spouse who is no longer covered has died.
+        return 1.0 - (
+            matching.last.names("spouse_coverage")[matching.origin] & ~matching.this.names("spouse_coverage")
+        )
     had = np.nan_to_num(matching.last.numbers("survivor_share"))[matching.origin]
     has = np.nan_to_num(matching.this.numbers("survivor_share"))
     return np.minimum(np.divide(has, had, out=np.ones(len(had)), where=had > 0), 1.0)
@@ -185,6 +206,9 @@ def beneficiaries_left(matching: Matching) -> Floats:
 def _follow_lives(records: Columns, matching: Matching, pensions: PensionYear) -> Mask:
     """Put the year's deaths into `records`. Returns those of members out of service that can be foretold."""
     share, left = records["survivor_share"], beneficiaries_left(matching)
+    if "spouse_coverage" in records:
+        records["spouse_coverage"] = np.where(left > 0, records["spouse_coverage"], "")
+        return matching.matched & ~matching.bereaved & ~matching.was("active")
     in_payment = matching.was(*IN_PAYMENT, "deferred") & (pensions.years_to_start == 0)[matching.origin]
     # A guarantee goes to any beneficiary, of whom last year's census knew nothing.
     guaranteed = (records["certain_years"] > 0) | (records["payment_years"] > 0)
@@ -225,6 +249,25 @@ def _take_pensions(records: Columns, matching: Matching, known: Mask) -> Mask:
     return differs
 
 
+def _cover(census: Census, column: str) -> np.ndarray:
+    cells = census.records[column].cat.categories if column in census.records else []
+    return np.array([*cells, ""], object)[census.codes(column)]
+
+
+def _take_cover(records: Columns, matching: Matching, known: Mask) -> Mask:
+    this, paid = matching.this, ("retired", "disabled", "survivor")
+    cover = {name: _cover(this, name) for name in COVER_COLUMNS}
+    differs = known & matching.was(*paid) & this.has_status(*paid)
+    differs &= np.any([records[name] != cells for name, cells in cover.items()], axis=0)
+    spouse = {
+        "beneficiary_sex": this.codes("beneficiary_sex"),
+        "beneficiary_birth_date": this.dates("beneficiary_birth_date"),
+    }
+    for name, cells in (cover | spouse).items():
+        records[name] = np.where(differs, cells, records[name])
+    return differs
+
+
 def _agree(one: Floats, other: Floats) -> Mask:
     return np.isclose(one, other, rtol=1e-13, atol=0, equal_nan=True)
 
@@ -238,6 +281,7 @@ def _census(parts: list[tuple[Columns, Mask]], last: Census) -> Census:
     choices = {
         name: pd.Categorical.from_codes(columns.pop(name), list(of)) for name, of in categories.items()
     }
+    choices |= {name: pd.Categorical(columns.pop(name)) for name in COVER_COLUMNS if name in columns}
     given = {
         name: values for name, values in columns.items() if name.startswith(OWN) or not pd.isna(values).all()
     }

@@ -18,6 +18,8 @@ from valuation.model.plan import Plan
 
 SOURCES = ("pay", "retirement", "withdrawal", "disability", "mortality", "cola", "new_entrants", "data")
 PAY, RETIREMENT, WITHDRAWAL, DISABILITY, MORTALITY, COLA, NEW_ENTRANTS, DATA = range(8)
+HEALTH_SOURCES = tuple("cover" if each == "cola" else each for each in SOURCES)
+"""What moves a covered retiree's benefit is a change of coverage, where a pensioner's is an increase."""
 
 _SOURCE_OF = {
     outcome.RETIRED: RETIREMENT,
@@ -57,6 +59,8 @@ class _Year:
     """Last year's with the normal cost and interest, before any payment."""
     expected: Expected
     payment_growth: float
+    pensions: Floats
+    """By this year's record. A health plan pays none, whatever its census has."""
 
     @property
     def weights(self) -> Floats:
@@ -75,10 +79,13 @@ def measure_experience(
         with_normal_cost(opening) * (1 + last.economy.investment_return),
         value_expected(opening, closing.plan, matching, exits, pensions),
         payment_growth,
+        np.nan_to_num(matching.this.numbers("benefit")) * (last.kind == "pension"),
     )
     losses = np.zeros((len(SOURCES), len(last.census)))
     implied = _leavers(year, exits, losses) + _out_of_service(year, pensions, losses)
     _those_who_remain(year, pensions, losses)
+    if last.kind == "retiree_health":
+        _lapses(year, pensions, losses)
 
     # One who joined and left within the year can be due a refund. Any other newcomer was missed last year.
     new = ~matching.matched
@@ -103,9 +110,7 @@ def _leavers(year: _Year, exits: Exits, losses: Floats) -> float:
             matching.summed(year.closing, these),
         )
         if status not in ("deferred", "drop"):
-            pensions[kind] = matching.summed(
-                np.nan_to_num(this.numbers("benefit")) * this.numbers("weight"), these
-            )
+            pensions[kind] = matching.summed(year.pensions * this.numbers("weight"), these)
     # A record whose pension was to be due by now may still say "deferred".
     may_retire = (exits.chance[outcome.DEFERRED] == 0) & (exits.chance[outcome.RETIRED] > 0)
     for figures in (heads, liability):
@@ -158,10 +163,10 @@ def _out_of_service(year: _Year, pensions: PensionYear, losses: Floats) -> float
     losses[RETIREMENT] += loss * choosing
     losses[WITHDRAWAL] += loss * refund_due
 
-    benefit, start = np.nan_to_num(this.numbers("benefit")), pensions.years_to_start[origin]
+    benefit, start = year.pensions, pensions.years_to_start[origin]
     drop_ends = matching.was("drop") & (pensions.drop_years <= 1)[origin]
     unclaimed = matching.was("deferred") & this.has_status("deferred") & (start == 0)
-    unclaimed &= benefit <= last.numbers("benefit")[origin]
+    unclaimed &= (benefit <= last.numbers("benefit")[origin]) | (benefit == 0)
     early = matching.was("deferred") & this.has_status("retired", "disabled") & (start > 1)
     not_paid = -pensions.paid_if[lives.BOTH_LIVE, origin]
     for source, chosen, amounts in (
@@ -201,6 +206,19 @@ def _those_who_remain(year: _Year, pensions: PensionYear, losses: Floats) -> Non
     rest = year.closing - matching.heads * expected.with_amounts
     for source in np.unique(sources):
         losses[source] += matching.summed(rest, foretold & (sources == source))
+
+
+def _lapses(year: _Year, pensions: PensionYear, losses: Floats) -> None:
+    """Those who were assumed to drop their cover were not assumed to die."""
+    kept = year.matching.summed(year.matching.heads * np.nan_to_num(year.expected.as_assumed))
+    lapsed = (
+        -pensions.increase
+        * kept
+        * year.matching.last.has_status(*IN_PAYMENT)
+        * (pensions.years_to_start == 0)
+    )
+    losses[MORTALITY] -= lapsed
+    losses[COLA] += lapsed
 
 
 def _ratio(amounts: Floats, wholes: Floats, otherwise: Floats | float) -> Floats:

@@ -328,7 +328,7 @@ class PriorGasb(GasbYear):
 
 LossSource = Literal[
     "investment", "contributions", "pay", "retirement", "withdrawal", "disability", "mortality", "cola",
-    "new_entrants", "data", "assumptions", "provisions", "unexplained",
+    "new_entrants", "data", "assumptions", "provisions", "unexplained", "cover", "payments", "claims", "trend",
 ]  # fmt: skip
 
 

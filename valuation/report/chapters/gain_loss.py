@@ -24,6 +24,15 @@ SOURCES = {
     "disability": ("Disability", "Disabilities cost {} than assumed", "more", "less"),
     "mortality": ("Mortality", "Deaths freed {} liability than assumed", "less", "more"),
     "cola": ("Cost-of-living increases", "Pensions rose {} than assumed", "more", "less"),
+    "cover": ("Changes of coverage", "Retirees’ changes of coverage cost {} than assumed", "more", "less"),
+    "payments": ("The year’s claims", "Claims less retirees’ premiums were {} than assumed", "more", "less"),
+    "claims": (
+        "Claims and premiums",
+        "The coming year’s net costs are {} than trend foretold",
+        "higher",
+        "lower",
+    ),
+    "trend": ("Health care trend", "The new rates give a {} liability", "higher", "lower"),
     "new_entrants": ("New entrants and rehires", "They {} the liability", "added to", "lowered"),
     "data": ("Corrections to the data", "Other changes in records {} the liability", "raised", "lowered"),
     "provisions": ("Benefit changes", "The new benefits are worth {}", "more", "less"),
@@ -74,7 +83,13 @@ def _opening(year: GainLoss) -> str:
     largest = sorted(year.experience.items(), key=lambda item: -abs(item[1]))[:2]
     parts = [f"{SOURCES[key][0].lower()} ({_outcome(loss)})" for key, loss in largest if abs(loss) >= 1]
     words += f"; what mattered most was {listed(parts)}." if parts else "."
-    for name, change in (("benefits", year.provisions), ("assumptions and methods", year.assumptions)):
+    changes = {"benefits": year.provisions} | {
+        SOURCES[key][0].lower(): each for key, each in year.health_costs.items()
+    }
+    changes[f"{'other ' * bool(year.health_costs)}assumptions and methods"] = (
+        year.sources["assumptions"] or 0.0
+    )
+    for name, change in changes.items():
         if abs(change) >= 1:
             moved = "raised" if change > 0 else "lowered"
             words += f" Changes of {name} {moved} the liability by {MONEY(abs(change))}."
@@ -94,7 +109,7 @@ def _by_source(valuation: Valuation, year: GainLoss) -> Exhibit:
 
     assets = [line("investment"), line("contributions")] if change else []
     members = [line(key) for key in (*year.experience, "unexplained")]
-    terms = [line("provisions"), line("assumptions")]
+    terms = [line(key) for key in ("provisions", *year.health_costs, "assumptions")]
     from_members = total_row("From members’ experience", members, "subtotal")
     whole = total_row("Total loss (gain)", [*assets, from_members, *terms], "subtotal")
     measure = "unfunded liability" if change else "accrued liability"
@@ -115,6 +130,11 @@ def _by_source(valuation: Valuation, year: GainLoss) -> Exhibit:
         "died.",
         _implied_payments(year),
     ]
+    if year.health_costs:
+        notes.append(
+            "Claims and premiums are set against last year’s, carried forward at last year’s trend. Whether new "
+            "retirees took cover is under retirement, and a spouse who is no longer covered is taken to have died."
+        )
     columns = [Column("", TEXT), Column("Loss (gain)"), Column("Of the liability", RATE)]
     columns += [*([Column("A year earlier")] if earlier else []), Column("Why", TEXT)]
     return Exhibit("Gain and loss by source", columns, rows, notes, sheet="Gain and loss")

@@ -18,6 +18,7 @@ from valuation.report.chapters.finance.appropriations import (
 )
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.chapters.finance.cost_methods import methods_exhibit
+from valuation.report.chapters.finance.pay_as_you_go import pay_as_you_go_blocks
 from valuation.report.chapters.finance.pay_growth import growth_limit_exhibit
 from valuation.report.chapters.finance.paying import (
     required_and_paid,
@@ -42,7 +43,8 @@ _SOURCES = {
 def contributions_chapter(valuation: Valuation, funding: FundingValuation | None, checks: Checks) -> Chapter:
     if funding is None:
         needs = "It needs [assets] and [funding] sections in the plan file."
-        return Chapter("contributions", "Contributions", needs=needs)
+        blocks_alone = pay_as_you_go_blocks(valuation, None)
+        return Chapter("contributions", "Contributions", blocks_alone, "" if blocks_alone else needs)
     plan, policy = valuation.plan, funding.determination
     blocks: list[Block] = []
     if policy is None:
@@ -63,6 +65,7 @@ def contributions_chapter(valuation: Valuation, funding: FundingValuation | None
         blocks += growth_limit_exhibit(policy.payroll_growth, fiscal_year(plan.valuation_date))
         blocks += outlook_blocks(plan, policy)
         blocks.append(_implications(plan, policy))
+    blocks += pay_as_you_go_blocks(valuation, funding)
     if funding.unfunded_change:
         blocks += [Heading("The year’s change in the unfunded liability")]
         blocks += change_exhibit(plan, funding, checks)
