@@ -24,9 +24,13 @@ def two_years(folder, both):
     """Last year's results, and a way to value this year's. The members are a year older, and costs have met trend."""
     for year in ("last", "this"):
         shutil.copytree(CASE, folder / year)
+    census = pd.read_csv(CASE / "census.csv", dtype={"id": str})
+    census = census[
+        (census["status"] != "active") | (census["birth_date"] > "1950")
+    ]  # They must retire at once.
+    census.to_csv(folder / "last" / "census.csv", index=False)
     both = {"assets": False, "market": False, "groups.general.salary_increase": 0.03, **both}
     last = valuation.run(folder / "last", out=folder / "out", write="json", overrides=both)
-    census = pd.read_csv(CASE / "census.csv", dtype={"id": str})
     active = census["status"] == "active"
     census["salary"] *= 1.03
     census.loc[active, "service"] += 1

@@ -195,9 +195,8 @@ def beneficiaries_left(matching: Matching) -> Floats:
     """By this year's record: the share of last year's survivor's pension that is still promised, at most 1."""
     if "spouse_coverage" in matching.last.records:
         # A census does not say whether a spouse who is no longer covered has died.
-        return 1.0 - (
-            matching.last.names("spouse_coverage")[matching.origin] & ~matching.this.names("spouse_coverage")
-        )
+        was_covered = matching.last.names("spouse_coverage")[matching.origin]
+        return np.where(was_covered & ~matching.this.names("spouse_coverage"), 0.0, 1.0)
     had = np.nan_to_num(matching.last.numbers("survivor_share"))[matching.origin]
     has = np.nan_to_num(matching.this.numbers("survivor_share"))
     return np.minimum(np.divide(has, had, out=np.ones(len(had)), where=had > 0), 1.0)
