@@ -14,7 +14,7 @@ from valuation.inputs.exhibits.ranges import band_at, restated
 from valuation.inputs.exhibits.spread import ANY, Cell, Leaving, points_of
 from valuation.inputs.rate_tables import load_rates
 from valuation.inputs.source import Source
-from valuation.model.assumptions.rates import RateTable, Written
+from valuation.model.assumptions.rates import RateFile, RateTable, Written
 from valuation.model.findings import shortened
 from valuation.model.members.exhibits import LABELS, Exhibit
 from valuation.model.problems import InputError, Problem, Problems
@@ -86,8 +86,8 @@ def rates_at(entry: Written, source: Source, low: float, high: float, key: str) 
 
 
 def rates_name(entry: Written) -> str:
-    if blend := getattr(entry, "blend", None):
-        return f"a blend from {' and '.join(dict.fromkeys(str(part.file or entry.file) for part in blend))}"
+    if isinstance(entry, RateFile) and entry.blend:
+        return f"a blend from {' and '.join(dict.fromkeys(str(part.file or entry.file) for part in entry.blend))}"
     return f"{100 * entry:.4g}%" if isinstance(entry, float) else str(getattr(entry, "file", entry))
 
 
