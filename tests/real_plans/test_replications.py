@@ -8,22 +8,22 @@ import pytest
 
 import valuation
 
-FOLDERS = sorted(file.parent for file in Path(__file__).parent.glob("*/plan.toml"))
+PLANS = sorted(Path(__file__).parent.glob("*/*.toml"))
 
 
 def tables_not_carried(folder):
-    lines = (folder / "plan.toml").read_text(encoding="utf-8").splitlines()
+    lines = [line for file in folder.glob("*.toml") for line in file.read_text(encoding="utf-8").splitlines()]
     named = re.findall(r'"([^"]+\.csv)"', "\n".join(line for line in lines if not line.startswith("#")))
     return {name for name in named if not (folder / name).exists()}
 
 
-@pytest.fixture(scope="module", params=FOLDERS, ids=lambda folder: folder.name)
+@pytest.fixture(scope="module", params=PLANS, ids=lambda file: f"{file.parent.name}-{file.stem}")
 def result(request, tmp_path_factory):
-    folder = request.param
+    folder = request.param.parent
     copy = shutil.copytree(folder, tmp_path_factory.mktemp("replication") / folder.name)
     for name in tables_not_carried(folder):
         shutil.copy(request.getfixturevalue("reference_data") / "real_plans" / folder.name / name, copy)
-    return valuation.value(copy)
+    return valuation.value(copy / request.param.name)
 
 
 def test_it_draws_no_warning(result):
