@@ -9,6 +9,7 @@ from importlib import import_module
 TOPICS = (
     "engine",
     "provisions",
+    "health",
     "start_up",
     "command",
     "documents",

@@ -47,12 +47,26 @@ READ = {
     "Cola": """compound wait_years start_age months_to_rise first_dollars service_before ad_hoc bank
         purchasing_power in_payment""",
     "InPayment": "wait_years months_to_rise bank purchasing_power",
+    "Participation": """participation disabled_participation deferred_participation spouse_coverage never_medicare
+        lapse retirees_covered spouses_covered""",
+    "HealthTier": "coverage",
+    "Coverage": """eligibility disabled_eligibility election goes_with start_age end_age years disabled_from_age
+        covers_spouses spouse_continues medicare face_amount deferred death_in_service declined_at_a_loss pool""",
+    "Terms": """claims age_factors further_claims premium trend premium_trend retiree_share spouse_share cap cap_trend
+        stipend""",
+    "TermsByLife": "spouse survivor",
+    "Medicare": "age",
+    "FurtherClaims": "claims trend",
+    "DeferredCover": "eligibility start_age",
+    "Pool": "actives spouses claims_share",
 }
 """By the name of the section. One that is built on another has that one's keys too."""
 
 NO_BEARING = {
     "Plan": """definitions format extends name assets funding gasb prior prior_measurement cost_groups changes
         rationale report forecast study published replication accepted""",
+    "HealthPlan": "coverage",
+    "Coverage": "extends",
     "Economy": "payroll_growth",
     "Method": "cost_method",
     "Group": "extends",

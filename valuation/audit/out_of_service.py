@@ -23,15 +23,32 @@ def value_out_of_service(member: Member, basis: Basis) -> Paid:
     refund = Paid(refund=member.record.get("contribution_balance", 0.0))
     if status == "refund_due":
         return refund
-    paid = _Pensioner(member, basis).paid()
+    paid = _Pensioner(member, basis, _beneficiary(member)).paid()
     may_choose = group.refund_election == "better" or "withdrawal" in group.at_least_refund
     return refund if status == "deferred" and may_choose and refund.total > paid.total else paid
+
+
+def further_in_census(member: Member, basis: Basis, spouse: Life | None) -> Paid:
+    """For a plan with no pension. `spouse` is the one in the census."""
+    if all(each.in_payment is None for each in member.tier.benefits.values()):
+        return Paid()
+    pensioner = _Pensioner(member, basis, spouse)
+    pensioner.saving = None
+    return pensioner.further(LEVEL)
+
+
+def _beneficiary(member: Member) -> Life | None:
+    record = member.record
+    if not record.get("survivor_share"):
+        return None
+    age = age_nearest(record["beneficiary_birth_date"], member.plan.valuation_date)
+    return Life(member.spouse.mortality, "FM".index(record["beneficiary_sex"]), age, member.spouse.year)
 
 
 class _Pensioner:
     """One whose pension is in payment, deferred, or being saved up in DROP."""
 
-    def __init__(self, member: Member, basis: Basis) -> None:
+    def __init__(self, member: Member, basis: Basis, beneficiary: Life | None) -> None:
         self.member, self.record, self.tier, self.basis = member, member.record, member.tier, basis
         self.status, self.today = self.record["status"], Moment(member)
         self.role = ROLES.get(self.status, "retiree")
@@ -42,10 +59,7 @@ class _Pensioner:
         self.amounts = OnRecord(self.today, start_age)
         self.given = self.amounts.given
 
-        self.has_beneficiary, spouse = self.given("survivor_share") > 0, member.spouse
-        if self.has_beneficiary:
-            sex = "FM".index(self.record["beneficiary_sex"])
-            spouse = Life(spouse.mortality, sex, self._years_since("beneficiary_birth_date"), spouse.year)
+        self.has_beneficiary, spouse = beneficiary is not None, beneficiary or member.spouse
         self.pensions = Pensions(
             self.amounts, Prices(basis, member.plan.method.payments, member.life, spouse)
         )
@@ -87,7 +101,7 @@ class _Pensioner:
         if saving := self.saving:
             balance = given("drop_balance") * (1 + saving.interest) ** saving.years
             paid["drop_balance"] = balance * self.basis.discount[saving.years]
-        return paid + self._further(for_life.rises)
+        return paid + self.further(for_life.rises)
 
     def _as_recorded(self, amount: float, for_life: Annuity) -> float:
         given = self.given
@@ -129,7 +143,7 @@ class _Pensioner:
             purchasing_power=cola.purchasing_power / read(own.purchasing_power, 1.0),
         )
 
-    def _further(self, cola: Rises) -> Paid:
+    def further(self, cola: Rises) -> Paid:
         paid, married = Paid(), float(self.has_beneficiary)
         for key, benefit in self.tier.benefits.items():
             if benefit.in_payment is None or (self.status == "survivor" and benefit.paid == "at_death"):

@@ -9,8 +9,7 @@ from valuation.audit.annuities import LEVEL, Annuity, Prices, Rises
 from valuation.audit.bases import interest_over
 from valuation.audit.factors import in_form, popped_up
 from valuation.audit.paid import Paid
-from valuation.audit.rules import Moment
-from valuation.model.formulas.formula import Stated
+from valuation.audit.rules import Key, Moment
 from valuation.model.provisions.cola import Cola
 from valuation.model.provisions.forms import Form
 
@@ -77,7 +76,7 @@ class Pensions:
         """For the life of a spouse who is alive at the start."""
         return self.value(amount, replace(annuity, role=None, spouse_alone=1.0))
 
-    def elected(self, amount: float, annuity: Annuity, elections: Mapping[str, Stated]) -> float:
+    def elected(self, amount: float, annuity: Annuity, elections: Mapping[str, Key]) -> float:
         """The member's own pension, over the forms that members are assumed to choose."""
         start = self.amounts.start
         tier, member, value, rest = start.tier, start.member, 0.0, 1.0

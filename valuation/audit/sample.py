@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from valuation.model.members.census import OWN
+from valuation.model.health.tier import HealthTier
+from valuation.model.members.census import COVER_COLUMNS, OWN
 from valuation.model.provisions.tier import Tier
 
 ACTIVE_SHARE = 2 / 3
@@ -46,7 +47,9 @@ def _kinds(records: pd.DataFrame) -> Iterator[pd.Index]:
             yield from (pd.Index([row]) for row in actives.groupby("tier", observed=True)[column].idxmax())
     for keys in (["status", "group", "tier"], ["status", "sex"], ["group", "sex"]):
         yield from _first_of(records, [records[key] for key in keys])
-    for column in records.columns.difference(_LABELS):
+    for column in records.columns.intersection(COVER_COLUMNS):
+        yield from _first_of(records, [records[key] for key in ("status", "tier", column)])
+    for column in records.columns.difference([*_LABELS, *COVER_COLUMNS]):
         filled = records[column].notna() & (records[column] != 0)
         within = ["status", "tier"] if column.startswith(OWN) else ["status"]
         yield from _first_of(records, [*(records[key] for key in within), filled])
@@ -74,6 +77,10 @@ def benefits_of(tier: Tier) -> dict[str, bool]:
         "retiree_death_benefit": tier.retiree_death_benefit,
         **{f"benefits.{key}": True for key in tier.benefits},
     }
+    if isinstance(tier, HealthTier):
+        has = {f"coverage.{key}": True for key in tier.coverage} | {
+            f"benefits.{key}": True for key in tier.benefits
+        }
     in_payment = (key for key, each in tier.benefits.items() if each.in_payment is not None)
     return {name: True for name, there in has.items() if there} | {
         f"benefits.{key}.in_payment": False for key in in_payment

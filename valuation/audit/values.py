@@ -8,13 +8,14 @@ from valuation.audit.accruals import Accruals
 from valuation.audit.annuities import Prices
 from valuation.audit.bases import Basis, flat_basis, market_basis
 from valuation.audit.career import DECREMENTS, Career, career_from, timings_of
+from valuation.audit.cover import ExitWithCover, KnownCover, cover_out_of_service, pooled_levels
 from valuation.audit.exits import Exit, decrement_of
-from valuation.audit.interpreter import NotValued
 from valuation.audit.members import Member, first_year
 from valuation.audit.out_of_service import value_out_of_service
 from valuation.audit.paid import Paid
 from valuation.audit.pay import BALANCE, Earnings
 from valuation.audit.rules import Moment
+from valuation.model.health.plan import HealthPlan
 from valuation.model.plan import Plan
 
 AT_MARKET = ("mvl", "mv_delta_ab")
@@ -38,22 +39,30 @@ class PlainValuation:
         self.plan, year = plan, first_year(plan)
         self.assumed = flat_basis(year, plan.economy.investment_return, plan.economy.inflation)
         self.market = market_basis(year, plan.market) if plan.market.settings.measure else None
+        self.levels = pooled_levels(plan) if isinstance(plan, HealthPlan) else None
+
+    def _out_of_service(self, member: Member, basis: Basis) -> Paid:
+        if self.levels is None:
+            return value_out_of_service(member, basis)
+        return cover_out_of_service(member, basis, self.levels)
 
     def of(self, member: Member) -> Values:
-        if self.plan.kind != "pension":
-            raise NotValued(f'kind = "{self.plan.kind}"')
         if member.record["status"] == "active":
-            return _Active(member, self.assumed, self.market).values()
-        paid = value_out_of_service(member, self.assumed)
+            cover = None if self.levels is None else KnownCover(self.levels)
+            return _Active(member, self.assumed, self.market, cover).values()
+        paid = self._out_of_service(member, self.assumed)
         columns = dict.fromkeys((*COLUMNS, *OF_PAY), 0.0)
         columns |= dict.fromkeys(("pvfb", "ean_aal", "puc_aal", "tuc_aal", "vbo"), paid.total)
         if self.market:
-            columns["mvl"] = value_out_of_service(member, self.market).total
+            columns["mvl"] = self._out_of_service(member, self.market).total
         return Values(columns, frozenset(name for name, value in paid.items() if value))
 
 
 class _Active:
-    def __init__(self, member: Member, assumed: Basis, market: Basis | None) -> None:
+    def __init__(
+        self, member: Member, assumed: Basis, market: Basis | None, cover: KnownCover | None
+    ) -> None:
+        self.cover = cover
         self.member, self.method, self.today = member, member.plan.method, Moment(member)
         self.assumed, self.market = (
             basis and Prices(basis, self.method.payments, member.life, member.spouse)
@@ -70,7 +79,8 @@ class _Active:
 
     def _exit(self, earnings: Earnings, prices: Prices, t: int, date: int) -> Exit:
         """What an exit at time t leads to, with accruals up to `date`. Nothing else here knows what that is."""
-        return Exit(self.accruals(earnings, t, date), prices)
+        accruals = self.accruals(earnings, t, date)
+        return ExitWithCover(accruals, prices, self.cover) if self.cover else Exit(accruals, prices)
 
     def _frozen_exit(self, t: int) -> Exit:
         whole = self.exit(self.earnings, self.assumed, t, t)

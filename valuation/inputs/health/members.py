@@ -5,13 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from valuation.inputs.member_needs import add_rows
+from valuation.model.health.benefits import IN_PAYMENT
 from valuation.model.health.plan import HealthPlan
 from valuation.model.members.census import COVER_COLUMNS, Census, coverages_in
 from valuation.model.problems import Problems, suggest
 from valuation.model.warnings.health import COVERAGE_UNREAD, NOBODY_COVERED
 from valuation.model.words import counted
-
-IN_PAYMENT = ("retired", "disabled", "survivor")
 
 
 def check_cover(plan: HealthPlan, file: Path) -> None:

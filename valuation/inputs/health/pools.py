@@ -6,12 +6,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from valuation.inputs.health.members import IN_PAYMENT
 from valuation.model.formulas import facts
 from valuation.model.formulas.evaluation import Evaluator, Floats
 from valuation.model.formulas.members import calendar_facts, for_members
-from valuation.model.formulas.nodes import ZERO, Node, when
-from valuation.model.health.benefits import SPOUSE_IS_KNOWN, Covered
+from valuation.model.formulas.nodes import Node, when
+from valuation.model.health.benefits import IN_PAYMENT, Covered, spouse_is_known
 from valuation.model.health.coverage import Life, Pooled
 from valuation.model.health.plan import HealthPlan
 from valuation.model.problems import InputError, Problem
@@ -74,7 +73,7 @@ def _lives(
     census, scope, group, coverage = plan.census, covered.scope, covered.group, covered.coverage
     value, working = for_members(census, rows, plan.valuation_date, {}), status in ("active", "drop")
     own = covered.elected * coverage.pool.actives
-    spouses, known = own * coverage.pool.spouses, value(ZERO if working else SPOUSE_IS_KNOWN) > 0
+    spouses, known = own * coverage.pool.spouses, value(spouse_is_known(status)) > 0
     if not working:
         assumed = scope.read(group.retirees_covered)
         own = covered.in_census("coverage", assumed)
@@ -91,7 +90,7 @@ def _lives(
         recorded = census.ages(plan.valuation_date, "beneficiary_birth_date", rows)
         sexes = np.where(known, census.codes("beneficiary_sex")[rows], 1 - male)
         lives.append(("spouse", spouses, sexes, np.where(known, recorded, age + older_by * (1 - 2 * male))))
-    for life, share, sex, ages in lives:
+    for life, share, sex, ages in lives if coverage.has_spouses or status != "survivor" else ():
         count = census.numbers("weight", rows) * value(share)
         if working:
             # The employer's plan pays first for those at work, whatever their age.

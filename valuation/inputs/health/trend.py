@@ -48,7 +48,7 @@ def load_trend(entry: float | str | TrendFile, source: Source) -> RateTable:
     spans = _spans(table, named(at))
     table.refuse_if_any()
     warn_of_the_unseen(table)
-    laid, earlier = laid_out({"year": spans + entry.shift}, rates.values)
+    laid, earlier = laid_out({"year": spans + entry.shift}, np.nan_to_num(rates.values, nan=entry.empty or 0))
     table.flag(earlier >= 0, named(at), "Another row already covers {value}.", "Keep one.")
     table.refuse_if_any()
     values = filled_between(laid, {"year": entry.between} if entry.between else {})

@@ -24,12 +24,19 @@ from valuation.model.provisions.benefit import FOR_LIFE, Annuity, Benefit, Payme
 from valuation.model.provisions.disability import DisabilityTerms
 from valuation.model.provisions.eligibility import meets
 from valuation.model.provisions.in_service import Leaving
-from valuation.model.provisions.out_of_service import ROLES, further_in_census
+from valuation.model.provisions.out_of_service import ROLES, further_in_census, scope_of_record
 from valuation.model.provisions.scope import Scope
 
-SPOUSE_IS_KNOWN = has_value(record("beneficiary_birth_date")) & if_blank(record("beneficiary_sex") >= 0, 0)
+IN_PAYMENT = ("retired", "disabled", "survivor")
 _WHILE_BOTH_LIVE = {"member_only": 0.0}
 _AFTER_THE_MEMBER = {"both": 0.0, "member_only": 0.0, "spouse_only": 1.0}
+
+
+def spouse_is_known(status: str) -> Node:
+    """One who has yet to choose has an assumed spouse, whatever the census says."""
+    if status not in IN_PAYMENT:
+        return ZERO
+    return has_value(record("beneficiary_birth_date")) & if_blank(record("beneficiary_sex") >= 0, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +56,16 @@ class Covered:
     def elected(self) -> Node:
         return self.scope.read(self.coverage.election)
 
+    @property
+    def disabled_start(self) -> Node | None:
+        return greatest(AGE, self.coverage.disabled_from_age) if self.coverage.disabled_from_age else None
+
     def payment(self, role: Role, start_age: Node | None = None, years_gone: Node = ZERO) -> Payment:
         """1 a year, less those who have let it lapse."""
         years = (
             FOR_LIFE if self.coverage.years is None else self.scope.whole(self.coverage.years) - years_gone
         )
         annuity = Annuity(role, years=years, own_rate=0 - self.scope.read(self.group.lapse))
-        if role == "disabled" and self.coverage.disabled_from_age:
-            start_age = greatest(AGE, self.coverage.disabled_from_age)
         return Payment(annuity, start_age, waits_as=role)
 
     def life(self, life: Life, payment: Payment) -> list[Benefit]:
@@ -121,7 +130,10 @@ class LeavingWithCover(Leaving):
                     self.scope,
                     (role == "disabled" and each.coverage.disabled_eligibility) or each.coverage.eligibility,
                 ),
-                each.to_come(each.payment(role, start_age), each.participation(participation)),
+                each.to_come(
+                    each.payment(role, each.disabled_start if role == "disabled" else start_age),
+                    each.participation(participation),
+                ),
             )
         ]
 
@@ -153,17 +165,18 @@ class LeavingWithCover(Leaving):
 def cover_out_of_service(scope: Scope, tier: HealthTier, status: str) -> list[Benefit]:
     if status == "refund_due":
         return []
-    left = if_blank(record("retirement_date"), facts.VALUATION_DATE)
-    scope = scope.meaning(earned=ONE, exit_date=left)
+    as_recorded = scope_of_record(scope, tier, status)
+    payment = Payment(Annuity(ROLES[status]), as_recorded.start_age if status == "deferred" else None)
+    further = further_in_census(as_recorded, tier, payment, spouse_is_known(status))
+    scope = scope.meaning(earned=ONE)
+    if status in IN_PAYMENT:
+        scope = scope.meaning(exit_date=if_blank(record("retirement_date"), facts.VALUATION_DATE))
     if status == "drop":
         # A pension census seldom has their service, which the rules of eligibility need.
         service = if_blank(facts.SERVICE_TODAY, facts.VALUATION_DATE - record("hire_date"))
         scope = replace(scope, whole_years=floor(service))
     coverages = [Covered(scope, key, each) for key, each in tier.coverage.items()]
-    benefits = [benefit for each in coverages for benefit in _of_record(each, status)]
-    start = greatest(if_blank(floor(record("start_age")), scope("unreduced_age")), AGE)
-    payment = Payment(Annuity(ROLES[status]), start if status == "deferred" else None)
-    return benefits + further_in_census(scope, tier, payment, SPOUSE_IS_KNOWN)
+    return [benefit for each in coverages for benefit in _of_record(each, status)] + further
 
 
 def _of_record(covered: Covered, status: str) -> list[Benefit]:

@@ -41,6 +41,8 @@ class TrendFile(TablePlace):
     """Headers to pass over."""
     unit: Literal["fraction", "percent", "basis_points"] | None = None
     """The unit of the figures, in place of any that the table states."""
+    empty: Number | None = None
+    """The rate for which an empty cell or a dash stands."""
     between: rates.Between | None = None
     """How to fill the years between those listed."""
     shift: Annotated[int, Field(strict=True, ge=-5, le=5)] = 0

@@ -8,7 +8,7 @@ from valuation.model.assumptions.method import Method, Timings
 from valuation.model.formulas import facts
 from valuation.model.formulas.nodes import ZERO, Node, walked
 from valuation.model.formulas.search import entries
-from valuation.model.health.benefits import SPOUSE_IS_KNOWN, LeavingWithCover, cover_out_of_service
+from valuation.model.health.benefits import LeavingWithCover, cover_out_of_service, spouse_is_known
 from valuation.model.health.tier import HealthTier
 from valuation.model.provisions.benefit import Annuity, Benefit
 from valuation.model.provisions.decrements import Rates, rates_in_service
@@ -105,7 +105,7 @@ def promise_of(
     gap = older_by - 2 * older_by * facts.MALE
     if status != "active" and isinstance(tier, HealthTier):
         benefits = tuple(cover_out_of_service(scope, tier, status))
-        return Promise(status, benefits, None, gap, scope, tier, SPOUSE_IS_KNOWN)
+        return Promise(status, benefits, None, gap, scope, tier, spouse_is_known(status))
     if status != "active":
         scope = scope_of_record(scope, tier, status)
         benefits = tuple(benefits_out_of_service(scope, tier, status))
