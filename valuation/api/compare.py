@@ -76,6 +76,11 @@ class ComparisonResult(Printable):
         }
 
     @property
+    def together(self) -> list[dict[str, Any]]:
+        """For each pension plan with its retiree health plan: their sums, at the assumed return and at market."""
+        return [each.as_json() for each in self._comparison.promises]
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """What makes the plans hard to compare."""
         return self._comparison.warnings
@@ -186,7 +191,8 @@ def _entry(contender: Contender, valuation: Valuation, base: Plan | None, career
     )
     # Published figures that an amendment inherits describe its base.
     inherited = base and base.published == plan.published
-    conversion = None if inherited or not plan.market.measured else convert_plan(plan)
+    converts = plan.market.measured and plan.kind == "pension"
+    conversion = convert_plan(plan) if converts and not inherited else None
     return Entry(
         contender.name,
         plan,

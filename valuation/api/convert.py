@@ -15,7 +15,7 @@ from valuation.inputs.documents import read_extended
 from valuation.inputs.mortality.load import load_mortality
 from valuation.inputs.plan_file import find_plan, origin_of, stated_date, validate
 from valuation.inputs.published.many_plans import read_many_plans
-from valuation.inputs.published.one_plan import read_one_plan
+from valuation.inputs.published.one_plan import read_one_plan, refuse_health_plan
 from valuation.inputs.published.request import Request, option
 from valuation.inputs.source import Source
 from valuation.market.conversion.many import Conversions, convert_all
@@ -122,6 +122,8 @@ def convert(
         options = (cola, retirement_age, units, valuation_date, treasury, tips, sheet, overrides)
         if any(each is not None for each in options):
             raise TypeError("Give the overrides to load_plan, or name the plan's file here.")
+        if file.kind == "retiree_health":
+            refuse_health_plan(file.origin.file)
         warnings = sift(file.origin.warnings, file.accepted)
         if strict:
             warnings.refuse_if_any()

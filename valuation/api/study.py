@@ -118,7 +118,7 @@ def study_experience(
     if plan.study is None:
         cure = 'Add [study], with earlier years\' censuses or events = "events.csv".'
         raise InputError(Problem(str(plan.origin.file), "study", "The plan names no history.", cure))
-    source = Source(plan.origin.file, plan.valuation_date)
+    source = Source(plan.origin.file, plan.valuation_date, is_health=plan.kind == "retiree_health")
     with collecting() as raised:
         history = load_history(plan, plan.study, source)
     warnings = warnings_of(plan, value_plan(plan), more=raised)

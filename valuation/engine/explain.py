@@ -11,6 +11,7 @@ from valuation.engine.actives import ActiveBatch
 from valuation.engine.assumptions import Assumptions
 from valuation.engine.basis import PAST, Basis, Floats
 from valuation.engine.cohorts import cohorts_of
+from valuation.engine.explain_cover import CoverCosts, cover_costs
 from valuation.engine.lives import life
 from valuation.engine.loops import arrays as a
 from valuation.engine.pensioners import PensionerBatch
@@ -79,6 +80,7 @@ class ActiveWorking:
     """Those that this member's group and tier use."""
     most_service: float
     """That counts, under a freeze."""
+    cover: tuple[CoverCosts, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,13 +89,28 @@ class PensionerWorking:
 
     benefits: pd.DataFrame
     years: pd.DataFrame
+    cover: tuple[CoverCosts, ...] = ()
 
 
 def working_of(plan: Plan, row: int) -> ActiveWorking | PensionerWorking:
     census = plan.census.select(np.array([row]))
     alone = plan.model_copy(update={"census": replace(census, records=census.records.assign(weight=1.0))})
     (batch,) = cohorts_of(alone).batches
-    return _active(alone, batch) if isinstance(batch, ActiveBatch) else _pensioner(alone, batch)
+    if isinstance(batch, PensionerBatch):
+        value = batch.assumptions.for_members(alone.census, batch.rows, {facts.MALE: batch.sex})
+        benefits = [piece.benefit for piece in batch.pieces]
+        cover = cover_costs(alone, batch.assumptions, benefits, lambda part: float(value(part).flat[0]), 0)
+        return replace(_pensioner(alone, batch), cover=tuple(cover))
+    working = _active(alone, batch)
+    walk = working.projected
+    if alone.kind == "pension" or walk.benefits.empty:
+        return working
+    year = int(walk.benefits["value"].abs().groupby(walk.benefits["year"]).sum().idxmax())
+    benefits = [each for each in batch.bound.compiled.benefits if each.name in set(walk.benefits["benefit"])]
+    then = {facts.AGE: walk.value(facts.AGE, year), facts.WHOLE_YEARS: walk.value(facts.WHOLE_YEARS, year)}
+    value = batch.assumptions.for_members(alone.census, batch.rows, then)
+    cover = cover_costs(alone, batch.assumptions, benefits, lambda part: float(value(part).flat[0]), year)
+    return replace(working, cover=tuple(cover))
 
 
 def _bases(plan: Plan) -> dict[str, Basis]:

@@ -25,6 +25,8 @@ from valuation.model.section import refuse
 
 GENERATION_GAP = 10
 """New hires are valued at least this often. Those hired in between are a blend of the two nearest."""
+HEALTH_GENERATION_GAP = 4
+"""The blend grows with pay, and the cost of cover does not."""
 
 
 def open_plan(
@@ -75,7 +77,8 @@ def _generations(
     plan: Plan, profile: pd.DataFrame, growth: float, rate: float, market: Basis | None, years: int
 ) -> dict[int, Runoff]:
     """One new hire, by the time of hire."""
-    times = np.linspace(1, years, math.ceil((years - 1) / GENERATION_GAP) + 1).round().astype(int).tolist()
+    gap = GENERATION_GAP if plan.kind == "pension" else HEALTH_GENERATION_GAP
+    times = np.linspace(1, years, math.ceil((years - 1) / gap) + 1).round().astype(int).tolist()
     # Those hired on either side of the day on which a tier opens are never blended.
     opens = [t for t in profile["since"].unique().tolist() if 1 < t <= years]
     times = sorted({*times, *opens, *(t - 1 for t in opens)})
@@ -173,6 +176,11 @@ def _market_values(total: Runoff, market: Basis | None) -> tuple[Floats, Floats,
 def _notes(plan: Plan, forecast: Forecast, profile: pd.DataFrame | None) -> tuple[str, ...]:
     hires = forecast.new_hires
     notes = ["Today's members are projected from the census, on the valuation's assumptions."]
+    if plan.kind == "retiree_health":
+        notes.append(
+            "Claims and premiums, new hires' among them, rise at the assumed trend. The risk that trend differs, "
+            "which is commonly a health plan's largest, is not among the paths."
+        )
     if profile is None:
         notes.append(
             "The plan is closed: no one is hired. A fixed rate is paid only on the pay that members earn "

@@ -64,10 +64,13 @@ def line_up(
 
     contenders = []
     names = _told_apart(loaded)
-    by_file = {plan.origin.file.resolve(): name for plan, name in zip(loaded, names, strict=True)}
+    # A health plan that extends a pension plan is no amendment of it.
+    by_file = {
+        (plan.origin.file.resolve(), plan.kind): name for plan, name in zip(loaded, names, strict=True)
+    }
     for plan, name in zip(loaded, names, strict=True):
         base = plan.origin.base
-        contenders.append(Contender(name, plan, by_file.get(base.resolve()) if base else None))
+        contenders.append(Contender(name, plan, by_file.get((base.resolve(), plan.kind)) if base else None))
         for variant, changes in variants.items():
             label = variant if len(loaded) == 1 and variant != name else f"{name}: {variant}"
             try:

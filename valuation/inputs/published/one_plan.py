@@ -2,17 +2,18 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NoReturn
 
 from pydantic import Field
 
 from valuation.inputs.documents import overridden, read_extended
+from valuation.inputs.health.document import is_health
 from valuation.inputs.plan_file import stated_date, validate
 from valuation.inputs.published.request import Request, option
 from valuation.inputs.source import Source
 from valuation.model.assumptions.market import Market, MarketSettings
 from valuation.model.plan import Plan
-from valuation.model.problems import InputError, Problems
+from valuation.model.problems import InputError, Problem, Problems
 from valuation.model.published.checks import is_converted
 from valuation.model.published.figures import Published, PublishedPlan
 from valuation.model.section import Date, Loaded, Section
@@ -32,6 +33,8 @@ _UNREAD = Plan.model_fields.keys() - FiguresFile.model_fields.keys()
 def read_one_plan(source: Source, request: Request) -> PublishedPlan:
     file = source.file
     document = overridden(read_extended(source), request.overrides)
+    if is_health(document):
+        refuse_health_plan(file)
     _refuse_misplaced(document, request, file)
     document = {key: value for key, value in document.items() if key not in _UNREAD}
     stated = {}
@@ -52,6 +55,17 @@ def read_one_plan(source: Source, request: Request) -> PublishedPlan:
         ) from None
     keys = {*stated, *request.replaced}
     return PublishedPlan(read.name, read.valuation_date, read.published, read.market, keys, file=str(file))
+
+
+def refuse_health_plan(file: Path) -> NoReturn:
+    fault = (
+        "The conversion rests on how a pension accrues and is paid, so it does not apply to retiree health."
+    )
+    raise InputError(
+        Problem(
+            str(file), "kind", fault, "`valuation run` measures this plan's market value from its census."
+        )
+    )
 
 
 def _refuse_misplaced(document: dict[str, object], request: Request, file: Path) -> None:

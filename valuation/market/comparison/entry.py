@@ -91,7 +91,7 @@ def totals_of(
 
 
 def replacement_rates(plan: Plan, career: Alternatives) -> dict[str, float]:
-    if not plan.census.has_status("active").any():
+    if plan.kind != "pension" or not plan.census.has_status("active").any():
         return {}
     return {tier: tier_replacement(plan, tier, career) for tier in plan.tiers}
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from valuation.market.comparison.amendments import Amendment
 from valuation.market.comparison.entry import Entry
+from valuation.market.comparison.promises import Promises, promises_among
 from valuation.market.comparison.replacement import Replacement
 from valuation.model.provisions.alternatives import Alternatives
 
@@ -36,6 +37,10 @@ class Comparison:
     def amendments(self) -> list[Amendment]:
         named = {entry.name: entry for entry in self.entries}
         return [Amendment(named[entry.base], entry) for entry in self.entries if entry.base is not None]
+
+    @property
+    def promises(self) -> list[Promises]:
+        return list(promises_among(self.entries))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -85,6 +90,7 @@ class Comparison:
                 }
                 for each in self.amendments
             ],
+            "together": [each.as_json() for each in self.promises],
             "career": career.model_dump(exclude={"format", "plans"}),
             "alternatives": {
                 name: asdict(each) | {"replacement_rate": each.replacement_rate}

@@ -3,6 +3,7 @@
 from valuation.market.comparison.entry import Entry
 from valuation.market.comparison.result import Comparison
 from valuation.model.formulas.formula import Formula
+from valuation.model.health.tier import HealthTier
 from valuation.model.provisions.alternatives import Alternative
 from valuation.model.provisions.eligibility import in_words
 from valuation.model.provisions.tier import Tier
@@ -30,7 +31,10 @@ def benefits_chapter(comparison: Comparison) -> Chapter:
             if replaces is not None and not (base and base.replacement_rates.get(key) == replaces):
                 pensions[_label(entry, key)] = replaces
     once = [ONCE] if comparison.amendments else []
-    columns = [Column(title, TEXT) for title in ("Plan", "Pension", "Increases")]
+    all_pensions = all(entry.plan.kind == "pension" for entry in comparison.entries)
+    columns = [
+        Column(title, TEXT) for title in ("Plan", "Pension" if all_pensions else "Benefit", "Increases")
+    ]
     return Chapter(
         "benefits",
         "What the plans promise",
@@ -43,18 +47,25 @@ def benefits_chapter(comparison: Comparison) -> Chapter:
 
 
 def _provisions(tier: Tier) -> tuple[str, str, float | str]:
-    words = tier.words()
+    words, paid = tier.words(), tier.member_contribution
+    members_pay = rate(paid) if isinstance(paid, Formula) else paid
+    if isinstance(tier, HealthTier):
+        cover = (
+            f"{label.removeprefix('Coverage: ')}. {text}"
+            for label, text in words.items()
+            if label.startswith("Coverage: ")
+        )
+        return " ".join(cover) or "None.", "With trend, but for caps and fixed dollars.", members_pay
     average = words.get("Final average pay")
     pension = sentences(
         words["Pension"],
         average and f"final average pay is {average[0].lower()}{average[1:]}",
         f"unreduced {'at ' * isinstance(tier.normal_retirement, list)}{in_words(tier.normal_retirement)}",
     )
-    paid = tier.member_contribution
     return (
         pension,
         words.get("Cost-of-living increases", "None."),
-        rate(paid) if isinstance(paid, Formula) else paid,
+        members_pay,
     )
 
 

@@ -11,6 +11,7 @@ from valuation.report.compare.estimates import estimates_chapter, three_mvls
 from valuation.report.compare.figures import figures_of, plans_chapter
 from valuation.report.compare.fiscal_note import FiscalNotes, fiscal_exhibit, in_words
 from valuation.report.compare.liabilities import cost_chapter, deficit_exhibit, liabilities_chapter
+from valuation.report.compare.promises import promises_chapter, promises_exhibit
 from valuation.report.compare.ranking import (
     funded_status,
     funded_status_chapter,
@@ -27,6 +28,7 @@ MOST_NAMED = 4
 def comparison_document(comparison: Comparison, notes: FiscalNotes) -> Document:
     figures, at_market = figures_of(comparison), comparison.at_market
     chapters = [
+        promises_chapter(comparison.promises),
         amendments_chapter(comparison, figures, notes),
         ranking_chapter(comparison, figures) if at_market else funded_status_chapter(figures),
         liabilities_chapter(figures) if at_market else None,
@@ -63,6 +65,7 @@ def on_screen(comparison: Comparison, notes: FiscalNotes) -> list[Exhibit | str]
     blocks: list[Exhibit | str] = [funded_status(figures)]
     if comparison.at_market:
         blocks = [ratios_exhibit(comparison, figures), deficit_exhibit(figures)]
+    blocks = [*map(promises_exhibit, comparison.promises), *blocks]
     for each in comparison.amendments:
         name, note = each.amended.name, notes[each.amended.name]
         blocks.append(amendment_exhibit(each, figures))

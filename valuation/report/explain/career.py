@@ -8,6 +8,7 @@ import numpy as np
 from valuation.engine.assumptions import Assumptions
 from valuation.engine.explain import EXITS, Walk
 from valuation.model.formulas.nodes import Node
+from valuation.model.health.tier import HealthTier
 from valuation.model.provisions.increases import by_year
 from valuation.report.cells import Cell, total
 from valuation.report.exhibits import Column, Exhibit, Row, column, row
@@ -76,6 +77,8 @@ def career(title: str, sheet: str, walk: Walk, assumptions: Assumptions, rate: C
         "year_value": Column("Value of 1", CHANCE),
         "pay_value": Column("Value of pay", DOLLARS),
     }
+    if isinstance(tier, HealthTier) and not tier.benefits:
+        del columns["final_average_pay"], columns["balance"]
     first = min(time for time, year in years.items() if "in_service" in year)
     shown = [year for time, year in years.items() if time >= first - tier.final_average_years]
     notes = [

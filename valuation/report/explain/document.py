@@ -9,6 +9,7 @@ import pandas as pd
 
 from valuation.engine.explain import ActiveWorking, PensionerWorking
 from valuation.engine.valuation import AT_MARKET
+from valuation.gasb.vocabulary import words_for
 from valuation.model.plan import Plan
 from valuation.report.cells import Cell, choose, smallest, sum_product, ties, total
 from valuation.report.document import Chapter, Document
@@ -20,6 +21,7 @@ from valuation.report.explain.career import (
     career,
     definitions_exhibit,
 )
+from valuation.report.explain.cover import cover_exhibit
 from valuation.report.formats import CENTS, DOLLARS, FACTOR, NUMBER, RATE, TEXT, YEAR, Format, long_date
 
 _MEANINGS = {
@@ -60,11 +62,13 @@ def sheets(
 ) -> Sheets:
     rate, weight = Cell(plan.economy.investment_return, RATE), Cell(record["weight"], NUMBER)
     inputs = [row(name, value) for name, value in record.items() if name != "weight"]
-    inputs += [row("weight", weight), row("Assumed return", rate)]
+    inputs += [row("weight", weight), row(words_for(plan).rate.capitalize(), rate)]
     if isinstance(working, ActiveWorking):
         main, rest, figures = _active(working, rate)
     else:
         main, rest, figures = _pensioner(working, rate)
+    costs = [cover_exhibit(each, isinstance(working, ActiveWorking)) for each in working.cover]
+    main, rest = [*costs[:1], *main], [*costs[1:], *rest]
     results = []
     for name, meaning in _MEANINGS.items():
         if name in AT_MARKET and not plan.market.measured:
@@ -180,7 +184,7 @@ def _pensioner(working: PensionerWorking, rate: Cell) -> tuple[list[Exhibit], li
             Column("At end", CENTS, basis),
             Column("Discount", CHANCE, basis),
         ]
-    note = "They include increases and any beneficiary's share. Those at a year's end take the next discount."
+    note = f"They include {'trend' if working.cover else 'increases'} and any beneficiary's share. Those at a year's end take the next discount."
     return (
         [_prices(working.benefits), Exhibit("Payments", columns, rows, [note])],
         [],

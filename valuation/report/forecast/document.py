@@ -31,8 +31,8 @@ LIMITS = (
     "allow for the inputs being wrong.",
     "Only returns, interest rates and inflation vary. Members retire, leave and die as assumed, and the "
     "assumptions and provisions never change.",
-    "Inflation passes at once into all pay and into benefits not yet in payment, and into pensions by "
-    "their COLA. A conditional COLA is not anticipated: each year’s liability assumes the plan’s own from "
+    "Inflation passes at once into all pay and into benefits not yet in payment, and into the rest by "
+    "any COLA. A conditional COLA is not anticipated: each year’s liability assumes the plan’s own from "
     "then on.",
     "What members pay through cost sharing does not add to their refunds.",
 )

@@ -1,0 +1,46 @@
+"""The files of a new retiree health plan."""
+
+import json
+import re
+
+from valuation.model.dates import calendar_year
+from valuation.model.plan import Plan
+
+_BESIDE = """\
+# A retiree health plan to start from. Its discount rate, participation, costs and coverages are made up.
+# It takes its date, census, assumptions and rules of retirement from the pension plan.
+kind = "retiree_health"
+extends = "plan.toml"
+name = {name}
+
+[economy]
+{rate}
+
+{groups}
+{coverages}"""
+
+
+def beside_pension(starter: str, pension: Plan) -> str:
+    """Those keys of the starter health plan that a pension plan does not have."""
+
+    def lines(*keys: str) -> str:
+        return "\n".join(re.findall(rf"(?m)^(?:{'|'.join(keys)}) = .*", starter))
+
+    shares = lines("participation", "spouse_coverage", "retirees_covered", "spouses_covered")
+    names = (name if re.fullmatch(r"[\w-]+", name, re.ASCII) else _quoted(name) for name in pension.groups)
+    return _BESIDE.format(
+        name=_quoted(f"{pension.name[:150]}: retiree health (made-up provisions)"),
+        rate=lines("investment_return"),
+        groups="\n".join(f"[groups.{name}]\n{shares}\n" for name in names),
+        coverages=starter[starter.index("# Every tier has these") :],
+    )
+
+
+def made_up_trend(pension: Plan | None) -> str:
+    """From 7% in the first year valued, down to 4.5%."""
+    first = calendar_year(pension.valuation_date) if pension else 2025
+    return "year,rate\n" + "".join(f"{first + t},{0.07 - t * 0.0025:.4f}\n" for t in range(11))
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
