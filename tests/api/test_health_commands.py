@@ -46,7 +46,7 @@ def test_the_two_promises_add_up(health):
 def test_the_explained_costs_are_those_that_are_paid(member):
     capped = {
         "tiers.subsidized.coverage.medical.cap": "=100 * service",
-        "method.payments": "annual_in_advance",
+        "method.payments": "annual",
     }
     explained = valuation.explain(CASE, member, overrides=capped)
     costs = [
@@ -64,7 +64,17 @@ def test_a_new_hire_has_the_costs_of_the_year_of_hire():
     }
     later = {f"{DENTAL}.{key}": 540 * 1.04**7 for key in ("claims", "premium")}
     profile = pd.DataFrame(
-        [dict(group="general", tier="subsidized", sex="F", age=35, salary=5e4, weight=1.0, since=0)]
+        [
+            {
+                "group": "general",
+                "tier": "subsidized",
+                "sex": "F",
+                "age": 35,
+                "salary": 5e4,
+                "weight": 1.0,
+                "since": 0,
+            }
+        ]
     )
     hired = hired_in(valuation.load_plan(CASE, overrides=flat), profile, 7, 0.03)
     restated = hired.model_copy(update={"tiers": valuation.load_plan(CASE, overrides=flat | later).tiers})

@@ -76,7 +76,7 @@ def _years(
         terms = coverage.terms(life, on_medicare)
 
         def index(trend: Any) -> Node:
-            return scope("trending").index(scope, trend)  # type: ignore[no-any-return]
+            return scope("trending").index(scope, trend)
 
         factor = 1.0 if terms.age_factors is None else value(scope("of_payee", terms.age_factors))
         further = (terms.further_claims or {}).values()

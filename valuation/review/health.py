@@ -90,7 +90,8 @@ class _Cover:
 
 
 def review_health(plan: HealthPlan) -> Iterator[InputWarning]:
-    if not (plan.assets and plan.assets.market_value):
+    # A replication takes the other actuary's rate, and often leaves the assets out.
+    if not (plan.assets.market_value if plan.assets else plan.replication):
         fault = "The plan has no assets, and is discounted at {}."
         cure = bounds()["unfunded_discount_rate"].code.cure
         rate = plan.economy.investment_return

@@ -184,7 +184,8 @@ def _pensioner(working: PensionerWorking, rate: Cell) -> tuple[list[Exhibit], li
             Column("At end", CENTS, basis),
             Column("Discount", CHANCE, basis),
         ]
-    note = f"They include {'trend' if working.cover else 'increases'} and any beneficiary's share. Those at a year's end take the next discount."
+    rises = "trend" if working.cover else "increases"
+    note = f"They include {rises} and any beneficiary's share. Those at a year's end take the next discount."
     return (
         [_prices(working.benefits), Exhibit("Payments", columns, rows, [note])],
         [],
