@@ -42,7 +42,7 @@ def test_the_two_promises_add_up(health):
     assert len(result.write(health.parent / "out", "xlsx").files) == 1
 
 
-@pytest.mark.parametrize("member", ["00089", "00090", "00092", "00100"])
+@pytest.mark.parametrize("member", ["00089", "00090", "00133", "00128"])
 def test_the_explained_costs_are_those_that_are_paid(member):
     capped = {
         "tiers.subsidized.coverage.medical.cap": "=100 * service",
@@ -86,3 +86,13 @@ def test_convert_says_why_it_does_not_apply():
     for plan in (CASE, valuation.load_plan(CASE)):
         with pytest.raises(valuation.InputError, match="does not apply to retiree health"):
             valuation.convert(plan)
+
+
+def test_payments_of_both_signs_have_an_equivalent_rate(tmp_path):
+    """Those with access alone pay more for dental cover than it costs, for life."""
+    census = pd.read_csv(CASE / "census.csv", dtype=str)
+    census[census["tier"] == "access_only"].to_csv(tmp_path / "census.csv", index=False)
+    flat = {"market.treasury": 0.04, "market.tips": 0.02}
+    result = valuation.value(valuation.load_plan(CASE, census=tmp_path / "census.csv", overrides=flat))
+    assert result.cash_flows["accrued_market"].min() < 0 < result.totals["mvl"]
+    assert result.market_measures["sensitivity"]["single_equivalent_rate"] == pytest.approx(0.04)

@@ -3,11 +3,12 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from valuation.engine.projection import ACCRUED
 from valuation.engine.valuation import Valuation
 from valuation.market.ladder import Ladder, build_ladder
 from valuation.market.low_default_risk import LowDefaultRisk, measure_low_default_risk
 from valuation.market.position import Position, position_of
-from valuation.market.repricing import accrued_value
+from valuation.market.repricing import accrued_value, single_equivalent_rate
 from valuation.market.sensitivity import Sensitivity, measure_sensitivity
 from valuation.market.surplus import SurplusVolatility, surplus_volatility
 from valuation.model.formulas.search import entries
@@ -35,8 +36,10 @@ def measure_market(valuation: Valuation) -> MarketMeasures | None:
     plan, mvl = valuation.plan, valuation.totals["mvl"]
     if valuation.market is None or mvl <= 0:
         return None
+    if (rate := single_equivalent_rate(valuation.market.payments(ACCRUED), mvl)) is None:
+        return None
     ladder = build_ladder(valuation.market, plan.market)
-    sensitivity = measure_sensitivity(valuation.market, plan.market, ladder)
+    sensitivity = measure_sensitivity(valuation.market, plan.market, ladder, rate)
     risk = None
     if plan.assets and plan.market.settings.asset_mix:
         durations = sensitivity.treasury_duration, sensitivity.tips_duration

@@ -4,6 +4,7 @@ Choices that members make by value stay as they were made on the projection's ow
 """
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -34,6 +35,20 @@ def index_exposure(projection: Projection, value: float, weights: Floats) -> flo
     return float((accrued_value(projection, replace(basis, inflation=inflation)) - value) / step)
 
 
-def single_equivalent_rate(payments: Payments, value: float) -> float:
-    """The one rate at which these payments, as they stand, have this value."""
-    return solve(lambda rate: Basis.flat(rate, 0.0).present_value(payments) - value, -0.2, 0.5)
+def single_equivalent_rate(payments: Payments, value: float) -> float | None:
+    """The one rate at which these payments, as they stand, have this value.
+
+    Where retirees pay more than their claims in some years, there may be several, or none. It is then the one
+    nearest to a bond's yield.
+    """
+
+    def excess(rate: float) -> float:
+        return Basis.flat(rate, 0.0).present_value(payments) - value
+
+    brackets = [(-0.2, 0.5)]
+    if (payments.total < 0).any():
+        brackets = [
+            *sorted(pairwise(np.linspace(-0.05, 0.15, 81).tolist()), key=lambda ends: abs(ends[0] - 0.04)),
+            *brackets,
+        ]
+    return next((solve(excess, low, high) for low, high in brackets if excess(low) * excess(high) <= 0), None)

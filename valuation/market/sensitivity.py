@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from valuation.engine.basis import Basis
-from valuation.engine.projection import ACCRUED, Projection
+from valuation.engine.projection import Projection
 from valuation.market.ladder import LONGEST_BOND, Ladder
-from valuation.market.repricing import accrued_value, amounts_due, index_exposure, single_equivalent_rate
+from valuation.market.repricing import accrued_value, amounts_due, index_exposure
 from valuation.model.assumptions.curves import Curve, Floats, Points
 from valuation.model.assumptions.market import Market
 
@@ -42,8 +42,8 @@ class Sensitivity:
     key_rates: tuple[KeyRate, ...]
 
 
-def measure_sensitivity(projection: Projection, market: Market, ladder: Ladder) -> Sensitivity:
-    """`projection` is the one on the curves, and its MVL must be above 0."""
+def measure_sensitivity(projection: Projection, market: Market, ladder: Ladder, rate: float) -> Sensitivity:
+    """`projection` is the one on the curves, and its MVL must be above 0. `rate` is its single equivalent."""
     mvl = accrued_value(projection, projection.basis)
     nominal, real = market.zero_rate(_TIMES), market.real_zero_rate(_TIMES)
     lower, higher = (
@@ -53,7 +53,7 @@ def measure_sensitivity(projection: Projection, market: Market, ladder: Ladder) 
     key_rates = _key_rates(projection, market, ladder, mvl)
     treasury, tips = sum(key.treasury for key in key_rates), sum(key.tips for key in key_rates)
     return Sensitivity(
-        single_equivalent_rate=single_equivalent_rate(projection.payments(ACCRUED), mvl),
+        single_equivalent_rate=rate,
         duration=treasury + tips,
         treasury_duration=treasury,
         tips_duration=tips,

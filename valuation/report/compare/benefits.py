@@ -31,6 +31,7 @@ def benefits_chapter(comparison: Comparison) -> Chapter:
             if replaces is not None and not (base and base.replacement_rates.get(key) == replaces):
                 pensions[_label(entry, key)] = replaces
     once = [ONCE] if comparison.amendments else []
+    any_pension = any(entry.plan.kind == "pension" for entry in comparison.entries)
     all_pensions = all(entry.plan.kind == "pension" for entry in comparison.entries)
     columns = [
         Column(title, TEXT) for title in ("Plan", "Pension" if all_pensions else "Benefit", "Increases")
@@ -41,7 +42,7 @@ def benefits_chapter(comparison: Comparison) -> Chapter:
         [
             "These are the main provisions. Each plan’s own valuation report gives the rest.",
             Exhibit("Main provisions", [*columns, Column("Members pay", RATE)], terms, once),
-            *_replacement(comparison, pensions, once),
+            *(_replacement(comparison, pensions, once) if any_pension else ()),
         ],
     )
 
