@@ -38,7 +38,7 @@
   kind: "exhibit",
   supplement: none,
   caption: {
-    set text(10.5pt, navy, weight: 600)
+    set text(9.5pt, navy, weight: 600)
     metadata((label, title))
     text(teal, label + "\u{2002}")
     title
@@ -236,15 +236,15 @@
 #heading(outlined: false, bookmarked: true, "Contents")
 #{
   set text(font: sans, 9pt)
-  set par(leading: 0.1em)
+  set par(leading: 0.26em)
   show outline.entry: it => {
     let (element, at) = (it.element, it.element.location())
     let entry(number, width, title) = link(at, box(width: width, number) + title + h(1fr) + " " + str(at.page()))
     if element.func() == heading {
-      set text(10.5pt, navy, weight: 600)
+      set text(9.5pt, navy, weight: 600)
       let number = query(heading.where(level: 1, outlined: true).before(at)).len()
       block(
-        width: 100%, above: 6pt, below: 2.5pt, inset: (bottom: 2pt), stroke: (bottom: 0.4pt + rule),
+        width: 100%, above: 5pt, below: 2.5pt, inset: (bottom: 1.5pt), stroke: (bottom: 0.4pt + rule),
         sticky: report.chapters.at(number - 1).numbered,
         entry(text(teal, str(number) + " "), 20pt, element.body),
       )
