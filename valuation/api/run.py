@@ -216,7 +216,14 @@ class ValuationResult:
 
     def __repr__(self) -> str:
         table = aligned(at_a_glance.two_views(self._valuation, self._funding))
-        parts = (at_a_glance.title(self._valuation), table, census_caveat(self.plan), self._compared())
+        accounts = at_a_glance.accounts(self._gasb) if self._gasb else ""
+        parts = (
+            at_a_glance.title(self._valuation),
+            table,
+            accounts,
+            census_caveat(self.plan),
+            self._compared(),
+        )
         return "\n\n".join([*filter(None, parts), *self._remarks()])
 
     def _repr_html_(self) -> str:

@@ -10,6 +10,7 @@ from valuation.funding.off_year import from_a_year_ago
 from valuation.funding.valuation import FundingValuation, value_funding
 from valuation.funding.what_if import with_smaller_losses
 from valuation.market.low_default_risk import LowDefaultRisk, measure_low_default_risk
+from valuation.model.health.plan import HealthPlan
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError
 
@@ -40,6 +41,9 @@ class Risks:
     """Payroll is assumed to grow a POINT more slowly."""
     low_default_risk: LowDefaultRisk | None
     """Only for a plan that gives a rate for it, and has no market measures to hold it."""
+    lower_trend: Case | None = None
+    higher_trend: Case | None = None
+    """For retiree health: every year's trend is a POINT lower, and higher."""
 
 
 def assess_risks(valuation: Valuation, funding: FundingValuation | None) -> Risks:
@@ -82,4 +86,5 @@ def assess_risks(valuation: Valuation, funding: FundingValuation | None) -> Risk
         case(plan.model_copy(update={"groups": groups})),
         slower,
         None if rate is None else measure_low_default_risk(valuation, rate),
+        *(case(plan.with_trend(shift)) for shift in (-POINT, POINT) if isinstance(plan, HealthPlan)),
     )

@@ -15,15 +15,20 @@ class Vocabulary:
     """With a trust: the plan's, then the employers'. Without one, the employers' alone."""
     retiree: str
     """Anyone who now receives the benefit, a survivor included."""
-    allowance: str
-    """What such a member receives."""
     payments: str
     """The line for them in the financial statements."""
+    standard: int
+    """The Actuarial Standard of Practice on measuring such obligations."""
     trust: bool = True
     on_pay: bool = True
     """Whether contributions to the trust are based on pay."""
     invested: bool = True
     """Whether the valuation's discount rate is a return that assets are assumed to earn."""
+
+    @property
+    def of_pensions(self) -> bool:
+        """Whether members earn amounts of their own, which vest, and to which the pension standards' measures apply."""
+        return self.benefit == PENSION.benefit
 
     @property
     def title(self) -> str:
@@ -60,8 +65,8 @@ class Vocabulary:
         return f"{capital(self.retiree)}s and other members"
 
 
-PENSION = Vocabulary("pension", "pensions", (67, 68), "pensioner", "pension", "Benefit payments and refunds")
-OPEB = Vocabulary("OPEB", "OPEB", (74, 75), "retiree", "benefit", "Benefit payments")
+PENSION = Vocabulary("pension", "pensions", (67, 68), "pensioner", "Benefit payments and refunds", 4)
+OPEB = Vocabulary("OPEB", "OPEB", (74, 75), "retiree", "Benefit payments", 6)
 
 
 def words_for(plan: Plan) -> Vocabulary:

@@ -12,6 +12,7 @@ from valuation.funding.risk import Risks
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.group_years import GroupYear
 from valuation.gasb.valuation import GasbValuation
+from valuation.gasb.vocabulary import words_for
 from valuation.market.measures import MarketMeasures
 from valuation.model.members.screening import Screening
 from valuation.model.replication.gaps import Gaps
@@ -81,7 +82,7 @@ def annual_report(
     present = {each.key for each in chapters if each.blocks} - set(settings.leave_out)
     chapters += [
         letter_chapter(valuation, funding, present, findings, effects),
-        glossary_chapter(present, plan.market.measured),
+        glossary_chapter(present, plan.market.measured, words_for(plan)),
     ]
     actuary = settings.actuary
     cover = {

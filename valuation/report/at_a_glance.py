@@ -5,9 +5,12 @@ import math
 from valuation.engine.valuation import Valuation
 from valuation.funding.cost_methods import coming_pay
 from valuation.funding.valuation import FundingValuation
+from valuation.gasb.valuation import GasbValuation
+from valuation.gasb.vocabulary import capital
 from valuation.market.position import ratio
 from valuation.model.words import counted
 from valuation.report.formats import DOLLARS, PERCENT, RATE, long_date, percent
+from valuation.report.screen import aligned
 
 _WITHOUT_MARKET = {
     "Liability (AAL, MVL)": "Liability (AAL)",
@@ -19,6 +22,26 @@ _WITHOUT_MARKET = {
 def title(valuation: Valuation) -> str:
     plan, members = valuation.plan, valuation.totals["members"]
     return f"{plan.name}: {counted(members, 'member')} as of {long_date(plan.valuation_date)}"
+
+
+def accounts(gasb: GasbValuation) -> str:
+    """For retiree health, which is valued chiefly for the financial statements."""
+    today, words = gasb.today, gasb.words
+    if gasb.tpl_at_lower_trend is None or gasb.tpl_at_higher_trend is None:
+        return ""
+
+    def net(*liabilities: float) -> list[str]:
+        return [DOLLARS(each - today.fiduciary_net_position) for each in liabilities]
+
+    rows = [
+        [f"{words.title}, at {long_date(today.measurement_date)}", "", "One point lower", "One point higher"],
+        [capital(words.net_liability), *net(today.tpl), "", ""],
+        ["  Discount rate", RATE(today.discount_rate), *net(gasb.tpl_at_lower_rate, gasb.tpl_at_higher_rate)],
+        ["  Trend", "", *net(gasb.tpl_at_lower_trend, gasb.tpl_at_higher_trend)],
+    ]
+    if today.pension_expense is not None:
+        rows.append([capital(words.expense), DOLLARS(today.pension_expense), "", ""])
+    return aligned(rows)
 
 
 def two_views(valuation: Valuation, funding: FundingValuation | None) -> list[list[str]]:

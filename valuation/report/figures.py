@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from valuation.engine.valuation import AT_MARKET, Valuation
 from valuation.funding.valuation import FundingValuation
+from valuation.gasb.vocabulary import Vocabulary, words_for
 from valuation.report.cells import Cell, total
 from valuation.report.exhibits import Column, Exhibit, row, total_row
 from valuation.report.formats import COUNT
@@ -20,6 +21,7 @@ STATUS_NAMES = {
     "deferred": "Deferred vested",
     "refund_due": "Due a refund",
 }
+_WITHOUT_PENSIONS = {"deferred": "Former members, vested", "refund_due": "Other former members"}
 MEASURES = {
     "pvfb": Column("PVFB"),
     "pvfs": Column("Present value of future pay"),
@@ -47,6 +49,7 @@ class Figures:
     market_value_of_assets: Cell
     actuarial_value_of_assets: Cell
     exhibit: Exhibit
+    words: Vocabulary
 
     def measured(self, by_measure: Mapping[str, T]) -> dict[str, T]:
         """Less the market's measures, for a plan that does not take them."""
@@ -59,12 +62,17 @@ class Figures:
         return total(cells[measure] for status, cells in self.by_status.items() if status != "active")
 
 
+def status_names(words: Vocabulary) -> dict[str, str]:
+    return STATUS_NAMES if words.of_pensions else STATUS_NAMES | _WITHOUT_PENSIONS
+
+
 def figures_of(valuation: Valuation, funding: FundingValuation | None) -> Figures:
     columns = {key: column for key, column in TOTALS.items() if valuation.totals[key] is not None}
+    words = words_for(valuation.plan)
     costs = "Normal costs and MVΔAB" if valuation.market else "Normal costs"
     rows = {
         status: row(label, *(valuation.by_status[status][key] for key in columns))
-        for status, label in STATUS_NAMES.items()
+        for status, label in status_names(words).items()
         if status in valuation.by_status
     }
     everyone = total_row("All members", rows.values())
@@ -86,4 +94,5 @@ def figures_of(valuation: Valuation, funding: FundingValuation | None) -> Figure
         Cell(funding.assets.market_value if funding else None),
         Cell(funding.assets.actuarial_value if funding else None),
         exhibit,
+        words,
     )

@@ -13,6 +13,7 @@ from valuation.model.plan import Plan
 from valuation.report.cells import Cell, given
 from valuation.report.chapters.finance.employers import PAID_NOTE, SHARE, accounts, debits_and_credits
 from valuation.report.chapters.finance.expense import paid_later, sources_of
+from valuation.report.chapters.finance.gasb import TREND_HEADS, TREND_NOTE
 from valuation.report.chapters.finance.gasb_notes import gaps_in
 from valuation.report.document import Block, Chapter, Document, KeyFigures, Terms
 from valuation.report.exhibits import Column, Exhibit, row, total_row
@@ -104,7 +105,19 @@ def _liability(gasb: GasbValuation, each: Allocation, share: Cell) -> list[Block
     return [
         KeyFigures(figures),
         Exhibit(title, heads, rows, ["The proportion is applied without rounding."], sheet="Liability"),
+        *_on_trend(gasb, share),
     ]
+
+
+def _on_trend(gasb: GasbValuation, share: Cell) -> list[Block]:
+    if gasb.tpl_at_lower_trend is None or gasb.tpl_at_higher_trend is None:
+        return []
+    today, liability = gasb.today, gasb.words.net_liability
+    figures = (gasb.tpl_at_lower_trend, today.tpl, gasb.tpl_at_higher_trend)
+    whole = row(f"The plan’s {liability}", *(tpl - today.fiduciary_net_position for tpl in figures))
+    own = row("Proportionate share", *(share * npl for npl in whole.figures), style="total")
+    title = f"The {liability}’s sensitivity to the healthcare cost trend"
+    return [Exhibit(title, TREND_HEADS, [whole, own], [TREND_NOTE], sheet="Trend")]
 
 
 def _support(gasb: GasbValuation, each: Allocation) -> float:

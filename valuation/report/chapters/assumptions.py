@@ -7,14 +7,17 @@ from itertools import product
 import numpy as np
 
 from valuation.funding.valuation import FundingValuation
+from valuation.gasb.vocabulary import words_for
 from valuation.model.assumptions.rates import RateTable
 from valuation.model.fiscal_year import year_start
 from valuation.model.plan import Plan
+from valuation.report.chapters.cover import cost_blocks
 from valuation.report.document import Block, Callout, Chapter, Terms
 from valuation.report.exhibits import Column, Exhibit, heading, row
 from valuation.report.formats import YEAR, Format, listed
 from valuation.report.rate_tables import SEXES, Labelled, rate_exhibits
 from valuation.report.wording.assumptions import RATES, assumptions, economy, methods, rate_tables
+from valuation.report.wording.cover import SHARES
 from valuation.report.wording.idle import idle_notes
 from valuation.report.wording.phrases import clauses, name, shared_and_own
 from valuation.report.wording.schedule_notes import funding_methods
@@ -45,7 +48,10 @@ def assumptions_chapter(plan: Plan, funding: FundingValuation | None = None) -> 
         )
     blocks += [
         Terms(economy(plan), "Economic assumptions", sheet="Economic assumptions"),
-        Terms(methods(plan.method) | funding_methods(plan, funding), "Methods", sheet="Methods"),
+        Terms(
+            methods(plan.method, words_for(plan)) | funding_methods(plan, funding), "Methods", sheet="Methods"
+        ),
+        *cost_blocks(plan),
     ]
     shared, own = shared_and_own({key: assumptions(group, plan.method) for key, group in plan.groups.items()})
     if shared:
@@ -80,6 +86,7 @@ def _shares(plan: Plan) -> Iterator[Labelled]:
             whose = clauses(len(plan.groups) > 1 and name(owner), tier and f"({name(tier)})", joiner=" ")
             shares = {
                 "Married": None if tier else group.married_share,
+                **{label: getattr(assumed, key, None) for key, label in SHARES.items()},
                 "Leavers taking a refund": assumed.refund_election,
                 "Retirees taking the account": assumed.lump_sum_election,
                 **{f"Retirees taking {name(form)}": share for form, share in assumed.elections.items()},
@@ -89,7 +96,9 @@ def _shares(plan: Plan) -> Iterator[Labelled]:
                 },
             }
             yield from (
-                Labelled(label, whose, each) for label, each in shares.items() if isinstance(each, RateTable)
+                Labelled(label, whose, each)
+                for label, each in shares.items()
+                if isinstance(each, RateTable) and each.axes
             )
 
 

@@ -1,6 +1,7 @@
 """A plan's formulas as they are written, and the pensions that its tiers give to sample lives."""
 
 from valuation.engine.replacement import sample_benefits_of
+from valuation.gasb.vocabulary import words_for
 from valuation.model.formulas.nodes import Node
 from valuation.model.formulas.phrases import rate
 from valuation.model.formulas.search import written_formulas
@@ -52,6 +53,8 @@ def _defined(tree: Node, stated: object) -> str:
 
 def sample_benefits(plan: Plan) -> list[Block]:
     """Shown where a tier has formulas, so that a reader can check them."""
+    if not words_for(plan).of_pensions:
+        return []
     pay, pensions = sample_benefits_of(plan, [key for key, tier in plan.tiers.items() if tier.has_formulas])
     if not pensions:
         return []

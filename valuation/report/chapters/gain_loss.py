@@ -5,12 +5,13 @@ from typing import Any
 from valuation.engine.valuation import Valuation
 from valuation.funding.gain_loss.analysis import GainLoss
 from valuation.funding.gain_loss.market import MvlChange
+from valuation.gasb.vocabulary import Vocabulary, words_for
 from valuation.report.cells import Cell
 from valuation.report.chapters.movements import movement_blocks
 from valuation.report.charts import Bars
 from valuation.report.document import Block, Callout, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row, total_row
-from valuation.report.figures import STATUS_NAMES
+from valuation.report.figures import status_names
 from valuation.report.formats import DOLLARS, MONEY, RATE, TEXT, listed, long_date
 
 TITLE = "Gains and losses"
@@ -43,7 +44,7 @@ NOTICEABLE = 1e-6
 """As a share of the liability: a smaller gain or loss gets no words."""
 LARGE_UNEXPLAINED = 0.005
 """As a share of the liability."""
-_STATUSES = STATUS_NAMES | {"survivor": "Survivor", "new": "No record", "gone": "No record"}
+_OF_A_RECORD = {"survivor": "Survivor", "new": "No record", "gone": "No record"}
 
 
 def gain_loss_chapter(valuation: Valuation, year: GainLoss | None) -> Chapter:
@@ -62,7 +63,7 @@ def gain_loss_chapter(valuation: Valuation, year: GainLoss | None) -> Chapter:
         title, notes = "Losses and gains from members’ experience", ["Losses are to the right."]
         series = {"Loss": list(losses.values())}
         blocks.append(Bars(title, list(losses), series, horizontal=True, notes=notes, height=2.1))
-    blocks += [*_records(year), *movement_blocks(valuation.plan, year)]
+    blocks += [*_records(year, words_for(valuation.plan)), *movement_blocks(valuation.plan, year)]
     return Chapter("gain_loss", TITLE, [*blocks, *(_at_market(valuation, year.mvl) if year.mvl else [])])
 
 
@@ -125,7 +126,7 @@ def _by_source(valuation: Valuation, year: GainLoss) -> Exhibit:
     rows += [heading("Changes"), *terms, whole, row(f"Actual {measure}", closing, style="total")]
     notes = [
         "Each source is measured on its own, the members’ from the two censuses on last year’s assumptions. A "
-        "census does not say whether an active member who is gone took a refund or died, so such members are "
+        "census does not say whether an active member who is gone withdrew or died, so such members are "
         "shared between withdrawal and mortality as assumed. A deferred member who is gone is taken to have "
         "died.",
         _implied_payments(year),
@@ -148,14 +149,15 @@ def _warning(year: GainLoss) -> Callout:
     return Callout("Much is unexplained", text, warning=True)
 
 
-def _records(year: GainLoss) -> list[Block]:
+def _records(year: GainLoss, words: Vocabulary) -> list[Block]:
     if not year.records:
         return []
     title = "The records with the largest gains and losses"
     columns = [Column("Member", TEXT), Column("Last year", TEXT), Column("This year", TEXT)]
     columns += [Column("Main source", TEXT), Column("Loss (gain)", DOLLARS)]
+    statuses = status_names(words) | _OF_A_RECORD
     rows = [
-        row(each.id, _STATUSES[each.prior_status], _STATUSES[each.status], SOURCES[each.source][0], each.loss)
+        row(each.id, statuses[each.prior_status], statuses[each.status], SOURCES[each.source][0], each.loss)
         for each in year.records
     ]
     notes = ["A large figure can be the first sign of an error in a record."]

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection
 
+from valuation.gasb.vocabulary import PENSION, Vocabulary, capital, initials
 from valuation.report.document import Chapter, Terms
 
 ALWAYS = {
-    "Accumulated benefit obligation (ABO)": "The present value, at the assumed return, of the benefits "
+    "Accumulated benefit obligation (ABO)": "The present value, at the {rate}, of the benefits "
     "earned by service and pay to date. It is the accrued liability of the unit credit method.",
     "Actuarial accrued liability (AAL)": "The part of the present value of future benefits that a cost "
     "method assigns to the past. It is the target for the plan’s assets.",
@@ -24,7 +25,7 @@ ALWAYS = {
     "Normal cost": "The part of the present value of future benefits that a cost method assigns to the "
     "coming year. It includes the members’ share.",
     "North ratio": "The market value of assets divided by the MVL.",
-    "Present value of future benefits (PVFB)": "The value, at the assumed return, of all benefits expected "
+    "Present value of future benefits (PVFB)": "The value, at the {rate}, of all benefits expected "
     "for today’s members, including those from future service and pay.",
     "Projected unit credit": "The cost method that projects each benefit with future pay and assigns it to "
     "the past in proportion to service. Its liability is the projected benefit obligation (PBO).",
@@ -59,19 +60,6 @@ BY_SECTION = {
     "forecast": {
         "Pay-as-you-go": "Paying benefits from the employer’s budget once the fund is empty.",
     },
-    "gasb": {
-        "Covered payroll": "The pay on which a year’s contributions were based.",
-        "Money-weighted return": "The year’s return on investments, allowing for when money came and went.",
-        "Service cost": "The normal cost, as it is measured for financial reporting.",
-        "Single discount rate": "The assumed return while the assets are projected to last, blended with a "
-        "municipal bond rate for any payments after that.",
-        "Deferred outflows and inflows": "Changes in the net pension liability that will enter pension "
-        "expense in later years.",
-        "Fiduciary net position": "The plan’s assets at fair value, under GASB Statements 67 and 68.",
-        "Net pension liability (NPL)": "The total pension liability less the fiduciary net position.",
-        "Total pension liability (TPL)": "The entry age accrued liability at the single discount rate of the "
-        "Governmental Accounting Standards Board (GASB).",
-    },
     "progress": {
         "Annual required contribution (ARC)": "The yearly cost under the former GASB Statements 25 and 27.",
         "Net pension obligation": "The accumulated shortfall of contributions under GASB Statement 27.",
@@ -89,10 +77,53 @@ AT_MARKET = (
 )
 
 
-def glossary_chapter(sections: Collection[str], at_market: bool = True) -> Chapter:
+OF_PENSIONS = (
+    "Cost-of-living adjustment (COLA)",
+    "Low-default-risk obligation measure (LDROM)",
+    *BY_SECTION["progress"],
+)
+OF_COVER = {
+    "Blended premium": "One premium for members at work and retirees alike, whatever their ages.",
+    "Claims": "The yearly cost of one covered life’s care, which rises with age and falls on Medicare.",
+    "Explicit subsidy": "The part of a retiree’s premium that the employer pays.",
+    "Healthcare cost trend": "The yearly increase in claims and premiums at a given age.",
+    "Implicit subsidy": "Retirees’ claims less their premiums. The employer pays it through the higher premiums of "
+    "its members at work.",
+    "Other postemployment benefits (OPEB)": "Health care, life insurance and like benefits for former employees.",
+    "Participation": "The share of those eligible who take cover.",
+    "Pay-as-you-go": "Paying benefits from the employer’s budget as they fall due, with nothing put aside.",
+}
+
+
+def _accounting(words: Vocabulary) -> dict[str, str]:
+    total, net = words.total_liability, words.net_liability
+    terms = {
+        capital(words.payroll): "The pay on which a year’s contributions were based."
+        if words.trust and words.on_pay
+        else "The pay of the employees whom the plan provides with benefits.",
+        "Service cost": "The normal cost, as it is measured for financial reporting.",
+        "Deferred outflows and inflows": f"Changes in the {net} that will enter {words.expense} in later years.",
+        f"{capital(total)} ({initials(total)})": "The entry age accrued liability at the "
+        f"{'single ' * words.trust}discount rate of the Governmental Accounting Standards Board (GASB).",
+    }
+    of_a_trust = {
+        "Money-weighted return": "The year’s return on investments, allowing for when money came and went.",
+        "Single discount rate": "The assumed return while the assets are projected to last, blended with a "
+        "municipal bond rate for any payments after that.",
+        "Fiduciary net position": "The plan’s assets at fair value, under "
+        f"{words.title.replace('GASB', 'GASB Statements')}.",
+        f"{capital(net)} ({words.abbreviation})": f"The {total} less the fiduciary net position.",
+    }
+    return terms | of_a_trust if words.trust else terms
+
+
+def glossary_chapter(
+    sections: Collection[str], at_market: bool = True, words: Vocabulary = PENSION
+) -> Chapter:
     terms = {term: meaning for term, meaning in ALWAYS.items() if at_market or term not in AT_MARKET}
-    for key, more in BY_SECTION.items():
+    for key, more in {**BY_SECTION, "gasb": _accounting(words)}.items():
         terms |= more if key in sections else {}
-    return Chapter(
-        "glossary", "Glossary", [Terms({term: terms[term] for term in sorted(terms, key=str.lower)})]
-    )
+    if not words.of_pensions:
+        terms = {term: meaning for term, meaning in terms.items() if term not in OF_PENSIONS} | OF_COVER
+    entries = {term: terms[term].replace("{rate}", words.rate) for term in sorted(terms, key=str.lower)}
+    return Chapter("glossary", "Glossary", [Terms(entries)])

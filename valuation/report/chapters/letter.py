@@ -38,11 +38,10 @@ def letter_chapter(
     reader = settings.prepared_for or "Board of Trustees"
     signer = clauses(actuary.name, actuary.credentials)
     policy = funding and funding.determination
+    standard = f"Actuarial Standard of Practice No. {words_for(plan).standard}"
     reasonable = policy and _pays_off_in_time(policy) and all_reasonable(plan)
     on_contribution = (
-        " We consider the determined contribution reasonable under Actuarial Standard of Practice No. 4."
-        if reasonable
-        else ""
+        f" We consider the determined contribution reasonable under {standard}." if reasonable else ""
     )
     blocks: list[Block] = [
         Address([long_date(settings.date) if settings.date else "", reader, plan.name]),
@@ -73,7 +72,7 @@ def letter_chapter(
                 " They take every assumption to be the actuary’s own. If the board or the law set any, say so "
                 "under [rationale] in the plan file."
             )
-        if policy and not reasonable:
+        if policy and not reasonable and words_for(plan).of_pensions:
             advice += (
                 " Actuarial Standard of Practice No. 4 asks for a reasonable determined contribution. They do not "
                 "call this one so, since it rests on an assumption or method that they do not call reasonable, or "

@@ -6,11 +6,12 @@ from valuation.engine.valuation import Totals, Valuation
 from valuation.funding.cost_methods import coming_pay
 from valuation.funding.effects import Effects
 from valuation.report.cells import Cell
+from valuation.report.chapters.cover import liability_by_cover
 from valuation.report.chapters.present_values import accumulated, accumulated_change, present_values
 from valuation.report.charts import Bars
 from valuation.report.document import Block, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row, total_row
-from valuation.report.figures import MEASURES, STATUS_NAMES, TOTALS, Figures
+from valuation.report.figures import MEASURES, TOTALS, Figures, status_names
 from valuation.report.formats import COUNT, MONEY, PERCENT, RATE, percent
 from valuation.report.wording.assumptions import METHODS
 from valuation.report.wording.phrases import name
@@ -21,6 +22,7 @@ BY_METHOD = ("pvfb", "ean_aal", "puc_aal", "tuc_aal", "vbo")
 def liabilities_chapter(valuation: Valuation, figures: Figures, effects: Effects | None = None) -> Chapter:
     totals, plan = valuation.totals, valuation.plan
     blocks: list[Block] = [_opening(valuation, figures), _by_status(valuation, figures), figures.exhibit]
+    blocks += liability_by_cover(valuation, figures)
     if "active" in figures.by_status:
         blocks += [
             Heading("Normal cost"),
@@ -30,8 +32,9 @@ def liabilities_chapter(valuation: Valuation, figures: Figures, effects: Effects
             _normal_costs(valuation, figures),
             *_by_decrement(valuation, figures),
         ]
-    blocks += [Heading("Benefits and who pays for them"), present_values(valuation), accumulated(valuation)]
-    blocks += accumulated_change(valuation, effects)
+    blocks += [Heading("Benefits and who pays for them"), present_values(valuation)]
+    if figures.words.of_pensions:
+        blocks += [accumulated(valuation), *accumulated_change(valuation, effects)]
     if len(plan.groups) > 1 or len(plan.tiers) > 1:
         blocks += _by_group_and_tier(valuation, figures)
     if "active" in figures.by_status:
@@ -44,7 +47,7 @@ def liabilities_chapter(valuation: Valuation, figures: Figures, effects: Effects
             "the accrued liability.",
             _ad_hoc(valuation.ad_hoc_cola, figures),
         ]
-    return Chapter("liabilities", "Liabilities at the assumed return", blocks)
+    return Chapter("liabilities", f"Liabilities at the {figures.words.rate}", blocks)
 
 
 def _opening(valuation: Valuation, figures: Figures) -> str:
@@ -70,8 +73,9 @@ def _opening(valuation: Valuation, figures: Figures) -> str:
 
 def _by_status(valuation: Valuation, figures: Figures) -> Exhibit:
     rows = [
-        row(STATUS_NAMES[status], *(cells[key] for key in BY_METHOD))
+        row(status_names(figures.words)[status], *(cells[key] for key in BY_METHOD))
         for status, cells in figures.by_status.items()
+        if figures.words.of_pensions or status == "active" or cells["pvfb"].value
     ]
     everyone = total_row("All members", rows)
     last_year = []
@@ -88,17 +92,30 @@ def _by_status(valuation: Valuation, figures: Figures) -> Exhibit:
             Column("Entry age normal", over=over),
             Column("Projected unit credit (PBO)", over=over),
             Column("Unit credit (ABO)", over=over),
-            "Vested benefits (VBO)",
+            _vbo(figures),
         ],
         [*rows, everyone, *last_year],
-        notes=["The VBO takes every member to retire or leave today, so it can exceed the ABO."],
+        notes=[
+            "The VBO takes every member to retire or leave today, so it can exceed the ABO.",
+            *["Cover does not grow with pay, so the two unit credit methods agree."]
+            * _methods_agree(figures),
+        ],
         sheet="Liabilities",
     )
 
 
+def _vbo(figures: Figures) -> str:
+    return "Vested benefits (VBO)" if figures.words.of_pensions else "On leaving today (VBO)"
+
+
+def _methods_agree(figures: Figures) -> bool:
+    puc, tuc = (figures.totals[key].value for key in ("puc_aal", "tuc_aal"))
+    return not figures.words.of_pensions and bool(abs(puc - tuc) < 1)
+
+
 def _chart(figures: Figures) -> Bars:
-    labels = ["All future benefits (PVFB)", *METHODS.values(), "Vested benefits (VBO)"]
-    parts = {"Pensioners and other members": figures.inactive, "Active members": figures.active}
+    labels = ["All future benefits (PVFB)", *METHODS.values(), _vbo(figures)]
+    parts = {figures.words.inactives: figures.inactive, "Active members": figures.active}
     series = {who: [part(key).value for key in BY_METHOD] for who, part in parts.items()}
     return Bars("The liability by each measure", labels, series, stacked=True, horizontal=True, height=2.5)
 
@@ -129,7 +146,10 @@ def _normal_costs(valuation: Valuation, figures: Figures) -> Exhibit:
 
 def _by_decrement(valuation: Valuation, figures: Figures) -> list[Exhibit]:
     keys = list(figures.measured(next(iter(valuation.by_decrement.values()))))
-    cells = _cells(valuation.by_decrement, keys)
+    paying = {key: each for key, each in valuation.by_decrement.items() if each["pvfb"]}
+    cells = _cells(
+        valuation.by_decrement if figures.words.of_pensions else paying or valuation.by_decrement, keys
+    )
 
     def rows(measures: list[str]) -> list[Row]:
         lines = [row(name(key), *(each[measure] for measure in measures)) for key, each in cells.items()]

@@ -1,6 +1,7 @@
 """Waring's view: the bonds that match the accrued payments, and the risk of holding something else."""
 
 from valuation.engine.valuation import Valuation
+from valuation.gasb.vocabulary import Vocabulary
 from valuation.market.ladder import LONGEST_BOND, Ladder
 from valuation.market.surplus import SurplusVolatility
 from valuation.model.words import counted
@@ -12,7 +13,7 @@ from valuation.report.formats import MONEY, NUMBER, PERCENT, YEARS
 YEARS_IN_A_BAND = 5
 
 
-def ladder_blocks(ladder: Ladder, mvl: float) -> list[Block]:
+def ladder_blocks(ladder: Ladder, mvl: float, words: Vocabulary) -> list[Block]:
     rungs = []
     for rung in ladder.rungs:
         treasury, tips = Cell(rung.treasury_cost), Cell(rung.tips_cost)
@@ -36,7 +37,8 @@ def ladder_blocks(ladder: Ladder, mvl: float) -> list[Block]:
     notes = ["Payments are at break-even inflation. The whole ladder costs the MVL."]
     if min(rung.tips_cost for rung in ladder.rungs) <= -0.5:
         notes.append(
-            "A negative holding is a short position. Pensions are not indexed before they start, nor in a "
+            f"A negative holding is a short position. {'Pensions' if words.of_pensions else 'Benefits'} are "
+            "not indexed before they start, nor in a "
             "year when a cap or floor binds, so TIPS sold at those dates cancel that part of the indexing "
             "of longer ones."
         )
@@ -48,7 +50,7 @@ def ladder_blocks(ladder: Ladder, mvl: float) -> list[Block]:
         "payments as they fall due, whatever happens to interest rates (Waring, 2009). "
         f"{PERCENT((beyond[6] / whole[6]).value)} of its value falls due after the longest bond, of "
         f"{LONGEST_BOND} years, and could be hedged only approximately. No bond hedges members’ living "
-        "longer than assumed.",
+        f"longer than assumed{'' if words.of_pensions else ', or the cost of care'}.",
         Exhibit(
             "The matching ladder",
             ["Maturity", "Payments", *costs],

@@ -1,6 +1,7 @@
 """The market measures: rate sensitivity, the low-default-risk measure, hedging and surplus risk."""
 
 from valuation.engine.valuation import Valuation
+from valuation.gasb.vocabulary import words_for
 from valuation.market.low_default_risk import LowDefaultRisk
 from valuation.market.measures import MarketMeasures, has_caps_or_floors
 from valuation.report.cells import Cell
@@ -28,7 +29,7 @@ def market_measures_chapter(valuation: Valuation, measures: MarketMeasures | Non
             *low_default_risk_blocks(
                 valuation, measures.low_default_risk, measures.sensitivity.single_equivalent_rate
             ),
-            *ladder_blocks(measures.ladder, valuation.totals["mvl"]),
+            *ladder_blocks(measures.ladder, valuation.totals["mvl"], words_for(valuation.plan)),
             *surplus_blocks(valuation, measures.surplus_volatility),
         ],
     )
@@ -57,7 +58,8 @@ def _sensitivity(valuation: Valuation, measures: MarketMeasures) -> list[Block]:
     return [
         Heading("Sensitivity to interest rates"),
         f"Discounting the same payments at one rate of {RATE(found.single_equivalent_rate)} would give the "
-        f"MVL; the plan assumes a return of {RATE(valuation.plan.economy.investment_return)}. The MVL has a "
+        f"MVL; the plan’s {words_for(valuation.plan).rate} is "
+        f"{RATE(valuation.plan.economy.investment_return)}. The MVL has a "
         f"duration of {YEARS(found.duration)} years. If Treasury and TIPS rates were both one point lower "
         f"it would be {MONEY(found.mvl_at_lower_rate)}, and one point higher, "
         f"{MONEY(found.mvl_at_higher_rate)}.",
@@ -118,6 +120,8 @@ def _option_value(valuation: Valuation, value: float | None) -> list[Block]:
 def low_default_risk_blocks(
     valuation: Valuation, found: LowDefaultRisk, single_equivalent_rate: float | None = None
 ) -> list[Block]:
+    if not words_for(valuation.plan).of_pensions:
+        return []
     economy = valuation.plan.economy
     measure = f"{valuation.method_prefix}_aal"
     active = valuation.by_status["active"][measure] if "active" in valuation.by_status else 0.0

@@ -3,6 +3,7 @@
 import numpy as np
 
 from valuation.engine.valuation import Valuation
+from valuation.gasb.vocabulary import capital, words_for
 from valuation.market.rates import rate_table
 from valuation.report.cells import Cell
 from valuation.report.charts import Bridge, Lines
@@ -30,6 +31,11 @@ def market_value_chapter(valuation: Valuation, figures: Figures) -> Chapter:
         f"those benefits at market rates, not the assumed {percent(plan.economy.investment_return)}, gives "
         f"{MONEY(mvl)}."
     ]
+    if not figures.words.of_pensions:
+        blocks.append(
+            "For retiree health, the part earned so far is in proportion to service. Its cost follows the assumed "
+            "trend on both bases, since no bond is indexed to the cost of care."
+        )
     if plan.market.notes:
         blocks.append(Callout("About the curves", " ".join(plan.market.notes), warning=True))
     steps = {
@@ -61,8 +67,8 @@ def market_value_chapter(valuation: Valuation, figures: Figures) -> Chapter:
             Heading("The value of a year’s benefits"),
             "The benefits that members will earn in the coming year are worth "
             f"{MONEY(totals['mv_delta_ab'])} at market (MVΔAB), against a normal cost of "
-            f"{MONEY(valuation.normal_cost)}. The normal cost is a budget, which counts on the assumed "
-            "return being earned. MVΔAB is a price, which does not.",
+            f"{MONEY(valuation.normal_cost)}. The normal cost is a budget, which counts on the "
+            f"{figures.words.rate} being earned. MVΔAB is a price, which does not.",
             _years_benefits(valuation, figures),
         ]
     return Chapter(KEY, TITLE, blocks)
@@ -94,9 +100,10 @@ def _conversion(valuation: Valuation, figures: Figures) -> Exhibit:
 def _curves(valuation: Valuation) -> list[Block]:
     economy, market = valuation.plan.economy, valuation.plan.market
     rates, level = rate_table(market, MATURITIES), np.ones(len(MATURITIES))
-    assumed = f"Assumed return, {percent(economy.investment_return)}"
+    called = capital(words_for(valuation.plan).rate)
+    assumed = f"{called}, {percent(economy.investment_return)}"
     real = (1 + economy.investment_return) / (1 + economy.inflation) - 1
-    after_inflation = f"Assumed return after inflation, {RATE(real)}"
+    after_inflation = f"{called} after inflation, {RATE(real)}"
     series = {
         assumed: economy.investment_return * level,
         "Treasury (nominal)": rates["treasury_zero"],
@@ -107,7 +114,7 @@ def _curves(valuation: Valuation) -> list[Block]:
     heads = {"treasury_zero": "Treasury", "tips_zero": "TIPS", "break_even": "Break-even inflation"}
     return [
         Lines(
-            "The assumed return against market rates",
+            f"The {called.lower()} against market rates",
             MATURITIES,
             series,
             dashed=[assumed, after_inflation],
@@ -154,7 +161,7 @@ def _years_benefits(valuation: Valuation, figures: Figures) -> Exhibit:
     before = prior.totals if prior and "mv_delta_ab" in prior.totals else {}
     labels = {
         figures.normal_cost: f"Normal cost, {METHODS[valuation.method_prefix].lower()}",
-        "tuc_nc": "Benefits earned in the year, at the assumed return",
+        "tuc_nc": f"Benefits earned in the year, at the {figures.words.rate}",
         "mv_delta_ab": "Benefits earned in the year, at market (MVΔAB)",
     }
     years = [totals] + ([{key: Cell(before.get(key)) for key in (*labels, "payroll")}] if before else [])

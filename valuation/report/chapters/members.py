@@ -1,13 +1,16 @@
 """The members, and what was done to their data."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress, pairwise
 
 import numpy as np
 
 from valuation.engine import demographics
+from valuation.engine.covered import RETIRED, CoveredLives, covered_lives
 from valuation.engine.demographics import ACTIVE_AGES, IN_PAYMENT, PENSIONER_AGES, SERVICE_YEARS, Headcount
 from valuation.engine.valuation import Valuation
+from valuation.gasb.vocabulary import words_for
 from valuation.model.members.census import STATUSES
 from valuation.model.members.screening import Screening
 from valuation.model.plan import Plan
@@ -15,18 +18,24 @@ from valuation.model.words import counted
 from valuation.report.cells import Cell, total
 from valuation.report.chapters.withheld import ON_THE_ROLLS, Withheld, turnover, withheld_pensions
 from valuation.report.document import Block, Bullets, Chapter, Heading
-from valuation.report.exhibits import Column, Exhibit, Listing, Medium, row, total_row
-from valuation.report.figures import MEASURES, STATUS_NAMES
+from valuation.report.exhibits import Column, Exhibit, Listing, Medium, Row, row, total_row
+from valuation.report.figures import MEASURES, STATUS_NAMES, status_names
 from valuation.report.formats import COUNT, DOLLARS, RATE, TEXT, YEARS, long_date
 from valuation.report.privacy import too_few, withheld_cells, withholding
 from valuation.report.wording.data import data_notes
-from valuation.report.wording.phrases import sentences
+from valuation.report.wording.phrases import name, sentences
 
 AGE = Column("Age", TEXT)
 
 
 def members_chapter(valuation: Valuation, screening: Screening) -> Chapter:
     plan = valuation.plan
+    covered = covered_lives(valuation)
+    blocks = _with_cover(plan, covered) if covered else _with_pensions(plan)
+    return Chapter("members", "Membership", [*blocks, *_data(plan, screening), _listing(valuation)])
+
+
+def _with_pensions(plan: Plan) -> list[Block]:
     counts = demographics.headcounts(plan.census, plan.valuation_date)
     withheld = withheld_pensions(plan.census, plan.valuation_date, counts, plan.report.smallest_cell)
     blocks: list[Block] = [
@@ -37,7 +46,67 @@ def members_chapter(valuation: Valuation, screening: Screening) -> Chapter:
         blocks += _actives(plan)
     if statuses := [status for status in STATUS_NAMES if status in IN_PAYMENT and status in counts]:
         blocks += _pensioners(plan, statuses, withheld)
-    return Chapter("members", "Membership", [*blocks, *_data(plan, screening), _listing(valuation)])
+    return blocks
+
+
+def _with_cover(plan: Plan, covered: CoveredLives) -> list[Block]:
+    """Those with cover, in place of pensions. The census is often the pension plan's, and has others too."""
+    census, day, names = plan.census, plan.valuation_date, status_names(words_for(plan))
+    fewest, counts = plan.report.smallest_cell, demographics.headcounts(census, day)
+    own = replace(census, records=census.records.assign(weight=covered.members)).select(covered.members > 0)
+    with_cover = demographics.headcounts(own, day) if len(own) else {}
+    rows: list[Row] = []
+    private: list[Cell] = []
+    for status in (each for each in names if each in counts):
+        each, spouses = with_cover.get(status), covered.spouses[census.has_status(status)].sum()
+        figures = (each.members, spouses or "", each.age, each.service or "") if each else (0, "", "", "")
+        rows.append(row(names[status], counts[status].members, *figures))
+        private += rows[-1].cells[4:] if each and too_few(each.members, fewest) else ()
+    columns = [Column("Status", TEXT), Column("In the census", COUNT)]
+    columns += [Column(who, COUNT, "With cover, now or to come") for who in ("Members", "Spouses")]
+    columns += [Column(what, YEARS, "Their average") for what in ("Age", "Service")]
+    assumed = any(
+        getattr(group.in_tier(tier), "retirees_covered", None) is not None
+        for group in plan.groups.values()
+        for tier in plan.tiers
+    )
+    note = sentences(
+        "active members count if their tier has any coverage, though not all of them will take it",
+        assumed
+        and "a retiree whose record names no coverage counts for the share that is assumed to have it",
+    )
+    everyone = total_row("All members", rows, skip=[4, 5])
+    retired = census.has_status(*RETIRED)
+    text = (
+        f"Of the {counted(census.numbers('weight').sum(), 'member')} in the census, {COUNT(covered.members.sum())} "
+        f"have cover or may come to have it. Retirees and survivors are {COUNT(covered.members[retired].sum())} of "
+        f"them, and cover {counted(round(covered.spouses.sum()), 'spouse')}."
+    )
+    blocks: list[Block] = [
+        text,
+        *withholding(Exhibit("Members by status", columns, [*rows, everyone], [note]), private, fewest),
+    ]
+    if "active" in with_cover:
+        blocks += _actives(plan.model_copy(update={"census": own}))
+    if statuses := [status for status in RETIRED if status in with_cover]:
+        grid = demographics.pensions_by_age_and_status(own, day).members[:, [*map(STATUSES.index, statuses)]]
+        ages = [
+            row(label, *(cells := [Cell(each or None) for each in line]), total(cells))
+            for label, line in zip(_bands(PENSIONER_AGES), grid, strict=True)
+            if line.any()
+        ]
+        heads = [AGE, *(Column(names[status], COUNT) for status in statuses), Column("Total", COUNT)]
+        lives = [
+            row(name(key), *(cells := [*map(Cell, each)]), total(cells))
+            for key, each in covered.by_coverage.items()
+        ]
+        kinds = [Column(who, COUNT) for who in ("Retirees and survivors", "Spouses", "Lives")]
+        waiting = "A life counts even if its cover has yet to reach the age at which it starts."
+        blocks += [
+            Exhibit("Covered retirees by age", heads, [*ages, total_row("All ages", ages)]),
+            Exhibit("Lives by coverage", ["Coverage", *kinds], lives, [waiting]),
+        ]
+    return blocks
 
 
 def _opening(plan: Plan, counts: dict[str, Headcount], hidden: set[str]) -> str:

@@ -2,6 +2,7 @@
 
 from valuation.funding.gain_loss.analysis import GainLoss
 from valuation.funding.gain_loss.movements import GONE, NEW, Rolls
+from valuation.gasb.vocabulary import Vocabulary, words_for
 from valuation.model.finance.prior_year import RetireeYear
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
@@ -9,7 +10,7 @@ from valuation.model.words import counted
 from valuation.report.cells import Cell, total
 from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, Style, row, total_row
-from valuation.report.figures import STATUS_NAMES
+from valuation.report.figures import STATUS_NAMES, status_names
 from valuation.report.formats import COUNT, DOLLARS, PERCENT, YEAR, YEARS, listed, long_date
 from valuation.report.privacy import too_few, withholding
 
@@ -27,31 +28,45 @@ _DEPARTURES = {
     "Died, leaving no survivor": ("drop", "retired", "disabled", "survivor"),
     "Took a refund, or died": ("active", "deferred", "refund_due"),
 }
+_WITHOUT_PENSIONS = {
+    _MOVES["deferred"]: "Left, vested",
+    _MOVES["refund_due"]: "Left, not vested",
+    "Took a refund, or died": "Left the census, or died",
+}
 
 
 def movement_blocks(plan: Plan, year: GainLoss) -> list[Block]:
     assert plan.prior
     opening, closing = (long_date(each.valuation_date) for each in (plan.prior, plan))
     rolls, joined = year.rolls, year.movements.get(NEW, {}).get("active", 0.0)
-    fewest = plan.report.smallest_cell
+    fewest, words = plan.report.smallest_cell, words_for(plan)
+    title, movements = Heading("Members’ movements"), _movements(year.movements, opening, closing, words)
+    gained = f"In the year the plan gained {counted(joined, 'new active member')}."
+    if not words.of_pensions:
+        return [
+            title,
+            f"{gained} Every member in the census is counted here, with or without cover.",
+            movements,
+        ]
     text = (
-        f"In the year the plan gained {counted(joined, 'new active member')}. It began paying "
+        f"{gained} It began paying "
         f"{counted(rolls.added.members, 'pension')} and stopped paying {COUNT(rolls.removed.members)}."
     )
     return [
-        Heading("Members’ movements"),
+        title,
         text,
-        _movements(year.movements, opening, closing),
+        movements,
         *_rolls(rolls, opening, closing, fewest),
         *(_rolls_by_year(year.retiree_years, fewest) if len(year.retiree_years) > 1 else []),
     ]
 
 
-def _movements(moved: dict[str, dict[str, float]], opening: str, closing: str) -> Exhibit:
+def _movements(moved: dict[str, dict[str, float]], opening: str, closing: str, words: Vocabulary) -> Exhibit:
     statuses = [each for each in STATUS_NAMES if each in moved or any(each in to for to in moved.values())]
 
     def line(label: str, counts: dict[str, float], style: Style = "detail") -> Row:
         cells = [Cell(counts.get(status) or None) for status in statuses]
+        label = label if words.of_pensions else _WITHOUT_PENSIONS.get(label, label)
         return row(label, *cells, total(cells), style=style)
 
     were = {was: to for was, to in moved.items() if was != NEW}
@@ -66,7 +81,7 @@ def _movements(moved: dict[str, dict[str, float]], opening: str, closing: str) -
     whole = all(count == round(count) for to in moved.values() for count in to.values())
     heads = [
         Column(title, COUNT if whole else YEARS)
-        for title in (*map(STATUS_NAMES.__getitem__, statuses), "Total")
+        for title in (*map(status_names(words).__getitem__, statuses), "Total")
     ]
     return Exhibit(
         "Movements between statuses", ["", *heads], [*rows, total_row(closing, rows)], sheet="Movements"

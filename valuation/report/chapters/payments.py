@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from valuation.engine.by_cover import by_cover
 from valuation.engine.projection import ACCRUED, PROJECTED
 from valuation.engine.valuation import Valuation
+from valuation.gasb.vocabulary import words_for
 from valuation.model.fiscal_year import fiscal_year
 from valuation.report.cells import Cell, given, sum_product, total
 from valuation.report.charts import Areas
@@ -17,6 +19,7 @@ STREAMS = {
     "accrued": ("Earned so far", "tuc_aal"),
     "accrued_market": ("Earned so far, at break-even inflation", "mvl"),
 }
+IMPLICIT = "implicit_subsidy"
 YEARS_CHARTED = 80
 DISCOUNT = Format("number", 6)
 
@@ -45,6 +48,10 @@ def _streams(valuation: Valuation) -> dict[str, tuple[str, str]]:
     return {name: each for name, each in STREAMS.items() if valuation.totals[each[1]] is not None}
 
 
+def _has_implicit(valuation: Valuation) -> bool:
+    return IMPLICIT in valuation.cash_flows and bool(valuation.cash_flows[IMPLICIT].any())
+
+
 def _values(valuation: Valuation) -> str:
     return "PVFB, ABO and MVL" if valuation.market else "PVFB and ABO"
 
@@ -53,7 +60,7 @@ def _chart(valuation: Valuation, ending: np.ndarray) -> Areas:
     payments, years = valuation.assumed.payments, min(len(ending), YEARS_CHARTED)
     earned = payments(ACCRUED, "active")
     layers = {
-        "Pensioners and other members": payments(ACCRUED, "inactive"),
+        words_for(valuation.plan).inactives: payments(ACCRUED, "inactive"),
         "Actives: earned so far": earned,
         "Actives: yet to be earned": payments(PROJECTED, "active") - earned,
     }
@@ -68,6 +75,11 @@ def _chart(valuation: Valuation, ending: np.ndarray) -> Areas:
 
 def _by_period(valuation: Valuation, ending: np.ndarray) -> Exhibit:
     flows, totals, streams = valuation.cash_flows, valuation.totals, _streams(valuation)
+    values = [totals[key] for _, key in streams.values()]
+    if _has_implicit(valuation):
+        (first, *others), splits = streams.items(), by_cover(valuation) or {}
+        streams = dict([first, (IMPLICIT, ("Of which the implicit subsidy", "pvfb")), *others])
+        values.insert(1, splits["by_subsidy"]["implicit"]["pvfb"])
     starts = [start for start in (*range(5), 5, 10, 20, 30, 40, 50) if start < len(flows)]
     rows = []
     for start, end in zip(starts, [*starts[1:], len(flows)], strict=True):
@@ -84,7 +96,7 @@ def _by_period(valuation: Valuation, ending: np.ndarray) -> Exhibit:
             row("All years", *flows[list(streams)].sum(), style="subtotal"),
             row(
                 f"Present value: {_values(valuation)}",
-                *(totals[key] for _, key in streams.values()),
+                *values,
                 style="total",
             ),
         ],
@@ -123,6 +135,9 @@ def _discounted(valuation: Valuation, figures: Figures, ending: np.ndarray) -> E
         ]
         by_year += [zeros, on_curve]
         inputs.append(row("Shift in the Treasury curve", shift))
+    if _has_implicit(valuation):
+        columns.append(Column("Implicit subsidy, of all future benefits"))
+        by_year.append([*map(Cell, flows[IMPLICIT]), Cell(0)])
     labels = [Cell(year, YEAR) for year in (*ending, ending[-1] + 1)]
     rows: list[Row] = [
         *inputs,

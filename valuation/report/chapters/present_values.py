@@ -3,6 +3,7 @@
 from valuation.engine.valuation import Valuation
 from valuation.funding.accumulated import reconcile_accumulated
 from valuation.funding.effects import Effects
+from valuation.gasb.vocabulary import words_for
 from valuation.report.cells import Cell
 from valuation.report.exhibits import Exhibit, heading, row, total_row
 from valuation.report.formats import long_date
@@ -15,12 +16,19 @@ _LINES = {
     "death": "Death benefits",
     "refunds_on_death": "Refunds on death",
 }
+_OF_COVER = {
+    "retirement": "Cover after retirement",
+    "vested_termination": "Leavers’ deferred cover",
+    "disability": "Cover after disability",
+    "death": "Cover after a death in service",
+}
 
 
 def present_values(valuation: Valuation) -> Exhibit:
     totals, by_benefit = valuation.totals, valuation.by_benefit
+    labels = _LINES if words_for(valuation.plan).of_pensions else _LINES | _OF_COVER
     actives = [
-        row(label, by_benefit[key]["pvfb"]) for key, label in _LINES.items() if by_benefit[key]["pvfb"]
+        row(label, by_benefit[key]["pvfb"]) for key, label in labels.items() if by_benefit[key]["pvfb"]
     ]
     others = sum(each["pvfb"] for status, each in valuation.by_status.items() if status != "active")
     benefits = [*actives, row("Members out of service", others)]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from valuation.engine.valuation import Valuation
 from valuation.funding.risk import ASSETS_LOST, FEWER_DEATHS, Case, Risks
 from valuation.funding.valuation import FundingValuation
+from valuation.gasb.vocabulary import capital, words_for
 from valuation.report.cells import Cell
 from valuation.report.chapters.market_measures import low_default_risk_blocks
 from valuation.report.document import Block, Chapter, Heading, Terms
@@ -23,25 +24,28 @@ def risks_chapter(
 ) -> Chapter:
     if risks is None:
         return Chapter(KEY, TITLE)
+    words = words_for(valuation.plan)
     assessed = {
-        "Investment risk": _investment(valuation, funding, risks),
-        "Interest rate and mismatch risk": _interest(risks),
+        "Healthcare cost risk": _trend(risks),
+        "Investment risk": _investment(valuation, funding, risks) if words.invested else "",
+        "Interest rate and mismatch risk": _interest(risks, words.invested),
         "Longevity risk": _longevity(risks),
         "Other demographic risk": _demographic(valuation),
         "Contribution risk": _contributions(funding, risks, findings),
     }
+    asks = "Actuarial Standard of Practice No. 51 asks" if words.of_pensions else "This section says"
     blocks: list[Block] = [
-        "The results rest on assumptions, and the future will differ from them. Actuarial Standard of Practice "
-        "No. 51 asks which differences could significantly affect the plan’s finances. The tests here show how "
-        "much each would matter, not how likely it is.",
-        Terms({risk: words for risk, words in assessed.items() if words}, sheet="Risks"),
+        f"The results rest on assumptions, and the future will differ from them. {asks} which differences could "
+        "significantly affect the plan’s finances. The tests here show how much each would matter, not how likely "
+        "it is.",
+        Terms({risk: text for risk, text in assessed.items() if text}, sheet="Risks"),
         _tests(valuation, risks),
     ]
     if funding and (maturity := _maturity(valuation, funding)):
         blocks += [Heading("Maturity"), maturity]
     if risks.low_default_risk:
         blocks += low_default_risk_blocks(valuation, risks.low_default_risk)
-    elif not valuation.plan.market.measured:
+    elif words.of_pensions and not valuation.plan.market.measured:
         blocks += [
             Heading("Low-default-risk obligation measure"),
             "Actuarial Standard of Practice No. 4 asks for the accrued liability at the yields of safe bonds. "
@@ -83,10 +87,19 @@ def _investment(valuation: Valuation, funding: FundingValuation | None, risks: R
     )
 
 
-def _interest(risks: Risks) -> str:
+def _trend(risks: Risks) -> str:
+    if not risks.higher_trend:
+        return ""
     return sentences(
-        "benefits fall due whatever markets do, and assets need not move with their value",
-        "if interest rates fall, the return that can be expected falls too",
+        "claims and premiums may rise faster than assumed, and Medicare may come to pay less",
+        f"a trend one point higher in every year would {_moves(risks.higher_trend, risks.as_valued)}",
+    )
+
+
+def _interest(risks: Risks, invested: bool) -> str:
+    return sentences(
+        invested and "benefits fall due whatever markets do, and assets need not move with their value",
+        f"if interest rates fall, the {'return that can be expected' if invested else 'discount rate'} falls too",
         f"assuming one point less would {_moves(risks.lower_return, risks.as_valued)}",
     )
 
@@ -134,12 +147,14 @@ def _contributions(funding: FundingValuation | None, risks: Risks, findings: Seq
 
 
 def _tests(valuation: Valuation, risks: Risks) -> Exhibit:
-    base = risks.as_valued
+    base, rate = risks.as_valued, capital(words_for(valuation.plan).rate)
     cases = {
         "As valued": base,
         f"{percent(ASSETS_LOST)} of the assets lost": risks.investment_loss,
-        "Assumed return one point lower": risks.lower_return,
-        "Assumed return one point higher": risks.higher_return,
+        f"{rate} one point lower": risks.lower_return,
+        f"{rate} one point higher": risks.higher_return,
+        "Trend one point lower": risks.lower_trend,
+        "Trend one point higher": risks.higher_trend,
         f"Death rates {percent(FEWER_DEATHS)} lower": risks.longer_lives,
         "Payroll growth one point lower": risks.slower_payroll,
     }
@@ -179,7 +194,8 @@ def _maturity(valuation: Valuation, funding: FundingValuation) -> str:
         and f"assets are {NUMBER(assets / today.payroll)} times payroll, and the accrued liability "
         f"{NUMBER(valuation.aal / today.payroll)} times",
         today.pensioners
-        and f"there are {NUMBER((today.active_members or 0.0) / today.pensioners)} active members for each pensioner",
+        and f"there are {NUMBER((today.active_members or 0.0) / today.pensioners)} active members for each "
+        + words_for(valuation.plan).retiree,
         today.inactive_liability
         and valuation.aal > 0
         and f"members no longer in service account for {PERCENT(today.inactive_liability / valuation.aal)} of "

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from datetime import date
 
+from valuation.engine.covered import RETIRED, covered_lives
 from valuation.engine.valuation import Valuation
 from valuation.funding.cost_methods import coming_pay
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
-from valuation.gasb.vocabulary import capital
+from valuation.gasb.vocabulary import capital, words_for
 from valuation.market.measures import MarketMeasures
 from valuation.model.finance.prior_year import PriorYear
 from valuation.model.fiscal_year import fiscal_year
@@ -80,7 +81,8 @@ def shows_market(plan: Plan) -> bool:
 
 def headline(valuation: Valuation, funding: FundingValuation | None) -> str:
     totals, rate = valuation.totals, percent(valuation.plan.economy.investment_return)
-    words = f"Counting on a return of {rate} a year, the plan’s accrued liability is {MONEY(valuation.aal)}"
+    basis = "Counting on a return" if words_for(valuation.plan).invested else "At a discount rate"
+    words = f"{basis} of {rate} a year, the plan’s accrued liability is {MONEY(valuation.aal)}"
     if funding:
         assets = funding.assets.actuarial_value
         smoothed = ", at their actuarial value," if assets != funding.assets.market_value else ""
@@ -119,7 +121,7 @@ def _key_figures(valuation: Valuation, funding: FundingValuation | None) -> KeyF
         (
             "Accrued liability",
             MONEY(valuation.aal),
-            f"at the {percent(valuation.plan.economy.investment_return)} assumed return",
+            f"at the {percent(valuation.plan.economy.investment_return)} {words_for(valuation.plan).rate}",
         ),
     ]
     if funding:
@@ -271,11 +273,18 @@ def _other_results(
     )
     add("Active members", active, was_active, COUNT)
     add(
-        "Pensioners and other members",
+        figures.words.inactives,
         figures.totals["members"] - active,
         Cell(before.get("members")) - was_active,
         COUNT,
     )
+    if covered := covered_lives(valuation):
+        retirees = covered.members[plan.census.has_status(*RETIRED)].sum()
+        add("Retirees and survivors with cover", retirees, "", COUNT, "detail")
+        first = valuation.cash_flows.iloc[0]
+        add("Benefits expected in the coming year", first["projected"], "")
+        if first["implicit_subsidy"]:
+            add("Of which the implicit subsidy", first["implicit_subsidy"], "", style="detail")
     if "active" in figures.by_status:
         add("Payroll", figures.totals["payroll"], prior.payroll if prior else None)
         rates = valuation.totals["normal_cost_rate"], before.get("normal_cost_rate")

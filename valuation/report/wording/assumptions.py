@@ -1,5 +1,6 @@
 """A plan's methods and each group's assumptions, one entry for each."""
 
+from valuation.gasb.vocabulary import PENSION, Vocabulary, words_for
 from valuation.model.assumptions.group import Elections, Group, InService
 from valuation.model.assumptions.method import Method, Timings
 from valuation.model.assumptions.rates import RateTable
@@ -7,6 +8,7 @@ from valuation.model.formulas.formula import Formula, Tabled
 from valuation.model.formulas.phrases import number
 from valuation.model.plan import Plan
 from valuation.report.formats import listed, percent
+from valuation.report.wording.cover import participation, trend_words
 from valuation.report.wording.phrases import clauses, name, rate, sentences, years
 
 COST_METHODS = {
@@ -47,11 +49,16 @@ _PAID = {
 
 def economy(plan: Plan) -> dict[str, str]:
     growth, curves = plan.economy.payroll_growth, plan.market.describe()
-    terms = {
-        "Investment return": f"{percent(plan.economy.investment_return)} a year, which is also the rate at "
-        "which the actuarial liabilities are discounted.",
+    yearly = f"{percent(plan.economy.investment_return)} a year"
+    terms = {"Discount rate": f"{yearly}. The plan has no assets to earn it."}
+    if words_for(plan).invested:
+        terms = {
+            "Investment return": f"{yearly}, which is also the rate at which the actuarial liabilities are discounted."
+        }
+    terms |= {
         "Inflation": f"{percent(plan.economy.inflation)} a year.",
         "Payroll growth": "None is stated." if growth is None else f"{percent(growth)} a year.",
+        **trend_words(plan),
     }
     if not plan.market.measured:
         return terms
@@ -62,7 +69,7 @@ def economy(plan: Plan) -> dict[str, str]:
     }
 
 
-def methods(method: Method) -> dict[str, str]:
+def methods(method: Method, words: Vocabulary = PENSION) -> dict[str, str]:
     level = "a level percent of pay" if method.entry_age_cost == "level_percent" else "level in dollars"
     mid_year = any(timing == "middle" for _, timing in method.timings)
     months = method.months_to_pay_rise
@@ -79,7 +86,7 @@ def methods(method: Method) -> dict[str, str]:
         "Exit rates": "The rates are probabilities, and add."
         if method.decrement_rates == "probabilities"
         else "The rates are independent of one another, and are turned into probabilities.",
-        "Payment of pensions": sentences(_PAID[method.payments]),
+        f"Payment of {'pensions' if words.of_pensions else 'benefits'}": sentences(_PAID[method.payments]),
         "Census pay": f"The pay in the census is that of the {method.salary_year} year."
         if months is None
         else f"The pay in the census is the rate in force, which next rises after {months:g} months.",
@@ -207,6 +214,8 @@ def _in_service(assumed: InService, method: Method) -> dict[str, str]:
             and f"{rate(assumed.lump_sum_election, 'shares')} of retirees take a cash balance account at once",
         ),
     }
+    if cover := participation(assumed):
+        entries |= {"Refunds": "", **cover}
     return {label: words for label, words in entries.items() if words}
 
 

@@ -9,13 +9,16 @@ from valuation.report.formats import MONEY, RATE, long_date, percent
 def contributions_counted(plan: Plan, gasb: GasbValuation) -> str:
     opening = (
         f"The assets are projected for today’s members alone, earning {percent(gasb.depletion.expected_return)} a "
-        "year. Members pay at today’s rates"
+        "year."
     )
+    members = " Members pay at today’s rates" if gasb.cash_flows.member_contributions.any() else ""
     if gasb.pay_as_you_go:
-        return f"{opening}. Employers pay benefits only as they fall due, so nothing more is counted on from them."
+        opening += members and f"{members}."
+        return f"{opening} Employers pay benefits only as they fall due, so nothing more is counted on from them."
     share = gasb.settings.share_paid
     paying = "the statutory rate" if gasb.cash_flows.statutory else "the determined contribution"
-    return f"{opening}, and employers pay {paying if share == 1 else f'{percent(share)} of {paying}'}. " + (
+    employers = f"{members}, and employers" if members else " Employers"
+    return f"{opening}{employers} pay {paying if share == 1 else f'{percent(share)} of {paying}'}. " + (
         "No new members join."
         if plan.funding and plan.funding.closed
         else "Of what they pay on future hires’ payroll, only the part beyond those members’ own cost counts."

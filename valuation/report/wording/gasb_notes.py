@@ -14,6 +14,7 @@ from valuation.model.formulas.phrases import axes
 from valuation.model.plan import Plan
 from valuation.report.formats import COUNT, DOLLARS, PERCENT, RATE, listed, long_date, percent
 from valuation.report.wording.assumptions import assumptions, rate_tables
+from valuation.report.wording.cover import trend_words
 from valuation.report.wording.discount_rate import contributions_counted, outcome
 from valuation.report.wording.phrases import name, sentences
 
@@ -92,10 +93,13 @@ def contributions(plan: Plan, funding: FundingValuation | None, gasb: GasbValuat
     members = _for_each(
         "Members", {key: tier.words().get("Member contributions", "") for key, tier in plan.tiers.items()}
     )
+    none = "Members do not contribute."
+    if not gasb.words.of_pensions:
+        none = "Members at work do not contribute. What retirees pay is netted from the benefit payments."
     entries = {
         "Authority": _told(gasb, "contribution_authority", "who sets the contributions and can amend them"),
         "Employers": basis,
-        **(members or {"Members": "Members do not contribute."}),
+        **(members or {"Members": none}),
     }
     label = f"Year ended {long_date(year_end(today.measurement_date))}"
     if today.employer_contributions is None:
@@ -107,6 +111,7 @@ def contributions(plan: Plan, funding: FundingValuation | None, gasb: GasbValuat
     )
     entries[label] = sentences(
         f"employers paid {DOLLARS(today.employer_contributions)}{share}",
+        today.implicit_subsidy and f"that includes an implicit subsidy of {DOLLARS(today.implicit_subsidy)}",
         today.nonemployer_contributions
         and f"others paid {DOLLARS(today.nonemployer_contributions)} on their behalf",
         today.member_contributions and f"members paid {DOLLARS(today.member_contributions)}",
@@ -133,7 +138,7 @@ def investments(plan: Plan, gasb: GasbValuation) -> dict[str, str]:
         entries["Target allocation"] = gap(
             "whether the real returns are arithmetic or geometric", "real_returns"
         )
-    if drop := _drop_balance(plan, gasb):
+    if gasb.words.of_pensions and (drop := _drop_balance(plan, gasb)):
         entries["Deferred retirement option (DROP)"] = drop
     if not gasb.settings.net_position:
         entries["Statement of net position"] = gap(
@@ -225,7 +230,12 @@ def shared_assumptions(plan: Plan) -> dict[str, str]:
             for label, text in lives.items()
         )
     inflation = {"Inflation": f"{percent(plan.economy.inflation)} a year."}
-    return inflation | _for_each("Salary increases", raises) | _for_each("Mortality", mortality)
+    return (
+        inflation
+        | _for_each("Salary increases", raises)
+        | _for_each("Mortality", mortality)
+        | trend_words(plan)
+    )
 
 
 def _range_of_raises(group: Group) -> str:

@@ -6,6 +6,7 @@ from valuation.engine.valuation import Valuation
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.group_years import GroupYear
 from valuation.gasb.valuation import GasbValuation
+from valuation.gasb.vocabulary import words_for
 from valuation.report.chapters.finance.assets import assets_chapter
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.chapters.finance.contributions import contributions_chapter
@@ -26,7 +27,7 @@ def finance_chapters(
     chapters = [
         assets_chapter(valuation.plan, funding, checks),
         contributions_chapter(valuation, funding, checks),
-        progress_chapter(funding),
+        progress_chapter(funding, words_for(valuation.plan)),
         gasb_chapter(valuation.plan, funding, gasb, checks),
     ]
     if groups and (chapter := cost_groups_chapter(valuation.plan, funding, groups, checks)):

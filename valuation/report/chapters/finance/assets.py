@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from valuation.funding.assets import AssetValues
 from valuation.funding.valuation import FundingValuation
+from valuation.gasb.vocabulary import Vocabulary, words_for
 from valuation.model.finance.assets import AssetYear, Smoothing
 from valuation.model.finance.prior_year import FundingYear
 from valuation.model.fiscal_year import fiscal_year, year_end
@@ -20,22 +21,32 @@ FLOWS = {
     "nonemployer_contributions": ("Contributions on employers’ behalf", 1),
     "member_contributions": ("Member contributions", 1),
     "investment_income": ("Net investment income", 1),
-    "benefit_payments": ("Benefit payments and refunds", -1),
+    "benefit_payments": ("", -1),
     "administrative_expenses": ("Administrative expenses", -1),
     "other": ("Other changes", 1),
 }
-"""Each flow's label, and its sign in the assets."""
+"""Each flow's label, unless the vocabulary has it, and its sign in the assets."""
 SELDOM = ("nonemployer_contributions", "other")
 
 
-def flow_rows(years: Sequence[object]) -> dict[str, Row]:
+def flow_rows(years: Sequence[object], words: Vocabulary) -> dict[str, Row]:
     """A row for each flow, with a column for each year. Rare flows that are always 0 are left out."""
-    rows = {}
+    rows, seldom = {}, SELDOM if words.of_pensions else (*SELDOM, "member_contributions")
     for key, (label, sign) in FLOWS.items():
         amounts = [getattr(year, key) for year in years]
-        if key not in SELDOM or any(amounts):
+        if key not in seldom or any(amounts):
+            label = words.payments if key == "benefit_payments" else label
             rows[key] = row(label, *(amount and sign * amount for amount in amounts), style="detail")
     return rows
+
+
+def implicit_note(year: AssetYear) -> list[str]:
+    if not year.implicit_subsidy:
+        return []
+    return [
+        f"The year’s benefit payments include an implicit subsidy of {MONEY(year.implicit_subsidy)}, which employers "
+        "paid through the premiums of their active members."
+    ]
 
 
 def assets_chapter(plan: Plan, funding: FundingValuation | None, checks: Checks) -> Chapter:
@@ -89,7 +100,7 @@ def _reconciliation(plan: Plan, year: AssetYear, market_value: float, checks: Ch
     years = [year, last] if last else [year]
     opening = row("Market value at the start of the year", *(each.opening_market_value for each in years))
     flows = []
-    for key, line in flow_rows(years).items():
+    for key, line in flow_rows(years, words_for(plan)).items():
         flows += _payments(years) if key == "benefit_payments" and year.refunds is not None else [line]
     change = total_row("Net change", flows, style="subtotal")
     closing = total_row("Market value at the end of the year", [opening, change])
@@ -99,6 +110,7 @@ def _reconciliation(plan: Plan, year: AssetYear, market_value: float, checks: Ch
         "Changes in the market value of assets",
         ["", *(str(fiscal_year(plan.valuation_date) - back) for back in range(len(years)))],
         [opening, *flows, change, closing],
+        implicit_note(year),
         subtitle=f"Years ended {closes:%B} {closes.day}",
         sheet="Assets",
     )

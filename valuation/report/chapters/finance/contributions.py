@@ -5,6 +5,7 @@ from datetime import date
 from valuation.engine.valuation import Valuation
 from valuation.funding.policy import Determination
 from valuation.funding.valuation import FundingValuation
+from valuation.gasb.vocabulary import words_for
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.model.finance.prior_year import Determined
 from valuation.model.fiscal_year import fiscal_year
@@ -302,8 +303,11 @@ def _implications(plan: Plan, policy: Determination) -> Exhibit:
         if policy.settings.overriding_minimum
         else "It is shown as a test only."
     )
+    for_pensions = (
+        "are those that Actuarial Standard of Practice No. 4 asks for. They " * words_for(plan).of_pensions
+    )
     notes = [
-        "The first two lines are those that Actuarial Standard of Practice No. 4 asks for. They suppose that "
+        f"The first two lines {for_pensions}suppose that "
         f"the {'statutory rate' if policy.statutory else 'determined contribution'} is paid and every "
         "assumption is met.",
         "McCaulay’s overriding minimum is the normal cost plus enough of the year’s benefit payments to keep "

@@ -5,6 +5,7 @@ from typing import Any
 
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.group_years import GASB_SUMS, GroupYear
+from valuation.gasb.vocabulary import Vocabulary, capital, words_for
 from valuation.model.plan import Plan
 from valuation.model.words import counted
 from valuation.report.cells import Cell, total
@@ -43,7 +44,7 @@ def cost_groups_chapter(
     if all(each.figures["flows"] for each in years):
         blocks.append(_flows(plan, label, funding, years, checks))
     if any(each.figures["gasb"] for each in years):
-        blocks.append(_gasb(years))
+        blocks.append(_gasb(years, words_for(plan)))
     blocks.append(_bases(label, years))
     for each in years if len(years) <= MOST_IN_FULL else ():
         own = each.group.funding
@@ -172,7 +173,7 @@ def _flows(
     )
 
 
-def _gasb(years: Sequence[GroupYear]) -> Exhibit:
+def _gasb(years: Sequence[GroupYear], words: Vocabulary) -> Exhibit:
     rows = []
     for each in years:
         figures: dict[str, Any] = each.figures["gasb"]
@@ -189,13 +190,18 @@ def _gasb(years: Sequence[GroupYear]) -> Exhibit:
                 expense,
             )
         )
-    net = "Net pension liability"
+    net = capital(words.net_liability)
     return Exhibit(
-        "GASB 68 by employer",
+        f"GASB {words.statements[-1]} by employer",
         [
-            *("Employer", Column("Discount rate", RATE), "Total pension liability", "Fiduciary net position"),
+            *(
+                "Employer",
+                Column("Discount rate", RATE),
+                capital(words.total_liability),
+                "Fiduciary net position",
+            ),
             *(Column(title, over=net) for title in ("At that rate", "1 point lower", "1 point higher")),
-            "Pension expense",
+            capital(words.expense),
         ],
         [*rows, total_row("All employers", rows, skip=[1])],
         [

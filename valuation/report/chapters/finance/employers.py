@@ -118,6 +118,15 @@ def employer_blocks(gasb: GasbValuation, npl: Cell, books: Books | None, checks:
             only=only,
         ),
     ]
+    if gasb.tpl_at_lower_trend is not None and gasb.tpl_at_higher_trend is not None:
+        sides = (gasb.tpl_at_lower_trend - assets, npl, gasb.tpl_at_higher_trend - assets)
+        rows = [row(line[0].value, *(line[2] * each for each in sides)) for line in shares]
+        heads = [
+            Column(each, over=liability) for each in ("One point lower", "Current trend", "One point higher")
+        ]
+        title = "Employers’ sensitivity to the healthcare cost trend"
+        rows.append(total_row("Total", rows))
+        blocks.append(Exhibit(title, ["Employer", *heads], rows, sheet="Employer trend", only=only))
     supported = [Cell(each.supported_share) for each in gasb.employers]
     if _special_funding(gasb):
         blocks += _support(gasb, npl, books, shares, supported, only)

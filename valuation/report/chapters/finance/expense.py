@@ -10,7 +10,7 @@ from valuation.gasb.vocabulary import Vocabulary, capital
 from valuation.model.fiscal_year import fiscal_year
 from valuation.report.cells import Cell, largest, total
 from valuation.report.chapters.finance.amortization import unmeasured
-from valuation.report.chapters.finance.assets import flow_rows
+from valuation.report.chapters.finance.assets import flow_rows, implicit_note
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, column, heading, row, total_row
@@ -138,7 +138,7 @@ def _changes(gasb: GasbValuation, year: AccountingYear) -> tuple[Exhibit, dict[s
         "experience": line(SOURCES["experience"], change.experience, ""),
         "assumptions": line(SOURCES["assumptions"], change.assumptions, ""),
     }
-    for key, flow in flow_rows([year.flows]).items():
+    for key, flow in flow_rows([year.flows], words).items():
         lines[key] = line(flow[0].value, paid if key == "benefit_payments" else "", flow[1].value)
     net = total_row("Net change", lines.values(), style="subtotal")
     closing = total_row(f"Balance at {long_date(gasb.today.measurement_date)}", [opening, net])
@@ -152,9 +152,19 @@ def _changes(gasb: GasbValuation, year: AccountingYear) -> tuple[Exhibit, dict[s
         f"Changes in the {words.net_liability}",
         ["", capital(words.total_liability), "Fiduciary net position", capital(words.net_liability)],
         [opening, *lines.values(), net, closing, heading("At the start of the year"), rates],
-        notes + unmeasured(year.changes),
+        notes + implicit_note(year.flows) + _paid_directly(gasb) + unmeasured(year.changes),
         sheet=f"Changes in {words.abbreviation}",
     ), lines
+
+
+def _paid_directly(gasb: GasbValuation) -> list[str]:
+    direct = gasb.settings.paid_directly
+    if not (direct and gasb.words.trust):
+        return []
+    return [
+        f"Employers paid {MONEY(direct.benefit_payments)} of the benefits from their own resources. That counts both "
+        "as contributed and as paid out."
+    ]
 
 
 def _liability_alone(changes: Exhibit, lines: dict[str, Row]) -> Exhibit:

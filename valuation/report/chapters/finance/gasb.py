@@ -2,8 +2,9 @@
 
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import ONE_POINT, GasbValuation
-from valuation.gasb.vocabulary import capital, words_for
+from valuation.gasb.vocabulary import Vocabulary, capital, words_for
 from valuation.gasb.warnings import time_limits
+from valuation.model.finance.prior_year import PriorGasb
 from valuation.model.fiscal_year import year_end
 from valuation.model.plan import Plan
 from valuation.report.cells import Cell
@@ -16,6 +17,12 @@ from valuation.report.chapters.finance.schedules import ten_year_schedules
 from valuation.report.document import Block, Callout, Chapter, Heading, KeyFigures
 from valuation.report.exhibits import Exhibit, Row, heading, row, total_row
 from valuation.report.formats import MONEY, RATE, long_date
+
+TREND_HEADS = ("", "One point lower", "Current trend", "One point higher")
+TREND_NOTE = (
+    "Every year’s trend moves, the ultimate one included, for claims and premiums alike. Caps, fixed dollars and the "
+    "discount rate stay as they are."
+)
 
 
 def gasb_chapter(
@@ -49,6 +56,7 @@ def gasb_chapter(
         *_net_position(plan, gasb, assets, checks),
         *_roll_forward(plan, gasb),
         _sensitivity(plan, gasb, tpl, assets),
+        *_trend_sensitivity(plan, gasb, tpl, assets),
         Heading("The discount rate"),
         *discount_rate_blocks(plan, gasb, assets, checks),
     ]
@@ -163,7 +171,7 @@ def _roll_forward(plan: Plan, gasb: GasbValuation) -> list[Block]:
         row(f"{liability} at {long_date(plan.valuation_date)}", rolled.at_valuation),
         row("Service cost", rolled.service_cost, style="detail"),
         row("Interest", rolled.interest, style="detail"),
-        row("Benefit payments and refunds", -rolled.benefit_payments, style="detail"),
+        row(gasb.words.payments, -rolled.benefit_payments, style="detail"),
     ]
     rows.append(total_row(f"{liability} at {long_date(gasb.today.measurement_date)}", rows))
     notes = [
@@ -175,24 +183,27 @@ def _roll_forward(plan: Plan, gasb: GasbValuation) -> list[Block]:
     ]
 
 
+def _either_side(words: Vocabulary, figures: tuple[float, Cell, float], assets: Cell) -> list[Row]:
+    liability = row(capital(words.total_liability), *figures)
+    net = (each - assets for each in liability.figures)
+    return [liability, *[row(f"{capital(words.net_liability)} (asset)", *net, style="total")] * words.trust]
+
+
+def _a_year_ago(label: str, last: PriorGasb, lower: float | None, higher: float | None) -> list[Row]:
+    if not (lower and higher):
+        return []
+    return [row(label, *(Cell(each) - last.fiduciary_net_position for each in (lower, last.tpl, higher)))]
+
+
 def _sensitivity(plan: Plan, gasb: GasbValuation, tpl: Cell, assets: Cell) -> Exhibit:
-    rate, words = gasb.depletion.single_rate, gasb.words
-    liability = row(capital(words.total_liability), gasb.tpl_at_lower_rate, tpl, gasb.tpl_at_higher_rate)
+    rate = gasb.depletion.single_rate
     rows = [
         row("Discount rate", rate - ONE_POINT, rate, rate + ONE_POINT, format=RATE),
-        liability,
+        *_either_side(gasb.words, (gasb.tpl_at_lower_rate, tpl, gasb.tpl_at_higher_rate), assets),
     ]
-    if words.trust:
-        net = (each - assets for each in liability.figures)
-        rows.append(row(f"{capital(words.net_liability)} (asset)", *net, style="total"))
-    if (
-        (last := plan.last_measured and plan.last_measured.gasb)
-        and last.tpl_at_lower_rate
-        and last.tpl_at_higher_rate
-    ):
-        before = (last.tpl_at_lower_rate, last.tpl, last.tpl_at_higher_rate)
+    if last := plan.last_measured and plan.last_measured.gasb:
         label = f"A year ago, around {RATE(last.discount_rate)}"
-        rows.append(row(label, *(Cell(each) - last.fiduciary_net_position for each in before)))
+        rows += _a_year_ago(label, last, last.tpl_at_lower_rate, last.tpl_at_higher_rate)
     return Exhibit(
         "Sensitivity to the discount rate",
         ["", "One point lower", "Current rate", "One point higher"],
@@ -200,3 +211,13 @@ def _sensitivity(plan: Plan, gasb: GasbValuation, tpl: Cell, assets: Cell) -> Ex
         notes=["Every member is valued again at each rate."],
         sheet="Sensitivity",
     )
+
+
+def _trend_sensitivity(plan: Plan, gasb: GasbValuation, tpl: Cell, assets: Cell) -> list[Exhibit]:
+    if gasb.tpl_at_lower_trend is None or gasb.tpl_at_higher_trend is None:
+        return []
+    rows = _either_side(gasb.words, (gasb.tpl_at_lower_trend, tpl, gasb.tpl_at_higher_trend), assets)
+    if last := plan.last_measured and plan.last_measured.gasb:
+        rows += _a_year_ago("A year ago", last, last.tpl_at_lower_trend, last.tpl_at_higher_trend)
+    title = "Sensitivity to the healthcare cost trend"
+    return [Exhibit(title, TREND_HEADS, rows, [TREND_NOTE], sheet="Trend sensitivity")]

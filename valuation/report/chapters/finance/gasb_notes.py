@@ -74,6 +74,11 @@ def _membership(plan: Plan, gasb: GasbValuation) -> Exhibit:
         "drop": "Members in the DROP count as receiving benefits.",
         "refund_due": "Those entitled include former members who are due only a refund.",
     }
+    if not gasb.words.of_pensions:
+        remarks = {
+            "retired": "Only members who have cover, or may come to have it, are counted. Their spouses are not.",
+            "drop": "Members in the DROP count as active.",
+        }
     return Exhibit(
         "Plan membership",
         ["", Column(long_date(plan.valuation_date), COUNT)],

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.valuation import FundingValuation
+from valuation.gasb.vocabulary import Vocabulary, capital
 from valuation.model.finance.prior_year import FundingYear
 from valuation.model.fiscal_year import fiscal_year
 from valuation.report.cells import Cell, largest, smallest
@@ -15,28 +16,33 @@ from valuation.report.formats import COUNT, NUMBER, PERCENT, TEXT
 _YEAR = Column("Year", TEXT)
 
 
-def progress_chapter(funding: FundingValuation | None) -> Chapter:
+def progress_chapter(funding: FundingValuation | None, words: Vocabulary) -> Chapter:
     if funding is None:
         return Chapter("progress", "Funding progress", needs="It needs an [assets] section in the plan file.")
     years = funding.history[::-1]
     progress = progress_exhibit(years)
     blocks: list[Block] = [
-        "The funded ratio says how far the assets go toward the cost of past service, at the assumed return. "
+        f"The funded ratio says how far the assets go toward the cost of past service, at the {words.rate}. "
         "Its trend tells more than its level, and it does not say whether the assets could settle the "
         "benefits today.",
         progress,
-        Heading("Solvency test"),
-        "The test sets the assets against three claims in turn: active members’ own contributions, the "
-        "benefits of those who have retired or left, and the rest of the active members’ liability.",
-        solvency_exhibit(years, progress.rows),
+    ]
+    if words.of_pensions:
+        blocks += [
+            Heading("Solvency test"),
+            "The test sets the assets against three claims in turn: active members’ own contributions, the "
+            "benefits of those who have retired or left, and the rest of the active members’ liability.",
+            solvency_exhibit(years, progress.rows),
+        ]
+    blocks += [
         Heading("Maturity"),
         "As a plan matures, its assets and liability grow beside the payroll that supports them. A loss then "
         "costs more as a share of pay, and with more paid out than paid in there is less time to recover it.",
-        _maturity(years, progress.rows),
+        _maturity(years, progress.rows, words.retiree),
     ]
-    if raises := raises_exhibit(years):
+    if words.of_pensions and (raises := raises_exhibit(years)):
         blocks += [Heading("Pay"), *raises]
-    if funding.pension_cost:
+    if words.of_pensions and funding.pension_cost:
         blocks += [
             Heading("Under GASB Statements 25 and 27"),
             "Statements 67 and 68 have replaced these measures. They are given for comparison with earlier "
@@ -115,7 +121,7 @@ def solvency_exhibit(years: Sequence[FundingYear], progress: Sequence[Row]) -> E
     )
 
 
-def _maturity(years: Sequence[FundingYear], progress: Sequence[Row]) -> Exhibit:
+def _maturity(years: Sequence[FundingYear], progress: Sequence[Row], retiree: str) -> Exhibit:
     rows = []
     for year, line in zip(years, progress, strict=True):
         actives, pensioners = Cell(year.active_members), Cell(year.pensioners)
@@ -140,15 +146,18 @@ def _maturity(years: Sequence[FundingYear], progress: Sequence[Row]) -> Exhibit:
         [
             _YEAR,
             Column("Active members", COUNT),
-            Column("Pensioners", COUNT),
-            Column("Actives per pensioner", NUMBER),
+            Column(f"{capital(retiree)}s", COUNT),
+            Column(f"Actives per {retiree}", NUMBER),
             Column("Assets to payroll", NUMBER),
             Column("Liability to payroll", NUMBER),
             Column("Inactive share of liability", PERCENT),
             Column("Net cash flow to assets", PERCENT),
         ],
         rows,
-        notes=["Assets are at market value. Pensioners include survivors, and members in a DROP."],
+        notes=[
+            f"Assets are at market value. {capital(retiree)}s are all those in the census, with survivors and "
+            "members in a DROP."
+        ],
         sheet="Maturity",
     )
 

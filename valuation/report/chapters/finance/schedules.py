@@ -28,7 +28,7 @@ def ten_year_schedules(history: Sequence[GasbYear], words: Vocabulary) -> list[B
         blocks.append("Years for which there are no figures are left out. Each valuation adds one.")
     blocks.append(_ratios(years, words))
     if paid := [year for year in years if words.trust and year.employer_contributions is not None]:
-        blocks.append(_contributions(paid))
+        blocks.append(_contributions(paid, words))
     if changed := [year for year in years if year.service_cost is not None]:
         blocks.append(
             _changes(changed, {fiscal_year(year.measurement_date) + 1: year for year in years}, words)
@@ -37,7 +37,7 @@ def ten_year_schedules(history: Sequence[GasbYear], words: Vocabulary) -> list[B
 
 
 def _changes(years: Sequence[GasbYear], a_year_before: dict[int, GasbYear], words: Vocabulary) -> Exhibit:
-    flows = flow_rows(years)
+    flows = flow_rows(years, words)
     owed = [
         row(label, *(getattr(year, key) for year in years), style="detail") for key, label in _CHANGES.items()
     ]
@@ -60,10 +60,13 @@ def _changes(years: Sequence[GasbYear], a_year_before: dict[int, GasbYear], word
     if words.trust:
         net = (tpl - held for tpl, held in zip(*closings, strict=True))
         rows.append(row(capital(words.net_liability), *net, style="total"))
+    if any(year.implicit_subsidy for year in years):
+        rows.append(row("Implicit subsidy among the payments", *(year.implicit_subsidy for year in years)))
     return Exhibit(
         f"Schedule of changes in the {words.net_liability}",
         ["", *(str(fiscal_year(year.measurement_date)) for year in years)],
         rows,
+        [] if words.trust else [f"No assets are held in a trust that meets the criteria of {words.title}."],
         sheet="Ten-year changes",
     )
 
@@ -95,7 +98,7 @@ def _ratios(years: Sequence[GasbYear], words: Vocabulary) -> Exhibit:
     )
 
 
-def _contributions(years: Sequence[GasbYear]) -> Exhibit:
+def _contributions(years: Sequence[GasbYear], words: Vocabulary) -> Exhibit:
     rows = []
     for year in years:
         asked, payroll = Cell(year.determined_contribution), Cell(year.covered_payroll)
@@ -109,7 +112,7 @@ def _contributions(years: Sequence[GasbYear]) -> Exhibit:
             "Determined contribution",
             "Contributions made",
             "Deficiency (excess)",
-            "Covered payroll",
+            capital(words.payroll),
             Column("Contributions, of payroll", RATE),
             Column("Money-weighted return", RATE),
         ],
