@@ -1,6 +1,6 @@
 """Holds the engine against the plain valuation.
 
-`python -m tests.reference.agreement 400` does so on that many random plans, and prints the largest gap.
+`python -m tests.reference.agreement 400` does so on that many plans of `wide_plans.py`, and prints the largest gap.
 """
 
 import sys
@@ -9,9 +9,11 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import valuation
 from tests.reference.random_plans import write_random_plan
+from tests.reference.wide_plans import write_wide_plan
 from valuation.audit.comparison import compare
 from valuation.audit.members import members_of
 from valuation.audit.values import PlainValuation
@@ -47,6 +49,20 @@ def assert_agrees(plan, valued):
     return lines["gap"].max()
 
 
+def assert_payments_discount_to_the_values(plan, valued):
+    flows = valued.cash_flows
+    years = np.arange(len(flows) + 1.0)
+    at_return, at_market = (1 + plan.economy.investment_return) ** -years, plan.market.discount(years)
+    for column, discount, total in (
+        ("projected", at_return, "pvfb"),
+        ("accrued", at_return, "tuc_aal"),
+        ("accrued_market", at_market, "mvl"),
+    ):
+        at_end = flows[f"{column}_at_end"]
+        value = (flows[column] - at_end) @ discount[:-1] + at_end @ discount[1:]
+        assert value == pytest.approx(valued.totals[total], rel=1e-9)
+
+
 def random_plan(seed, folder):
     write_random_plan(seed, folder, density=(0.75, 0.5, 0.25)[seed % 3])
     return valuation.load_plan(folder)
@@ -56,7 +72,7 @@ def main(count):
     largest = 0.0
     for seed in range(count):
         with TemporaryDirectory() as folder:
-            plan = random_plan(seed, Path(folder))
+            plan = valuation.load_plan(write_wide_plan(seed, Path(folder)))
         try:
             largest = max(largest, assert_agrees(plan, value_plan(plan)))
         except AssertionError as fault:

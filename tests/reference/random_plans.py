@@ -44,14 +44,17 @@ class Draw(random.Random):
         """A number, or a file by up to two of these axes."""
         if self.random() < 0.3:
             return self.between(low, high)
+        return self.file(low, high, *self.sample(axes, min(len(axes), self.one(1, 2))))
+
+    def file(self, low, high, *chosen):
         steps = {
             "sex": ["F", "M"],
             "age": ["<35", "35-49", "50-56", "57-61", "62", "63-69", "70+"],
             "service": ["0", "1-4", "5-11", "12-24", "25+"],
             "entry_age": ["<30", "30-39", "40+"],
             "years_to_retirement": ["<3", "3-9", "10-19", "20+"],
+            "years_eligible": ["<1", "1", "2-4", "5+"],
         }
-        chosen = self.sample(axes, min(len(axes), self.one(1, 2)))
         rows = pd.MultiIndex.from_product([steps[axis] for axis in chosen], names=chosen).to_frame()
         rows["rate"] = [self.between(low, high) for _ in range(len(rows))]
         self.files += 1
