@@ -53,7 +53,7 @@ class Draw(random.Random):
             "service": ["0", "1-4", "5-11", "12-24", "25+"],
             "entry_age": ["<30", "30-39", "40+"],
             "years_to_retirement": ["<3", "3-9", "10-19", "20+"],
-            "years_eligible": ["<1", "1", "2-4", "5+"],
+            "years_eligible": ["-1", "0", "1-4", "5+"],
         }
         rows = pd.MultiIndex.from_product([steps[axis] for axis in chosen], names=chosen).to_frame()
         rows["rate"] = [self.between(low, high) for _ in range(len(rows))]

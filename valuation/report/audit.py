@@ -6,10 +6,10 @@ import pandas as pd
 
 from valuation import __version__
 from valuation.audit.comparison import CENT, TOLERANCE, Comparison
-from valuation.model.words import abridged, counted
-from valuation.report.cells import cell, total
+from valuation.model.words import abridged, counted, name
+from valuation.report.cells import cell
 from valuation.report.document import Block, Bullets, Callout, Chapter, Document, Heading, Signature, Terms
-from valuation.report.exhibits import Column, Exhibit, Listing, column, row
+from valuation.report.exhibits import Column, Exhibit, Listing, heading, row
 from valuation.report.formats import CENTS, COUNT, TEXT, Format, listed, long_date
 
 MOST_SHOWN = 20
@@ -72,7 +72,6 @@ def audit_document(found: Comparison) -> Document:
         subject=plan.name,
         dated=f"As of {long_date(plan.valuation_date)}",
         chapters=[Chapter("summary", "Result of the check", blocks)],
-        cover={"Prepared for": settings.prepared_for} if settings.prepared_for else {},
         notice=settings.notice,
         logo=settings.logo,
     )
@@ -166,25 +165,21 @@ def _how_drawn(found: Comparison) -> str:
 
 
 def _coverage(found: Comparison) -> Exhibit:
-    records, drawn, rows = found.plan.census.records, found.drawn, []
+    records, drawn = found.plan.census.records, found.drawn
+    rows = [row("All", len(records), len(drawn), _agree(drawn), style="subtotal")]
     for key in ("status", "group", "tier"):
-        for name, count in records[key].value_counts(sort=False).items():
+        rows.append(heading(f"By {key}"))
+        for each, count in records[key].value_counts(sort=False).items():
             if count:
-                own = drawn[drawn[key] == name]
-                rows.append(
-                    row(f"{key.capitalize()}: {str(name).replace('_', ' ')}", count, len(own), _agree(own))
-                )
-        if key == "status":
-            everyone = row(
-                "All", total(column(rows, 1)), total(column(rows, 2)), _agree(drawn), style="total"
-            )
+                own, label = drawn[drawn[key] == each], "In DROP" if each == "drop" else name(str(each))
+                rows.append(row(label, count, len(own), _agree(own), style="detail"))
     columns: list[Column | str] = [
         "",
         Column("Records", COUNT),
         Column("Drawn", COUNT),
         Column("Agree", TEXT),
     ]
-    return Exhibit("Members drawn", columns, [*rows, everyone], sheet="Members drawn")
+    return Exhibit("Members drawn", columns, rows, sheet="Members drawn")
 
 
 def _gaps_in_coverage(found: Comparison) -> list[str]:
@@ -222,7 +217,7 @@ def _details(found: Comparison) -> list[Block]:
         shown = lines.assign(agrees=lines["agrees"].map({True: "Yes", False: "No"}))
         return Listing(title, shown, heads | figures, sheet=title)
 
-    counts = [row(tier, name, count) for tier, own in found.benefits.items() for name, count in own.items()]
+    counts = [row(tier, key, count) for tier, own in found.benefits.items() for key, count in own.items()]
     columns: list[Column | str] = ["Tier", Column("Benefit", TEXT), Column("Members who have it", COUNT)]
     limits = [row(words) for words in (*found.not_valued, *_gaps_in_coverage(found), _NOT_CHECKED)]
     limits += [row(f"Shared, and so not checked. {words}") for words in _SHARED]

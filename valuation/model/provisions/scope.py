@@ -163,6 +163,8 @@ class Scope:
                 return supposed >= args[0]
             case "name", "service" if use != Use.AMOUNT:
                 return SERVICE_TODAY if use == Use.RECORD else self.service_in(use)
+            case "call", "joint_factor" if use != Use.AMOUNT:
+                return self.starting_at(self.age)("joint_factor()", *args)
             case "call", "service_from" if use != Use.AMOUNT:
                 return self.service_in(use, args[0])
         return self(f"{word}()", *args) if part.op == "call" else self(word)
