@@ -51,6 +51,8 @@ class WideDraw(Draw):
                 terms["pension"] = self.one(
                     "=earned * pension_on(max(exit_service, 20))", "=5000 + reduced_pension"
                 )
+        if "cash_balance" in tier:
+            tier["cash_balance"].setdefault("with_formula", "greater")
         return tier
 
     def further(self):
@@ -100,7 +102,7 @@ class WideDraw(Draw):
         return way if way.keys() & {"factors", "unreduced_age"} else way | self.some(future_service=True)
 
     def death(self):
-        benefit = super().death() | self.some(eligibility=self.rules())
+        benefit = {"cause": "any"} | super().death() | self.some(eligibility=self.rules())
         if "pension_share" in benefit:
             benefit |= self.some(increased=False)
             if self.random() < 0.3:
@@ -200,7 +202,8 @@ class Rewriter:
             keys.pop("pay_cap_growth", None)
 
     def rewritten(self, value, terms, place):
-        if random.Random(f"{self.seed} {place}").random() >= self.share:
+        # Few tiers have a plain multiplier, so it is given more chances.
+        if random.Random(f"{self.seed} {place}").random() >= self.share * (1 + place.endswith("multiplier")):
             return value
         formulas = Formulas(f"{self.seed} {place} formula", terms.use, terms.without)
         if place.endswith(RULES):
