@@ -101,6 +101,8 @@ def _finding(found: Comparison) -> str:
         f"{COUNT(len(drawn))} of {counted(len(found.plan.census), 'record')} were valued both ways, {bases}."
     )
     within = f"one part in {COUNT(1 / TOLERANCE)}, or {CENTS(CENT)}"
+    if lacking := drawn["gap"].isna().sum():
+        return f"The plain valuation has no value for {COUNT(lacking)} of the {counted(len(drawn), 'member')} drawn."
     if figures["agrees"].all():
         return f"{valued} All {COUNT(len(figures))} figures are within {within}."
     return (
