@@ -136,7 +136,7 @@ def test_the_sample_covers_the_census_and_follows_the_seed():
 )
 def test_the_plain_valuation_itself_matches_the_worked_cases(case, timing, file):
     plan = valuation.load_plan(CASES / case, overrides={"method.decrement_timing": timing})
-    some = plan.census.select(slice(timing == "middle", None, len(plan.census) // 12))
+    some = plan.census.select(slice(int(timing == "middle"), None, len(plan.census) // 12))
     members = value_plainly(plan.model_copy(update={"census": some}))
     expected = pd.read_csv(CASES / case / file, dtype={"id": str}).set_index("id").loc[members.index]
     for column in expected.columns.drop("status"):
