@@ -46,10 +46,10 @@ class _Bounds:
 _bounds: _Bounds | None = None
 
 
-def confine(folder: Path, caches: Iterable[Path] = ()) -> None:
-    """For the rest of this process's life."""
+def confine(*caches: Path) -> None:
+    """To the working folder, for the rest of this process's life."""
     global _bounds
-    package = Path(__file__).parents[1]
+    folder, package = Path.cwd(), Path(__file__).parents[1]
     shipped = [bundled.folder(name) for name in get_args(get_type_hints(bundled.folder)["name"])]
     installed = (each for each in sys.path if Path(each).name in ("site-packages", "dist-packages"))
     _bounds = _Bounds(
@@ -63,6 +63,8 @@ def confine(folder: Path, caches: Iterable[Path] = ()) -> None:
 
 def refuse_outside(path: Path, plan: Path | None = None) -> None:
     """The guard's verdict on a file that `plan` names, given in words before anything is known of that file."""
+    if _bounds and "\0" in str(path):
+        raise InputError(Problem(str(plan or ""), "", "No file can have this name.", "Retype it."))
     if _bounds is None or _within(real := _real(path), _bounds.data):
         return
     cure = "Copy it into that folder."
@@ -105,10 +107,7 @@ def _is_imported(real: Path) -> bool:
 
 
 def _real(path: str | Path) -> Path:
-    try:
-        return Path(os.path.realpath(path))
-    except ValueError:  # No file has such a name.
-        return Path(path).absolute()
+    return Path(os.path.realpath(path))
 
 
 def _all_real(*paths: str | Path) -> tuple[Path, ...]:

@@ -102,7 +102,7 @@ def _quoted(word: str) -> str:
 def within(name: str) -> Path:
     """A name from a request, which must go straight down from the folder."""
     path = Path(name)
-    if not name or "\0" in name or path.anchor or ".." in path.parts:
+    if not name or path.anchor or ".." in path.parts:
         raise InputError(Problem(name, "", "This is not a name in the served folder.", "Choose one that is."))
     refuse_outside(path)
     return path

@@ -112,7 +112,7 @@ class Shape:
         if text[0] in "[{" and (self.way("array") or self.way("object")):
             return parse_value(text)
         if self.way("array") and not self.takes_words and not self.is_list_of_tables:
-            parts = enumerate(filter(str.strip, re.split(r",(?!\d{3}\b)", text)))
+            parts = enumerate(filter(str.strip, text.split(",")))
             return [self.inside(at).meant_by(part) for at, part in parts]
         return text if self.takes_words else parse_value(text)
 

@@ -50,7 +50,7 @@ def _run(listener: socket.socket, scratch: Path, open_browser: bool) -> None:
             ident="valuation",
         )
         tempfile.tempdir = str(scratch)
-        confine(Path.cwd(), [scratch])
+        confine(scratch)
         home = f"http://{LOOPBACK}:{access.port}/?token="
         print(f"The workbench is serving {Path.cwd()} at\n\n    {home}{access.token}\n")
         print("Keep this window open, and that address to yourself. Ctrl-C stops it.", flush=True)

@@ -134,7 +134,7 @@ def main() -> None:
         from valuation.engine.compiled import _cache_folder
 
         machine_code = Path(_cache_folder(os.environ.get("NUMBA_CACHE_DIR", "")))
-        confine(Path.cwd(), [Path(scratch), machine_code])
+        confine(Path(scratch), machine_code)
         worker.work(first_task)
     except (KeyboardInterrupt, BrokenPipeError):
         # An interrupt may have left anything half done, so a new process takes over.
