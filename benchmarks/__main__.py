@@ -17,6 +17,7 @@ TOPICS = (
     "reading",
     "forecast",
     "convert",
+    "workbench",
 )
 
 

@@ -7,6 +7,7 @@ from datetime import date
 
 import pytest
 
+import valuation
 from tests.workbench.served import METRO, STARTER, Served
 from valuation import bundled
 from valuation.api.schema import plan_schema
@@ -157,6 +158,8 @@ def test_a_sample_is_changed_only_in_a_copy(served):
     assert served.edit("sample:midwest", ["name"], "Mine").status == 400
     assert served.post("/copy", plan="sample:midwest").json == {"go": "/plan?plan=my-midwest%2Fplan.toml"}
     assert served.edit("my-midwest/plan.toml", ["name"], "Mine").status == 200
+    served.post("/copy", plan="sample:metro_health")
+    assert valuation.load_plan(served.folder / "my-metro_health" / "metro_health").kind == "retiree_health"
 
 
 # It dies with no chance to tidy up, half-way through writing the plan's text in its second save.

@@ -205,7 +205,7 @@ UNAWARE = """if True:
     os.chdir(Path(sys.argv[1], "inside"))
     confine()
     for name in ("inside", "beside"):
-        file, done = Path(sys.argv[1], name, "file"), 0
+        file, done = Path(sys.argv[1], name, "plan", "file"), 0
         for act in (
             file.read_text, lambda: file.write_text("lost"), lambda: os.listdir(file.parent),
             file.with_name("new").mkdir, lambda: file.replace(file), file.unlink, lambda: shutil.rmtree(file.parent),
@@ -221,10 +221,10 @@ UNAWARE = """if True:
 
 def test_the_guard_holds_for_code_that_knows_nothing_of_it(tmp_path):
     for name in ("inside", "beside"):
-        (tmp_path / name).mkdir()
-        (tmp_path / name / "file").write_text("kept")
+        (tmp_path / name / "plan").mkdir(parents=True)
+        (tmp_path / name / "plan" / "file").write_text("kept")
     done = subprocess.run(
         [sys.executable, "-c", UNAWARE, tmp_path], capture_output=True, text=True, check=True
     )
     assert done.stdout.split() == ["7", "0"]
-    assert [each.read_text() for each in (tmp_path / "beside").iterdir()] == ["kept"]
+    assert [each.read_text() for each in (tmp_path / "beside" / "plan").iterdir()] == ["kept"]

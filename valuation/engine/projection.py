@@ -149,12 +149,21 @@ class Projection:
         return Payments(paid[0] + paid[1], paid[1])
 
     def _payments(self, accrual: Accrual, who: Who, basis: Basis) -> Payments:
-        paid = np.zeros((2, HORIZON))
+        paid, own = np.zeros((2, HORIZON)), basis is self.basis
         if who != "inactive":
-            paid += self._active.payments(basis)[self.accruals.index(accrual)]
+            paid += (self._to_actives if own else self._active.payments(basis))[self.accruals.index(accrual)]
         if who != "active":
-            paid += self._inactive.payments(basis)[0]
+            paid += (self._to_inactives if own else self._inactive.payments(basis))[0]
         return Payments(paid[0] + paid[1], paid[1])
+
+    @cached_property
+    def _to_actives(self) -> Floats:
+        """On its own basis, for every accrual at once: a forecast asks for thirty in turn."""
+        return self._active.payments(self.basis)
+
+    @cached_property
+    def _to_inactives(self) -> Floats:
+        return self._inactive.payments(self.basis)
 
     def _change_in_inflation(self, basis: Basis) -> float:
         if basis.inflation_volatility != self.basis.inflation_volatility:

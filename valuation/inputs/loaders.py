@@ -54,7 +54,7 @@ class Loaders:
         return self.loaded[key]
 
     def _load_or_recall(self, kind: str, entry: Any) -> Any:
-        if self.kept is None or kind not in ("census", "prior", *RATE_RANGES):
+        if self.kept is None or kind not in ("census", "prior", "mortality", *RATE_RANGES):
             return self._load(kind, entry)
 
         def load() -> tuple[Any, dict[str, Path], list[InputWarning]]:

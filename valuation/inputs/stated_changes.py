@@ -1,6 +1,7 @@
 """Checks the keys that `[changes]` and `[rationale]` name, and adds granted increases to the census."""
 
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -53,12 +54,15 @@ def with_granted_colas(plan: Plan, file: Path) -> Census:
     return with_colas(plan.census, [cola for cola in plan.changes.granted_colas if not cola.in_census])
 
 
+@cache
+def _assumptions_and_methods(kind: type[Plan]) -> tuple[str, ...]:
+    assumed = (key for key, each in classes_of(kind) if "." in key and each in ("assumption", "method"))
+    return (EVERY_OTHER, *dict.fromkeys(key.rpartition(".")[2] for key in assumed))
+
+
 def _check_names(plan: Plan, file: Path, problems: Problems) -> None:
     if plan.rationale:
-        assumed = (
-            key for key, each in classes_of(type(plan)) if "." in key and each in ("assumption", "method")
-        )
-        names = [EVERY_OTHER, *dict.fromkeys(key.rpartition(".")[2] for key in assumed)]
+        names = _assumptions_and_methods(type(plan))
         for key in plan.rationale:
             if key not in names:
                 fault = f'There is no assumption or method "{key}".'

@@ -185,10 +185,13 @@ def _numbered(path: Path) -> Iterator[Path]:
 
 
 def copy_of(sample: PlanFile) -> PlanFile:
-    folder = new_folder(f"my-{sample.file.parent.name}")
-    for file in sample.file.parent.rglob("*"):
+    """With any other sample that it rests on."""
+    home, text = sample.file.parent, sample.file.read_text("utf-8")
+    others = [home.with_name(name) for name in _sample_names() if f'"../{name}/' in text]
+    folder, top = new_folder(f"my-{home.name}"), home.parent if others else home
+    for file in (file for each in (home, *others) for file in each.rglob("*")):
         if file.is_file() and file.suffix not in (".py", ".pyc"):
-            copy = folder / file.relative_to(sample.file.parent)
+            copy = folder / file.relative_to(top)
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, copy)
-    return PlanFile((folder / "plan.toml").as_posix())
+    return PlanFile((folder / sample.file.relative_to(top)).as_posix())

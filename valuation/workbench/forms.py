@@ -12,6 +12,8 @@ from valuation.workbench.schema import Shape, as_typed, shape_at
 
 _BASICS = ("name", "valuation_date", "economy", "assets")
 _FIRST = {"tiers": "Provisions", "groups": "Assumptions"}
+LAST_STEPS = ("coverage", "funding", "report")
+"""The further sections that a new plan is led through."""
 _CAPITALS = re.compile(r"\b(cola|gasb|drop|tips|aal|mvl|cpi|opeb|id)(s?)\b")
 _FILE_KEYS = re.compile(r"file$|^(census|prior|prior_measurement|logo|treasury|tips|exits|employers|events)$")
 _USUAL = {
@@ -19,6 +21,7 @@ _USUAL = {
     "groups": ("mortality", "salary_increase", "withdrawal", "retirement"),
     "assets": ("market_value",),
     "funding": ("amortization",),
+    "report": ("prepared_for", "actuary", "date", "logo"),
 }
 """Shown first, even when they are not set. All the others are a click away."""
 
@@ -89,7 +92,7 @@ def sections(document: Document) -> list[Section]:
         for key in shape_at((), document).table(None)["properties"]
         if not _is_basic(key) and key not in _FIRST
     ]
-    for key in sorted(others, key=lambda key: (key != "funding", key not in document)):
+    for key in sorted(others, key=lambda key: (key not in LAST_STEPS, key not in document)):
         if key in document or shape_at((key,), document).suits(document):
             found.append(Section("Further sections", label_of(key), (key,)))
     return found
@@ -162,7 +165,10 @@ class Forms:
             label = key if table.takes_names else label_of(key)
             made = self._field((*table.keys, key), table.shape.inside(key, stated), label)
             in_view = (
-                key in stated or key in usual or len(known) <= 3 or (not stated and len(table.fields) < 6)
+                key in stated
+                or key in usual
+                or len(known) <= 3
+                or (not (stated or usual) and len(table.fields) < 6)
             )
             (table.fields if in_view else table.more).append(made)
         table.fields.sort(key=lambda each: each.kind in ("table", "list"))

@@ -13,7 +13,7 @@ from valuation.model.problems import InputError
 from valuation.report.render.palette import font_files
 from valuation.workbench import edits, folder, levers, saving, scenarios
 from valuation.workbench.folder import OUTPUT, PlanFile
-from valuation.workbench.forms import Forms, section_of, sections
+from valuation.workbench.forms import LAST_STEPS, Forms, section_of, sections
 from valuation.workbench.html import problems_html, render
 
 pages = Blueprint("pages", __name__)
@@ -92,7 +92,7 @@ def forms() -> Any:
         return redirect(plan.link("text"))
     section, every = section_of(key, document), sections(document)
     form = Forms(document, own, edits.examples(read[0]), plan.file.parent).of(section)
-    steps = [each for each in every if len(each.keys) != 1 or each.key == "funding"]
+    steps = [each for each in every if len(each.keys) != 1 or each.key in LAST_STEPS]
     following = steps[steps.index(section) + 1 :][:1] if section in steps else []
     context: dict[str, Any] = {"sections": every, "section": section, "form": form, "following": following}
     return _page("plan.html", plan, read=read, **context)

@@ -5,6 +5,7 @@ import gc
 import json
 import os
 import queue
+import shutil
 import signal
 import sys
 import tempfile
@@ -32,7 +33,8 @@ class Cancelled(BaseException):
 class Worker:
     """It is the watcher of progress too, and stops cancelled work wherever that reports any."""
 
-    def __init__(self, answers: IO[str]) -> None:
+    def __init__(self, answers: IO[str], scratch: str) -> None:
+        self._scratch = scratch
         self._answers, self._lock = answers, threading.Lock()
         self._asked: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         self._job = self._cancelled = ""
@@ -51,6 +53,7 @@ class Worker:
         if self._job:
             _thread.interrupt_main()
             time.sleep(3)
+        shutil.rmtree(self._scratch, ignore_errors=True)
         os._exit(0)
 
     def _interrupt(self, job: str) -> None:
@@ -61,7 +64,8 @@ class Worker:
         from valuation.workbench.tasks import TASKS, warm_up
 
         gc.freeze()
-        with suppress(Exception):  # Whatever is wrong will be told by the first job that meets it.
+        # Whatever is wrong will be told by the first job that meets it.
+        with suppress(Exception), progress.watched_by(self):
             warm_up(compiling=first_task == "compile")
         while True:
             asked = self._asked.get()
@@ -128,7 +132,7 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     gc.set_threshold(500_000, 10, 100)
     tempfile.tempdir = scratch
-    worker = Worker(answers)
+    worker = Worker(answers, scratch)
     threading.Thread(target=worker.listen, args=[requests], daemon=True).start()
     try:
         from valuation.engine.compiled import _cache_folder

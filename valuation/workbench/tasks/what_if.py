@@ -45,11 +45,20 @@ class _Case:
         return project_course(self.result._valuation, self.base, self.result._funding)
 
 
+def _on_the_same_census(plan: Plan, base: Plan) -> Plan:
+    """The engine keeps its sorting of members with the census, so one that is equal is shared."""
+    same = plan.census.notes == base.census.notes and plan.census.records.equals(base.census.records)
+    names = (list(plan.groups), list(plan.tiers)) == (list(base.groups), list(base.tiers))
+    return plan.model_copy(update={"census": base.census}) if same and names else plan
+
+
 def what_if(plan: PlanFile, asked: dict[str, Any]) -> Iterator[dict[str, Any]]:
     overrides = levers.overrides(plan.document(), asked)
     progress.say("Valuing")
     before = _baselines.get(plan, lambda: _Case(reread(plan)), lambda case: files_of(case.plan))
-    after = _Case(reread(plan, overrides), before.plan) if overrides else before
+    after = (
+        _Case(_on_the_same_census(reread(plan, overrides), before.plan), before.plan) if overrides else before
+    )
     moved = after.today if overrides else None
     yield {
         "regions": {
