@@ -39,7 +39,5 @@ def test_each_line_is_within_tolerance_or_has_a_note_of_the_cause(result):
 
 def test_the_second_calculation_agrees(result):
     audit = valuation.audit_plan(result.plan, members=10)
-    if result.plan.kind == "retiree_health" and audit.not_valued:
-        pytest.skip("the second calculation does not value coverages")
     assert audit.agrees
     assert not audit.not_valued
