@@ -45,12 +45,17 @@ class ActiveBatch:
         lives = sex, age, 1 - sex, age + self.members.spouse_older_by
         return annuities_for(self.bound.annuities[index], lives, start, promise.increases, promise.scales)
 
+    @property
+    def first_starts(self) -> Integers:
+        """By age today: the earliest entry age, or one past the last age if nobody is of that age."""
+        careers, first = self.members.careers, np.full(LAST_AGE + 1, LAST_AGE + 1)
+        np.minimum.at(first, careers["age"], careers["age"] - careers["since_entry"])
+        return first
+
     @cached_property
     def annuities(self) -> tuple[Integers, Integers, Records]:
         """Each age today and start age that can occur from entry on, and the annuities by [annuity, that pair]."""
-        careers, ages = self.members.careers, np.arange(LAST_AGE + 1)
-        first = np.full(LAST_AGE + 1, LAST_AGE + 1)
-        np.minimum.at(first, careers["age"], careers["age"] - careers["since_entry"])
+        first, ages = self.first_starts, np.arange(LAST_AGE + 1)
         last = np.maximum(ages, self.bound.latest_start)
         age, start_age = np.nonzero((ages >= first[:, None]) & (ages <= last[:, None]))
         annuities = np.empty((len(self.bound.annuities), len(age)), ANNUITY)

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from valuation.engine.projection import Projection, project
-from valuation.engine.valuation import Valuation, assumed_basis
+from valuation.engine.parts import project_part
+from valuation.engine.projection import Projection
+from valuation.engine.valuation import Valuation
 from valuation.funding.amortization import Bases
 from valuation.funding.as_data import determination_json
 from valuation.funding.assets import AssetValues, value_assets
@@ -137,7 +138,7 @@ def fund_group(division: Division, name: str) -> GroupFunding:
             division.plans_bases, float(division.shares[at]), fiscal_year(plan.valuation_date)
         )
     with division.blamed(name):
-        valuation = Valuation(plan, project(plan, assumed_basis(plan), threads=1), None)
+        valuation = Valuation(plan, project_part(plan, division.whole.assumed, division.rows[at]), None)
         funding = fund_as_one(valuation, inherited=inherited)
     assert funding
     transfers, part_of = division.accounts.year[name].transfers, (division.whole.assumed, division.rows[at])
