@@ -81,6 +81,19 @@ def test_costs_that_met_trend_are_no_change_and_nothing_is_unexplained(years):
     assert result.gain_loss["unexplained"] == pytest.approx(0, abs=0.01)
 
 
+def test_claims_paid_without_a_trust_are_set_against_those_implied(tmp_path):
+    last, this = two_years(
+        tmp_path, {"gasb": {"municipal_rate": 0.055, "paid_directly": {"benefit_payments": 2e5}}}
+    )
+    year = this().gain_loss
+    expected = last.cash_flows.iloc[0]
+    at_start = 1 - expected["projected_at_end"] / expected["projected"]
+    excess = 2e5 - year["benefit_payments"]["implied"]
+    assert (year["payments"], year["unexplained"]) == pytest.approx(
+        (excess * (1 + 0.055 * at_start), 0), abs=0.01
+    )
+
+
 def test_claims_and_trend_stand_apart(years):
     _, this = years
     claims = {f"{DENTAL}.claims": 700}

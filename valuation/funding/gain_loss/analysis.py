@@ -113,6 +113,8 @@ def analyze_year(valuation: Valuation, funding: FundingValuation | None) -> Gain
     losses = dict(zip(names, experience.losses.sum(axis=1).tolist(), strict=True))
 
     actual = plan.assets.year.benefit_payments if plan.assets and plan.assets.year else None
+    if actual is None and is_health and plan.gasb and plan.gasb.paid_directly and not plan.gasb.measurement:
+        actual = plan.gasb.paid_directly.benefit_payments
     paid = experience.implied_payments if actual is None else actual
     unforeseen = (paid - experience.implied_payments) * growth
     if is_health:  # A census shows what pensions were paid, but not what was claimed.
