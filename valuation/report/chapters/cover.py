@@ -30,7 +30,7 @@ _LINES = {
     "by_medicare": {
         "before_medicare": "Before Medicare, or without it",
         "on_medicare": "On Medicare",
-        "not_split": "The same terms at all ages",
+        "not_split": "Not divided at Medicare",
     },
 }
 _OWED = "Accrued liability"

@@ -262,7 +262,8 @@ def _other_results(
         add("Return on the market value of assets", *both("market_return", funding.today), RATE)
     if gasb:
         words, last = gasb.words, prior.gasb if prior else None
-        add(f"{capital(words.net_liability)} ({words.title})", *both("npl", gasb.today, last))
+        later = f", at {long_date(gasb.today.measurement_date)}" * bool(gasb.roll_forward.years)
+        add(f"{capital(words.net_liability)} ({words.title}){later}", *both("npl", gasb.today, last))
         add(
             f"{capital(words.expense)} (GASB {words.statements[-1]})",
             *both("pension_expense", gasb.today, last),
