@@ -1,6 +1,7 @@
 """Annuities for given lives, as the loops take them, and their prices."""
 
 from collections.abc import Sequence
+from math import prod
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -46,10 +47,15 @@ def annuities_for(
         "spouse_alive": needs_spouse * alive[1],
         "bank": -1.0 if terms["bank"] is None else terms["bank"],
     }
-    records = np.zeros(np.broadcast_shapes(*map(np.shape, fields.values())), ANNUITY)
-    for name, value in fields.items():
-        if np.ndim(value) or value:
-            records[name] = value
+    arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
+    shared = np.zeros(1, ANNUITY)
+    for name in fields.keys() - arrays.keys():
+        shared[name] = fields[name]
+    shape = np.broadcast_shapes(*{value.shape for value in arrays.values()})
+    # As bytes, since numpy copies records field by field.
+    records = np.frombuffer(bytearray(shared.tobytes()) * prod(shape), ANNUITY).reshape(shape)
+    for name, value in arrays.items():
+        records[name] = value
     return records
 
 

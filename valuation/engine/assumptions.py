@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, lru_cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -28,6 +29,8 @@ from valuation.model.provisions.promise import Promise, promise_of
 from valuation.model.provisions.tier import Tier
 
 SEXES = np.arange(2.0)[:, None, None]
+_environments: WeakKeyDictionary[Basis, dict[int, tuple["Assumptions", Environment]]] = WeakKeyDictionary()
+"""By the identity of the assumptions, which are slow to hash. They are kept too, so that it stays theirs."""
 
 
 @dataclass(frozen=True)
@@ -104,8 +107,12 @@ class Assumptions:
         return scales
 
     def environment(self, basis: Basis) -> Environment:
-        increases, in_advance = self.promise.increases, self.method.in_advance
-        return environment_on(basis, self.year, increases, self.death_rates, in_advance, self.scales)
+        known = _environments.setdefault(basis, {})
+        if id(self) not in known:
+            increases, in_advance = self.promise.increases, self.method.in_advance
+            made = environment_on(basis, self.year, increases, self.death_rates, in_advance, self.scales)
+            known[id(self)] = self, made
+        return known[id(self)][1]
 
     def factors(self, part: Node) -> Floats:
         """The table of an "annuity" node."""

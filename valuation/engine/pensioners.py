@@ -117,7 +117,8 @@ def batch_pensioners(
     kinds, first = _distinct(count, [ages, spouse_sex, spouse_age, known, *terms.values()])
 
     def by_kind(values: Any) -> Any:
-        return np.nan_to_num(np.broadcast_to(values, count).take(first))
+        taken = np.broadcast_to(values, count).take(first) if values.ndim else np.full(len(first), values)
+        return taken if np.isfinite(taken).all() else np.nan_to_num(taken)
 
     lives = sex, by_kind(ages), by_kind(spouse_sex), np.clip(by_kind(spouse_age), 0, LAST_AGE)
     alike, pieces = {part: by_kind(values) for part, values in terms.items()}, []

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, astuple, dataclass, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -99,11 +100,25 @@ class GroupFunding:
     """The whole plan's projection, and its members' places there."""
 
 
+_known: WeakKeyDictionary[Valuation, FundingValuation | None] = WeakKeyDictionary()
+"""The report, its warnings and its forecast each ask for the same valuation's funding."""
+
+
 def value_funding(
     valuation: Valuation, measured: Changes | None = None, groups: Sequence[GroupFunding] = ()
 ) -> FundingValuation | None:
     """None for a plan without assets. `measured` is the year's changes, and `groups` its cost groups' own
     valuations, if they are known already."""
+    if measured or groups:
+        return _funded(valuation, measured, groups)
+    if valuation not in _known:
+        _known[valuation] = _funded(valuation, None, ())
+    return _known[valuation]
+
+
+def _funded(
+    valuation: Valuation, measured: Changes | None, groups: Sequence[GroupFunding]
+) -> FundingValuation | None:
     if not valuation.plan.cost_groups:
         return fund_as_one(valuation, measured)
     pooled = fund_as_one(as_one_pool(valuation), measured)

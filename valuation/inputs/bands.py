@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from math import inf
 
 _UNITS = re.compile(r"\b(ages?|(years?|yrs?)( of (service|age))?)\b\.?")
@@ -39,7 +40,13 @@ class Band:
 
 def parse_band(text: str) -> Band | None:
     """A single whole number is a band too. None for anything else."""
-    text = " ".join(_UNITS.sub("", _MARKS.sub("", text[:100].lower())).split())
+    return _band(text[:100])
+
+
+@lru_cache(maxsize=16_384)
+def _band(text: str) -> Band | None:
+    """A file of many tables is searched once for each of them, so the same cells come again and again."""
+    text = " ".join(_UNITS.sub("", _MARKS.sub("", text.lower())).split())
     for form, ends in _FORMS:
         if found := re.fullmatch(form, text):
             low, high = ends(*map(int, found.groups()))

@@ -1,7 +1,10 @@
 """From exhibits to tables of weighted records, which are then read and checked like any census file."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
+from functools import cache
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -159,10 +162,12 @@ def _table(points: pd.DataFrame, members: Members, source: Source, today: date) 
 
 def _ids(points: pd.DataFrame, name: str) -> Sequence[str]:
     """Such as actives:42/7.25:F, with a number after any that would repeat."""
-    served = points["service"].map(lambda years: "" if np.isnan(years) else f"/{round(years, 2):g}")
-    ids = f"{name}:" + points["age"].astype(int).astype(str) + served + ":" + points["sex"]
-    repeat = ids.groupby(ids).cumcount()
-    return list(ids.where(repeat == 0, ids + (repeat + 1).astype(str)))
+    served = cache(lambda years: "" if isnan(years) else f"/{round(years, 2):g}")
+    ids, seen = [], Counter[str]()
+    for age, years, sex in zip(*(points[each].tolist() for each in ("age", "service", "sex")), strict=True):
+        seen[label := f"{name}:{int(age)}{served(years)}:{sex}"] += 1
+        ids.append(label if seen[label] == 1 else f"{label}{seen[label]}")
+    return ids
 
 
 def _as_table(file: str, columns: Mapping[str, Any], rows: pd.Series, key: str) -> Table:

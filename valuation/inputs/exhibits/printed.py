@@ -183,21 +183,29 @@ def _wide(table: Table, place: PrintedTable, across: list[str]) -> pd.DataFrame:
     table.flag(stray, "age", "The row has no age band, and no row of counts above it.", "Give the band.")
     under = of_pay & ~np.array([_is_total(age) for age in ages])
     holds = place.holds if isinstance(place, AmountTable) else None
-    frames = []
-    for header in across:
-        frame = pd.DataFrame({"place": np.arange(len(table)), "row": table.rows, "header": header})
-        frame = frame.assign(age=ages, service=header, count=np.nan, average=np.nan, total=np.nan)
+    grids = {name: np.full((len(table), len(across) + 1), np.nan) for name in ("count", "average", "total")}
+    for at, header in enumerate(across):
         if holds:
-            frame[holds.removesuffix("s")] = _amounts(table, header, place)
+            grids[holds.removesuffix("s")][:, at] = _amounts(table, header, place)
         else:
-            frame["count"] = np.where(of_pay, np.nan, _counts(table, header))
+            grids["count"][:, at] = np.where(of_pay, np.nan, _counts(table, header))
         if of_pay.any() and not holds:
             pay = np.where(of_pay, _amounts(table, header, place), np.nan)
-            frame["average"] = np.where(of_pay, pay, np.append(np.where(under, pay, np.nan)[1:], np.nan))
-        frames.append(frame[~under])
-    by_age = {name: _amounts(table, f"{name}_amount", place)[~under] for name in ("average", "total")}
-    frames.append(frames[0].assign(service="Total", count=np.nan, **by_age))
-    return pd.concat(frames).sort_values("place", kind="stable").reset_index(drop=True)
+            from_below = np.append(np.where(under, pay, np.nan)[1:], np.nan)
+            grids["average"][:, at] = np.where(of_pay, pay, from_below)
+    for name in ("average", "total"):
+        grids[name][:, -1] = _amounts(table, f"{name}_amount", place)
+    down, along = np.nonzero(np.broadcast_to(~under[:, None], grids["count"].shape))
+    return pd.DataFrame(
+        {
+            "place": down,
+            "row": table.rows[down],
+            "header": np.array([*across, across[0]], object)[along],
+            "age": np.array(ages, object)[down],
+            "service": np.array([*across, "Total"], object)[along],
+            **{name: grid[down, along] for name, grid in grids.items()},
+        }
+    )
 
 
 def _add_labels(rows: pd.DataFrame, table: Table, codes: Mapping[Label, Mapping[str, str]]) -> None:
@@ -238,12 +246,18 @@ def _check_counts(rows: pd.DataFrame, table: Table, is_wide: bool) -> None:
         again = cells[cells.duplicated(keys)].drop_duplicates("place").assign(header="age")
         flag(again[:1], 'The band "{value}" is on more than one row.', cure)
     margins = rows[(over_ages | over_service) & (rows["count"] > 0)]
-    for at, margin in margins.drop_duplicates(keys, keep=False).iterrows() if not table.findings else ():
-        same = [name for name in keys if margin[name] and not _is_total(margin[name])]
-        own = cells.loc[(cells[same] == margin[same]).all(axis=1), "count"].sum()
+    labels, counts = {name: cells[name].to_numpy() for name in keys}, cells["count"].to_numpy()
+    totals = {} if table.findings else margins.drop_duplicates(keys, keep=False).to_dict("index")
+    for at, margin in totals.items():
+        same = {
+            name: labels[name] == margin[name]
+            for name in keys
+            if margin[name] and not _is_total(margin[name])
+        }
+        own = np.nansum(counts, where=np.all(list(same.values()), axis=0))
         # A last row of totals may be for every label above it.
-        bands = [name for name in same if name not in LABELS]
-        everyone = cells.loc[(cells[bands] == margin[bands]).all(axis=1), "count"].sum()
+        bands = [rows for name, rows in same.items() if name not in LABELS]
+        everyone = np.nansum(counts, where=np.all(bands, axis=0))
         if min(abs(own - margin["count"]), abs(everyone - margin["count"])) > 0.5:
             fault = f"The total is {{value}}, and its cells add up to {own:,.0f}."
             flag(margins.loc[[at]], fault, "Find the cell that was mistyped.")

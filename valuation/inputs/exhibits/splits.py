@@ -51,10 +51,15 @@ def split(points: pd.DataFrame, parts: Sequence[tuple[Floats, Mapping[str, Any]]
     pieces = []
     for number, (shares, values) in enumerate([*parts, (rest, {})]):
         taken = shares > 1e-12
-        piece = points[taken].assign(weight=(points["weight"] * shares)[taken], **values)
+        if not taken.any():
+            continue
+        piece, pools = points.take(np.flatnonzero(taken)), points["pool"].to_numpy(object)[taken]
         # A published average moves members only within a pool, which keeps every share as stated.
-        piece["pool"] = piece["pool"].where(shares[taken] > 1 - 1e-12, piece["pool"] + f"/{number}")
-        pieces += [piece] * bool(len(piece))
+        pools[shares[taken] <= 1 - 1e-12] += f"/{number}"
+        weights = piece["weight"].to_numpy() * shares[taken]
+        for name, value in {"weight": weights, "pool": pools, **values}.items():
+            piece[name] = value
+        pieces.append(piece)
     return pd.concat(pieces).sort_index(kind="stable").reset_index(drop=True)
 
 

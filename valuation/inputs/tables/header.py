@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 
 from valuation.inputs.tables import limits
@@ -23,7 +23,12 @@ _NOISE = re.compile(r"(?<!\d)\.|\.(?!\d)|[^\w.#]|_")
 
 def fold(name: str) -> str:
     """A header or code without its case, spacing and punctuation: "Date of Birth" is "dateofbirth"."""
-    plain = unicodedata.normalize("NFKC", name[:200]).casefold()
+    return _folded(name[:200])
+
+
+@lru_cache(maxsize=16_384)
+def _folded(name: str) -> str:
+    plain = unicodedata.normalize("NFKC", name).casefold()
     return _NOISE.sub("", _UNITS.sub("", plain)).replace("#", "no")
 
 

@@ -127,10 +127,11 @@ def _side_by_side(rows: Rows, block: _Block) -> list[_Block]:
     used = {at for row in cells if is_record(row) for at, cell in enumerate(row) if cell}
     edges = [0]
     for at in sorted(used)[1:]:
+        if at - 1 in used or at + 1 not in used:
+            continue
         column = [row[at] for row in cells if at < len(row) and row[at]]
         labels = [cell for cell in column if parse_band(cell) or not is_figure(cell)]
-        own_labels = len(labels) == len(column) and not all(is_figure(cell) for cell in column[:1])
-        if at - 1 not in used and at + 1 in used and own_labels:
+        if len(labels) == len(column) and not all(is_figure(cell) for cell in column[:1]):
             edges.append(at)
     ends = [*edges[1:], block.right - block.left]
     return [

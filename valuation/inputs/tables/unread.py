@@ -15,7 +15,9 @@ FIGURE = r"^[^\pL]*\d[^\pL]*([eE][-+]?\d+)?$"
 
 
 def has_figures(column: Column) -> bool:
-    return bool(matching(column.cells, FIGURE).any())
+    # The class of all letters takes longer to compile than a table of rates does to read.
+    likely = column.cells.filter(matching(column.cells, FIGURE.replace(r"\pL", "A-Za-z")))
+    return bool(len(likely) and (likely[0].as_py().isascii() or matching(likely, FIGURE).any()))
 
 
 def unread_columns(table: Table, read: Sequence[int] = ()) -> dict[str, Column]:

@@ -125,7 +125,7 @@ class Evaluator:
 def looked_up(values: Floats, first: tuple[int, ...], at: list[Any]) -> Floats:
     """A table at the whole part of each coordinate. Beyond an end, the end value holds."""
     index = tuple(
-        np.clip(np.nan_to_num(np.floor(along + TOLERANCE) - start), 0, size - 1).astype(np.intp)
+        np.fmin(np.fmax(np.floor(along + TOLERANCE) - start, 0), size - 1).astype(np.intp)
         for along, start, size in zip(at, first, values.shape, strict=True)
     )
     found = values[index]
