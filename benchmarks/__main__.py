@@ -1,4 +1,7 @@
-"""`python -m benchmarks [TOPIC...]`: measure, and print a table."""
+"""`python -m benchmarks [TOPIC...]`: measure, and print the table of docs/performance.md.
+
+A figure that is beyond its limit is named on standard error.
+"""
 
 import os
 import platform
@@ -7,32 +10,34 @@ import sys
 from importlib import import_module
 
 TOPICS = (
+    "documents",
+    "command",
+    "tiers",
+    "start_up",
+    "workbench",
     "engine",
     "provisions",
     "health",
-    "start_up",
-    "command",
-    "documents",
     "employers",
     "reading",
     "forecast",
     "convert",
-    "workbench",
 )
 
 
 def report(topic: str) -> None:
-    for each in import_module(f"benchmarks.{topic}").measure():
-        goals = [f"{sign} {goal:g}" for sign, goal in (("≤", each.at_most), ("≥", each.at_least)) if goal]
-        goal = f"{', '.join(goals)}{'' if each.met else ': missed'}"
-        print(f"| {each.work} | {each.figure:.3g} {each.unit} | {goal} | {each.detail} |", flush=True)
+    for at, each in enumerate(import_module(f"benchmarks.{topic}").measure()):
+        figure = f"{each.figure:.3g} {each.unit}"
+        print(f"| {'' if at else f'`{topic}`'} | {each.work} | {figure} | {each.detail} |", flush=True)
+        if not each.met:
+            print(f"Beyond its limit of {each.at_most or each.at_least:g}: {each.work}", file=sys.stderr)
 
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(TOPICS):
         sys.exit(f"No benchmark is called {', '.join(unknown)}. There are: {', '.join(TOPICS)}.")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
-    print("| Work | Measured | Goal | Times |\n|---|---|---|---|", flush=True)
+    print("| Topic | Work | Measured | From |\n|---|---|---|---|", flush=True)
     for topic in sys.argv[1:] or TOPICS:
         # A process each, so that one's memory does not count against the next.
         subprocess.run(

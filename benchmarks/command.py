@@ -8,10 +8,11 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks.timing import Measurement, in_turn, seconds
+from benchmarks.timing import IMPORTS, Measurement, in_turn
 
 VALUATION = [sys.executable, "-m", "valuation"]
 TWO_TIERS = Path(__file__).parents[1] / "tests" / "cases" / "two_tiers"
+HAWAII = Path(__file__).parents[1] / "tests" / "real_plans" / "hawaii_ers_2016"
 LARGEST_PLAN = 2_500_000
 
 
@@ -34,13 +35,13 @@ def measure() -> list[Measurement]:
     compileall.compile_dir(Path(__file__).parents[1] / "valuation", quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         out = ["--out", Path(folder, "out")]
-        imports, metro, helping = in_turn(
+        imports, metro, hawaii, helping = in_turn(
             partial(run, sys.executable, "-c", "import pandas, numba"),
             partial(run, *VALUATION, "run", "metro", "--write", "json", *out),
+            partial(run, *VALUATION, "run", HAWAII, "--write", "json", "--out", Path(folder, "hawaii")),
             partial(run, *VALUATION, "--help"),
-            repeats=9,
+            repeats=5,
         )
-        whole_metro = seconds(partial(run, *VALUATION, "run", "metro", *out), 2)
 
         def plan_of(count: int) -> list:
             file = Path(folder, f"{count}.csv")
@@ -70,9 +71,11 @@ def measure() -> list[Measurement]:
         ),
         Measurement("Its peak memory", memory, "GB", at_most=2),
         Measurement.ratio("The same beside 250,000 members", largest, tenth, "times as long", at_most=11),
-        Measurement.ratio("run metro --write json", metro, imports, "times import pandas, numba", at_most=3),
-        Measurement("run metro, all files", whole_metro, "seconds"),
-        Measurement("--help", helping, "seconds", at_most=0.5),
+        Measurement.ratio("`run metro --write json`", metro, imports, IMPORTS, at_most=3),
+        Measurement.ratio(
+            "Hawaii, from its printed exhibits to JSON", hawaii, metro, "times metro", at_most=2
+        ),
+        Measurement("`--help`", helping, "seconds", at_most=0.5),
         Measurement("Memory that the PDF and workbook add, 2,500 members", for_reports[0], "GB"),
         Measurement("The same, 250,000 members", for_reports[1], "GB"),
     ]

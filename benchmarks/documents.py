@@ -7,9 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.command import VALUATION, run
-from benchmarks.timing import Measurement, in_turn
+from benchmarks.timing import IMPORTS, Measurement, in_turn
 
-UNIT = "times import pandas, numba"
 OTHERS = ("pdf", "xlsx", "docx", "html")
 
 
@@ -21,14 +20,16 @@ def measure() -> list[Measurement]:
             partial(run, sys.executable, "-c", "import pandas, numba"),
             metro,
             *(partial(metro, "--write", kind) for kind in OTHERS),
-            repeats=5,
+            repeats=3,
         )
         memory = metro()
     return [
-        Measurement.ratio("run metro, with the report and the workbook", whole, imports, UNIT, at_most=10),
+        Measurement.ratio(
+            "`run metro`, with the report and the workbook", whole, imports, IMPORTS, at_most=10
+        ),
         Measurement("Its peak memory", memory, "GB", at_most=1),
         *(
-            Measurement.ratio(f"run metro --write {kind}", time, imports, UNIT)
+            Measurement.ratio(f"`run metro --write {kind}`", time, imports, IMPORTS)
             for kind, time in zip(OTHERS, alone, strict=True)
         ),
     ]

@@ -30,5 +30,5 @@ def measure() -> list[Measurement]:
             at_most=2,
             detail=f"{simulating / drawing:.0f} times as long as numpy takes to draw the returns",
         ),
-        Measurement("valuation forecast metro --write xlsx,json", metro, "seconds", at_most=10),
+        Measurement("`forecast metro --write xlsx,json`", metro, "seconds", at_most=10),
     ]

@@ -5,6 +5,9 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+IMPORTS = "times the import"
+"""The unit of a ratio to `python -c "import pandas, numba"`."""
+
 
 @dataclass(frozen=True)
 class Measurement:

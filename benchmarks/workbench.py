@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmarks.timing import Measurement
+from benchmarks.timing import IMPORTS, Measurement
 from tests.workbench.served import Served
 
 # Each move is to a new value, so that no result can have been kept.
@@ -46,10 +46,10 @@ def measure() -> list[Measurement]:
             for value in values:
                 for region, seconds in (shown(served, {key: value}) | {"import": importing()}).items():
                     times[region].append(seconds)
-            unit, imports = "times importing pandas and numba", median(times["import"])
+            imports = median(times["import"])
             found += [
                 Measurement.ratio(
-                    f"What if, moving {name}: {what}", median(times[region]), imports, unit, at_most=goal
+                    f"What if, moving {name}: {what}", median(times[region]), imports, IMPORTS, at_most=goal
                 )
                 for what, region, goal in (
                     ("the new valuation", "headline", 1),
