@@ -1,3 +1,4 @@
+from valuation.api.audit import audit_plan as audit_plan
 from valuation.api.batch import run_batch as run_batch
 from valuation.api.check import check as check
 from valuation.api.compare import compare as compare

@@ -157,7 +157,8 @@ def _changes(effects: Effects) -> Iterator[Finding]:
     for key_class, kind in kinds.items():
         if not (these := [each for each in effects.effects if each.change.key_class == key_class]):
             continue
-        what = listed([_briefly(each.change) for each in these])
+        changes = [_briefly(each.change) for each in these]
+        what = "; ".join(changes) if any(" and " in each for each in changes) else listed(changes)
         subject = "This" if len(these) == 1 else "Together, this"
         cost = effect_in_words(effects.of_class(key_class))
         yield Finding(kind, f"The {key_class}s changed since the last valuation: {what}. {subject} {cost}.")

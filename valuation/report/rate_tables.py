@@ -55,14 +55,16 @@ def _squeezed(table: RateTable) -> RateTable:
 def _across(title: str, axis: str, tables: Sequence[Labelled]) -> Exhibit:
     points, note = _points([each.table for each in tables], axis, MOST_POINTS)
     rows: list[Row] = []
+    alone: list[Row] = []
     for what, same in groupby(tables, lambda each: each.what):
         lines = [(line, each.table) for each in same for line in _lines(each, axis, points)]
         if len(lines) > 1:
             rows.append(heading(what))
         for (whose, values), table in lines:
+            # A line with no heading of its own goes first, lest it be read as under another's.
             label = whose if len(lines) > 1 else clauses(what, whose, joiner=": ")
-            rows.append(row(label, *values, format=_format(table)))
-    return Exhibit(title, [name(axis), *map(str, points)], rows, [note] if note else [], only="pdf")
+            (rows if len(lines) > 1 else alone).append(row(label, *values, format=_format(table)))
+    return Exhibit(title, [name(axis), *map(str, points)], alone + rows, [note] if note else [], only="pdf")
 
 
 def _down(title: str, axis: str, tables: Sequence[Labelled]) -> Exhibit:

@@ -69,8 +69,9 @@ def sample_benefits(plan: Plan) -> list[Block]:
     columns = [Column("Age", YEAR), *(Column(str(years), DOLLARS, "Years of service") for years in services)]
     note = (
         f"The first year’s pension in the normal form, for a member who leaves on the valuation date with last year’s "
-        f"pay of {DOLLARS(pay)}, after the assumed pay increases. It is reduced if early, and is the mean for a man "
-        "and a woman. A column of the census that a formula reads is that of the tier’s newest member. The last "
+        f"pay of {DOLLARS(pay)}, after the pay increases of the tier’s largest group. "
+        "It is reduced if early, and is the mean for a man and a woman. "
+        "A column of the census that a formula reads is that of the tier’s newest member. The last "
         "column lists the years of service at which the pension is deferred."
     )
     return [

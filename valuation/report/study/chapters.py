@@ -49,7 +49,7 @@ def mortality_chapter(experience: Experience) -> Chapter:
     ]
     blocks: list[Block] = [
         "Deaths are compared with the assumed tables, improved to each year of the study. The ratio by "
-        "amount matters more to the liability: it is the lower of the two when those with larger pensions "
+        "amount matters more to the liability: it is the lower of the two when those with larger benefits "
         "live longer.",
         ratio_exhibit("Deaths by group and sex", "Members", sections, experience, "Mortality"),
     ]

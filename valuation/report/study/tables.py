@@ -82,7 +82,7 @@ def ratio_exhibit(
             )
     key = (
         "Exposure is in member-years. A/E is actual over expected; low and high bound its "
-        f"{interval_title(experience)}; Z is its credibility. Amounts are pay or pensions. The last column "
+        f"{interval_title(experience)}; Z is its credibility. Amounts are pay or benefits. The last column "
         f"is by count. A row with under {FEWEST_EXPECTED:g} expected has no ratios."
     )
     return Exhibit(title, columns, rows, notes=[key], sheet=sheet, only=only)

@@ -128,7 +128,7 @@ def assumptions(group: Group, method: Method) -> dict[str, str]:
             label: other.get(label, "None.") for label in own | other if other.get(label) != own.get(label)
         }
         if changes:
-            entries[f"In the tier {name(tier)}"] = " ".join(
+            entries[f"In {'' if 'tier' in tier.lower() else 'the tier '}{name(tier)}"] = " ".join(
                 f"{label}: {words[0].lower()}{words[1:]}" for label, words in changes.items()
             )
     return entries
