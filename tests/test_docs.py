@@ -11,7 +11,7 @@ from valuation.cli.main import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+FENCED = re.compile(r"^```(\w*)[^\n]*\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 SPAN = re.compile(r"`([^`]+)`")
 COMMAND_LINE = typer.main.get_command(app)
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -72,8 +72,8 @@ def test_commands_parse(page):
     assert {shlex.join(words): fault for words in commands(page) if (fault := fault_in(words))} == {}
 
 
-def test_the_readme_shows_every_command_but_schema():
-    assert {words[0] for words in commands(PAGES[0])} >= set(COMMAND_LINE.commands) - {"schema"}
+def test_the_readme_shows_every_command():
+    assert {words[0] for words in commands(PAGES[0])} >= set(COMMAND_LINE.commands)
 
 
 @pytest.mark.parametrize("text", ["value metro", "run metro --output x", "explain metro", "--colour"])

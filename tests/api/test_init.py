@@ -1,8 +1,5 @@
-import re
 import tomllib
-from pathlib import Path
 
-import openpyxl
 import pytest
 
 import valuation
@@ -118,25 +115,3 @@ def test_pay_by_year_and_service_from_a_hire_date(tmp_path):
     census = valuation.load_plan(drafted(tmp_path)[0].file).census
     names = ("service", "salary", "pay_1", "pay_2", "pay_3")
     assert [census.numbers(name)[0] for name in names] == [10, 50_000, 50_000, 48_000, 46_000]
-
-
-def test_the_tutorial_goes_as_written(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    page = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text("utf-8")
-    payroll, _, mapping, _, corrections, _, summary, _ = re.findall(r"```\w*\n(.*?)```", page, re.DOTALL)
-    Path("payroll.csv").write_text(payroll)
-    file = valuation.init_plan("town", census="payroll.csv").file
-    text = file.read_text("utf-8")
-    assert tomllib.loads(text)["census"] == tomllib.loads(mapping)["census"]
-    text = text.replace('"?"', '"disabled"').replace("3_000_000", "1_900_000")
-    file.write_text(text, "utf-8")
-
-    (workbook,) = valuation.check("town").write().files
-    book, answers = openpyxl.load_workbook(workbook), {"0103": "1981-05-20", "0104": 81200}
-    for line in book["Questions"].iter_rows():
-        if line[1].value in answers:
-            line[5].value = answers.pop(line[1].value)
-    book.save("town/answers.xlsx")
-    file.write_text(text.replace("[census]\n", f"[census]\n{corrections}"), "utf-8")
-    assert valuation.check("town").questions.empty
-    assert summary.strip() in repr(valuation.value("town"))

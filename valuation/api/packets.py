@@ -23,7 +23,8 @@ from valuation.model.words import counted
 from valuation.report.chapters.finance.gasb_notes import plan_notes, schedule_notes
 from valuation.report.data_files import plain
 from valuation.report.document import Block, Document
-from valuation.report.packet import packet
+from valuation.report.packet import packet, packets_at_a_glance
+from valuation.report.render.text import as_text
 from valuation.report.warning_lines import warning_lines
 from valuation.report.warnings import with_warnings
 
@@ -61,7 +62,7 @@ class Packets:
     def __repr__(self) -> str:
         title = f"{self._plan.name}: {counted(len(self._chosen), 'packet')}"
         title += f", measured at {self._gasb.today.measurement_date}"
-        return "\n\n".join([title, *warning_lines(self._warnings)])
+        return as_text(title, packets_at_a_glance(self._gasb, self._chosen), *warning_lines(self._warnings))
 
     def _json(self, each: Allocation) -> dict[str, Any]:
         content = {"plan": self._plan.name, **self._warnings.as_json(), **plain(self._gasb.packet_json(each))}

@@ -63,6 +63,22 @@ def packet(
     )
 
 
+def packets_at_a_glance(gasb: GasbValuation, chosen: Sequence[Allocation]) -> Exhibit:
+    """The figures that open each packet, for the terminal."""
+    words = gasb.words
+    heads = ["Employer", "Proportion", capital(words.net_liability), capital(words.expense)]
+    rows = [
+        row(
+            each.employer.name,
+            SHARE(each.share),
+            DOLLARS(each.closing.npl),
+            DOLLARS(_whole_expense(gasb, each)) if each.entry else "",
+        )
+        for each in chosen
+    ]
+    return Exhibit("Employers’ own figures", heads, rows)
+
+
 def _in_dollars(block: Block) -> Block:
     """A finance office books these figures, so they are not shown in thousands."""
     if not isinstance(block, Exhibit):
