@@ -30,7 +30,7 @@ from valuation.market.comparison.amendments import PRICED, Amendment
 from valuation.market.comparison.entry import Entry, estimates_of, replacement_rates, totals_of
 from valuation.market.comparison.replacement import alternative_replacement
 from valuation.market.comparison.result import Comparison
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError, Problems
 from valuation.model.provisions.alternatives import Alternatives

@@ -6,9 +6,9 @@ import numpy as np
 
 from valuation.engine.accrual import ACCRUED
 from valuation.engine.by_member import by_member
-from valuation.engine.demographics import IN_PAYMENT
 from valuation.engine.projection import Projection
 from valuation.model.formulas.nodes import greatest
+from valuation.model.members.census import PENSIONERS_AND_DROP
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class AccumulatedBenefits:
 def accumulated_benefits(projection: Projection) -> AccumulatedBenefits:
     """An active's is vested as far as the pension is today, and in any case up to the member's own balance."""
     census, accrued = projection.plan.census, projection.values[ACCRUED]
-    active, in_payment = census.has_status("active"), census.has_status(*IN_PAYMENT)
+    active, in_payment = census.has_status("active"), census.has_status(*PENSIONERS_AND_DROP)
     share = by_member(
         projection.plan, lambda each: greatest(each.scope("vested"), each.scope("may_retire")), "active"
     )

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from valuation.model.arrays import Floats
 from valuation.model.formulas import facts
-from valuation.model.formulas.evaluation import Evaluator, Floats
+from valuation.model.formulas.evaluation import Evaluator
 from valuation.model.formulas.members import calendar_facts
 from valuation.model.formulas.nodes import Node
 from valuation.model.health.coverage import Coverage, Terms

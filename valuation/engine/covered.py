@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from valuation.engine.valuation import Valuation
-from valuation.model.formulas.evaluation import Floats
+from valuation.model.arrays import Floats
 from valuation.model.formulas.members import for_members
 from valuation.model.formulas.nodes import Node
 from valuation.model.health.benefits import Covered
 from valuation.model.health.plan import HealthPlan
+from valuation.model.members.census import PENSIONERS
 from valuation.model.provisions.promise import scope_of
-
-RETIRED = ("retired", "disabled", "survivor")
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,9 @@ def covered_lives(valuation: Valuation) -> CoveredLives | None:
     by_coverage: dict[str, Floats] = {}
     for tier_code, (name, tier) in enumerate(plan.tiers.items()):
         for group_code, (group_name, group) in enumerate(plan.groups.items()):
-            here = (tiers == tier_code) & (census.codes("group") == group_code) & census.has_status(*RETIRED)
+            here = (
+                (tiers == tier_code) & (census.codes("group") == group_code) & census.has_status(*PENSIONERS)
+            )
             if not (tier.coverage and len(rows := np.flatnonzero(here & has_value))):
                 continue
             scope, value = (

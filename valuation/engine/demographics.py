@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from valuation.model.members.census import STATUSES, Census, completed_months
+from valuation.model.members.census import PENSIONERS_AND_DROP, STATUSES, Census, completed_months
 from valuation.model.plan import Plan
 from valuation.model.provisions.eligibility import SERVICE_TOLERANCE
 from valuation.model.provisions.tier import Tier
@@ -16,7 +16,6 @@ ACTIVE_AGES = (25, 30, 35, 40, 45, 50, 55, 60, 65, 70)
 SERVICE_YEARS = (5, 10, 15, 20, 25, 30, 35)
 PENSIONER_AGES = (50, 55, 60, 65, 70, 75, 80, 85, 90)
 """Where each band but the first begins."""
-IN_PAYMENT = ("retired", "disabled", "survivor", "drop")
 
 
 @dataclass(frozen=True)
@@ -69,14 +68,14 @@ def actives_by_age_and_service(census: Census, on: date) -> Grid:
 def pensions_by_age_and_status(census: Census, on: date) -> Grid:
     """Columns follow STATUSES."""
     bands = np.digitize(census.ages(on), PENSIONER_AGES), census.codes("status")
-    return _grid(census, IN_PAYMENT, bands, (len(PENSIONER_AGES) + 1, len(STATUSES)), "benefit")
+    return _grid(census, PENSIONERS_AND_DROP, bands, (len(PENSIONER_AGES) + 1, len(STATUSES)), "benefit")
 
 
 def without_original_benefit(plan: Plan) -> int:
     """Records in payment whose increases had to take today's pension for the first."""
     return _lacking(
         plan,
-        IN_PAYMENT,
+        PENSIONERS_AND_DROP,
         ~(plan.census.numbers("original_benefit") > 0),
         lambda tier: tier.cola and (not tier.cola.compound or tier.cola.first_dollars is not None),
     )
@@ -105,7 +104,7 @@ def without_retirement_date(plan: Plan) -> int:
     empty = np.isnat(plan.census.dates("retirement_date"))
     return _lacking(
         plan,
-        IN_PAYMENT,
+        PENSIONERS_AND_DROP,
         empty,
         lambda tier: tier.cola and tier.cola.wait_years != 1 and tier.cola.in_payment.wait_years is None,
     )

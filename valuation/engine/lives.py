@@ -7,9 +7,8 @@ import numpy as np
 
 from valuation.engine.basis import Floats
 from valuation.engine.loops.annuities import LAST_AGE
+from valuation.model.assumptions.mortality import ROLES
 from valuation.model.provisions.equivalence import Lives
-
-ROLES = ("employee", "retiree", "disabled", "survivor")
 
 
 def life(role: str, sex: Any) -> Any:

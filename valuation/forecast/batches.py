@@ -13,7 +13,7 @@ from valuation.forecast.futures import BLOCK, Futures, mix
 from valuation.forecast.measures import by_path, present_value
 from valuation.forecast.opening import Opening
 from valuation.forecast.simulation import simulate
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.forecast.policy import Policy
 from valuation.model.forecast.settings import Forecast
 

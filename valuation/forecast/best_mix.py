@@ -13,7 +13,7 @@ from valuation.forecast.measures import present_value
 from valuation.forecast.mixes import Limits, grid, moves, nearest
 from valuation.forecast.opening import Opening
 from valuation.forecast.simulation import simulate
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.forecast.draws import Draws
 from valuation.model.forecast.policy import Policy
 from valuation.model.forecast.settings import Forecast

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 
 
 class Estimate(NamedTuple):

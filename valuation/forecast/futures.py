@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.forecast.draws import Draws
 from valuation.model.forecast.returns import LOWEST_RETURN, Returns, Scenario, correlation_matrix
 from valuation.model.forecast.settings import Forecast

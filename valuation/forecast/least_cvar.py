@@ -13,7 +13,7 @@ import numpy as np
 from valuation.forecast.batches import in_order
 from valuation.forecast.mixes import Weights, distances, spread_out
 from valuation.model import progress
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 
 Costs = Callable[[Floats, np.ndarray], Floats]
 """From weights by mix and class, and the paths to try by mix: the cost on each of those paths."""

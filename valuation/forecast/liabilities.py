@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from valuation.funding.smoothing import Amount
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.provisions.increases import Increase
 
 SHIFTS = np.linspace(-0.15, 0.15, 61)

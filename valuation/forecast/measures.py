@@ -11,7 +11,7 @@ import numpy as np
 
 from valuation.forecast.estimates import Estimate, cvar, mean, quantile, ratio_of_means
 from valuation.forecast.paths import Paths
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.forecast.policy import Policy
 from valuation.model.forecast.settings import Cost, Goals
 

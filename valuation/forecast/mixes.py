@@ -9,7 +9,7 @@ from itertools import permutations
 
 import numpy as np
 
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 
 Weights = tuple[float, ...]
 POINT = 0.01

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from valuation.funding.smoothing import Amount
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 
 
 def ratio(part: Amount, whole: Amount, otherwise: float = np.nan) -> Amount:

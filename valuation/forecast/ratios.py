@@ -7,9 +7,10 @@ import numpy as np
 from valuation.forecast.liabilities import SHIFTS, Liabilities, Pensions, accumulated
 from valuation.forecast.opening import Opening, discount_rates
 from valuation.funding.smoothing import Smoothed
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.finance.assets import Smoothing
-from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Amortization, Funding
+from valuation.model.finance.funding import Amortization, Funding
+from valuation.model.finance.payment_dates import YEARS_INTO_THE_YEAR
 from valuation.model.forecast.ratios import RateSchedule, RatioPlan, Ratios
 from valuation.model.section import refuse
 

@@ -22,7 +22,7 @@ from valuation.forecast.stress import (
     stress_tests,
 )
 from valuation.model import progress
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.forecast.draws import Draws
 from valuation.model.forecast.policy import Policy

@@ -15,7 +15,7 @@ from valuation.forecast.policy import supplementary
 from valuation.forecast.side_accounts import Account
 from valuation.funding.smoothing import Amount, Smoothed, smooth
 from valuation.funding.year import Standing
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.finance.funding import BaseSource
 from valuation.model.forecast.draws import Draws
 from valuation.model.forecast.policy import Policy

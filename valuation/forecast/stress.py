@@ -10,7 +10,7 @@ from valuation.forecast.opening import Opening
 from valuation.forecast.paths import Paths
 from valuation.forecast.policy import completed
 from valuation.forecast.simulation import simulate
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.forecast.policy import Policy
 from valuation.model.forecast.returns import LOWEST_RETURN, Scenario
 from valuation.model.forecast.settings import Forecast

@@ -7,11 +7,12 @@ from datetime import date
 import numpy as np
 
 from valuation.funding.smoothing import Smoothed, smooth
+from valuation.model.dates import years_until
 from valuation.model.finance.assets import AssetYear, Smoothing
-from valuation.model.finance.funding import YEARS_INTO_THE_YEAR, Amortization, Funding
+from valuation.model.finance.funding import Amortization, Funding
+from valuation.model.finance.payment_dates import YEARS_INTO_THE_YEAR
 from valuation.model.finance.prior_year import DeferredGain, PriorYear
 from valuation.model.fiscal_year import anniversary
-from valuation.model.members.census import years_until
 from valuation.model.plan import Plan
 from valuation.model.roots import solve
 

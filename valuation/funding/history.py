@@ -6,13 +6,13 @@ from valuation.engine.projection import PROJECTED
 from valuation.engine.valuation import Valuation
 from valuation.funding.amortization import annuity, payment_growth
 from valuation.funding.assets import AssetValues
-from valuation.funding.commitments import determined_for as determined_for
-from valuation.funding.commitments import valuation_that_set as valuation_that_set
+from valuation.funding.commitments import determined_for
 from valuation.funding.payroll import raises
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.policy import Determination
 from valuation.model.finance.funding import Amortization
 from valuation.model.finance.prior_year import YEARS_SHOWN, FundingYear, PriorYear
+from valuation.model.members.census import PENSIONERS_AND_DROP
 from valuation.model.problems import InputError, Problem
 
 
@@ -77,7 +77,7 @@ def this_year(
         actuarial_value_of_assets=assets.actuarial_value,
         payroll=float(valuation.totals["payroll"]),
         active_members=float(weights[active].sum()),
-        pensioners=float(weights[census.has_status("retired", "disabled", "survivor", "drop")].sum()),
+        pensioners=float(weights[census.has_status(*PENSIONERS_AND_DROP)].sum()),
         contribution_balance=float(valuation.assumed.contribution_balance[active].sum()),
         inactive_liability=float(valuation.assumed.values[PROJECTED][~active].sum()),
         **(as_determined(determination) if determination else {}),

@@ -7,8 +7,9 @@ from valuation.engine.valuation import Valuation
 from valuation.funding.amortization import Bases, amortize
 from valuation.funding.assets import AssetValues, first_of_two_years, last_paid_at, value_assets
 from valuation.funding.changes import Changes
+from valuation.funding.commitments import valuation_that_set
 from valuation.funding.cost_methods import rolled_unfunded
-from valuation.funding.history import earlier_years, pension_cost, valuation_that_set
+from valuation.funding.history import earlier_years, pension_cost
 from valuation.funding.records import base_records
 from valuation.funding.unfunded import net_contributions, reconcile, roll_bases
 from valuation.model.finance.funding import Amortization

@@ -15,15 +15,10 @@ from valuation.funding.as_data import determination_json
 from valuation.funding.assets import AssetValues, value_assets
 from valuation.funding.changes import Changes, measure_changes
 from valuation.funding.combined import combined, share_of
+from valuation.funding.commitments import valuation_that_set
 from valuation.funding.cost_methods import MethodCost, cost_methods, rolled_unfunded
 from valuation.funding.group_plans import Division
-from valuation.funding.history import (
-    as_determined,
-    earlier_years,
-    pension_cost,
-    this_year,
-    valuation_that_set,
-)
+from valuation.funding.history import as_determined, earlier_years, pension_cost, this_year
 from valuation.funding.off_year import from_a_year_ago
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.policy import Determination, apply_policy

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from valuation.funding.gain_loss.matching import Mask, match
+from valuation.funding.gain_loss.matching import match
 from valuation.model import difference_words as words
+from valuation.model.arrays import Mask
 from valuation.model.changes import GrantedCola
 from valuation.model.differences import Difference, comparable, differences, put_back, same
 from valuation.model.fiscal_year import anniversary, years_apart

@@ -1,8 +1,9 @@
 """The members whom a plan provides with benefits, in GASB's three classes."""
 
-from valuation.engine.covered import RETIRED, covered_lives
+from valuation.engine.covered import covered_lives
 from valuation.engine.projection import PROJECTED, project
 from valuation.engine.valuation import Valuation
+from valuation.model.members.census import PENSIONERS, PENSIONERS_AND_DROP
 
 
 def members_provided_for(valuation: Valuation) -> tuple[dict[str, float], float]:
@@ -14,7 +15,7 @@ def members_provided_for(valuation: Valuation) -> tuple[dict[str, float], float]
     weights = covered.members if covered else census.numbers("weight")
     # A pension is paid into a DROP, but cover waits for its end.
     classes = {
-        "receiving": RETIRED if covered else (*RETIRED, "drop"),
+        "receiving": PENSIONERS if covered else PENSIONERS_AND_DROP,
         "entitled": ("deferred", "refund_due"),
         "active": ("active", "drop") if covered else ("active",),
     }

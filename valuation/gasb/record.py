@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from valuation.funding.history import determined_for
+from valuation.funding.commitments import determined_for
 from valuation.model.finance.prior_year import GasbYear
+from valuation.model.members.census import PENSIONERS
 from valuation.model.plan import Plan
 
 YEARS_JUDGED = 5
@@ -95,7 +96,7 @@ def shows_no_prefunding(plan: Plan) -> bool:
         return False
     assets = plan.gasb.measured(plan.valuation_date, plan.assets).assets
     if not years:
-        return assets <= _census_sum(plan, "benefit", "retired", "disabled", "survivor")
+        return assets <= _census_sum(plan, "benefit", *PENSIONERS)
     paid_in = sum(year.sponsor_contributions + (year.member_contributions or 0.0) for year in years)
     paid_out = sum((year.benefit_payments or 0.0) + (year.administrative_expenses or 0.0) for year in years)
     margin, yearly = SHORTFALL_FLAGGED * paid_out, paid_out / len(years)

@@ -8,7 +8,7 @@ from valuation.engine.projection import Projection
 from valuation.engine.valuation import Valuation
 from valuation.funding.assets import years_money_weighted_return
 from valuation.funding.changes import measure_changes
-from valuation.funding.history import valuation_that_set
+from valuation.funding.commitments import valuation_that_set
 from valuation.funding.smoothing import Smoothed
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb import deferrals as deferred
@@ -25,10 +25,10 @@ from valuation.gasb.liability import (
 from valuation.gasb.membership import members_provided_for
 from valuation.gasb.record import PaymentRecord, payment_record, pays_as_it_goes
 from valuation.gasb.vocabulary import Vocabulary, words_for
+from valuation.model.dates import years_until
 from valuation.model.finance.gasb import Gasb, Measured
 from valuation.model.finance.prior_year import YEARS_SHOWN, FundingYear, GasbYear, PriorGasb
 from valuation.model.fiscal_year import fiscal_year, months_after
-from valuation.model.members.census import years_until
 from valuation.model.plan import Plan
 
 ONE_POINT = 0.01

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from valuation.model.arrays import Mask
 from valuation.model.assumptions.group import Group
 from valuation.model.formulas import facts
 from valuation.model.formulas.evaluation import MOST_SERVICE
@@ -72,7 +73,7 @@ def check_records(plan: Plan, census: Census, problems: Problems) -> None:
         add_rows(problems, census, unknown, "start_age", fault, "Give the start_age, or correct the service.")
 
 
-def _start_is_unknown(plan: Plan, name: str, census: Census, rows: NDArray[np.intp]) -> NDArray[np.bool_]:
+def _start_is_unknown(plan: Plan, name: str, census: Census, rows: NDArray[np.intp]) -> Mask:
     """Without a record of service, it is known only if the least that is vested and the most give the same age."""
     tier, unknown = plan.tiers[name], np.zeros(len(rows), bool)
     service = census.numbers("service", rows)

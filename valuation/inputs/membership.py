@@ -10,19 +10,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from valuation.inputs.member_needs import add_rows, check_assumptions, check_records
+from valuation.model.arrays import Floats, Mask
+from valuation.model.dates import years_until
 from valuation.model.formulas import facts
-from valuation.model.formulas.evaluation import Floats
 from valuation.model.formulas.formula import Formula
 from valuation.model.formulas.members import for_members
 from valuation.model.formulas.vocabulary import Use
-from valuation.model.members.census import DAY, Census, completed_months, years_until
+from valuation.model.members.census import DAY, Census, completed_months
 from valuation.model.plan import Plan
 from valuation.model.problems import Problems, suggest
 from valuation.model.provisions.membership import Membership
 from valuation.model.provisions.out_of_service import scope_of_record
 from valuation.model.provisions.promise import scope_of
-
-Mask = NDArray[np.bool_]
 
 
 def place_members(plan: Plan, file: Path) -> Census:

@@ -17,11 +17,11 @@ from valuation.inputs.rates.spans import named, spans_of
 from valuation.inputs.rates.words import COLUMNS, RateHeaders
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table, read_grids
-from valuation.inputs.tables.header import Wanted, listed
+from valuation.inputs.tables.header import Wanted, echoed
 from valuation.inputs.tables.parts import titles_in
 from valuation.inputs.tables.read import read_body
 from valuation.inputs.tables.unread import warn_of_the_unseen
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.rates import AXES, RateFile, RateReading, RateTable
 from valuation.model.assumptions.table_forms import TableForms
 from valuation.model.problems import InputError, Problem
@@ -76,7 +76,7 @@ def _of_several_tables(entry: RateReading, path: Path, wanted: Wanted) -> InputE
     with suppress(InputError):
         grids = [grid for grid in read_grids(path, entry.sheet) if grid.cells and not grid.hidden]
         if len(grids) == 1 and len(titles := list(dict.fromkeys(titles_in(grids[0], wanted)))) > 1:
-            cure = f'Name one in the plan file with title = "…" or cells = "A1:C20": {listed(titles)}.'
+            cure = f'Name one in the plan file with title = "…" or cells = "A1:C20": {echoed(titles)}.'
             return InputError(Problem(str(path), "", f"There are {len(titles)} tables here.", cure))
     return None
 
@@ -153,7 +153,7 @@ def _refuse_repeats(
             f'"{header[:40]}" = "{cells[first_row][:40]}"' for header, cells in list(telling.items())[:5]
         )
         cure = (
-            f"The rows differ under {listed(list(telling))}. Pick those to read, as in where = {{ {picks} }}, "
+            f"The rows differ under {echoed(list(telling))}. Pick those to read, as in where = {{ {picks} }}, "
             "or name a column of ages or years with `axes`."
         )
         raise InputError(Problem(table.file, f"row {table.rows[row]}", fault, cure))

@@ -11,7 +11,7 @@ from valuation.inputs.tables.cells import matching
 from valuation.inputs.tables.unit_words import without_units
 from valuation.inputs.tables.units import RATE, figures_of
 from valuation.inputs.tables.unread import has_figures, unread_columns, warn_of_the_unseen
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.forecast.draws import Draws
 from valuation.model.forecast.returns import HIGHEST_RETURN, LOWEST_RETURN
 from valuation.model.problems import InputError, Problem, Problems, suggest

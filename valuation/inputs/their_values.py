@@ -8,7 +8,7 @@ import pandas as pd
 from valuation.inputs.census.columns import SYNONYMS
 from valuation.inputs.census.files import TOTAL
 from valuation.inputs.tables.cells import matching
-from valuation.inputs.tables.header import Wanted, listed
+from valuation.inputs.tables.header import Wanted, echoed
 from valuation.inputs.tables.read import open_table
 from valuation.inputs.tables.units import MONEY, figures_of
 from valuation.model.problems import InputError, Problem
@@ -31,7 +31,7 @@ def read_their_values(settings: TheirMembers) -> pd.DataFrame:
     table = open_table(settings.file, wanted, settings, settings)
     measures = [name for name in _MEASURES if name in table.positions]
     if not measures:
-        cure = f"Name one as replication.members.columns.pvfb, or the like. The headers are: {listed(table.headers)}."
+        cure = f"Name one as replication.members.columns.pvfb, or the like. The headers are: {echoed(table.headers)}."
         raise InputError(Problem(table.file, "header", "No column holds a value that can be compared.", cure))
     table.drop(matching(table.cells("id"), TOTAL + r"\W*$"))
     ids = pd.Series(table.text("id", required=True), dtype=object)

@@ -1,6 +1,7 @@
 """TOML files, however an editor saved them."""
 
 import codecs
+import json
 import re
 import tomllib
 from collections.abc import Iterable
@@ -91,3 +92,12 @@ def _text(path: Path) -> str:
             text = content.decode("utf-16") if wide else western_text(content).removeprefix("\ufeff")
             return re.sub(r"\r\n?", "\n", text)
     raise InputError(Problem(str(path), "", "This is not a TOML text file.", "Save it as UTF-8 text."))
+
+
+def quoted(text: str) -> str:
+    """As a TOML string."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def as_key(text: str) -> str:
+    return text if re.fullmatch(r"[A-Za-z0-9_-]+", text) else quoted(text)

@@ -12,7 +12,8 @@ from valuation.engine.basis import Basis
 from valuation.engine.projection import Projection
 from valuation.market.ladder import LONGEST_BOND, Ladder
 from valuation.market.repricing import accrued_value, amounts_due, index_exposure
-from valuation.model.assumptions.curves import Curve, Floats, Points
+from valuation.model.arrays import Floats
+from valuation.model.assumptions.curves import Curve, Points
 from valuation.model.assumptions.market import Market
 
 KEY_MATURITIES = (2, 5, 10, 20, 30)

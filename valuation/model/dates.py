@@ -17,3 +17,8 @@ def calendar_year(valuation_date: date) -> int:
 def close_of(day: date) -> float:
     """The end of a day. A plan that is valued or frozen on the first of a month means the start of that day."""
     return decimal_year(day + timedelta(days=int(day.day != 1)))
+
+
+def years_until(day: date, valuation_date: date, *, end: bool = False) -> float:
+    """Years from the close of the valuation date to the start, or the `end`, of a day."""
+    return (close_of(day) if end else decimal_year(day)) - close_of(valuation_date)

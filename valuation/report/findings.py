@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from valuation.engine.valuation import Valuation
+from valuation.funding.commitments import valuation_that_set
 from valuation.funding.effects import Costs, Effects
-from valuation.funding.history import valuation_that_set
 from valuation.funding.valuation import FundingValuation
 from valuation.funding.years_changes import Change
 from valuation.gasb.valuation import GasbValuation

@@ -8,13 +8,13 @@ import numpy as np
 from valuation.engine.valuation import Valuation
 from valuation.model.finance.assets import AssetYear
 from valuation.model.finance.funding import Funding
+from valuation.model.members.census import PENSIONERS
 from valuation.model.plan import Plan
 from valuation.model.warnings.channel import InputWarning
 from valuation.model.warnings.unusual_finances import ASSETS, FLOWS
 from valuation.review.bounds import FEWEST, dollars, judge, share
 from valuation.review.keys import is_number
 
-IN_PAY = ("retired", "disabled", "survivor")
 _WHOLE = "Check that the census is whole."
 
 
@@ -46,7 +46,7 @@ def pensions(plan: Plan, *statuses: str) -> float:
 def yearly_benefits(valuation: Valuation) -> float:
     """A health plan's census has no amounts, so its payments are those expected in the coming year."""
     if valuation.plan.kind == "pension":
-        return pensions(valuation.plan, *IN_PAY)
+        return pensions(valuation.plan, *PENSIONERS)
     return float(valuation.cash_flows["projected"].iloc[0])
 
 
@@ -61,7 +61,7 @@ def _assets(valuation: Valuation, market: float, actuarial: float | None) -> Ite
         fault = f"${market:,.0f} is {{}} of the accrued liability of ${aal:,.0f}."
         measure = "funded_ratio" if valuation.plan.kind == "pension" else "health_funded_ratio"
         yield from judge(measure, share(market, aal), "assets.market_value", fault)
-    if members(valuation, "deferred") and not members(valuation, *IN_PAY):
+    if members(valuation, "deferred") and not members(valuation, *PENSIONERS):
         fault = "The census has no pensioners, and the assets are {} of the value of all its benefits."
         times = share(market, valuation.totals["pvfb"])
         yield from judge("assets_without_pensioners", times, "assets.market_value", fault, cure=_WHOLE)
@@ -86,7 +86,7 @@ def _year(valuation: Valuation, year: AssetYear, place: str) -> Iterator[InputWa
         yield from judge(
             "other_to_assets", abs(year.other) / invested, f"{place}.other", "It is {} of the assets."
         )
-    if members(valuation, *IN_PAY) >= FEWEST and plan.kind == "retiree_health":
+    if members(valuation, *PENSIONERS) >= FEWEST and plan.kind == "retiree_health":
         coming = yearly_benefits(valuation)
         fault = (
             f"${year.benefit_payments:,.0f} is {{}} the ${coming:,.0f} that is expected in the coming year."
@@ -94,12 +94,12 @@ def _year(valuation: Valuation, year: AssetYear, place: str) -> Iterator[InputWa
         cure = "Give them net of retirees' premiums, with the implicit subsidy. Check the claims too."
         times = share(year.benefit_payments, max(coming, 0.0))
         yield from judge("benefits_to_expected", times, f"{place}.benefit_payments", fault, cure=cure)
-    elif members(valuation, *IN_PAY) >= FEWEST:
-        in_pay = pensions(plan, *IN_PAY)
+    elif members(valuation, *PENSIONERS) >= FEWEST:
+        in_pay = pensions(plan, *PENSIONERS)
         fault = f"${year.benefit_payments:,.0f} is {{}} the census's pensions of ${in_pay:,.0f} a year."
         times = share(year.benefit_payments, in_pay)
         yield from judge("benefits_to_pensions", times, f"{place}.benefit_payments", fault)
-    elif not members(valuation, *IN_PAY):
+    elif not members(valuation, *PENSIONERS):
         fault = (
             "The census has no pensioners, and the year's payments are {} of the value of all its benefits."
         )

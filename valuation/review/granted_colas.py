@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from valuation.funding.gain_loss.matching import match
+from valuation.model.members.census import PENSIONERS
 from valuation.model.members.granted_colas import receives
 from valuation.model.plan import Plan
 from valuation.model.warnings.channel import InputWarning
 from valuation.model.warnings.granted_colas import COLA_NOT_STATED
 
-IN_PAYMENT = ("retired", "disabled", "survivor")
 LEAST_RISE = 0.002
 FEWEST = 2
 """One pension that rose may only have been corrected."""
@@ -25,7 +25,7 @@ def review_pension_rises(plan: Plan) -> Iterator[InputWarning]:
         return
     matching = match(last.census, census)
     was = last.census.numbers("benefit")[matching.origin]
-    kept = matching.was(*IN_PAYMENT) & census.has_status(*IN_PAYMENT) & ~matching.bereaved & (was > 0)
+    kept = matching.was(*PENSIONERS) & census.has_status(*PENSIONERS) & ~matching.bereaved & (was > 0)
     kept &= ~(census.numbers("cola_rate") > 0)
     for cola in plan.changes.granted_colas:
         if cola.granted_on > last.valuation_date:

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from valuation.engine.valuation import Valuation
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.rates import RateTable
 from valuation.model.dates import calendar_year
 from valuation.model.formulas import facts
-from valuation.model.formulas.evaluation import Evaluator, Floats
+from valuation.model.formulas.evaluation import Evaluator
 from valuation.model.formulas.members import calendar_facts
 from valuation.model.health.coverage import MEDICARE_AGE, Coverage, Life, Terms
 from valuation.model.health.plan import HealthPlan

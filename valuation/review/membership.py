@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from valuation.model.members.census import years_until
+from valuation.model.dates import years_until
 from valuation.model.plan import Plan
 from valuation.model.warnings.channel import InputWarning
 from valuation.model.warnings.unusual_provisions import CENSUS_AT_ODDS, EMPTY_GROUP, EMPTY_TIER

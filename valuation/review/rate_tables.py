@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.group import Group
 from valuation.model.assumptions.rates import RateTable
 from valuation.model.formulas.evaluation import Evaluator

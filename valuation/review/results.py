@@ -6,13 +6,14 @@ from typing import Any
 from valuation.engine.replacement import replacement_rate
 from valuation.engine.valuation import Totals, Valuation
 from valuation.model.formulas.formula import Formula
+from valuation.model.members.census import PENSIONERS
 from valuation.model.plan import Plan
 from valuation.model.problems import InputError
 from valuation.model.warnings.channel import InputWarning
 from valuation.model.warnings.unusual_provisions import MULTIPLIER
 from valuation.model.warnings.unusual_results import LIABILITY
 from valuation.review.bounds import COST_DURATION, FEWEST, judge, rise, share
-from valuation.review.finances import IN_PAY, members, pensions
+from valuation.review.finances import members, pensions
 from valuation.review.keys import is_number
 from valuation.review.membership import tiers_in_service
 
@@ -37,7 +38,7 @@ def review_results(valuation: Valuation) -> Iterator[InputWarning]:
         elif name in in_service and getattr(plan.tiers[name], "multiplier", None) is not None:
             fault = "Its pension is a share of pay, but none of its active members has any."
             yield LIABILITY.at("", f"tiers.{name}", fault, "Check the census's salary column.")
-    for status in IN_PAY:
+    for status in PENSIONERS:
         if status in valuation.by_status:
             years = share(valuation.by_status[status]["pvfb"], pensions(plan, status))
             fault = f"The liability for {status} members is {{}} their yearly pensions."

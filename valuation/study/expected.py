@@ -6,7 +6,7 @@ import pandas as pd
 from valuation.engine.assumptions import Assumptions, placed
 from valuation.engine.faults import MEMBERS_TRACED, Faults, at_index
 from valuation.engine.valuation import DECREMENTS
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.life_tables import LAST_AGE
 from valuation.model.assumptions.method import Method
 from valuation.model.formulas import facts

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.group import Group, InService, SelectPeriod
 from valuation.model.assumptions.rates import AXES, RateTable
 from valuation.model.members.census import SEXES

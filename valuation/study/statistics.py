@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 
 STIFFNESSES = 10.0 ** np.arange(0, 8.1, 0.25)
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from valuation.engine.assumptions import Assumptions
 from valuation.engine.basis import HORIZON, Floats
-from valuation.engine.lives import ROLES
 from valuation.engine.loops import arrays as a
 from valuation.engine.loops.arrays import NONE, Conventions, Program, Records, Rows
 from valuation.engine.program.steps import Stage, Steps
+from valuation.model.assumptions.mortality import ROLES
 from valuation.model.formulas import facts
 from valuation.model.formulas.nodes import ZERO, Node, if_blank, node, replaced, total, walked
 from valuation.model.provisions.benefit import Annuity, Benefit, Payment, years_guaranteed

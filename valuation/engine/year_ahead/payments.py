@@ -7,11 +7,11 @@ import numpy as np
 
 from valuation.engine.annuities import prices_of
 from valuation.engine.basis import HORIZON, PAST, Floats
-from valuation.engine.lives import ROLES
 from valuation.engine.loops.annuities import LAST_AGE, SURVIVORS, Environment
 from valuation.engine.loops.arrays import Records
 from valuation.engine.pensioners import PensionerBatch, Piece
 from valuation.engine.projection import Projection
+from valuation.model.assumptions.mortality import ROLES
 from valuation.model.provisions.benefit import Kind
 
 BOTH_LIVE, MEMBER_LIVES, BENEFICIARY_LIVES, NEITHER_LIVES = range(4)

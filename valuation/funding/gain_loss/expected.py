@@ -15,13 +15,16 @@ from valuation.engine.valuation import assumed_basis
 from valuation.engine.year_ahead.exits import Exits
 from valuation.engine.year_ahead.payments import PensionYear
 from valuation.funding.gain_loss.liability import accruals_of, liabilities
-from valuation.funding.gain_loss.matching import NEGLIGIBLE, Mask, Matching
+from valuation.funding.gain_loss.matching import NEGLIGIBLE, Matching
+from valuation.model.arrays import Mask
 from valuation.model.dates import calendar_year
 from valuation.model.members.census import (
     COVER_COLUMNS,
     NUMBER_COLUMNS,
     OWN,
     PAY_HISTORY_COLUMNS,
+    PENSIONERS,
+    PENSIONERS_AND_DROP,
     SEXES,
     STATUSES,
     Census,
@@ -32,7 +35,6 @@ from valuation.model.provisions.forms import Form
 from valuation.model.provisions.increases import by_year
 from valuation.model.provisions.tier import Tier
 
-IN_PAYMENT = ("retired", "disabled", "survivor", "drop")
 LARGEST_COLA = Thresholds().pension_change
 """A pension that is further than this from the one expected was corrected, not increased."""
 
@@ -208,7 +210,9 @@ def _follow_lives(records: Columns, matching: Matching, pensions: PensionYear) -
     if "spouse_coverage" in records:
         records["spouse_coverage"] = np.where(left > 0, records["spouse_coverage"], "")
         return matching.matched & ~matching.bereaved & ~matching.was("active")
-    in_payment = matching.was(*IN_PAYMENT, "deferred") & (pensions.years_to_start == 0)[matching.origin]
+    in_payment = (
+        matching.was(*PENSIONERS_AND_DROP, "deferred") & (pensions.years_to_start == 0)[matching.origin]
+    )
     # A guarantee goes to any beneficiary, of whom last year's census knew nothing.
     guaranteed = (records["certain_years"] > 0) | (records["payment_years"] > 0)
     widowed = matching.bereaved & in_payment & (share > 0) & ~guaranteed & ~matching.was("drop")
@@ -239,8 +243,8 @@ def _take_pay(records: Columns, this: Census, stays: Mask, closing: Plan) -> Mas
 
 def _take_pensions(records: Columns, matching: Matching, known: Mask) -> Mask:
     expected, actual = records["benefit"], matching.this.numbers("benefit")
-    foretold = np.isin(records["status"], [STATUSES.index(status) for status in IN_PAYMENT])
-    in_payment = known & foretold & matching.this.has_status(*IN_PAYMENT)
+    foretold = np.isin(records["status"], [STATUSES.index(status) for status in PENSIONERS_AND_DROP])
+    in_payment = known & foretold & matching.this.has_status(*PENSIONERS_AND_DROP)
     differs = in_payment & ~_agree(expected, actual) & (np.abs(actual - expected) < LARGEST_COLA * expected)
     ratio = np.divide(actual, expected, out=np.ones(len(actual)), where=differs)
     for name in ("benefit", "pop_up_benefit"):
@@ -254,7 +258,7 @@ def _cover(census: Census, column: str) -> np.ndarray:
 
 
 def _take_cover(records: Columns, matching: Matching, known: Mask) -> Mask:
-    this, paid = matching.this, ("retired", "disabled", "survivor")
+    this, paid = matching.this, PENSIONERS
     cover = {name: _cover(this, name) for name in COVER_COLUMNS}
     differs = known & matching.was(*paid) & this.has_status(*paid)
     differs &= np.any([records[name] != cells for name, cells in cover.items()], axis=0)

@@ -11,9 +11,10 @@ from valuation.engine.year_ahead import exits as outcome
 from valuation.engine.year_ahead import payments as lives
 from valuation.engine.year_ahead.exits import Exits, expected_exits
 from valuation.engine.year_ahead.payments import PensionYear, expected_pensions
-from valuation.funding.gain_loss.expected import IN_PAYMENT, Expected, beneficiaries_left, value_expected
+from valuation.funding.gain_loss.expected import Expected, beneficiaries_left, value_expected
 from valuation.funding.gain_loss.liability import accruals_of, liabilities, with_normal_cost
 from valuation.funding.gain_loss.matching import NEGLIGIBLE, Matching
+from valuation.model.members.census import PENSIONERS_AND_DROP
 from valuation.model.plan import Plan
 
 SOURCES = ("pay", "retirement", "withdrawal", "disability", "mortality", "cola", "new_entrants", "data")
@@ -195,10 +196,10 @@ def _those_who_remain(year: _Year, pensions: PensionYear, losses: Floats) -> Non
         [
             ~matching.was("active") & this.has_status("active"),
             deferred & this.has_status("disabled"),
-            deferred & (this.has_status(*IN_PAYMENT) | (due & this.has_status("deferred"))),
+            deferred & (this.has_status(*PENSIONERS_AND_DROP) | (due & this.has_status("deferred"))),
             matching.was("drop") & (drop_ends | ~this.has_status("drop")),
             (deferred & this.has_status("refund_due"))
-            | (matching.was("refund_due") & ~this.has_status(*IN_PAYMENT)),
+            | (matching.was("refund_due") & ~this.has_status(*PENSIONERS_AND_DROP)),
         ],
         [NEW_ENTRANTS, DISABILITY, RETIREMENT, RETIREMENT, WITHDRAWAL],
         DATA,
@@ -214,7 +215,7 @@ def _lapses(year: _Year, pensions: PensionYear, losses: Floats) -> None:
     lapsed = (
         -pensions.increase
         * kept
-        * year.matching.last.has_status(*IN_PAYMENT)
+        * year.matching.last.has_status(*PENSIONERS_AND_DROP)
         * (pensions.years_to_start == 0)
     )
     losses[MORTALITY] -= lapsed

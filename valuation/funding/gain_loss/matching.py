@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from valuation.engine.basis import Floats
+from valuation.model.arrays import Mask
 from valuation.model.members.census import Census
 
-Mask = NDArray[np.bool_]
 Places = NDArray[np.intp]
 NEGLIGIBLE = 1e-9
 """A share of a record's weight that is only rounding."""

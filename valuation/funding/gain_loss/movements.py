@@ -7,10 +7,9 @@ import numpy as np
 
 from valuation.funding.gain_loss.matching import NEGLIGIBLE, Matching
 from valuation.model.finance.prior_year import RetireeYear
-from valuation.model.members.census import STATUSES, Census
+from valuation.model.members.census import PENSIONERS, STATUSES, Census
 
 NEW, GONE = "new", "gone"
-_ON_THE_ROLLS = ("retired", "disabled", "survivor")
 
 
 @dataclass(frozen=True)
@@ -60,8 +59,8 @@ def movements(matching: Matching) -> dict[str, dict[str, float]]:
 
 def rolls(matching: Matching) -> Rolls:
     last, this = matching.last, matching.this
-    had, has = (census.numbers("weight") * census.has_status(*_ON_THE_ROLLS) for census in (last, this))
-    kept = matching.heads * (matching.was(*_ON_THE_ROLLS) & (has > 0) & ~matching.bereaved)
+    had, has = (census.numbers("weight") * census.has_status(*PENSIONERS) for census in (last, this))
+    kept = matching.heads * (matching.was(*PENSIONERS) & (has > 0) & ~matching.bereaved)
     increases = _pensions(this, kept).benefit - _pensions(last, matching.summed(kept)).benefit
     removed = _pensions(last, had - matching.summed(kept))
     return Rolls(_pensions(last, had), _pensions(this, has - kept), removed, increases, _pensions(this, has))

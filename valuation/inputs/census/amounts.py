@@ -6,7 +6,7 @@ import numpy as np
 
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.units import MONEY, RATE, YEARLY_MONEY, YEARS, Measure, figures, stated_factor
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.members.mapping import AMOUNTS, YEARLY_AMOUNTS, CensusFile
 from valuation.model.warnings.tables import UNIT_CONFLICT
 

@@ -9,9 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from valuation.inputs.census.within_year import PENSIONERS, Test, raised
+from valuation.inputs.census.within_year import Test, raised
 from valuation.inputs.tables.cells import where
-from valuation.model.members.census import SEXES, STATUSES, Census
+from valuation.model.arrays import Mask
+from valuation.model.members.census import PENSIONERS, SEXES, STATUSES, Census
 from valuation.model.members.mapping import Thresholds
 from valuation.model.members.screening import DataQuestion
 
@@ -28,11 +29,11 @@ class Year:
     omitted: tuple[str, ...] = ()
     exits: tuple[str, ...] = ()
 
-    def has_lost(self, ids: pa.ChunkedArray) -> NDArray[np.bool_]:
+    def has_lost(self, ids: pa.ChunkedArray) -> Mask:
         return _among(ids, self.omitted + self.exits)
 
 
-def _among(ids: pa.ChunkedArray, others: tuple[str, ...]) -> NDArray[np.bool_]:
+def _among(ids: pa.ChunkedArray, others: tuple[str, ...]) -> Mask:
     return where(pc.is_in(ids, pa.array(others, pa.large_string())))
 
 
@@ -73,9 +74,7 @@ def questions_between(last: Year, this: Year, limits: Thresholds) -> list[DataQu
     ]
 
 
-def _changed(
-    now: Census, was: Census, matched: NDArray[np.bool_], years: float, limits: Thresholds
-) -> Iterator[Test]:
+def _changed(now: Census, was: Census, matched: Mask, years: float, limits: Thresholds) -> Iterator[Test]:
     """`was` holds last year's record in the place of each of `now`'s that is `matched`."""
     new_survivor = now.has_status("survivor") & ~was.has_status("survivor")
     same_person = matched & ~new_survivor
@@ -147,9 +146,7 @@ def _changed(
     yield "A pensioner no longer retired", "status", known & unretired, moved
 
 
-def _arrived(
-    now: Census, new: NDArray[np.bool_], was_omitted: NDArray[np.bool_], years: float
-) -> Iterator[Test]:
+def _arrived(now: Census, new: Mask, was_omitted: Mask, years: float) -> Iterator[Test]:
     yield (
         "Came back to life: omitted last year as gone",
         "status",
@@ -172,7 +169,7 @@ def _arrived(
     )
 
 
-def _vanished(was: Census, gone: NDArray[np.bool_]) -> Iterator[Test]:
+def _vanished(was: Census, gone: Mask) -> Iterator[Test]:
     statuses = was.codes("status")
 
     def asked(question: str) -> Callable[[int], str]:

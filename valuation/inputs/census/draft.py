@@ -13,6 +13,7 @@ from valuation.inputs.census.files import MONTHLY
 from valuation.inputs.census.guesses import MOST_CODES, guess_columns, guess_status, is_usual, status_headers
 from valuation.inputs.tables import Table, fold, is_workbook, read_grids, read_table
 from valuation.inputs.tables.cells import distinct
+from valuation.inputs.toml_file import as_key, quoted
 from valuation.model.members.census import DATE_COLUMNS
 from valuation.model.members.mapping import FIELDS, UNKNOWN, YEARLY_AMOUNTS
 from valuation.model.problems import InputError, Problem
@@ -45,7 +46,7 @@ def draft_plan(starter: str, census: Path, folder: Path) -> str:
     except ValueError:  # on another drive
         name = census.resolve().as_posix()
     mapping = (
-        f"# Drafted from the file's headers and values. Check every line.\n[census]\nfile = {_quoted(name)}\n"
+        f"# Drafted from the file's headers and values. Check every line.\n[census]\nfile = {quoted(name)}\n"
     )
     if any(draft.needs_service for draft in drafts.values()):
         mapping += 'fill.service = "hire_date"  # Right only if service has no breaks.\n'
@@ -59,7 +60,7 @@ def draft_plan(starter: str, census: Path, folder: Path) -> str:
         names = dict.fromkeys(name for draft in drafts.values() for name in draft.names.get(kind, ()))
         section = re.search(rf"(?m)^\[{kind}s\.\w+\]\n((?:.+\n)+)", text)
         if names and section:
-            copies = "\n".join(f"[{kind}s.{_key(name)}]\n{section[1]}" for name in names)
+            copies = "\n".join(f"[{kind}s.{as_key(name)}]\n{section[1]}" for name in names)
             text = text[: section.start()] + copies + text[section.end() :]
     return text
 
@@ -90,7 +91,7 @@ def _tables(census: Path) -> dict[str | None, Table]:
 
 
 def _draft(table: Table, sheet: str | None, year: int) -> _Draft:
-    draft = _Draft(keys=[f"sheet = {_quoted(sheet)}"] if sheet else [])
+    draft = _Draft(keys=[f"sheet = {quoted(sheet)}"] if sheet else [])
     guesses = guess_columns(table.headers)
     if "status" not in guesses and (headers := status_headers(table)):
         guesses["status"] = headers
@@ -98,9 +99,9 @@ def _draft(table: Table, sheet: str | None, year: int) -> _Draft:
     if "birth_date" in columns:
         columns.pop("age", None)
     if "service" in columns and (table.numbers(columns.get("service_months", "")) > 12).any():
-        draft.keys.append(f"unused = [{_quoted(columns.pop('service_months'))}]")
+        draft.keys.append(f"unused = [{quoted(columns.pop('service_months'))}]")
     draft.tables["columns"] = [
-        f"{name} = {_quoted(header)}" + "".join(f"  # or {_quoted(other)}" for other in guesses[name][1:])
+        f"{name} = {quoted(header)}" + "".join(f"  # or {quoted(other)}" for other in guesses[name][1:])
         for name, header in columns.items()
         if fold(header) != fold(name)
     ] + [
@@ -154,13 +155,5 @@ def _codes(table: Table, name: str, columns: dict[str, str]) -> list[str]:
     for code in sorted(codes.values()) if len(codes) <= MOST_CODES else ():
         rows = np.array([text.casefold() == code.casefold() for text in texts])[index]
         meaning = guess_status(code, rows, table, columns) if name == "status" else UNKNOWN
-        lines.append(f'{_key(code)} = "{meaning}"  # {rows.sum():,} record{"s" * int(rows.sum() != 1)}')
+        lines.append(f'{as_key(code)} = "{meaning}"  # {rows.sum():,} record{"s" * int(rows.sum() != 1)}')
     return lines
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def _key(text: str) -> str:
-    return text if re.fullmatch(r"[A-Za-z0-9_-]+", text) else _quoted(text)

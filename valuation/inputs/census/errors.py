@@ -6,20 +6,19 @@ from datetime import date
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from valuation.inputs.census.files import missing_column
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import matching, where
-from valuation.model.members.census import DAY, MONTH, STATUSES, Census
+from valuation.model.arrays import Mask
+from valuation.model.members.census import DAY, MONTH, PENSIONERS_AND_DROP, STATUSES, Census
 from valuation.model.members.mapping import AMOUNTS, NUMBERS, STAND_INS
 from valuation.model.problems import Problems
 
-Mask = NDArray[np.bool_]
 NEEDS = {
     "service": ("active",),
     "salary": ("active",),
-    "benefit": ("deferred", "retired", "disabled", "survivor", "drop"),
+    "benefit": ("deferred", *PENSIONERS_AND_DROP),
     "contribution_balance": ("refund_due",),
     "drop_balance": ("drop",),
     "drop_end_date": ("drop",),

@@ -18,7 +18,7 @@ from valuation.inputs.source import Source
 from valuation.inputs.tables import Table, fold, read_fixed_width
 from valuation.inputs.tables.cells import Column, distinct, matching, trimmed, where
 from valuation.inputs.tables.dates import ORDERS, interpret
-from valuation.inputs.tables.header import Wanted, listed
+from valuation.inputs.tables.header import Wanted, echoed
 from valuation.inputs.tables.read import open_table
 from valuation.inputs.tables.units import units_in
 from valuation.model.members.census import DATE_COLUMNS
@@ -91,7 +91,7 @@ def missing_column(table: Table, name: str, needed_by: str, problems: Problems) 
     }
     cure = f"Add it, or name it as census.columns.{name}{ways.get(name, '')}."
     if table.other_headers:
-        cure += f" The headers not in use are: {listed(table.other_headers)}."
+        cure += f" The headers not in use are: {echoed(table.other_headers)}."
     problems.add(table.file, "header", f'There is no column "{name}", which {needed_by}.', cure)
 
 

@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from valuation.inputs.census.errors import HIGHEST, NEEDS
 from valuation.inputs.census.records import born_at
+from valuation.model.arrays import Mask
 from valuation.model.members.census import DAY, SEXES, Census, completed_months
 from valuation.model.members.mapping import Fill
 from valuation.model.words import counted
 
-Mask = NDArray[np.bool_]
 CELL_YEARS = 5
 
 

@@ -13,7 +13,7 @@ from valuation.inputs.census.files import TOTAL
 from valuation.inputs.tables import Table, fold
 from valuation.inputs.tables.cells import Column
 from valuation.inputs.tables.statements import SUBJECTS
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.members.mapping import CensusFile, CensusGrid
 from valuation.model.warnings.tables import ROWS_UNREAD, TOTALS_OR_AVERAGES
 

@@ -12,7 +12,7 @@ from valuation.inputs.bands import is_the_rest, parse_band
 from valuation.inputs.census.files import TOTAL
 from valuation.inputs.tables import Table, fold
 from valuation.inputs.tables.cells import Body, Column, matching
-from valuation.inputs.tables.header import listed
+from valuation.inputs.tables.header import echoed
 from valuation.inputs.tables.picking import filled_down
 from valuation.inputs.tables.statements import SUBJECTS
 from valuation.inputs.tables.unread import column_letters, has_figures
@@ -55,7 +55,7 @@ def a_row_a_cell(table: Table, part: CensusFile, grid: CensusGrid, figures: str 
     labels = _texts(table, at)
     naming = next((place for place in table.body.columns if _names_lines(table, place, at, bands)), at)
     lines = _lines(table, labels, _texts(table, naming), bands, figures)
-    columns = [*bands, *_totals(table, part, grid, bands, across, {at, naming})]
+    columns = [*bands, *_totals(table, part, bands, across, {at, naming})]
     headers = [table.body.headers[place] for place in columns]
     if len(set(headers)) < len(headers):
         fault = f"The header should have the {down}, then each band of {across} once."
@@ -197,9 +197,7 @@ def _unnamed_lines(table: Table, labels: list[str], bands: list[int]) -> list[st
     ]
 
 
-def _totals(
-    table: Table, part: CensusFile, grid: CensusGrid, bands: list[int], across: str, labels: set[int]
-) -> list[int]:
+def _totals(table: Table, part: CensusFile, bands: list[int], across: str, labels: set[int]) -> list[int]:
     """The column of totals, if there is one. Any other with figures goes unread, with a warning."""
     used = {*bands, *labels, *(table.positions.get(name) for name in _OF_A_ROW)}
     others = {
@@ -226,7 +224,7 @@ def _totals(
         if any(letter.isdigit() for letter in header) and not _line_named(header):
             fault = f'"{header}" stands among the {across} bands, and is not one.'
             raise InputError(Problem(table.file, "header", fault, "Write it as 5-9, <5 or 30+."))
-        called = listed([header]) or f"in position {column_letters(at)}"
+        called = echoed([header]) or f"in position {column_letters(at)}"
         cure = f'If it has members, give their years under [census.grid.{key}]: "{header[:40]}" = a number.'
         cure += "" if is_the_rest(header) else " If not, list it in census.unused."
         COLUMN_UNREAD.warn(

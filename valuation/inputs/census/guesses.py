@@ -4,13 +4,11 @@ never applied in silence."""
 import re
 from collections.abc import Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
 from valuation.inputs.census.columns import SEX_SPELLINGS, STATUS_SPELLINGS, SYNONYMS
 from valuation.inputs.tables import Table, fold
 from valuation.inputs.tables.cells import distinct
 from valuation.inputs.tables.header import Wanted
+from valuation.model.arrays import Mask
 from valuation.model.members.census import PAY_HISTORY_COLUMNS
 from valuation.model.members.mapping import UNKNOWN
 
@@ -93,7 +91,7 @@ def status_headers(table: Table) -> list[str]:
     ]
 
 
-def guess_status(code: str, rows: NDArray[np.bool_], table: Table, columns: dict[str, str]) -> str:
+def guess_status(code: str, rows: Mask, table: Table, columns: dict[str, str]) -> str:
     """From the code's letters; else from its records, if they all have pay and no pension."""
     for status, pattern in _STATUS_CODES.items():
         if re.fullmatch(pattern, fold(code)) or fold(code) in map(fold, STATUS_SPELLINGS[status]):

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from valuation.inputs.axis_names import words_of
 from valuation.inputs.tables import Table, fold
 from valuation.inputs.tables.cells import distinct
+from valuation.model.arrays import Mask
 from valuation.model.members.mapping import CensusFile
 from valuation.model.warnings.tables import MEMBER_HAS_LEFT
 from valuation.model.words import abridged, counted
 
-Mask = NDArray[np.bool_]
 _BESIDE = (
     r"(?:date|dt|of|on|flag|ind|indicator|member|employee|employment|y n|yn|year|last|mm dd yyyy|yyyymmdd)"
 )

@@ -23,7 +23,7 @@ from valuation.inputs.census.unread import warn_of_the_unread
 from valuation.inputs.exhibits.build import exhibit_tables
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table
-from valuation.inputs.tables.header import listed
+from valuation.inputs.tables.header import echoed
 from valuation.inputs.tables.refusal import refuse_findings
 from valuation.model.findings import Finding
 from valuation.model.members.census import CHOICE_COLUMNS, Census
@@ -130,7 +130,7 @@ def _check_settings_apply(settings: CensusFile, key: str, tables: list[Table], p
     """A setting that no file takes up is a slip, which would otherwise pass in silence."""
     for name, header in settings.columns.items():
         if not any(name in table.positions for table in tables):
-            cure = f"The headers are: {listed([each for table in tables for each in table.headers])}."
+            cure = f"The headers are: {echoed([each for table in tables for each in table.headers])}."
             problems.add(
                 "", f"{key}columns.{name}", f'There is no column "{header}" in {tables[0].file}.', cure
             )

@@ -4,13 +4,12 @@ import re
 from collections.abc import Sequence
 from datetime import date
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from valuation.inputs.tables import Table, fold
 from valuation.inputs.tables.cells import distinct
 from valuation.inputs.tables.dates import interpret
+from valuation.model.arrays import Floats
 from valuation.model.members.census import DATE_COLUMNS, OWN, decimal_years
 from valuation.model.members.mapping import NUMBERS
 from valuation.model.problems import Problems, suggest
@@ -26,7 +25,7 @@ def own_headers(own: Sequence[str]) -> dict[str, str]:
     return {OWN + name: name for name in own if fold(name) not in _USUAL}
 
 
-def own_numbers(table: Table, own: Sequence[str], today: date | None) -> dict[str, NDArray[np.float64]]:
+def own_numbers(table: Table, own: Sequence[str], today: date | None) -> dict[str, Floats]:
     latest = (today or date.today()).year + _YEARS_AHEAD
     return {
         name: decimal_years(table.dates(name, century_ends=latest))

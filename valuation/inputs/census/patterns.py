@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from valuation.inputs.census.within_year import Test, first_of, median_of, raised
+from valuation.model.arrays import Mask
 from valuation.model.members.census import Census
 from valuation.model.members.mapping import Thresholds
 from valuation.model.members.screening import DataQuestion
@@ -31,7 +32,7 @@ def questions_about_patterns(census: Census, limits: Thresholds) -> list[DataQue
     ]
 
 
-def _twins(census: Census, single: NDArray[np.bool_]) -> Iterator[Test]:
+def _twins(census: Census, single: Mask) -> Iterator[Test]:
     """Pairs alike in all but their ids, if they far outnumber those alike but born a day apart, who show how often
     that happens by chance. A large census is sampled by day of birth, which keeps each pair together."""
     born = census.dates("birth_date")
@@ -48,7 +49,7 @@ def _twins(census: Census, single: NDArray[np.bool_]) -> Iterator[Test]:
     )
     hashed = pd.util.hash_pandas_object(alike, index=False).to_numpy()
 
-    def second_of_pairs(day: NDArray[np.int64]) -> NDArray[np.bool_]:
+    def second_of_pairs(day: NDArray[np.int64]) -> Mask:
         _, first, kind, count = np.unique(hashed + day.astype(np.uint64), True, True, True)
         return (count[kind] == 2) & (first[kind] != np.arange(len(rows)))
 
@@ -67,7 +68,7 @@ def _twins(census: Census, single: NDArray[np.bool_]) -> Iterator[Test]:
         )
 
 
-def _whole_columns(census: Census, single: NDArray[np.bool_]) -> Iterator[Test]:
+def _whole_columns(census: Census, single: Mask) -> Iterator[Test]:
     sexes, survivors = census.codes("sex"), single & census.has_status("survivor")
     if len(census) >= 2 * FEWEST and survivors.sum() >= 3 and sexes.min() == sexes.max():
         yield (

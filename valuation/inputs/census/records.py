@@ -14,6 +14,7 @@ from valuation.inputs.census.files import same_code
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import distinct
 from valuation.inputs.tables.table import Years
+from valuation.model.arrays import Floats, Mask
 from valuation.model.members.census import COVER_COLUMNS, DATE_COLUMNS, DAY, MONTH, TEXT_COLUMNS
 from valuation.model.members.mapping import NUMBERS, CensusFile
 
@@ -81,7 +82,7 @@ def as_strings(cells: pa.ChunkedArray) -> pd.api.extensions.ExtensionArray:
     return pd.arrays.ArrowStringArray(cells.cast(pa.large_string()))
 
 
-def born_at(ages: NDArray[np.float64], today: date) -> Dates:
+def born_at(ages: Floats, today: date) -> Dates:
     """The birth dates of people of these ages today, to the completed month."""
     months = np.floor(np.nan_to_num(ages) * 12 + 1e-6).astype(np.int64)
     month = np.datetime64(today, "M") - months * MONTH
@@ -120,7 +121,7 @@ def _named(table: Table, name: str, own: dict[str, str]) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, pd.Index(list(positions), dtype=object))
 
 
-def _numbers(table: Table, name: str, part: CensusFile) -> NDArray[np.float64]:
+def _numbers(table: Table, name: str, part: CensusFile) -> Floats:
     dash = 0.0 if part.grid else None if name in ZERO_IS_NOT_EMPTY else np.nan
     numbers = in_census_units(table, name, part, dash)
     if name in ZERO_IS_EMPTY:
@@ -128,7 +129,7 @@ def _numbers(table: Table, name: str, part: CensusFile) -> NDArray[np.float64]:
     return numbers
 
 
-def _with_months(table: Table, years: NDArray[np.float64] | None) -> NDArray[np.float64]:
+def _with_months(table: Table, years: Floats | None) -> Floats:
     months = table.numbers("service_months")
     table.flag(months < 0, "service_months", "{value} is negative.", "Correct it.")
     if years is None:
@@ -141,21 +142,21 @@ def _with_months(table: Table, years: NDArray[np.float64] | None) -> NDArray[np.
     return years + np.where(table.faulty("service_months"), 0, np.nan_to_num(months)) / 12
 
 
-def _ages(table: Table, name: str) -> NDArray[np.float64]:
+def _ages(table: Table, name: str) -> Floats:
     ages = table.numbers(name)
     impossible = (ages < 0) | (ages > 120)
     table.flag(impossible, name, "An age of {value} is outside 0 to 120.", "Correct it.")
     return np.where(impossible, np.nan, ages)
 
 
-def _may_be_children(table: Table, statuses: pd.Categorical) -> NDArray[np.bool_]:
+def _may_be_children(table: Table, statuses: pd.Categorical) -> Mask:
     """Only a survivor could as well be a child as a centenarian, but a file given one status may hide some."""
     own_column = table.column("status").header in table.headers
     kinds = ["survivor"] if own_column else ["survivor", "retired", "disabled"]
     return np.append(statuses.categories.isin(kinds), False)[statuses.codes]
 
 
-def _possible_years(name: str, year: int, children: NDArray[np.bool_]) -> tuple[Years, Years | None]:
+def _possible_years(name: str, year: int, children: Mask) -> tuple[Years, Years | None]:
     """The latest year that two digits can stand for; and the earliest, if it is over a century before."""
     if name == "drop_end_date":
         return year + 50, None
@@ -167,7 +168,7 @@ def _possible_years(name: str, year: int, children: NDArray[np.bool_]) -> tuple[
     return latest, np.where(children, np.int16(year - OLDEST_AGE), np.int16(year))
 
 
-def _dates(table: Table, name: str, today: date | None, children: NDArray[np.bool_]) -> Dates:
+def _dates(table: Table, name: str, today: date | None, children: Mask) -> Dates:
     latest, earliest = _possible_years(name, (today or date.today()).year, children)
     days = table.dates(name, century_ends=latest, earliest=earliest)
     placeholder = (days <= PLACEHOLDERS[-1]) | (days > REAL_DATES[1])

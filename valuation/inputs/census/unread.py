@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from valuation.inputs.census.guesses import guess_columns
 from valuation.inputs.tables import Grid, Table, fold
-from valuation.inputs.tables.header import is_figure, listed
+from valuation.inputs.tables.header import echoed, is_figure
 from valuation.inputs.tables.unread import warn_of_the_unseen
 from valuation.model.members.mapping import CensusFile
 from valuation.model.warnings.tables import COLUMN_UNREAD
@@ -27,7 +27,7 @@ def warn_of_the_unread(table: Table, part: CensusFile, parts: Sequence[CensusFil
         return
     unread = [header for header in table.other_headers if fold(header) not in map(fold, part.unused)]
     if unread:
-        table.note(f"{NOT_VALUED} {listed(unread)}.")
+        table.note(f"{NOT_VALUED} {echoed(unread)}.")
     for name, headers in guess_columns(unread).items():
         if name in _OPTIONAL and name not in table.positions and name not in part.values:
             fault = f'The column "{headers[0]}" is not read, and looks like {name}, which the file otherwise lacks.'

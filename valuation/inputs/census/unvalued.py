@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 
 from valuation.inputs.census.within_year import Test, raised
-from valuation.model.members.census import STATUSES, Census
+from valuation.model.members.census import PENSIONERS_AND_DROP, STATUSES, Census
 from valuation.model.members.screening import DataQuestion
 
-_OWED_A_PENSION = ("deferred", "retired", "disabled", "survivor", "drop")
+_OWED_A_PENSION = ("deferred", *PENSIONERS_AND_DROP)
 _FORM = ("survivor_share", "certain_years", "payment_years", "refund_guarantee", "supplement", "cola_rate")
 _PASSED_OVER = {
     "benefit": ("active", "refund_due"),

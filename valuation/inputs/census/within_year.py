@@ -4,18 +4,15 @@ from collections.abc import Callable, Iterator
 from datetime import date
 
 import numpy as np
-from numpy.typing import NDArray
 
-from valuation.model.assumptions.curves import Floats
-from valuation.model.members.census import Census
+from valuation.model.arrays import Floats, Mask
+from valuation.model.members.census import PENSIONERS, Census
 from valuation.model.members.mapping import Thresholds
 from valuation.model.members.screening import DataQuestion
 
-Mask = NDArray[np.bool_]
 Test = tuple[str, str, Mask, Callable[[int], str]]
 """A warning's title and field, the records that raise it, and its question."""
 
-PENSIONERS = ("retired", "disabled", "survivor")
 LOWEST_YEARLY_PAY = 9_000
 LOWEST_PENSION_TO_PAY = 0.07
 """A census whose medians are under these is likelier to be in monthly amounts than in yearly ones."""

@@ -14,9 +14,10 @@ from valuation.inputs.curves.labels import Label, says
 from valuation.inputs.curves.quotes import LONGEST_MATURITY, USUAL_RATES, Quote, refusal
 from valuation.inputs.curves.trading_days import last_trading_day
 from valuation.inputs.tables import Table, fold
-from valuation.inputs.tables.header import listed
+from valuation.inputs.tables.header import echoed
 from valuation.inputs.tables.units import RATE, YEARS, figures
-from valuation.model.assumptions.curves import Curve, Floats
+from valuation.model.arrays import Floats
+from valuation.model.assumptions.curves import Curve
 from valuation.model.warnings import curves as warnings
 
 TENOR = re.compile(r"(\d{1,3}(?:\.\d+)?)(?:(?P<months>mo|mos|month|months|m)|yr|yrs|year|years|y)")
@@ -51,7 +52,7 @@ def rate_column(table: Table, maturity: str, kind: Kind) -> str | None:
             ranks[header] = (named not in (None, kind), order, named is None)
     best = [header for header, rank in ranks.items() if rank == min(ranks.values())]
     if len(best) > 1:
-        fault = f"Several columns could hold the curve: {listed(best)}."
+        fault = f"Several columns could hold the curve: {echoed(best)}."
         raise refusal(table.file, "header", fault, 'Head the one to use "rate".')
     return best[0] if best else None
 

@@ -10,7 +10,7 @@ from valuation.inputs.curves.labels import says
 from valuation.inputs.curves.quotes import refusal
 from valuation.inputs.curves.trading_days import last_trading_day
 from valuation.inputs.tables import Table
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.table_forms import TableForms
 
 # The Federal Reserve's series start in 1961.

@@ -10,7 +10,7 @@ from valuation.inputs.curves.federal_reserve import Kind
 from valuation.inputs.curves.labels import curve_named
 from valuation.inputs.curves.quotes import refusal
 from valuation.inputs.tables import is_workbook, read_grids, read_table
-from valuation.inputs.tables.header import listed
+from valuation.inputs.tables.header import echoed
 from valuation.inputs.tables.unread import warn_of_the_unseen
 from valuation.model.assumptions.curves import Curve
 
@@ -35,14 +35,14 @@ def read_curve(path: Path, kind: Kind, day: date | None) -> Curve:
         if maturities := tenor_columns(table, kind):
             return daily_curve(table, path, title, dates, maturities, kind, day)
         if len(missing) < len(PARAMETERS):
-            fault = f"The fitted curve's parameters lack {listed(missing)}."
+            fault = f"The fitted curve's parameters lack {echoed(missing)}."
             raise refusal(table.file, "header", fault, "Use the Federal Reserve's file as downloaded.")
     cure = (
         "Give it the columns maturity and rate, or use the Treasury's daily par yield file or the "
         "Federal Reserve's file as downloaded."
     )
     raise refusal(
-        table.file, "header", f"These are not a yield curve's columns: {listed(table.headers)}.", cure
+        table.file, "header", f"These are not a yield curve's columns: {echoed(table.headers)}.", cure
     )
 
 

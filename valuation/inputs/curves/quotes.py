@@ -7,14 +7,14 @@ from itertools import pairwise
 from math import isnan, log
 
 import numpy as np
-from numpy.typing import NDArray
 
 from valuation.inputs.curves.federal_reserve import NAMES, Kind
 from valuation.inputs.curves.labels import Label, curve_named, measures_named, says
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import matching
 from valuation.inputs.tables.unread import has_figures, unread_columns
-from valuation.model.assumptions.curves import Floats, Points, bootstrap
+from valuation.model.arrays import Floats, Mask
+from valuation.model.assumptions.curves import Points, bootstrap
 from valuation.model.problems import InputError, Problem
 from valuation.model.warnings import curves as warnings
 from valuation.model.warnings.tables import COLUMN_UNREAD
@@ -40,7 +40,7 @@ class Quote:
     text: str
 
 
-def stand_ins(table: Table, name: str, rates: Floats) -> NDArray[np.bool_]:
+def stand_ins(table: Table, name: str, rates: Floats) -> Mask:
     """Cells such as -999 and 99.99, unless their unit makes rates of them."""
     impossible = (rates < LOWEST_RATE + 0.001) | (rates > HIGHEST_RATE)
     return impossible & matching(table.cells(name), _NINES) if impossible.any() else impossible

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from valuation.inputs.exhibits import past_pay
-from valuation.inputs.exhibits.fitting import ESTIMATE, HOLDERS, PATTERN, PRINTED, Mask, fit_cells, known
+from valuation.inputs.exhibits.fitting import ESTIMATE, HOLDERS, PATTERN, PRINTED, fit_cells, known
 from valuation.inputs.exhibits.members import Members, rates_at, rates_name
 from valuation.inputs.exhibits.printed import Printed, read_printed
-from valuation.inputs.exhibits.ranges import Floats, restated, within
+from valuation.inputs.exhibits.ranges import restated, within
 from valuation.inputs.exhibits.splits import interpolated
 from valuation.inputs.source import Source
+from valuation.model.arrays import Floats, Mask
 from valuation.model.findings import shortened
 from valuation.model.members.census import decimal_years
 from valuation.model.members.exhibits import LABELS

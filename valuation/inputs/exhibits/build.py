@@ -17,13 +17,12 @@ from valuation.inputs.exhibits.amounts import MAIN_AMOUNT, with_amounts, with_ba
 from valuation.inputs.exhibits.fitting import PATTERN, WORDS, Target, fit_amount, fit_members, known, settle
 from valuation.inputs.exhibits.members import Members, members_of
 from valuation.inputs.exhibits.splits import check_names, meeting
-from valuation.inputs.exhibits.spread import IN_PAYMENT
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.cells import Body, Column
-from valuation.inputs.tables.header import listed
+from valuation.inputs.tables.header import echoed
 from valuation.model.assumptions.table_forms import TableForms
-from valuation.model.members.census import OWN
+from valuation.model.members.census import OWN, PENSIONERS
 from valuation.model.members.exhibits import CensusTotal, with_likes
 from valuation.model.members.mapping import FIELDS, CensusMapping
 from valuation.model.problems import Problems
@@ -112,7 +111,7 @@ def _with_terms(points: pd.DataFrame, members: Members) -> pd.DataFrame:
             cure = f"Give total.{name} or average.{name}"
             if members.table:
                 cure += ", or name a column as columns.average_amount or columns.total_amount. "
-                cure += f"The headers are: {listed(members.table.headers)}"
+                cure += f"The headers are: {echoed(members.table.headers)}"
             raise refuse(f"Nothing gives these members' {WORDS[name]}.", f"{cure}.", members.key)
     points = points.assign(
         contribution_balance=points["contribution_balance"].mask(
@@ -123,7 +122,7 @@ def _with_terms(points: pd.DataFrame, members: Members) -> pd.DataFrame:
         points["pop_up_benefit"] = points["pop_up"] * points["benefit"]
     if past := members.exhibit.retirement:
         years = np.minimum(np.maximum(points["age"] - past.age, past.least_years), points["age"])
-        points["years_retired"] = years = years.where(points["status"].isin(IN_PAYMENT))
+        points["years_retired"] = years = years.where(points["status"].isin(PENSIONERS))
         if past.past_cola is not None:
             risen = (1 + past.past_cola) ** years if past.compound else 1 + past.past_cola * years
             points["original_benefit"] = (points["benefit"] / risen).where(years.notna())

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from valuation.inputs.exhibits.ranges import Floats
+from valuation.model.arrays import Floats, Mask
+from valuation.model.members.census import PENSIONERS_AND_DROP
 from valuation.model.members.exhibits import Figures
 from valuation.model.section import refuse
 from valuation.model.warnings.exhibits import TOTAL_DIFFERS
 
-Mask = NDArray[np.bool_]
 PRINTED_TO = 0.05
 """Average ages and service are printed to a tenth of a year."""
 FAR_SHARE, FAR_YEARS, FAR_ESTIMATE = 0.01, 1.0, 2.0
@@ -22,7 +22,7 @@ MANY = 50
 ROUNDS = 40
 HOLDERS = {
     "salary": ("active",),
-    "benefit": ("deferred", "retired", "disabled", "survivor", "drop"),
+    "benefit": ("deferred", *PENSIONERS_AND_DROP),
     "contribution_balance": ("active", "deferred", "refund_due"),
     "drop_balance": ("drop",),
 }

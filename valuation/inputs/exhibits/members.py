@@ -8,12 +8,13 @@ import pandas as pd
 
 from valuation.inputs.bands import Band
 from valuation.inputs.exhibits import splits
-from valuation.inputs.exhibits.fitting import Mask, Target, fit_members
+from valuation.inputs.exhibits.fitting import Target, fit_members
 from valuation.inputs.exhibits.printed import Printed, read_printed
 from valuation.inputs.exhibits.ranges import band_at, restated
 from valuation.inputs.exhibits.spread import ANY, Cell, Leaving, points_of
 from valuation.inputs.rate_tables import load_rates
 from valuation.inputs.source import Source
+from valuation.model.arrays import Mask
 from valuation.model.assumptions.rates import RateFile, RateTable, Written
 from valuation.model.findings import shortened
 from valuation.model.members.exhibits import LABELS, Exhibit

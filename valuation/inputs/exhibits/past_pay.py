@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from valuation.inputs.exhibits.ranges import Floats
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.rates import RateTable
 from valuation.model.members.exhibits import Contributions
 from valuation.model.section import refuse

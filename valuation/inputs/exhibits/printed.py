@@ -6,21 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from valuation.inputs.bands import Band, parse_band
 from valuation.inputs.census.columns import GRID_SYNONYMS, SEX_SPELLINGS, STATUS_SPELLINGS
 from valuation.inputs.census.files import same_code
-from valuation.inputs.exhibits.ranges import Floats, bands_of
+from valuation.inputs.exhibits.ranges import bands_of
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table
-from valuation.inputs.tables.header import Wanted, listed
+from valuation.inputs.tables.header import Wanted, echoed
 from valuation.inputs.tables.read import open_table
 from valuation.inputs.tables.units import YEARLY_MONEY, figures
+from valuation.model.arrays import Floats
 from valuation.model.members.exhibits import LABELS, AmountTable, Exhibit, Label, PrintedTable
 from valuation.model.problems import InputError, Problem
 
-Mask = NDArray[np.bool_]
 _TOTAL = re.compile(
     r"\W*((grand|sub)\W?)?(totals?|sum|all( ages| years| service| members)?\W*$)", re.IGNORECASE
 )
@@ -142,7 +141,7 @@ def _counts(table: Table, name: str) -> Floats:
 def _long(table: Table, place: PrintedTable) -> pd.DataFrame:
     """A row a cell."""
     if "count" not in table.positions and isinstance(place, Exhibit):
-        cure = f"Name it as {table.settings}.columns.count. The headers are: {listed(table.headers)}."
+        cure = f"Name it as {table.settings}.columns.count. The headers are: {echoed(table.headers)}."
         raise InputError(Problem(table.file, "header", "There is no column of head counts.", cure))
     table.drop(np.array([bool(_ASIDE.match(label)) for label in table.text("age")], bool))
     for header in table.other_headers:

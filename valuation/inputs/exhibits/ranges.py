@@ -5,13 +5,12 @@ from dataclasses import replace
 from math import inf
 
 import numpy as np
-from numpy.typing import NDArray
 
 from valuation.inputs.bands import Band, parse_band
 from valuation.inputs.tables import fold
+from valuation.model.arrays import Floats, Mask
 from valuation.model.section import refuse
 
-Floats = NDArray[np.float64]
 THINNING = 0.8
 """In an open band, each year further out has this share of the one before."""
 YEARS_ABOVE, YEARS_BELOW, OLDEST_PENSIONER = 15, 10, 104
@@ -56,7 +55,7 @@ def restated(
     return {**bands, **{label: given[same(label)] for label in labels if same(label) in given}}
 
 
-def within(years: Floats, band: Band) -> NDArray[np.bool_]:
+def within(years: Floats, band: Band) -> Mask:
     return (years >= band.low) & (years <= band.high)
 
 

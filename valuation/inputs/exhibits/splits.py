@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from valuation.inputs.exhibits.ranges import Floats, band_at, within
-from valuation.model.members.census import OWN, years_until
+from valuation.inputs.exhibits.ranges import band_at, within
+from valuation.model.arrays import Floats, Mask
+from valuation.model.dates import years_until
+from valuation.model.members.census import OWN
 from valuation.model.members.exhibits import LABELS, Assumed, Exhibit, Who
 from valuation.model.problems import suggest
 from valuation.model.section import refuse
 
-Mask = NDArray[np.bool_]
 WITH_FORMS = ("retired", "disabled", "drop")
 _CHOSEN = "chosen"
 

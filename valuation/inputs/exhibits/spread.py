@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from valuation.inputs.bands import Band
-from valuation.inputs.exhibits.ranges import Floats, within, years_in
+from valuation.inputs.exhibits.ranges import within, years_in
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.rates import RateTable
+from valuation.model.members.census import PENSIONERS
 from valuation.model.members.exhibits import Exhibit
 
-IN_PAYMENT = ("retired", "disabled", "survivor")
 ANY = Band(-inf, inf)
 _INTO_THE_YEAR = {"completed": (0.25, 0.75), "nearest": (-0.25, 0.25), "whole": (0.0,)}
 
@@ -39,7 +40,7 @@ def spread(cell: Cell, exhibit: Exhibit, exits: Sequence[Leaving]) -> Mapping[st
     active = "active" in cell.statuses
     years, numbers = years_in(
         cell.ages,
-        in_payment=any(status in IN_PAYMENT for status in cell.statuses),
+        in_payment=any(status in PENSIONERS for status in cell.statuses),
         least=exhibit.youngest_hire if active else 0,
     )
     if not cell.has_age and not active and np.isfinite([cell.ages.low, cell.ages.high]).all():

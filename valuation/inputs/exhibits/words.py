@@ -5,7 +5,7 @@ from math import inf
 from typing import Any
 
 from valuation.inputs.exhibits.members import Members, rates_name
-from valuation.inputs.exhibits.spread import IN_PAYMENT
+from valuation.model.members.census import PENSIONERS
 from valuation.model.members.exhibits import Assumed, Exhibit, Figures, FormShare, Who
 from valuation.model.words import counted
 
@@ -21,7 +21,7 @@ def opening(members: list[Members]) -> str:
     bands = [band for shape in shapes for band in (shape.ages, shape.service) if band]
     if any(band.high - band.low == inf for band in bands):
         words += " In an open band, each year further out has 20% fewer members, for 15 years up or 10 down."
-    if any(shape.ages.high == inf and set(shape.statuses) & set(IN_PAYMENT) for shape in shapes):
+    if any(shape.ages.high == inf and set(shape.statuses) & set(PENSIONERS) for shape in shapes):
         words += " In the oldest band of pensioners, the fall is 10% a year at 80, doubling every ten years, to 104."
     return words
 
@@ -87,7 +87,7 @@ def _assumptions(members: Members) -> Iterator[str]:
 
 
 def _history(exhibit: Exhibit, statuses: set[str]) -> Iterator[str]:
-    if (past := exhibit.retirement) and statuses & set(IN_PAYMENT):
+    if (past := exhibit.retirement) and statuses & set(PENSIONERS):
         yield f"Pensions started at age {past.age}, and at least {past.least_years:g} years ago.".replace(
             " 1 years", " a year"
         )

@@ -1,8 +1,8 @@
 """The files of a new retiree health plan."""
 
-import json
 import re
 
+from valuation.inputs.toml_file import as_key, quoted
 from valuation.model.dates import calendar_year
 from valuation.model.plan import Plan
 
@@ -27,11 +27,10 @@ def beside_pension(starter: str, pension: Plan) -> str:
         return "\n".join(re.findall(rf"(?m)^(?:{'|'.join(keys)}) = .*", starter))
 
     shares = lines("participation", "spouse_coverage", "retirees_covered", "spouses_covered")
-    names = (name if re.fullmatch(r"[\w-]+", name, re.ASCII) else _quoted(name) for name in pension.groups)
     return _BESIDE.format(
-        name=_quoted(f"{pension.name[:150]}: retiree health (made-up provisions)"),
+        name=quoted(f"{pension.name[:150]}: retiree health (made-up provisions)"),
         rate=lines("investment_return"),
-        groups="\n".join(f"[groups.{name}]\n{shares}\n" for name in names),
+        groups="\n".join(f"[groups.{as_key(name)}]\n{shares}\n" for name in pension.groups),
         coverages=starter[starter.index("# Every tier has these") :],
     )
 
@@ -40,7 +39,3 @@ def made_up_trend(pension: Plan | None) -> str:
     """From 7% in the first year valued, down to 4.5%."""
     first = calendar_year(pension.valuation_date) if pension else 2025
     return "year,rate\n" + "".join(f"{first + t},{0.07 - t * 0.0025:.4f}\n" for t in range(11))
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)

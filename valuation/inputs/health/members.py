@@ -5,9 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from valuation.inputs.member_needs import add_rows
-from valuation.model.health.benefits import IN_PAYMENT
 from valuation.model.health.plan import HealthPlan
-from valuation.model.members.census import COVER_COLUMNS, Census, coverages_in
+from valuation.model.members.census import COVER_COLUMNS, PENSIONERS, Census, coverages_in
 from valuation.model.problems import Problems, suggest
 from valuation.model.warnings.health import COVERAGE_UNREAD, NOBODY_COVERED
 from valuation.model.words import counted
@@ -34,7 +33,7 @@ def _check_names(plan: HealthPlan, problems: Problems) -> None:
     census = plan.census
     for column in COVER_COLUMNS:
         cells = census.records[column].cat.categories if column in census.records else []
-        read = census.has_status(*IN_PAYMENT)
+        read = census.has_status(*PENSIONERS)
         for code, (name, tier) in enumerate(plan.tiers.items()):
             known = {key.casefold(): each for key, each in tier.coverage.items()}
             here = read & (census.codes("tier") == code)
@@ -63,7 +62,7 @@ def _check_assumptions(plan: HealthPlan, file: Path, problems: Problems) -> None
     pair = census.codes("group").astype(np.int64) * len(plan.tiers) + census.codes("tier")
     to_choose, deferred, in_payment = (
         set(np.unique(pair[census.has_status(*statuses)]))
-        for statuses in (("active", "drop"), ("deferred",), IN_PAYMENT)
+        for statuses in (("active", "drop"), ("deferred",), PENSIONERS)
     )
     uncovered = []
     for group_code, (group_name, group) in enumerate(plan.groups.items()):
@@ -80,12 +79,12 @@ def _check_assumptions(plan: HealthPlan, file: Path, problems: Problems) -> None
     if uncovered and "coverage" not in census.records:
         fault = "The census has pensioners, and no column `coverage` to say which are covered."
         problems.add(file, f"groups.{uncovered[0]}.retirees_covered", fault, cure)
-    elif uncovered and not (census.names("coverage") & census.has_status(*IN_PAYMENT)).any():
+    elif uncovered and not (census.names("coverage") & census.has_status(*PENSIONERS)).any():
         NOBODY_COVERED.warn(file, "census", "No pensioner in the census has a coverage.", cure)
 
 
 def _question_unread(census: Census) -> None:
-    for column, read in zip(COVER_COLUMNS, (IN_PAYMENT, ("retired", "disabled")), strict=True):
+    for column, read in zip(COVER_COLUMNS, (PENSIONERS, ("retired", "disabled")), strict=True):
         if (unread := census.names(column) & ~census.has_status(*read)).any():
             first = census.records.iloc[unread.argmax()]
             fault = f"It is filled in for {counted(unread.sum(), 'record')} of a status, such as {first['status']}, "

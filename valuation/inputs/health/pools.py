@@ -6,13 +6,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from valuation.model.arrays import Floats
 from valuation.model.formulas import facts
-from valuation.model.formulas.evaluation import Evaluator, Floats
+from valuation.model.formulas.evaluation import Evaluator
 from valuation.model.formulas.members import calendar_facts, for_members
 from valuation.model.formulas.nodes import Node, when
-from valuation.model.health.benefits import IN_PAYMENT, Covered, spouse_is_known
+from valuation.model.health.benefits import Covered, spouse_is_known
 from valuation.model.health.coverage import Life, Pooled
 from valuation.model.health.plan import HealthPlan
+from valuation.model.members.census import PENSIONERS
 from valuation.model.problems import InputError, Problem
 from valuation.model.provisions.promise import scope_of
 
@@ -52,7 +54,7 @@ def _pool(plan: HealthPlan, key: str, on_medicare: bool, place: str, file: Path)
         for group_code, (group_name, group) in enumerate(plan.groups.items() if key in tier.coverage else ()):
             covered = Covered(scope_of(group_name, name, group, tier, plan.method), key, tier.coverage[key])
             here = (census.codes("tier") == tier_code) & (census.codes("group") == group_code)
-            for status in ("active", "drop", *IN_PAYMENT):
+            for status in ("active", "drop", *PENSIONERS):
                 if len(rows := np.flatnonzero(here & census.has_status(status))):
                     for lives in _lives(plan, covered, status, rows, on_medicare):
                         sums += _summed(plan, covered, lives, on_medicare)

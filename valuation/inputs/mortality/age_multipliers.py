@@ -8,7 +8,7 @@ import numpy as np
 
 from valuation.inputs.bands import Band, parse_bands
 from valuation.inputs.source import Source
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.life_tables import LAST_AGE, BaseTable
 from valuation.model.assumptions.rates import RateFile
 from valuation.model.section import refuse

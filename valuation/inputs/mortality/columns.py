@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from valuation.inputs.census.columns import SEX_SPELLINGS
 from valuation.inputs.mortality.series import Series, measure_named, role_named, sex_named, words
 from valuation.inputs.tables import Table, fold
-from valuation.inputs.tables.header import listed
+from valuation.inputs.tables.header import echoed
 from valuation.inputs.tables.units import RATE, figures_of
 from valuation.inputs.tables.unread import has_figures, unread_columns
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats, Mask
 from valuation.model.assumptions.mortality import MortalityFile
 from valuation.model.problems import InputError, Problem
 from valuation.model.warnings.tables import COLUMN_UNREAD
@@ -90,7 +90,7 @@ def _say_unread(table: Table, read: Sequence[str], picking: set[str]) -> None:
         and has_figures(column)
     ]
     if unread:
-        fault = f"The figures under {listed(unread)} are not read."
+        fault = f"The figures under {echoed(unread)} are not read."
         COLUMN_UNREAD.warn(table.file, "", fault, "Name the one to read with `column`, or remove the rest.")
 
 
@@ -102,7 +102,7 @@ def rates_in(table: Table, names: Sequence[str], ages: NDArray[np.int64], *, req
     return [each.values for each in figures_of(table, names, RATE, usual=usual, required=required)]
 
 
-def sexes_in(table: Table, otherwise: int | None) -> dict[int | None, NDArray[np.bool_]]:
+def sexes_in(table: Table, otherwise: int | None) -> dict[int | None, Mask]:
     if "sex" not in table:
         return {otherwise: np.ones(len(table), bool)}
     codes = table.choices("sex", SEX_SPELLINGS, required=True)

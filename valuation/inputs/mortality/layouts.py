@@ -13,7 +13,7 @@ from valuation.inputs.mortality.series import Series, base_year_named, sex_named
 from valuation.inputs.mortality.soa_export import ExportedTable, exported_tables, is_export
 from valuation.inputs.tables import Grid, Table, fold, is_workbook, read_grids
 from valuation.inputs.tables.cells import Body, columns_of
-from valuation.inputs.tables.header import Wanted, is_figure, listed, match_columns
+from valuation.inputs.tables.header import Wanted, echoed, is_figure, match_columns
 from valuation.inputs.tables.margins import records_only
 from valuation.inputs.tables.picking import picked
 from valuation.inputs.tables.read import read_body
@@ -70,7 +70,7 @@ def _under_banners(body: Body) -> Body:
     }
     headers = [columns[at].header if at in columns else header for at, header in enumerate(body.headers)]
     if twice := [header for header in dict.fromkeys(headers) if header and headers.count(header) > 1]:
-        fault = f"More than one column is headed {listed(twice)}, and only one of each is read."
+        fault = f"More than one column is headed {echoed(twice)}, and only one of each is read."
         COLUMN_UNREAD.warn(body.file, "header", fault, "Put the sex or the group in each header.")
     return replace(body, headers=headers, columns=body.columns | columns)
 
@@ -117,7 +117,7 @@ def _sheets_to_read(path: Path, grids: list[Grid]) -> list[Grid]:
             grid.name for grid in grids if grid not in tables and not grid.hidden and has_records(grid)
         ]:
             SHEET_UNREAD.warn(
-                path, "", f"The workbook also has figures on {listed(unread)}, which go unread."
+                path, "", f"The workbook also has figures on {echoed(unread)}, which go unread."
             )
         return tables
     fault = f"The workbook has several sheets: {', '.join(grid.name for grid in tables)}."

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.life_tables import BaseTable
 from valuation.model.assumptions.mortality import MortalityFile
 from valuation.model.problems import InputError

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from valuation.inputs.mortality import shapes
+from valuation.model.arrays import Floats, Mask
 from valuation.model.assumptions.life_tables import LAST_AGE, BaseTable, Scale
 from valuation.model.problems import InputError, Problem
 from valuation.model.warnings.mortality import NOT_A_TABLE
@@ -28,7 +29,7 @@ class Series:
     sex: int | None
     ages: NDArray[np.int64]
     years: NDArray[np.int64] | None
-    rates: NDArray[np.float64]
+    rates: Floats
     base_year: int | None = None
 
     @property
@@ -84,7 +85,7 @@ class Series:
             rates = np.column_stack([np.interp(ages, ages[known], year[known]) for year in rates.T])
         return Scale(name, rates, int(ages[0]), 0 if self.years is None else int(self.years.min()))
 
-    def _from_lives(self, lives: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _from_lives(self, lives: Floats) -> Floats:
         alive = int((lives > 0).sum())
         if len(lives) < 2 or not alive or (np.diff(lives) > 0).any() or lives[-1] < 0:
             cure = "Give numbers living that fall with age, or head chances of dying `rate`."
@@ -92,7 +93,7 @@ class Series:
         lives = lives[: alive + 1]
         return 1 - lives[1:] / lives[:-1]
 
-    def _grid(self, sampled: bool) -> NDArray[np.float64]:
+    def _grid(self, sampled: bool) -> Floats:
         """A row an age and a column a year."""
         if self.ages.min() < 0 or self.ages.max() > LAST_AGE + 30:
             fault = f"Its ages run from {self.ages.min()} to {self.ages.max()}."
@@ -116,12 +117,12 @@ class Series:
             raise InputError(problems)
         return grid
 
-    def _check_range(self, grid: NDArray[np.float64], low: float, high: float, cure: str) -> None:
+    def _check_range(self, grid: Floats, low: float, high: float, cure: str) -> None:
         fault = f"The rate is outside {low:g} to {high:g} at {{}}."
         if problems := self._problems((grid < low) | (grid > high), fault, cure):
             raise InputError(problems)
 
-    def _problems(self, wrong: NDArray[np.bool_], fault: str, cure: str) -> list[Problem]:
+    def _problems(self, wrong: Mask, fault: str, cure: str) -> list[Problem]:
         places = [
             f"age {self.ages.min() + row}"
             + ("" if self.years is None else f" in {self.years.min() + column}")

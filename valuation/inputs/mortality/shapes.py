@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.warnings import mortality as warnings
 from valuation.model.words import abridged
 

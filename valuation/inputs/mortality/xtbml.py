@@ -10,6 +10,7 @@ from xml.parsers import expat
 import numpy as np
 from numpy.typing import NDArray
 
+from valuation.model.arrays import Floats
 from valuation.model.problems import InputError, Problem
 
 LARGEST_FILE = 20_000_000
@@ -22,7 +23,7 @@ class XtbmlTable:
     description: str
     ages: NDArray[np.int64]
     years: NDArray[np.int64] | None
-    rates: NDArray[np.float64]
+    rates: Floats
 
 
 def read_xtbml(path: Path) -> list[XtbmlTable]:

@@ -9,7 +9,7 @@ from valuation.inputs.axis_names import corner_axes, words_of
 from valuation.inputs.bands import is_the_rest, parse_band
 from valuation.inputs.rates.words import COLUMNS, Heading, heading, sex_named
 from valuation.inputs.tables.cells import Body, Column, distinct
-from valuation.inputs.tables.header import fold, listed
+from valuation.inputs.tables.header import echoed, fold
 from valuation.inputs.tables.unit_words import plain, without_units
 from valuation.inputs.tables.unread import column_letters, has_figures
 from valuation.model.assumptions.rates import AXES, RateReading
@@ -131,7 +131,7 @@ def rate_columns(body: Body, labels: dict[int, str], entry: RateReading) -> list
     columns = _described(body, chosen, labels)
     unread = [_called(body, at) for at in free if at not in chosen and has_figures(body.columns[at])]
     if unread and not entry.column:
-        fault = f"The rates are read from {listed([_called(body, at) for at in chosen])}, and not {listed(unread)}."
+        fault = f"The rates are read from {echoed([_called(body, at) for at in chosen])}, and not {echoed(unread)}."
         COLUMN_UNREAD.warn(
             body.file, "header", fault, "Name the rates with `column`, or the others with `unused`."
         )
@@ -206,7 +206,7 @@ def _likeliest(body: Body, free: dict[int, list[str]]) -> dict[int, list[str]]:
 def _described(body: Body, chosen: dict[int, list[str]], labels: dict[int, str]) -> list[RateColumn]:
     """One set of rates, in columns that differ by sex or band alone."""
     if not chosen:
-        cure = f"Add it. The headers are: {listed(body.headers)}."
+        cure = f"Add it. The headers are: {echoed(body.headers)}."
         raise InputError(Problem(body.file, "header", 'There is no column "rate".', cure))
     # A banner over every column tells none from another, and none is needed where the headers do.
     common = set.intersection(*(set(each[1:]) for each in chosen.values()))
@@ -254,7 +254,7 @@ def _several(body: Body, own: dict[int, list[str]]) -> InputError:
     example = ", ".join(f'"{label[:60]}"' for label in deepest)
     cure = (
         f"Name the rates to read in the plan file, as in column = {f'[{example}]' if deepest[1:] else example}. "
-        f"The table has: {listed([' / '.join(each) for each in sets])}."
+        f"The table has: {echoed([' / '.join(each) for each in sets])}."
     )
     fault = 'There is no column "rate". Several others hold figures.'
     if all(fold(labels[0]) in ("rate", *_RATE_NAMES) or heading(labels[0]).sex for labels in own.values()):

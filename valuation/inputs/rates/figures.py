@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from valuation.inputs.rates.words import heading
 from valuation.inputs.tables import Table, unit_words
@@ -18,6 +17,7 @@ from valuation.inputs.tables.units import (
     stated_factor,
     units_in,
 )
+from valuation.model.arrays import Mask
 from valuation.model.assumptions.rates import RateReading, RateTable
 from valuation.model.section import refuse
 from valuation.model.warnings.tables import UNIT_CONFLICT
@@ -41,7 +41,7 @@ _RARE = re.compile(r"(?i)disab|death|mortal|dying|duty|accident")
 
 
 def read_rates(
-    table: Table, names: list[str], needed: NDArray[np.bool_], entry: RateReading, low: float, high: float
+    table: Table, names: list[str], needed: Mask, entry: RateReading, low: float, high: float
 ) -> list[Figures]:
     """`needed` marks the cells that may not be empty, by column and row."""
     if entry.empty is not None and not low <= entry.empty <= high:

@@ -12,12 +12,11 @@ from valuation.inputs.rates.columns import BAND_CURE, RateColumn, is_any
 from valuation.inputs.rates.words import SEXES, sex_named
 from valuation.inputs.tables import Table
 from valuation.inputs.tables.picking import filled_down
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats, Mask
 from valuation.model.assumptions.rates import AXES
 from valuation.model.problems import InputError, Problem
 
 LAST_YEAR = 120
-Mask = NDArray[np.bool_]
 _SEX_SPANS = {"F": (0.0, 0.0), "M": (1.0, 1.0), "both": (0.0, 1.0)}
 _EVERY = (-inf, inf)
 

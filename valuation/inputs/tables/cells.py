@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from valuation.model.arrays import Mask
 from valuation.model.findings import Finding
 
 NO_STORED_VALUE = "#FORMULA!"
@@ -46,7 +47,7 @@ class Column:
 
     header: str
     cells: pa.ChunkedArray
-    stored: NDArray[np.bool_] | None = None
+    stored: Mask | None = None
     formats: tuple[str, ...] = ()
     """The units that its cells' formats show."""
     caption: str = ""
@@ -57,7 +58,7 @@ class Column:
     converted: bool = False
     """Whether its figures are free of whatever unit the file states."""
 
-    def select(self, keep: NDArray[np.bool_]) -> "Column":
+    def select(self, keep: Mask) -> "Column":
         return replace(
             self, cells=self.cells.filter(keep), stored=None if self.stored is None else self.stored[keep]
         )
@@ -83,7 +84,7 @@ class Body:
     other_sheets: tuple[Grid, ...] = ()
     """Those of a workbook that went unread, where none was named."""
 
-    def select(self, keep: NDArray[np.bool_]) -> "Body":
+    def select(self, keep: Mask) -> "Body":
         columns = {at: column.select(keep) for at, column in self.columns.items()}
         return replace(self, columns=columns, rows=self.rows[keep])
 
@@ -107,12 +108,12 @@ def trimmed(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     return pc.if_else(blank, None, cells) if pc.any(blank).as_py() else cells
 
 
-def where(condition: pa.ChunkedArray | pa.Array) -> NDArray[np.bool_]:
+def where(condition: pa.ChunkedArray | pa.Array) -> Mask:
     """An Arrow condition as a mask, false where it is null."""
     return np.array(condition.fill_null(False), dtype=bool)
 
 
-def matching(cells: pa.ChunkedArray | pa.Array, pattern: str) -> NDArray[np.bool_]:
+def matching(cells: pa.ChunkedArray | pa.Array, pattern: str) -> Mask:
     return where(pc.match_substring_regex(cells, pattern))
 
 

@@ -22,6 +22,7 @@ from valuation.inputs.tables.header import Wanted, check_titles
 from valuation.inputs.tables.headings import heading_of
 from valuation.inputs.tables.margins import FOOTNOTE_ROWS, is_note, with_titles
 from valuation.inputs.tables.padding import cell_counts, padded
+from valuation.model.arrays import Mask
 from valuation.model.findings import Finding
 from valuation.model.problems import InputError, Problem
 
@@ -231,7 +232,7 @@ class _Uneven:
 
     columns: dict[int, Column]
     widths: NDArray[np.integer]
-    overflows: NDArray[np.bool_]
+    overflows: Mask
 
 
 def _read_padded(data: bytes, head: _Head, headers: list[str]) -> _Uneven | None:
@@ -268,11 +269,11 @@ def _read_by_row(file: str, data: bytes, head: _Head, headers: list[str]) -> _Un
     return _Uneven(columns, np.array(widths, np.intp), np.array(overflows, np.bool_))
 
 
-def _filled(column: Column) -> NDArray[np.bool_]:
+def _filled(column: Column) -> Mask:
     return where(trimmed(column.cells).is_valid())
 
 
-def _misshapen(rows: _Uneven, *, cut_off: bool) -> NDArray[np.bool_]:
+def _misshapen(rows: _Uneven, *, cut_off: bool) -> Mask:
     """The rows whose values may have slid into other columns."""
     width, widths = len(rows.columns), rows.widths
     records = rows.overflows.copy()

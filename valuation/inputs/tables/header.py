@@ -154,7 +154,7 @@ def match_columns(file: str, headers: Sequence[str], wanted: Wanted) -> dict[str
     for name in wanted.required:
         if name not in positions:
             fault = f'There is no column "{wanted.chosen.get(name, name)}".'
-            cure = f"Add it{_or_name(name, wanted)}. The headers are: {listed(headers)}."
+            cure = f"Add it{_or_name(name, wanted)}. The headers are: {echoed(headers)}."
             problems.add(file, "header", fault, cure)
     problems.refuse_if_any()
     return positions
@@ -164,5 +164,6 @@ def _or_name(name: str, wanted: Wanted) -> str:
     return f", or name the right one as {wanted.settings}.columns.{name}" if wanted.settings else ""
 
 
-def listed(headers: Sequence[str]) -> str:
-    return abridged([shortened(header) for header in headers if header])
+def echoed(texts: Sequence[str]) -> str:
+    """A file's own headers or names, as a message may list them."""
+    return abridged([shortened(text) for text in texts if text])

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from valuation.inputs.bands import parse_band
 from valuation.inputs.tables.cells import DASHES, SPACES, Body, Column, trimmed, where
-from valuation.inputs.tables.header import is_figure, listed
+from valuation.inputs.tables.header import echoed, is_figure
 from valuation.inputs.tables.unit_words import is_only_units
+from valuation.model.arrays import Mask
 from valuation.model.problems import InputError, Problem
 
 NO_ROWS = "There are no rows below the header."
@@ -112,7 +113,7 @@ def records_only(body: Body) -> Body:
         notes = dict(sorted(note for page in pages for note in _notes(columns, page)))
         dropped[list(notes)] = True
         if rows := [str(row) for row in body.rows[list(notes)]]:
-            which = f"Rows {listed(rows)} were" if len(rows) > 1 else f"Row {rows[0]} was"
+            which = f"Rows {echoed(rows)} were" if len(rows) > 1 else f"Row {rows[0]} was"
             said = f"{which} taken for a note under the table."
             body = replace(body, notes=(*body.notes, said), footnotes=(*notes.values(), *body.footnotes))
     if dropped.all() and not body.findings:
@@ -157,7 +158,7 @@ def _notes(columns: Sequence[Column], page: NDArray[np.intp]) -> Iterator[tuple[
 
 def _rows_where(
     columns: Sequence[Column], holds: Callable[[Column, pa.ChunkedArray], pa.ChunkedArray]
-) -> NDArray[np.bool_]:
+) -> Mask:
     """The rows in which every column's trimmed cell passes a test. The first column rules out nearly all."""
     rows = np.ones(len(columns[0].cells), bool)
     for column in columns:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from valuation.inputs.tables.cells import Column, matching, where
+from valuation.model.arrays import Floats
 
 _PLAIN = r"^-?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?$"
 _WRITTEN_WITH = {
@@ -30,7 +30,7 @@ _REWRITES = (
 _SPACED_THOUSANDS = r"^-?[1-9]\d{0,2}([ '’]\d{3})+([.,]\d*)?$"
 
 
-def plain_numbers(cells: pa.ChunkedArray) -> NDArray[np.float64] | None:
+def plain_numbers(cells: pa.ChunkedArray) -> Floats | None:
     """The fast way, for a column in which every cell is empty or a finite number as a program writes it."""
     try:
         numbers = cells.cast(pa.float64())
@@ -63,7 +63,7 @@ def decimal_marks(columns: Iterable[Column]) -> dict[str, int]:
     return {mark: count for mark, count in votes.items() if count}
 
 
-def parse_numbers(column: Column, decimal: str, *, percent: bool) -> NDArray[np.float64]:
+def parse_numbers(column: Column, decimal: str, *, percent: bool) -> Floats:
     """Undressed cells as numbers, NaN where they are not. With `percent`, a bare 5 means 5%."""
     cells = pc.replace_substring(column.cells, "," if decimal == "." else ".", "")
     cells = pc.if_else(pc.match_substring_regex(column.cells, _WRITTEN_WITH[decimal]), cells, None)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from valuation.inputs.bands import parse_band
 from valuation.inputs.tables.cells import Body, Grid
-from valuation.inputs.tables.header import Wanted, fold, is_figure, listed
+from valuation.inputs.tables.header import Wanted, echoed, fold, is_figure
 from valuation.inputs.tables.headings import heading_of, is_header, is_record, start
 from valuation.inputs.tables.margins import is_marked_note
 from valuation.inputs.tables.sheets import grid_body
@@ -40,7 +40,7 @@ def part_body(file: str, grids: list[Grid], wanted: Wanted, place: TablePlace) -
     else:
         visible = [grid for grid in grids if grid.cells and not grid.hidden] or grids
         if len(visible) != 1:
-            fault = f"The cells could be on any of these sheets: {listed([grid.name for grid in visible])}."
+            fault = f"The cells could be on any of these sheets: {echoed([grid.name for grid in visible])}."
             raise InputError(Problem(file, "", fault, 'Name one with sheet = "…" in the plan file.'))
         grid, block = visible[0], _range(place.cells or "")
     label = f"{file}, sheet {grid.name}" if grid.name else file
@@ -80,7 +80,7 @@ def _titled(file: str, grids: list[Grid], title: str, wanted: Wanted) -> tuple[G
     if len(found) == 1:
         return found[0][:2]
     fault = f'{"Several tables have" if found else "No table has"} the title "{title}".'
-    titles = listed([lines[0] for *_, lines in found or tables if lines])
+    titles = echoed([lines[0] for *_, lines in found or tables if lines])
     raise InputError(
         Problem(file, "", fault, f"Give one of these, or the table's `cells`: {titles or 'none'}.")
     )

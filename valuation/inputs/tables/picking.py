@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from valuation.inputs.bands import parse_band
 from valuation.inputs.tables.cells import Body, distinct
-from valuation.inputs.tables.header import fold, listed
+from valuation.inputs.tables.header import echoed, fold
+from valuation.model.arrays import Mask
 from valuation.model.problems import InputError, Problem, suggest
 from valuation.model.warnings.tables import ROWS_UNREAD
 from valuation.model.words import counted
@@ -46,13 +47,13 @@ def picked(body: Body, where: Mapping[str, Value | list[Value]], *, repeats_blan
         unlabelled = (unlabelled & (matches | blank)) | (keep & blank & ~matches)
         keep &= matches
     if unlabelled.any():
-        fault = f"`where` leaves out {counted(unlabelled.sum(), 'row')} with an empty cell under {listed(list(where))}."
+        fault = f"`where` leaves out {counted(unlabelled.sum(), 'row')} with an empty cell under {echoed(list(where))}."
         ROWS_UNREAD.warn(body.file, f"row {body.rows[unlabelled.argmax()]}", fault, "Fill in those cells.")
-    note = f"Of {len(keep):,} rows, `where` picked {keep.sum():,} by {listed(list(where))}."
+    note = f"Of {len(keep):,} rows, `where` picked {keep.sum():,} by {echoed(list(where))}."
     return replace(body.select(keep), notes=(*body.notes, note))
 
 
-def filled_down(blank: NDArray[np.bool_]) -> NDArray[np.intp]:
+def filled_down(blank: Mask) -> NDArray[np.intp]:
     """For each row, the last at or above it that is not blank."""
     return np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
 

@@ -41,22 +41,20 @@ def read_table(
     required: Sequence[str] = (),
     sheet: str | None = None,
     chosen: Mapping[str, str] | None = None,
-    unused: Sequence[str] = (),
     forms: TableForms | None = None,
     settings: str | None = None,
-    others: bool = True,
     with_units: Iterable[str] = (),
 ) -> Table:
     """The table in a file, whose header is the row that names most of `columns` (name: synonyms).
 
-    `chosen` gives headers that the user has named for some columns, and `unused` those to pass over. Without
+    `chosen` gives headers that the user has named for some columns. Without
     `sheet`, a workbook must have just one sheet with such a table. `settings` names the table of the plan
-    file that all these came from, for messages. With `others` false, columns not asked for may go unread.
+    file that all these came from, for messages.
     The header of a column in `with_units` may also state a unit: "Contributions ($000s)".
     """
     synonyms = dict.fromkeys(required, ()) | dict(columns or {})
-    wanted = Wanted(synonyms, required, chosen or {}, unused, settings, loosely=dict.fromkeys(with_units, ()))
-    return open_table(path, wanted, TablePlace(sheet=sheet), forms, others=others)
+    wanted = Wanted(synonyms, required, chosen or {}, (), settings, loosely=dict.fromkeys(with_units, ()))
+    return open_table(path, wanted, TablePlace(sheet=sheet), forms)
 
 
 def open_table(
@@ -67,7 +65,10 @@ def open_table(
     *,
     others: bool = True,
 ) -> Table:
-    """As `read_table`, for a reader that wants more say in which columns and which part of the file."""
+    """As `read_table`, for a reader that wants more say in which columns and which part of the file.
+
+    With `others` false, columns not asked for may go unread.
+    """
     body = read_body(path, wanted, place or TablePlace(), forms, others=others)
     positions = match_columns(body.file, body.headers, wanted)
     return Table(body, positions, forms or TableForms(), wanted.settings, list(body.findings))

@@ -7,7 +7,7 @@ import numpy as np
 
 from valuation.inputs.tables import limits
 from valuation.inputs.tables.cells import Body, Grid, columns_of
-from valuation.inputs.tables.header import Wanted, check_titles, listed
+from valuation.inputs.tables.header import Wanted, check_titles, echoed
 from valuation.inputs.tables.headings import heading_of
 from valuation.inputs.tables.margins import with_titles
 from valuation.model.problems import InputError, Problem
@@ -33,7 +33,7 @@ def sheet_body(file: str, grids: list[Grid], wanted: Wanted, *, named: bool) -> 
     grid, heading = likely[0] if likely else max(headed, key=lambda pair: len(found[pair[0].name]))
     body = grid_body(f"{file}, sheet {grid.name}" if named or len(grids) > 1 else file, grid, heading)
     unread = tuple(other for other in grids if other is not grid and other.cells)
-    notes = (f"Only sheet {grid.name} was read, not {listed([other.name for other in unread])}.",)
+    notes = (f"Only sheet {grid.name} was read, not {echoed([other.name for other in unread])}.",)
     return replace(body, notes=notes, other_sheets=unread) if unread else body
 
 

@@ -31,10 +31,10 @@ from valuation.inputs.tables.dates import (
 )
 from valuation.inputs.tables.header import fold
 from valuation.inputs.tables.refusal import refuse_findings
+from valuation.model.arrays import Floats, Mask
 from valuation.model.assumptions.table_forms import TableForms
 from valuation.model.findings import Finding
 
-Mask = NDArray[np.bool_]
 Years = int | NDArray[np.integer]
 """A calendar year for the whole column, or one for each row."""
 _EXCEL_ERROR = r"^(#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|FORMULA!)|#{3,})$"
@@ -183,7 +183,7 @@ class Table:
 
     def numbers(
         self, name: str, *, required: bool = False, percent: bool | None = None, dash: float | None = np.nan
-    ) -> NDArray[np.float64]:
+    ) -> Floats:
         """NaN where empty or "NA". 5% is 0.05, and so is a bare 5 with `percent` (by default, a % header).
 
         `dash` is what a lone dash stands for; None refuses it.
@@ -228,7 +228,7 @@ class Table:
         pointed = where(pc.match_substring(sample, "."))
         return bool(pointed.any() and matching(sample.filter(pointed), numbers.EITHER_WAY).all())
 
-    def _written_numbers(self, name: str, percent: bool, dash: float | None) -> NDArray[np.float64]:
+    def _written_numbers(self, name: str, percent: bool, dash: float | None) -> Floats:
         written = self.column(name)
         cells = trimmed(written.cells)
         column = Column(written.header, numbers.undressed(cells), written.stored)

@@ -16,7 +16,6 @@ from math import isclose, isnan, prod
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from valuation.inputs.tables.cells import distinct, matching
 from valuation.inputs.tables.statements import Statement, statements
@@ -31,6 +30,7 @@ from valuation.inputs.tables.unit_words import (
     is_only_units,
     units_in,
 )
+from valuation.model.arrays import Floats
 from valuation.model.warnings.tables import UNIT_ASSUMED, UNIT_CONFLICT
 
 __all__ = [
@@ -45,7 +45,6 @@ __all__ = [
     "units_in",
 ]
 
-Floats = NDArray[np.float64]
 Measure = tuple[Dimension, ...]
 RATE: Measure = ("ratio",)
 MONEY: Measure = ("size",)

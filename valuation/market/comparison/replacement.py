@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from valuation.engine.replacement import largest_group, replacement_rate
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.plan import Plan
 from valuation.model.provisions.alternatives import Alternative, Alternatives
 

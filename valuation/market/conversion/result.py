@@ -13,7 +13,7 @@ from valuation.market.conversion.inputs import Input, assumptions_from, gather_i
 from valuation.market.conversion.steps import Part, Steps, model_streams, take_steps
 from valuation.market.conversion.streams import survival
 from valuation.market.conversion.uncertainty import Range, find_range
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.mortality import GroupMortality
 from valuation.model.published.checks import RATE_MOVE
 from valuation.model.published.figures import PublishedPlan

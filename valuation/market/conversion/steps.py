@@ -13,7 +13,7 @@ from valuation.market.conversion.streams import (
     active_stream,
     retiree_stream,
 )
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.roots import solve
 from valuation.model.section import refuse
 

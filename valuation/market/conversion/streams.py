@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from valuation.engine.basis import Basis, Payments
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.life_tables import LAST_AGE
 from valuation.model.assumptions.mortality import GroupMortality
 from valuation.model.roots import solve

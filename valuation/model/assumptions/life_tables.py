@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from valuation.model.arrays import Floats
+
 LAST_AGE = 120
 
 
@@ -18,7 +20,7 @@ class BaseTable:
 
     name: str
     first_age: int
-    rates: NDArray[np.float64]
+    rates: Floats
     base_year: int | None = None
     notes: tuple[str, ...] = ()
 
@@ -26,7 +28,7 @@ class BaseTable:
     def last_age(self) -> int:
         return self.first_age + len(self.rates) - 1
 
-    def at(self, ages: ArrayLike) -> NDArray[np.float64]:
+    def at(self, ages: ArrayLike) -> Floats:
         """Beyond an end, the end value holds."""
         return self.rates[np.clip(np.asarray(ages) - self.first_age, 0, len(self.rates) - 1)]
 
@@ -39,24 +41,24 @@ class Scale:
     """
 
     name: str
-    rates: NDArray[np.float64]
+    rates: Floats
     first_age: int = 0
     first_year: int = 0
     static_year: int | None = None
 
-    def factor(self, ages: ArrayLike, base_year: int, years: ArrayLike) -> NDArray[np.float64]:
+    def factor(self, ages: ArrayLike, base_year: int, years: ArrayLike) -> Floats:
         """Mortality in `years` over mortality in `base_year`."""
         rows = np.clip(np.asarray(ages) - self.first_age, 0, len(self.rates) - 1)
         until = years if self.static_year is None else self.static_year
         return np.exp(self._log_level(rows, until) - self._log_level(rows, base_year))
 
-    def _log_level(self, rows: NDArray[np.integer], years: ArrayLike) -> NDArray[np.float64]:
+    def _log_level(self, rows: NDArray[np.integer], years: ArrayLike) -> Floats:
         yearly, cumulative = self._logs
         wanted = np.asarray(years) - self.first_year
         held = np.clip(wanted, 0, yearly.shape[1] - 1)
         return cumulative[rows, held] + (wanted - held) * yearly[rows, held]
 
     @cached_property
-    def _logs(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def _logs(self) -> tuple[Floats, Floats]:
         yearly = np.log1p(-self.rates)
         return yearly, yearly.cumsum(axis=1)

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, field_validator
 
-from valuation.model.assumptions.curves import Curve, Floats, Points
+from valuation.model.arrays import Floats
+from valuation.model.assumptions.curves import Curve, Points
 from valuation.model.section import Date, Flag, Number, Section, Share, YearlyRate, fraction_between, refuse
 
 CurveSource = Literal["federal_reserve", "treasury"]

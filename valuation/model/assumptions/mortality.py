@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.life_tables import LAST_AGE, BaseTable, Scale
 from valuation.model.assumptions.rates import RateFile
 from valuation.model.assumptions.table_forms import TablePlace
@@ -147,7 +148,7 @@ class AdjustedTable:
     floor: float = 0.0
     share: float = 1.0
 
-    def rates(self, ages: NDArray[np.integer], years: NDArray[np.integer]) -> NDArray[np.float64]:
+    def rates(self, ages: NDArray[np.integer], years: NDArray[np.integer]) -> Floats:
         """The table is read at the set-forward age, and the scale at the true age."""
         rates = self.table.at(ages + self.set_forward) * self.multiplier
         if self.scale is not None and self.table.base_year is not None:
@@ -177,7 +178,7 @@ class GroupMortality:
 
     tables: dict[str, tuple[tuple[AdjustedTable, ...], ...]]
 
-    def rates(self, role: str, sex: ArrayLike, ages: ArrayLike, years: ArrayLike) -> NDArray[np.float64]:
+    def rates(self, role: str, sex: ArrayLike, ages: ArrayLike, years: ArrayLike) -> Floats:
         """The chance of dying within a year, at true ages in calendar years. The arguments broadcast."""
         sexes, ages, years = np.asarray(sex), np.asarray(ages, np.int64), np.asarray(years, np.int64)
         if sexes.ndim:
@@ -188,7 +189,7 @@ class GroupMortality:
 
     def _blend(
         self, role: str, sex: int, ages: NDArray[np.int64], years: NDArray[np.int64], fall_back: bool = True
-    ) -> NDArray[np.float64]:
+    ) -> Floats:
         parts = self.tables[role][sex]
         total = np.zeros(np.broadcast_shapes(ages.shape, years.shape))
         for part in parts:

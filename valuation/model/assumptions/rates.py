@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.table_forms import TablePlace
 from valuation.model.section import Count, Loaded, Number, Share, refuse
 from valuation.model.warnings.tables import UNIT_CONFLICT
@@ -26,7 +27,7 @@ class RateTable:
     be fractions all the same, `as_written` has them so.
     """
 
-    values: NDArray[np.float64]
+    values: Floats
     axes: tuple[str, ...] = ()
     first: tuple[int, ...] = ()
     source: str = ""
@@ -37,7 +38,7 @@ class RateTable:
     def flat(cls, rate: float) -> "RateTable":
         return cls(np.array(float(rate)))
 
-    def at(self, **point: ArrayLike) -> NDArray[np.float64]:
+    def at(self, **point: ArrayLike) -> Floats:
         """The rates at whole-number coordinates, which broadcast. Beyond an end, the end value holds."""
         index = tuple(
             np.clip(np.asarray(point[axis]) - first, 0, size - 1)

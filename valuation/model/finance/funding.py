@@ -7,9 +7,12 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from valuation.model.finance.assets import Period, SignedMoney
 from valuation.model.finance.funding_rules import GrowthLimit, Revenue, Schedule
-from valuation.model.finance.payment_dates import YEARS_INTO_THE_YEAR as YEARS_INTO_THE_YEAR
-from valuation.model.finance.payment_dates import PaymentDates, equivalent_day, parts_of_year
-from valuation.model.finance.payment_dates import Timing as Timing
+from valuation.model.finance.payment_dates import (
+    YEARS_INTO_THE_YEAR,
+    PaymentDates,
+    equivalent_day,
+    parts_of_year,
+)
 from valuation.model.fiscal_year import months_after
 from valuation.model.key_classes import ASSUMPTION, BENEFIT, DATA
 from valuation.model.problems import Problems

@@ -10,7 +10,6 @@ from pydantic import AfterValidator, Field
 from valuation.model.fiscal_year import months_after
 from valuation.model.section import refuse
 
-Timing = Literal["beginning", "middle", "end"]
 YEARS_INTO_THE_YEAR: dict[str, float] = {"beginning": 0.0, "middle": 0.5, "end": 1.0}
 INSTALLMENTS = {"quarterly": 4, "monthly": 12}
 """Equal payments, each at the end of its period."""

@@ -8,15 +8,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
+from valuation.model.assumptions.method import Timing
 from valuation.model.finance.assets import Corridor, Period, SignedMoney, rounding
-from valuation.model.finance.funding import (
-    LONGEST_LAG,
-    SPREAD_GAIN_METHODS,
-    BaseRamp,
-    CostMethod,
-    PeriodKind,
-    Timing,
-)
+from valuation.model.finance.funding import LONGEST_LAG, SPREAD_GAIN_METHODS, BaseRamp, CostMethod, PeriodKind
 from valuation.model.finance.funding_rules import Appropriation
 from valuation.model.finance.gasb import Name, check_named_once, check_paid_after, paid_after
 from valuation.model.problems import Problems

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+from valuation.model.dates import years_until
 from valuation.model.finance.assets import Assets, AssetYear, rounding
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS, CostMethod, Funding
 from valuation.model.finance.gasb import Employers, Gasb, Measurement, check_paid_after, plainly_spaced
 from valuation.model.finance.prior_year import PriorYear
 from valuation.model.fiscal_year import anniversary, months_after, year_end, years_apart
-from valuation.model.members.census import years_until
 from valuation.model.problems import Problems
 from valuation.model.section import refuse
 

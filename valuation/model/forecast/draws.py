@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

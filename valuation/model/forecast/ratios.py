@@ -4,8 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from valuation.model.assumptions.method import Economy
-from valuation.model.finance.funding import Timing
+from valuation.model.assumptions.method import Economy, Timing
 from valuation.model.forecast.policy import PayrollRate
 from valuation.model.forecast.settings import Forecast
 from valuation.model.formulas.search import formulas_in

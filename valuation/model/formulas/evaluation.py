@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from valuation.model.arrays import Floats
 from valuation.model.formulas import facts
 from valuation.model.formulas.nodes import TOLERANCE, Node
 from valuation.model.formulas.operators import lowered
 from valuation.model.formulas.parser import fault_at
 from valuation.model.section import refuse
-
-Floats = NDArray[np.float64]
 
 LAST_AGE, MOST_SERVICE = 120, 82
 AGES = np.arange(LAST_AGE + 1.0)[:, None]

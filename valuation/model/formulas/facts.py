@@ -30,7 +30,6 @@ ACCRUING = name("accruing")
 
 TIME = AGE - AGE_TODAY
 
-CONSTANTS = frozenset({"male", "valuation_year", "valuation_date", "inflation", "investment_return"})
 OF_THE_MEMBER = frozenset(
     {"birth_date", "years_retired", "drop_years_left", "census", "record", "status", "names"}
 )

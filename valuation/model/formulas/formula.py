@@ -90,10 +90,6 @@ def formula_or(
     return OrFormula("formula", written, use, low, high, without)
 
 
-def varies(value: object) -> bool:
-    return isinstance(value, Formula) or (isinstance(value, RateTable) and bool(value.axes))
-
-
 Tabled = RateTable | Formula
 Stated = float | Formula
 

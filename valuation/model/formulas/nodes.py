@@ -175,10 +175,6 @@ def when(test: Term, then: Term, otherwise: Term) -> Node:
     return then if then is otherwise else node("if", test, then, otherwise)
 
 
-def equals(left: Term, right: Term) -> Node:
-    return _arithmetic("=", left, right)
-
-
 def greatest(*terms: Term) -> Node:
     return lifted(reduce(lambda left, right: _arithmetic("max", left, right), terms))
 

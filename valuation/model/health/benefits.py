@@ -20,6 +20,7 @@ from valuation.model.health.costs import life_covered
 from valuation.model.health.coverage import Coverage, Life
 from valuation.model.health.group import HealthGroup
 from valuation.model.health.tier import HealthTier
+from valuation.model.members.census import PENSIONERS
 from valuation.model.provisions.benefit import FOR_LIFE, Annuity, Benefit, Payment, Role, taken_by
 from valuation.model.provisions.disability import DisabilityTerms
 from valuation.model.provisions.eligibility import meets
@@ -27,14 +28,13 @@ from valuation.model.provisions.in_service import Leaving
 from valuation.model.provisions.out_of_service import ROLES, further_in_census, scope_of_record
 from valuation.model.provisions.scope import Scope
 
-IN_PAYMENT = ("retired", "disabled", "survivor")
 _WHILE_BOTH_LIVE = {"member_only": 0.0}
 _AFTER_THE_MEMBER = {"both": 0.0, "member_only": 0.0, "spouse_only": 1.0}
 
 
 def spouse_is_known(status: str) -> Node:
     """One who has yet to choose has an assumed spouse, whatever the census says."""
-    if status not in IN_PAYMENT:
+    if status not in PENSIONERS:
         return ZERO
     return has_value(record("beneficiary_birth_date")) & if_blank(record("beneficiary_sex") >= 0, 0)
 
@@ -169,7 +169,7 @@ def cover_out_of_service(scope: Scope, tier: HealthTier, status: str) -> list[Be
     payment = Payment(Annuity(ROLES[status]), as_recorded.start_age if status == "deferred" else None)
     further = further_in_census(as_recorded, tier, payment, spouse_is_known(status))
     scope = scope.meaning(earned=ONE)
-    if status in IN_PAYMENT:
+    if status in PENSIONERS:
         scope = scope.meaning(exit_date=if_blank(record("retirement_date"), facts.VALUATION_DATE))
     if status == "drop":
         # A pension census seldom has their service, which the rules of eligibility need.

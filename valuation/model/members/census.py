@@ -1,6 +1,5 @@
 """The members, as the engine takes them."""
 
-from calendar import monthrange
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -10,8 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from valuation.model.arrays import Floats, Mask
+
 DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 STATUSES = ("active", "deferred", "refund_due", "retired", "disabled", "survivor", "drop")
+PENSIONERS = ("retired", "disabled", "survivor")
+PENSIONERS_AND_DROP = (*PENSIONERS, "drop")
+"""A member in DROP still works, but has a pension in payment, into an account."""
 SEXES = ("F", "M")
 
 TEXT_COLUMNS = ("id", "prior_id")
@@ -46,13 +50,13 @@ OWN = "own."
 Rows = NDArray[np.integer] | None
 
 
-class OwnColumns(Mapping[str, NDArray[np.float64]]):
+class OwnColumns(Mapping[str, Floats]):
     """A view of the records, so that it follows them through any copy, subset or concatenation."""
 
     def __init__(self, records: pd.DataFrame) -> None:
         self._records = records
 
-    def __getitem__(self, name: str) -> NDArray[np.float64]:
+    def __getitem__(self, name: str) -> Floats:
         if name == "hire_date" and name in self._records:
             return decimal_years(self._records[name].to_numpy())
         return np.asarray(self._records[OWN + name], np.float64)
@@ -77,7 +81,7 @@ class Census:
 
     records: pd.DataFrame
     notes: tuple[str, ...] = ()
-    own: Mapping[str, NDArray[np.float64]] = field(init=False, repr=False)
+    own: Mapping[str, Floats] = field(init=False, repr=False)
     """The user's own columns that were asked for, and `hire_date` if there is one. NaN where empty; dates
     are decimal years. To add one, give `records` a column named `OWN` + its name."""
 
@@ -87,7 +91,7 @@ class Census:
     def __len__(self) -> int:
         return len(self.records)
 
-    def numbers(self, column: str, rows: Rows = None) -> NDArray[np.float64]:
+    def numbers(self, column: str, rows: Rows = None) -> Floats:
         """A number column, or some rows of it, read-only; all NaN if the census lacks it."""
         return self._column(column, rows, np.float64(np.nan)).astype(np.float64, copy=False)
 
@@ -110,16 +114,16 @@ class Census:
         values = held.codes if isinstance(held, pd.Categorical) else np.asarray(held)
         return values if rows is None else values.take(rows)
 
-    def has_status(self, *statuses: str) -> NDArray[np.bool_]:
+    def has_status(self, *statuses: str) -> Mask:
         return np.array([status in statuses for status in (*STATUSES, None)])[self.codes("status")]
 
-    def names(self, column: str, coverage: str = "", rows: Rows = None) -> NDArray[np.bool_]:
+    def names(self, column: str, coverage: str = "", rows: Rows = None) -> Mask:
         """Whether each cell of one of the COVER_COLUMNS names this coverage, or any."""
         cells = map(coverages_in, self.records[column].cat.categories if column in self.records else [])
         found = [coverage.casefold() in each if coverage else bool(each) for each in cells]
         return np.array([*found, False])[self._column(column, rows, np.int8(-1))]
 
-    def select(self, rows: NDArray[np.bool_] | NDArray[np.integer] | slice) -> "Census":
+    def select(self, rows: Mask | NDArray[np.integer] | slice) -> "Census":
         return Census(self.records.iloc[rows].reset_index(drop=True), self.notes)
 
 
@@ -127,7 +131,7 @@ def coverages_in(cell: str) -> set[str]:
     return {each.strip().casefold() for each in cell.split("+")} - {"", "-", "none", "waived"}
 
 
-def decimal_years(dates: NDArray[np.datetime64]) -> NDArray[np.float64]:
+def decimal_years(dates: NDArray[np.datetime64]) -> Floats:
     """The start of each day, with whole months exact: 1 July 2012 is 2012.5. NaN where empty."""
     days = dates.astype("datetime64[D]")
     month = days.astype("datetime64[M]")
@@ -155,17 +159,3 @@ def _months_since(days: NDArray[np.datetime64], on: date) -> NDArray[np.int64]:
     if (on + timedelta(days=1)).month == on.month:
         months -= (days - month).astype(np.int64) + 1 > on.day
     return months
-
-
-def years_until(day: date, valuation_date: date, *, end: bool = False) -> float:
-    """Years from the close of the valuation date to the start, or the `end`, of a day. Whole months are exact."""
-
-    def in_years(moment: date) -> float:
-        return (
-            moment.year
-            + (moment.month - 1 + (moment.day - 1) / monthrange(moment.year, moment.month)[1]) / 12
-        )
-
-    # A plan valued on the first of a month means the start of that day.
-    today = valuation_date + timedelta(days=int(valuation_date.day != 1))
-    return in_years(day + timedelta(days=int(end and day.day != 1))) - in_years(today)

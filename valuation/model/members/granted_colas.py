@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from valuation.model.arrays import Floats, Mask
 from valuation.model.changes import GrantedCola
 from valuation.model.members.census import Census
 
 _INCREASED = ("benefit", "pop_up_benefit")
 
 
-def receives(census: Census, cola: GrantedCola) -> NDArray[np.bool_]:
+def receives(census: Census, cola: GrantedCola) -> Mask:
     """A record with no retirement date is taken to have retired in time."""
     chosen = census.has_status(*cola.statuses) & (census.numbers("benefit") > 0)
     if cola.tiers:
@@ -40,7 +40,7 @@ def without_colas(census: Census, colas: Sequence[GrantedCola]) -> Census:
     return census
 
 
-def _with_pensions(census: Census, cola: GrantedCola, pensions: NDArray[np.float64]) -> Census:
+def _with_pensions(census: Census, cola: GrantedCola, pensions: Floats) -> Census:
     ratio = np.divide(
         pensions, census.numbers("benefit"), out=np.ones(len(census)), where=receives(census, cola)
     )

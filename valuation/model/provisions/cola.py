@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from valuation.model.arrays import Floats
 from valuation.model.dates import decimal_year
 from valuation.model.formulas import phrases
-from valuation.model.formulas.evaluation import Floats
 from valuation.model.formulas.facts import AGE, YEARS_RETIRED
 from valuation.model.formulas.formula import (
     Amount,

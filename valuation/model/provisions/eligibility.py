@@ -3,9 +3,10 @@
 from typing import Annotated, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
+from valuation.model.arrays import Mask
 from valuation.model.formulas import phrases
 from valuation.model.formulas.formula import Formula, formula_or
 from valuation.model.formulas.nodes import ONE, Node, any_of
@@ -18,7 +19,7 @@ SERVICE_TOLERANCE = 1e-9
 Points = Annotated[Number, Field(ge=0, le=200)]
 
 
-def reaches(service: ArrayLike, threshold: float) -> NDArray[np.bool_]:
+def reaches(service: ArrayLike, threshold: float) -> Mask:
     return np.asarray(service) >= threshold - SERVICE_TOLERANCE
 
 
@@ -36,7 +37,7 @@ class Rule(Section):
             raise refuse("This rule is empty, so everyone would meet it.", "Give an age, service or points.")
         return self
 
-    def met(self, age: ArrayLike, service: ArrayLike) -> NDArray[np.bool_]:
+    def met(self, age: ArrayLike, service: ArrayLike) -> Mask:
         points = np.add(age, service)
         return reaches(age, self.age) & reaches(service, self.service) & reaches(points, self.points)
 

@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from valuation.model.arrays import Floats
 from valuation.model.formulas import phrases
-from valuation.model.formulas.evaluation import SLACK, Evaluator, Floats, arithmetic_fault, culprit
+from valuation.model.formulas.evaluation import SLACK, Evaluator, arithmetic_fault, culprit
 from valuation.model.formulas.formula import Formula, Interest, Stated, formula_or
 from valuation.model.formulas.nodes import Node, name, node
 from valuation.model.formulas.operators import lowered

@@ -7,16 +7,16 @@ from itertools import compress, pairwise
 import numpy as np
 
 from valuation.engine import demographics
-from valuation.engine.covered import RETIRED, CoveredLives, covered_lives
-from valuation.engine.demographics import ACTIVE_AGES, IN_PAYMENT, PENSIONER_AGES, SERVICE_YEARS, Headcount
+from valuation.engine.covered import CoveredLives, covered_lives
+from valuation.engine.demographics import ACTIVE_AGES, PENSIONER_AGES, SERVICE_YEARS, Headcount
 from valuation.engine.valuation import Valuation
 from valuation.gasb.vocabulary import words_for
-from valuation.model.members.census import STATUSES
+from valuation.model.members.census import PENSIONERS, PENSIONERS_AND_DROP, STATUSES
 from valuation.model.members.screening import Screening
 from valuation.model.plan import Plan
 from valuation.model.words import counted
 from valuation.report.cells import Cell, total
-from valuation.report.chapters.withheld import ON_THE_ROLLS, Withheld, turnover, withheld_pensions
+from valuation.report.chapters.withheld import Withheld, turnover, withheld_pensions
 from valuation.report.document import Block, Bullets, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Listing, Medium, Row, row, total_row
 from valuation.report.figures import MEASURES, STATUS_NAMES, status_names
@@ -44,7 +44,7 @@ def _with_pensions(plan: Plan) -> list[Block]:
     ]
     if "active" in counts:
         blocks += _actives(plan)
-    if statuses := [status for status in STATUS_NAMES if status in IN_PAYMENT and status in counts]:
+    if statuses := [status for status in STATUS_NAMES if status in PENSIONERS_AND_DROP and status in counts]:
         blocks += _pensioners(plan, statuses, withheld)
     return blocks
 
@@ -76,7 +76,7 @@ def _with_cover(plan: Plan, covered: CoveredLives) -> list[Block]:
         and "a retiree whose record names no coverage counts for the share that is assumed to have it",
     )
     everyone = total_row("All members", rows, skip=[4, 5])
-    retired = census.has_status(*RETIRED)
+    retired = census.has_status(*PENSIONERS)
     text = (
         f"Of the {counted(census.numbers('weight').sum(), 'member')} in the census, {COUNT(covered.members.sum())} "
         f"have cover or may come to have it. Retirees and survivors are {COUNT(covered.members[retired].sum())} of "
@@ -88,7 +88,7 @@ def _with_cover(plan: Plan, covered: CoveredLives) -> list[Block]:
     ]
     if "active" in with_cover:
         blocks += _actives(plan.model_copy(update={"census": own}))
-    if statuses := [status for status in RETIRED if status in with_cover]:
+    if statuses := [status for status in PENSIONERS if status in with_cover]:
         grid = demographics.pensions_by_age_and_status(own, day).members[:, [*map(STATUSES.index, statuses)]]
         ages = [
             row(label, *(cells := [Cell(each or None) for each in line]), total(cells))
@@ -134,7 +134,7 @@ def _by_status(plan: Plan, counts: dict[str, Headcount], hidden: set[str]) -> li
         else set()
     )
     if prior and prior.plan and too_few(turnover(plan.census, prior.plan.census), fewest):
-        hidden_before |= set(ON_THE_ROLLS)  # The change in their total would be those few members'.
+        hidden_before |= set(PENSIONERS)  # The change in their total would be those few members'.
     for status, label in STATUS_NAMES.items():
         now, then = counts.get(status), earlier.get(status)
         if now or then:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
-from valuation.engine.covered import RETIRED, covered_lives
+from valuation.engine.covered import covered_lives
 from valuation.engine.valuation import Valuation
 from valuation.funding.cost_methods import coming_pay
 from valuation.funding.valuation import FundingValuation
@@ -12,6 +12,7 @@ from valuation.gasb.vocabulary import capital, words_for
 from valuation.market.measures import MarketMeasures
 from valuation.model.finance.prior_year import PriorYear
 from valuation.model.fiscal_year import fiscal_year
+from valuation.model.members.census import PENSIONERS
 from valuation.model.plan import Plan
 from valuation.model.words import counted
 from valuation.report.cells import Cell
@@ -280,7 +281,7 @@ def _other_results(
         COUNT,
     )
     if covered := covered_lives(valuation):
-        retirees = covered.members[plan.census.has_status(*RETIRED)].sum()
+        retirees = covered.members[plan.census.has_status(*PENSIONERS)].sum()
         add("Retirees and survivors with cover", retirees, "", COUNT, "detail")
         first = valuation.cash_flows.iloc[0]
         add("Benefits expected in the coming year", first["projected"], "")

@@ -10,10 +10,8 @@ from pyarrow import compute
 
 from valuation.engine import demographics
 from valuation.engine.demographics import Headcount
-from valuation.model.members.census import STATUSES, Census
+from valuation.model.members.census import PENSIONERS, STATUSES, Census
 from valuation.report.privacy import too_few, withheld_cells, withheld_parts
-
-ON_THE_ROLLS = ("retired", "disabled", "survivor")
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ def withheld_pensions(census: Census, on: date, counts: dict[str, Headcount], fe
     ages = hidden[:-1, -1]
     if all_ages and not ages.any():
         ages[np.where(by_age > 0, by_age, np.inf).argmin()] = True
-    rolls = {status: counts[status].members for status in ON_THE_ROLLS if status in counts}
+    rolls = {status: counts[status].members for status in PENSIONERS if status in counts}
     statuses = {
         *compress(STATUSES, hidden[-1]),
         *compress(rolls, withheld_parts(list(rolls.values()), fewest)),
@@ -48,7 +46,7 @@ def withheld_pensions(census: Census, on: date, counts: dict[str, Headcount], fe
 def turnover(census: Census, earlier: Census) -> float:
     """The members who joined or left the rolls in the year."""
     now, then = (
-        each.records.loc[each.has_status(*ON_THE_ROLLS), ["id", "weight"]] for each in (census, earlier)
+        each.records.loc[each.has_status(*PENSIONERS), ["id", "weight"]] for each in (census, earlier)
     )
     ids, last_ids = (pa.array(each["id"], pa.large_string()) for each in (now, then))
     return sum(

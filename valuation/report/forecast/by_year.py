@@ -6,7 +6,7 @@ import numpy as np
 
 from valuation.forecast.batches import FAN_PATHS, PERCENTILES
 from valuation.forecast.result import Outcome, Prospects
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.report.cells import Cell
 from valuation.report.document import Block
 from valuation.report.exhibits import Column, Exhibit, Row, row

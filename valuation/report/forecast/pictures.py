@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from valuation.forecast.result import Prospects
-from valuation.model.assumptions.curves import Floats
+from valuation.model.arrays import Floats
 from valuation.report.charts import Chart, Fan, Lines
 from valuation.report.forecast.words import FLOWS_NOTE
 from valuation.report.formats import MONEY, PERCENT, percent

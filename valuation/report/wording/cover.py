@@ -3,8 +3,8 @@
 import numpy as np
 
 from valuation.engine.cost_tables import cost_tables
+from valuation.model.arrays import Floats
 from valuation.model.assumptions.group import InService
-from valuation.model.formulas.evaluation import Floats
 from valuation.model.health.group import Participation
 from valuation.model.health.plan import HealthPlan
 from valuation.model.plan import Plan
