@@ -7,6 +7,7 @@ from typing import get_args
 import pytest
 
 import valuation
+from tests.reference.sections import declaring
 from valuation.model.assumptions.method import Method
 from valuation.model.assumptions.mortality import GroupMortality
 from valuation.model.assumptions.rates import RateTable
@@ -27,12 +28,16 @@ def plan():
     return valuation.load_plan(Path(__file__).parent / "every_key")
 
 
+def key_in(section, key):
+    return f"{declaring(section, key).__name__}.{key}"
+
+
 def variations(value, annotation=None):
-    """Each way to change one thing that the plan file states: (the key's name, the changed whole)."""
+    """Each way to change one thing that the plan file states: (the key, the changed whole)."""
     if isinstance(value, Section):
         for key in value.model_fields_set:
             for name, changed in variations(getattr(value, key), type(value).model_fields[key].annotation):
-                yield name or key, value.model_copy(update={key: changed})
+                yield name or key_in(type(value), key), value.model_copy(update={key: changed})
     elif isinstance(value, list):
         for at, each in enumerate(value):
             yield from ((name, [*value[:at], new, *value[at + 1 :]]) for name, new in variations(each))
@@ -65,12 +70,12 @@ def variations(value, annotation=None):
 
 
 def keys_below(annotation):
-    """The names of all the keys that hold a value, rather than a table, in and below a section."""
+    """All the keys that hold a value, rather than a table, in and below a section."""
     if isinstance(annotation, type) and issubclass(annotation, Section):
         return {
             name
             for key, field in annotation.model_fields.items()
-            for name in keys_below(field.annotation) or [key]
+            for name in keys_below(field.annotation) or [key_in(annotation, key)]
         }
     return {name for each in get_args(annotation) for name in keys_below(each)}
 
@@ -86,7 +91,11 @@ def test_every_key_changes_the_words(plan, part, describe):
             assert describe(changed) != describe(section), key
             tried.add(key)
     # An heir's words are those of its keys, and the census salary is either last year's or the rate in force.
-    assert keys_below(type(sections[0])) - tried <= {"extends", "months_to_pay_rise"}
+    assert keys_below(type(sections[0])) - tried <= {
+        "Tier.extends",
+        "Group.extends",
+        "Method.months_to_pay_rise",
+    }
 
 
 def test_provisions_read_as_the_plan_states_them():

@@ -31,7 +31,7 @@ from valuation.model.plan import Plan
 from valuation.model.provisions.benefit import Benefit, Decrement, Kind
 
 # Each column of members.csv is one of the loop's, or the first less the second.
-_PARTS: dict[str, tuple[Accrual | str, ...]] = {
+_COLUMNS: dict[str, tuple[Accrual | str, ...]] = {
     "pvfb": (PROJECTED,),
     "pvfs": ("pvfs",),
     "ean_aal": (PROJECTED, "pvfnc"),
@@ -48,7 +48,7 @@ _PARTS: dict[str, tuple[Accrual | str, ...]] = {
 DECREMENTS = get_args(Decrement)
 BENEFIT_LINES = ("retirement", "vested_termination", "refunds", "disability", "death", "refunds_on_death")
 AT_MARKET = ("mvl", "mv_delta_ab")
-MEASURES = tuple(name for name in _PARTS if name != "ean_rate")
+MEASURES = tuple(name for name in _COLUMNS if name != "ean_rate")
 BY_BENEFIT = tuple(name for name in MEASURES if name not in ("pvfs", "vbo"))
 METHOD_PREFIXES = {"entry_age_normal": "ean", "projected_unit_credit": "puc", "unit_credit": "tuc"}
 """Each cost method's columns are its prefix with `_aal` and `_nc`."""
@@ -73,7 +73,7 @@ class Valuation:
                 return np.full(len(self.plan.census), np.nan)
             return self.assumed.in_census_order(values)
 
-        records, names = self.plan.census.records, tuple(_PARTS)
+        records, names = self.plan.census.records, tuple(_COLUMNS)
         columns = dict(zip(names, in_threads(column, names, self.threads), strict=True))
         return pd.DataFrame({"id": records["id"], "status": records["status"], **columns}, copy=False)
 
@@ -169,7 +169,7 @@ class Valuation:
             getattr(columns, part)
             if isinstance(part, str)
             else columns.benefits[projection.accruals.index(part)]
-            for part in _PARTS[name]
+            for part in _COLUMNS[name]
         )
         return value - less[0] if less else value
 
