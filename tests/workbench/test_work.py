@@ -136,6 +136,15 @@ def test_long_work_shows_progress_and_is_cancelled(served):
     assert not (served.folder / "output" / "endless").exists()
 
 
+def test_a_health_plan_has_levers_of_its_own():
+    document = tomllib.loads(METRO) | {
+        "kind": "retiree_health",
+        "coverage": {"medical": {"retiree_share": 0.4}},
+    }
+    moved = levers.overrides(document, {"levers": {"coverage.medical.retiree_share": "50"}})
+    assert moved == {"coverage.medical.retiree_share": 0.5}
+
+
 def test_a_file_that_is_no_census_leaves_nothing_behind(served):
     picture = (Path(__file__).parents[2] / "docs" / "report.png").read_bytes()
     reply = served.ask("POST", "/start?name=Picture&date=2025-06-30&filename=a.png", picture)

@@ -53,6 +53,14 @@ class Field:
         return as_typed(self.value)
 
     @property
+    def is_short(self) -> bool:
+        """An entry of a list whose few numbers fit on one line."""
+        numbers = all(
+            each.kind == "box" and each.shape.takes_a_number and not each.takes_a_file for each in self.fields
+        )
+        return isinstance(self.keys[-1], int) and numbers and not self.more
+
+    @property
     def takes_a_file(self) -> bool:
         named = _FILE_KEYS.search(str(self.keys[-1])) or "file" in self.shape.table(None).get(
             "properties", {}

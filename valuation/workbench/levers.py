@@ -56,7 +56,10 @@ class Lever:
 def levers(document: Document) -> dict[str, list[Lever]]:
     """By heading. `document` has each tier with all of its keys."""
     found = {"Economy": list(_economy(document)), "Funding": list(_funding(document))}
-    tiers = document.get("tiers")
+    covers, tiers = document.get("coverage"), document.get("tiers")
+    for name, cover in covers.items() if isinstance(covers, dict) else ():
+        if isinstance(cover, dict) and "." not in name:
+            found[f"Coverage: {label_of(name)}"] = list(_numbers(("coverage", name), cover))
     for name, tier in tiers.items() if isinstance(tiers, dict) else ():
         if isinstance(tier, dict) and "." not in name:  # A setting's key could not name it.
             found[f"Tier: {label_of(name)}"] = list(_terms(("tiers", name), tier, document))
@@ -76,7 +79,7 @@ def _economy(document: Document) -> Iterator[Lever]:
         yield Lever(("economy", "inflation"), "Inflation", inflation, True, 0.025, 0.0005, note)
     if _is_number(rate) and "assets" in document:
         stated = value_at(document, _NEXT_RETURN)
-        note = "Left empty, as assumed. It moves only the years ahead."
+        note = "Empty is as assumed. It moves only the paths."
         base = stated if _is_number(stated) else None
         yield Lever(
             _NEXT_RETURN, "Next year’s market return", base, True, 0.35, 0.005, note, about=round(rate, 2)
@@ -110,15 +113,17 @@ def _terms(tier: Keys, terms: dict[str, Any], document: Document) -> Iterator[Le
             yield Lever((*tier, "cola", key), label, rate, True, 0.03, 0.0025)
     if value_at(cola, ("kind",)) == "cpi" and _is_number(share := cola.get("share", 1.0)):
         yield Lever((*tier, "cola", "share"), "COLA’s share of inflation", share, True, 1.0, 0.05)
-    for key, value in terms.items():
-        if _is_number(value):
-            yield _for_any((*tier, key), label_of(key), value)
+    yield from _numbers(tier, terms)
     rules = terms["normal_retirement"] if isinstance(terms.get("normal_retirement"), list) else []
     for at, rule in enumerate(rules):
         key = next((key for key in ("points", "age", "service") if _is_number(value_at(rule, (key,)))), "")
         if key:
             label = f"Retirement {key}" + f", rule {at + 1}" * (len(rules) > 1)
             yield Lever((*tier, "normal_retirement", at, key), label, rule[key], False, 8, 1)
+
+
+def _numbers(table: Keys, terms: dict[str, Any]) -> Iterator[Lever]:
+    return (_for_any((*table, key), label_of(key), each) for key, each in terms.items() if _is_number(each))
 
 
 def _for_any(keys: Keys, label: str, value: float) -> Lever:

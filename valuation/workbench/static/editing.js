@@ -6,6 +6,8 @@ import { $, $$, complain, page, post, upload } from "./server.js";
 let queue = Promise.resolve();
 let waiting = 0;
 let typing;
+let reshaped = false;
+let leaving = false;
 
 function save(address, asked, then) {
   waiting += 1;
@@ -37,13 +39,16 @@ function edit(control, text) {
   const inForms = holder.dataset.job === "trial";
   const isBox = control.matches("textarea, select");
   save("/edit", asked, (saved) => {
-    if (inForms ? saved.reload || !isBox : !isBox && holder.dataset.job !== "review") {
+    // The form is drawn again once all that was asked for has been saved.
+    reshaped ||= inForms && (saved.reload || !isBox);
+    if (reshaped && !waiting) {
       const named = control.matches("form") ? `.${text.trim()}` : "";
       const key = control.closest("[data-key]")?.dataset.key;
       if (named && ["tiers", "groups"].includes(key)) {
         return location.assign(`/plan?${new URLSearchParams({ plan: page.plan, key: key + named })}`);
       }
       const next = isBox && document.activeElement.closest("[data-key]")?.dataset.key;
+      if (leaving) return;
       sessionStorage.setItem("focus", next || (key ?? "") + named);
       return location.reload();
     }
@@ -136,7 +141,9 @@ document.addEventListener("click", async (event) => {
   else if (control?.id === "undo") save("/undo", { file: page.file }, () => location.reload());
   else if (control?.href && waiting) {
     event.preventDefault();
+    leaving = true;
     if (await queue) location.assign(control.href);
+    leaving = false;
   }
 });
 

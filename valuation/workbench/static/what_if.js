@@ -16,7 +16,7 @@ export function positions() {
 // The heading says what has been moved, for those who see only the screen.
 function describe() {
   for (const box of boxes) box.parentElement.classList.toggle("moved", isMoved(box));
-  const moved = boxes.filter(isMoved).map((box) => `${box.ariaLabel.replace(/, Tier: (.*)/, " ($1)")} ${box.value.replace("%", "").replace("_", " ")}${box.nextElementSibling.textContent}`);
+  const moved = boxes.filter(isMoved).map((box) => `${box.ariaLabel.replace(/, \w+: (.*)/, " ($1)")} ${box.value.replace("%", "").replace("_", " ")}${box.nextElementSibling.textContent}`);
   const said = [...moved, $("#other").value.trim()].filter(Boolean).join(" · ");
   $("#moved").textContent = said ? ` ${said}` : " Move anything on the left.";
 }

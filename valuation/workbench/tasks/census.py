@@ -64,7 +64,9 @@ def draft(_plan: None, asked: dict[str, Any]) -> Iterator[dict[str, Any]]:
     stated += [(("assets", "market_value"), asked["assets"]), (("funding", "amortization"), {"years": 20})]
     if asked["assets"] is None:
         del stated[2]
-    text = edits.edited(re.sub(r"\A#.*", _OPENING, saving.read(file)[0]), stated)
+    # The starter's remark on curves holds only for its own date.
+    text = re.sub(r"(?m)^# Treasury and TIPS(?:.+\n)+\n", "", saving.read(file)[0])
+    text = edits.edited(re.sub(r"\A#.*", _OPENING, text), stated)
     document = edits.applied(plan.document(), stated)
     tables: list[Keys] = [("economy",), ("funding",), *[("assets",)] * (asked["assets"] is None)]
     tables += [(kind, name) for kind in ("groups", "tiers") for name in document[kind]]

@@ -1,11 +1,13 @@
 """Checking a plan: quickly as it is typed, and in full."""
 
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from valuation.api.check import check
 from valuation.api.curves import download_curves
+from valuation.api.tables import list_tables
 from valuation.inputs.census.corrections import short_name
 from valuation.inputs.plan_file import stated_date
 from valuation.model import progress
@@ -41,7 +43,16 @@ def trial(plan: PlanFile, asked: dict[str, Any]) -> Iterator[dict[str, Any]]:
     except InputError as error:
         problems = error.problems
     context = {"problems": problems, "warnings": warnings, "benefits": blocks_html(blocks) if blocks else ""}
-    yield {"regions": {"trial": render("trial.html", plan=plan, **context)}}
+    tables = _table_names() if "group" in asked else {}
+    yield {"regions": {"trial": render("trial.html", plan=plan, tables=tables, **context)}}
+
+
+@cache
+def _table_names() -> dict[str, list[str]]:
+    return {
+        str(kind): list(dict.fromkeys(each["name"]))
+        for kind, each in list_tables().groupby("kind", sort=False)
+    }
 
 
 def review(plan: PlanFile, _asked: dict[str, Any]) -> Iterator[dict[str, Any]]:
