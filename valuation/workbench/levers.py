@@ -161,6 +161,9 @@ def _settings(moved: list[Lever], whole: Document) -> dict[str, Any]:
         )
         if keys[-2:] == ("cola", "rate") and value_at(whole, keys[:-1]) in _NO_COLA:
             settings[dotted((*keys[:-1], "kind"))] = "fixed"
+        if keys == ("funding", "amortization", "period"):  # Only layers can have these.
+            by_source = [(*keys[:2], key) for key in ("years_by_source", "ramp_by_source")]
+            settings |= {dotted(each): False for each in by_source if value_at(whole, each)}
         settings[dotted(keys)] = value_at(changed, keys)
     return settings
 
