@@ -13,6 +13,7 @@ import pytest
 from typer.testing import CliRunner
 
 import valuation
+from tests.workbench.served import Served
 from valuation import InputError
 from valuation.cli.main import app
 from valuation.inputs.curves import download, fetch
@@ -350,3 +351,13 @@ def test_a_run_names_the_command_then_uses_the_download_and_records_it(tmp_path)
             hashes[f"library:{name}"]
             == hashlib.sha256((tmp_path / "library" / name).read_bytes()).hexdigest()
         )
+
+
+def test_the_workbench_fetches_only_at_its_button(site, tmp_path):
+    with Served(tmp_path / "plans") as served:
+        plan = served.new_plan("own")
+        served.edit(plan, ["valuation_date"], "2019-06-30")
+        assert 'data-task="curves"' in served.work("trial", plan=plan)["trial"] and site.asked == []
+        assert served.work("curves", plan=plan)["done"] == "finished"
+        assert "curves --download" not in served.work("trial", plan=plan)["trial"]
+    assert ten_years("2019-06-30") == pytest.approx(exp(0.0301) - 1)  # June 28 is the second day.

@@ -9,22 +9,25 @@ let typing;
 let reshaped = false;
 let leaving = false;
 
+// The results and the what-ifs have neither, but may offer a cure that changes the plan.
+const [status, undo] = [$("#saved") ?? {}, $("#undo") ?? {}];
+
 function save(address, asked, then) {
   waiting += 1;
-  $("#saved").textContent = "Saving…";
+  status.textContent = "Saving…";
   queue = queue.then(async () => {
     try {
       const saved = await post(address, { ...asked, version: page.version });
       page.version = saved.version;
-      $("#undo").disabled = !saved.can_undo;
-      $("#saved").textContent = "Saved";
+      undo.disabled = !saved.can_undo;
+      status.textContent = "Saved";
       $("#refusal").replaceChildren();
       waiting -= 1;
       then(saved);
       return true;
     } catch (error) {
       waiting -= 1;
-      $("#saved").textContent = "Not saved";
+      status.textContent = "Not saved";
       complain(error);
       return false;
     }
@@ -40,7 +43,7 @@ function edit(control, text) {
   const isBox = control.matches("textarea, select");
   save("/edit", asked, (saved) => {
     // The form is drawn again once all that was asked for has been saved.
-    reshaped ||= inForms && (saved.reload || !isBox);
+    reshaped ||= !$("#saved") || (inForms && (saved.reload || !isBox));
     if (reshaped && !waiting) {
       const named = control.matches("form") ? `.${text.trim()}` : "";
       const key = control.closest("[data-key]")?.dataset.key;
