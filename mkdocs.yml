@@ -24,6 +24,7 @@ markdown_extensions:
 nav:
   - index.md
   - Tasks:
+      - workbench.md
       - tutorial.md
       - takeover.md
       - next-year.md
@@ -35,6 +36,7 @@ nav:
       - glossary.md
       - sample-life.md
       - samples.md
+      - windows.md
   - The plan:
       - plan-file.md
       - provisions.md
