@@ -14,7 +14,7 @@ import valuation
 from valuation.gasb.deferrals import balances, run_off
 from valuation.gasb.expense import LiabilityChange, interest_on_liability, pension_expense, projected_earnings
 from valuation.model.finance.assets import AssetYear
-from valuation.model.finance.prior_year import Deferral
+from valuation.model.finance.prior_gasb import Deferral
 
 CASE = Path(__file__).parents[1] / "cases/health"
 OF_PENSIONS = re.compile(

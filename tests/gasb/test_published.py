@@ -12,7 +12,7 @@ from valuation.gasb.employers import Entry, Position, allocate
 from valuation.gasb.expense import LiabilityChange, interest_on_liability, pension_expense, projected_earnings
 from valuation.model.finance.assets import AssetYear
 from valuation.model.finance.gasb import Employer, Employers
-from valuation.model.finance.prior_year import Deferral, EmployerShare
+from valuation.model.finance.prior_gasb import Deferral, EmployerShare
 
 # Service cost's interest, rate, opening, service cost, benefits, other changes; then interest and closing.
 ROLL_FORWARDS = """

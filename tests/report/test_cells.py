@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+from valuation.model.words import percent
 from valuation.report.cells import Cell, sum_product, ties, total
 from valuation.report.exhibits import Column, Exhibit, heading, row, total_row
-from valuation.report.formats import COUNT, DOLLARS, MONEY, PERCENT, RATE, percent
+from valuation.report.formats import COUNT, DOLLARS, MONEY, PERCENT, RATE
 from valuation.report.render.layout import lay_out
 
 

@@ -17,7 +17,7 @@ from valuation.model.section import Section
 from valuation.report.rate_tables import Labelled, rate_exhibits
 from valuation.report.wording.assumptions import assumptions as group_words
 from valuation.report.wording.assumptions import methods
-from valuation.report.wording.phrases import shared_and_own
+from valuation.report.wording.shared_entries import shared_and_own
 
 provisions, assumptions = Tier.words, partial(group_words, method=Method())
 CASES = Path(__file__).parents[1] / "cases"

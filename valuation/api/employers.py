@@ -10,8 +10,8 @@ from valuation.api.batch.jobs import Job, Outcome
 from valuation.api.batch.journal import Journal
 from valuation.api.batch.workers import in_workers
 from valuation.api.group_years import group_year
-from valuation.api.kinds import BESIDE_A_PDF, REPORT_KINDS
-from valuation.api.outputs import Contents, chosen_kinds, write_outputs
+from valuation.api.kinds import BESIDE_A_PDF, REPORT_KINDS, chosen_kinds
+from valuation.api.outputs import Contents, write_outputs
 from valuation.api.packets import file_names
 from valuation.api.plans import load_plan
 from valuation.api.record import recorded

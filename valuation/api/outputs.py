@@ -16,15 +16,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from valuation.api.kinds import ALL_KINDS, BESIDE_A_PDF, kind_of
-from valuation.api.kinds import KINDS as KINDS
-from valuation.api.kinds import REPORT_KINDS as REPORT_KINDS
-from valuation.api.kinds import chosen_kinds as chosen_kinds
+from valuation.api.kinds import ALL_KINDS, BESIDE_A_PDF, chosen_kinds, kind_of
 from valuation.api.provenance import Provenance, of_inputs, of_json
 from valuation.api.replaced import command_of, outdated, prune
 from valuation.model.problems import InputError, Problem
-from valuation.model.words import abridged
-from valuation.report.formats import listed
+from valuation.model.words import abridged, listed
 
 ON_WINDOWS = sys.platform == "win32"
 

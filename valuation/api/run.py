@@ -9,11 +9,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from valuation.api.group_years import group_year
-from valuation.api.outputs import (
-    Contents,
-    Written,
-    chosen_kinds,
-)
+from valuation.api.kinds import chosen_kinds
+from valuation.api.outputs import Contents, Written
 from valuation.api.plans import as_plan
 from valuation.api.record import record_of, recorded
 from valuation.api.replication import replicate

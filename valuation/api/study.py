@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from valuation.api.outputs import KINDS, Written, chosen_kinds, output_folder, report_files, write_outputs
+from valuation.api.kinds import KINDS, chosen_kinds
+from valuation.api.outputs import Written, output_folder, report_files, write_outputs
 from valuation.api.plans import as_plan
 from valuation.api.record import record_of, recorded
 from valuation.api.warnings import warnings_of

@@ -30,7 +30,7 @@ def command(
 ) -> None:
     """Value a sample of members a second way. The exit status is 0 if the two agree, and 1 if not."""
     from valuation.api.audit import audit_plan
-    from valuation.api.outputs import REPORT_KINDS, chosen_kinds
+    from valuation.api.kinds import REPORT_KINDS, chosen_kinds
 
     kinds = chosen_kinds(write, REPORT_KINDS)
     result = audit_plan(

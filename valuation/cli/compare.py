@@ -37,7 +37,7 @@ def command(
 ) -> None:
     """Compare plans on the funding and the market basis, or price changes to one."""
     from valuation.api.compare import compare
-    from valuation.api.outputs import REPORT_KINDS, chosen_kinds
+    from valuation.api.kinds import REPORT_KINDS, chosen_kinds
     from valuation.inputs.lineup import parse_variants
 
     problems = Problems()

@@ -56,7 +56,7 @@ def command(
 ) -> None:
     """Mark a plan's published figures to market, without a census."""
     from valuation.api.convert import convert
-    from valuation.api.outputs import REPORT_KINDS, chosen_kinds
+    from valuation.api.kinds import REPORT_KINDS, chosen_kinds
 
     kinds = chosen_kinds(write, REPORT_KINDS)
     result = convert(

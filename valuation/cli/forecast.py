@@ -13,7 +13,7 @@ def command(
 ) -> None:
     """Project where each funding policy leads, and with what risk. PLAN may also be a file of ratios."""
     from valuation.api.forecast import forecast_plan
-    from valuation.api.outputs import REPORT_KINDS, chosen_kinds
+    from valuation.api.kinds import REPORT_KINDS, chosen_kinds
 
     kinds = chosen_kinds(write, REPORT_KINDS)
     result = forecast_plan(plan, census=census, overrides=parsed(overrides), strict=strict)

@@ -12,7 +12,7 @@ def command(
     strict: Strict = False,
 ) -> None:
     """Compare a plan's experience with its assumptions, and propose new ones."""
-    from valuation.api.outputs import KINDS, chosen_kinds
+    from valuation.api.kinds import KINDS, chosen_kinds
     from valuation.api.study import study_experience
 
     kinds = chosen_kinds(write, KINDS)

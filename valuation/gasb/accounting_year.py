@@ -9,7 +9,7 @@ from valuation.gasb.expense import LiabilityChange, interest_on_liability, pensi
 from valuation.model.finance.assets import AssetYear, rounding
 from valuation.model.finance.funding import StatedChanges
 from valuation.model.finance.gasb import Gasb
-from valuation.model.finance.prior_year import Deferral, PriorGasb
+from valuation.model.finance.prior_gasb import Deferral, PriorGasb
 from valuation.model.fiscal_year import fiscal_year
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from valuation.model.finance.prior_year import Deferral
+from valuation.model.finance.prior_gasb import Deferral
 
 INVESTMENT_YEARS = 5.0
 YEARS_LISTED = 5

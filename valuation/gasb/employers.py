@@ -6,14 +6,8 @@ from datetime import date
 
 from valuation.gasb.deferrals import Balances, balances, recognized, run_off
 from valuation.model.finance.gasb import Employer, Employers
-from valuation.model.finance.prior_year import (
-    YEARS_SHOWN,
-    Deferral,
-    EmployerShare,
-    EmployerYear,
-    GasbYear,
-    PriorGasb,
-)
+from valuation.model.finance.prior_gasb import Deferral, EmployerShare, EmployerYear, GasbYear, PriorGasb
+from valuation.model.finance.prior_year import YEARS_SHOWN
 from valuation.model.fiscal_year import year_end
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from valuation.gasb.deferrals import recognized
 from valuation.model.finance.assets import AssetYear
-from valuation.model.finance.prior_year import Deferral
+from valuation.model.finance.prior_gasb import Deferral
 
 SERVICE_COST_INTEREST = {"full_year": 1.0, "half_year": 0.5}
 

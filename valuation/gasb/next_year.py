@@ -12,12 +12,8 @@ from valuation.funding.valuation import FundingValuation
 from valuation.gasb.deferrals import still_running
 from valuation.gasb.valuation import GasbValuation
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS
-from valuation.model.finance.prior_year import (
-    EmployerShare,
-    Frozen,
-    PriorGasb,
-    PriorYear,
-)
+from valuation.model.finance.prior_gasb import EmployerShare, PriorGasb
+from valuation.model.finance.prior_year import Frozen, PriorYear
 from valuation.model.fiscal_year import fiscal_year
 
 

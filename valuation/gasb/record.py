@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from valuation.funding.commitments import determined_for
-from valuation.model.finance.prior_year import GasbYear
+from valuation.model.finance.prior_gasb import GasbYear
 from valuation.model.members.census import PENSIONERS
 from valuation.model.plan import Plan
 

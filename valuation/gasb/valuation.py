@@ -27,7 +27,8 @@ from valuation.gasb.record import PaymentRecord, payment_record, pays_as_it_goes
 from valuation.gasb.vocabulary import Vocabulary, words_for
 from valuation.model.dates import years_until
 from valuation.model.finance.gasb import Gasb, Measured
-from valuation.model.finance.prior_year import YEARS_SHOWN, FundingYear, GasbYear, PriorGasb
+from valuation.model.finance.prior_gasb import GasbYear, PriorGasb
+from valuation.model.finance.prior_year import YEARS_SHOWN, FundingYear
 from valuation.model.fiscal_year import fiscal_year, months_after
 from valuation.model.plan import Plan
 

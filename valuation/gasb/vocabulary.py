@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from valuation.model.plan import Plan
+from valuation.model.words import capital
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,3 @@ def words_for(plan: Plan) -> Vocabulary:
 
 def initials(words: str) -> str:
     return "".join(word[0] for word in words.split()).upper()
-
-
-def capital(words: str) -> str:
-    """As a heading begins. `str.capitalize` would spoil "OPEB"."""
-    return words[:1].upper() + words[1:]

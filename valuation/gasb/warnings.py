@@ -17,7 +17,7 @@ from valuation.gasb.record import (
 from valuation.gasb.valuation import rate_if_paid
 from valuation.model.finance.assets import rounding
 from valuation.model.finance.gasb import Gasb
-from valuation.model.finance.prior_year import PriorGasb
+from valuation.model.finance.prior_gasb import PriorGasb
 from valuation.model.fiscal_year import fiscal_year, months_after, year_end, years_apart
 from valuation.model.plan import Plan
 from valuation.model.warnings import gasb as codes

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from valuation.inputs.employers import NOT_AMOUNTS
+from valuation.inputs.employers import row_names
 from valuation.inputs.source import Source
 from valuation.inputs.tables import read_table
 from valuation.inputs.tables.units import MONEY, figures
-from valuation.inputs.tables.unread import warn_of_the_unseen, warn_of_unread_figures
 from valuation.model.finance.cost_groups import AssetTable, GroupAssets
+from valuation.model.section import MOST_MONEY
 
 _COLUMNS = {
     "name": ["cost group", "group", "employer", "employer name", "agency", "entity"],
@@ -32,21 +32,10 @@ def load_group_assets(entry: str | list[GroupAssets], source: Source) -> AssetTa
     if not isinstance(entry, str):
         return AssetTable(tuple(entry))
     table = read_table(source.path(entry), _COLUMNS, required=["name"], with_units=_AMOUNTS)
-    warn_of_the_unseen(table)
-    warn_of_unread_figures(table, NOT_AMOUNTS)
-    names = table.text("name", required=True)
-    faults = {
-        "This is a row of totals.": (
-            "Remove it.",
-            lambda name: name.casefold() in ("total", "totals", "grand total"),
-        ),
-        "The name is over 200 characters long.": ("Shorten it.", lambda name: len(name) > 200),
-    }
-    for fault, (cure, found) in faults.items():
-        table.flag(np.array([*map(found, names)], dtype=bool), "name", fault, cure)
+    names = row_names(table)
     amounts = {key: figures(table, key, MONEY, dash=0.0).values for key in _AMOUNTS}
     for key, values in amounts.items():
-        table.flag(np.abs(values) > 1e15, key, "{value} is out of range.", "Give dollars.")
+        table.flag(np.abs(values) > MOST_MONEY, key, "{value} is out of range.", "Give dollars.")
         if key not in _SIGNED:
             table.flag(
                 values < 0, key, "{value} is negative.", "Give payments and expenses as positive amounts."

@@ -11,6 +11,7 @@ from valuation.inputs.formulas import FormulaReader
 from valuation.inputs.kept import Kept
 from valuation.inputs.source import Source
 from valuation.model.problems import InputError
+from valuation.model.section import MOST_MONEY
 from valuation.model.warnings.channel import InputWarning, collecting, pass_on
 
 RATE_RANGES = {
@@ -19,7 +20,7 @@ RATE_RANGES = {
     "multipliers": (0.0, 0.2),
     "factors": (0.0, 100.0),
     "costs": (0.0, 1e7),
-    "figures": (-1e15, 1e15),
+    "figures": (-MOST_MONEY, MOST_MONEY),
 }
 
 

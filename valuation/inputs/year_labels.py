@@ -3,7 +3,8 @@
 import re
 from typing import Any, TypeVar
 
-from valuation.model.finance.prior_year import Deferral, FundingYear, PriorGasb, PriorYear
+from valuation.model.finance.prior_gasb import Deferral, PriorGasb
+from valuation.model.finance.prior_year import FundingYear, PriorYear
 from valuation.model.fiscal_year import fiscal_year, year_end
 
 Prior = TypeVar("Prior", bound=PriorYear)

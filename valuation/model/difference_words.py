@@ -77,10 +77,6 @@ def topic_of(key: str) -> str:
     return TOPICS.get(key) or name(key)
 
 
-def in_a_sentence(topic: str) -> str:
-    return topic if topic[1:2].isupper() else topic[0].lower() + topic[1:]
-
-
 def topic(difference: Difference) -> str:
     if difference.within[:1] == ("coverage",):
         return next((_OF_COVER[key] for key in difference.within[:1:-1] if key in _OF_COVER), "Coverage")

@@ -27,10 +27,20 @@ def long_date(day: date) -> str:
     return f"{day:%B} {day.day}, {day.year}"
 
 
+def capital(words: str) -> str:
+    """As a heading or a sentence begins. `str.capitalize` would spoil "OPEB"."""
+    return words[:1].upper() + words[1:]
+
+
+def in_a_sentence(words: str) -> str:
+    """The reverse, for words that run on from others. "DROP" stays as it is."""
+    return words if words[1:2].isupper() else words[:1].lower() + words[1:]
+
+
 def sentences(*parts: object) -> str:
     """Each part that is text becomes a sentence; the rest are conditions that did not hold."""
     texts = [part for part in parts if isinstance(part, str) and part]
-    return " ".join(f"{text[0].upper()}{text[1:].removesuffix('.')}." for text in texts)
+    return " ".join(f"{capital(text).removesuffix('.')}." for text in texts)
 
 
 def clauses(*parts: object, joiner: str = ", ") -> str:
@@ -42,4 +52,4 @@ def name(key: str) -> str:
     words = key.replace("_", " ")
     if words[-2:-1] == " ":  # "Plan B"
         words = words[:-1] + words[-1].upper()
-    return words[:1].upper() + words[1:]
+    return capital(words)

@@ -18,6 +18,7 @@ from valuation.model.members.screening import Screening
 from valuation.model.replication.gaps import Gaps
 from valuation.model.report import SECTIONS, ReportSettings
 from valuation.model.warnings.sifted import Warnings
+from valuation.model.words import clauses, long_date
 from valuation.report.chapters.assumptions import assumptions_chapter
 from valuation.report.chapters.changes import changes_chapter
 from valuation.report.chapters.finance import finance_chapters
@@ -38,10 +39,8 @@ from valuation.report.chapters.summary import summary_chapter
 from valuation.report.document import Chapter, Document, Signature
 from valuation.report.figures import figures_of
 from valuation.report.findings import Finding
-from valuation.report.formats import long_date
 from valuation.report.replication import replication_chapter
 from valuation.report.warnings import with_warnings
-from valuation.report.wording.phrases import clauses
 
 
 def annual_report(

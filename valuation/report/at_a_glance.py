@@ -6,10 +6,9 @@ from valuation.engine.valuation import Valuation
 from valuation.funding.cost_methods import coming_pay
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
-from valuation.gasb.vocabulary import capital
 from valuation.market.position import ratio
-from valuation.model.words import counted
-from valuation.report.formats import DOLLARS, PERCENT, RATE, long_date, percent
+from valuation.model.words import capital, counted, long_date, percent
+from valuation.report.formats import DOLLARS, PERCENT, RATE
 from valuation.report.screen import aligned
 
 _WITHOUT_MARKET = {

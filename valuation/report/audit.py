@@ -6,11 +6,11 @@ import pandas as pd
 
 from valuation import __version__
 from valuation.audit.comparison import CENT, TOLERANCE, Comparison
-from valuation.model.words import abridged, counted, name
+from valuation.model.words import abridged, counted, listed, long_date, name
 from valuation.report.cells import cell
 from valuation.report.document import Block, Bullets, Callout, Chapter, Document, Heading, Signature, Terms
 from valuation.report.exhibits import Column, Exhibit, Listing, heading, row
-from valuation.report.formats import CENTS, COUNT, TEXT, Format, listed, long_date
+from valuation.report.formats import CENTS, COUNT, TEXT, Format
 
 MOST_SHOWN = 20
 MEASURES = {

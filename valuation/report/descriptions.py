@@ -6,6 +6,7 @@ from functools import singledispatch
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from valuation.model.words import in_a_sentence
 from valuation.report.charts import Areas, Bars, Bridge, Chart, Fan, HeatGrid, Lines, Scatter, Slope
 
 MOST_NAMED = 12
@@ -17,7 +18,7 @@ def description(chart: Chart) -> str:
         return chart.description
     kind, *findings = _in_words(chart)
     marks = [f"A line marks {label} at {chart.format(level)}" for label, level in chart.marks.items()]
-    across = f", by {chart.x_label[0].lower()}{chart.x_label[1:]}" if chart.x_label else ""
+    across = f", by {in_a_sentence(chart.x_label)}" if chart.x_label else ""
     return " ".join(f"{each}." for each in (f"{kind}: {chart.title}{across}", *findings, *marks) if each)
 
 

@@ -10,9 +10,9 @@ from valuation.funding.effects import Costs, Effects
 from valuation.funding.valuation import FundingValuation
 from valuation.funding.years_changes import Change
 from valuation.gasb.valuation import GasbValuation
-from valuation.model.difference_words import in_a_sentence
 from valuation.model.fiscal_year import fiscal_year
-from valuation.report.formats import MONEY, RATE, listed, long_date, percent
+from valuation.model.words import in_a_sentence, listed, long_date, percent
+from valuation.report.formats import MONEY, RATE
 
 Kind = Literal[
     "depletion",

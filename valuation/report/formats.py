@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
-from valuation.model.words import listed as listed
-from valuation.model.words import long_date as long_date
-from valuation.model.words import percent as percent
+from valuation.model.words import long_date
 
 Value = float | str | date | None
 BLANK = "–"
@@ -76,6 +74,8 @@ COUNT = Format("number")
 YEARS = Format("number", 1)
 NUMBER = Format("number", 2)
 FACTOR = Format("number", 4)
+CHANCE = Format("number", 6)
+"""A probability or a discount factor."""
 PERCENT = Format("percent", 1)
 RATE = Format("percent", 2)
 YEAR = Format("plain")

@@ -6,10 +6,10 @@ from dataclasses import replace
 from valuation.gasb.deferrals import YEARS_LISTED, balance, recognized, run_off
 from valuation.gasb.employers import Allocation
 from valuation.gasb.valuation import ONE_POINT, GasbValuation
-from valuation.gasb.vocabulary import capital
 from valuation.model.finance.prior_year import YEARS_SHOWN
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
+from valuation.model.words import capital, listed, long_date
 from valuation.report.cells import Cell, given
 from valuation.report.chapters.finance.employers import PAID_NOTE, SHARE, accounts, debits_and_credits
 from valuation.report.chapters.finance.expense import paid_later, sources_of
@@ -17,7 +17,7 @@ from valuation.report.chapters.finance.gasb import TREND_HEADS, TREND_NOTE
 from valuation.report.chapters.finance.gasb_notes import gaps_in
 from valuation.report.document import Block, Chapter, Document, KeyFigures, Terms
 from valuation.report.exhibits import Column, Exhibit, row, total_row
-from valuation.report.formats import DOLLARS, MONEY, NUMBER, PERCENT, RATE, TEXT, YEAR, listed, long_date
+from valuation.report.formats import DOLLARS, MONEY, NUMBER, PERCENT, RATE, TEXT, YEAR
 from valuation.report.wording.gasb_notes import gap
 
 OWN = "Changes in proportion, and contributions that differ from it"

@@ -8,10 +8,10 @@ import pandas as pd
 from valuation.model.findings import CONFIRM, EMPTY, REMOVE
 from valuation.model.members.screening import Screening
 from valuation.model.warnings.sifted import Warnings
-from valuation.model.words import abridged, counted
+from valuation.model.words import abridged, counted, long_date
 from valuation.report.document import Chapter, Document, Terms
 from valuation.report.exhibits import Column, Exhibit, Listing, row, total_row
-from valuation.report.formats import COUNT, TEXT, Format, long_date
+from valuation.report.formats import COUNT, TEXT, Format
 from valuation.report.warning_lines import warning_lines
 
 MOST_QUESTIONS = 20_000

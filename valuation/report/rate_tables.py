@@ -7,9 +7,9 @@ from itertools import groupby, product
 import numpy as np
 
 from valuation.model.assumptions.rates import RateTable
+from valuation.model.words import clauses, listed, name
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row
-from valuation.report.formats import FACTOR, RATE, YEAR, Format, listed
-from valuation.report.wording.phrases import clauses, name
+from valuation.report.formats import FACTOR, RATE, YEAR, Format
 
 SEXES = ("Women", "Men")
 MOST_POINTS, MOST_GRIDS = 11, 10

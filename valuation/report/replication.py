@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 
 from valuation.model.plan import Plan
 from valuation.model.replication.gaps import BREAKDOWNS, Gaps, LineGap, MeasureGaps, MemberGaps
-from valuation.model.words import abridged, counted
+from valuation.model.words import abridged, counted, percent
 from valuation.report.cells import Cell, choose, given
 from valuation.report.document import Block, Bullets, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Listing, Row, heading, row
-from valuation.report.formats import COUNT, DOLLARS, NUMBER, RATE, TEXT, percent
+from valuation.report.formats import COUNT, DOLLARS, NUMBER, RATE, TEXT
 from valuation.report.privacy import small_rows, too_few, withholding
 from valuation.report.wording.data import census_caveat
 

@@ -12,7 +12,8 @@ import pandas as pd
 from valuation.api.batch.jobs import FIGURES, Job, Outcome
 from valuation.api.batch.journal import Journal
 from valuation.api.batch.workers import on_cluster, on_this_machine
-from valuation.api.outputs import Written, chosen_kinds, output_folder, write_outputs
+from valuation.api.kinds import chosen_kinds
+from valuation.api.outputs import Written, output_folder, write_outputs
 from valuation.api.record import recorded
 from valuation.model import progress
 from valuation.model.problems import InputError, Problem

@@ -1,12 +1,13 @@
 """What became of each member between one census and the next."""
 
 from collections import Counter
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from valuation.model.dates import calendar_year
 from valuation.model.findings import Finding
 from valuation.model.members.census import Census
 from valuation.model.members.history import EXITS, PENSIONER_ROLES
@@ -70,7 +71,7 @@ class Linker:
         return pd.DataFrame(
             {
                 "id": records.id,
-                "year": (start + timedelta(days=1)).year,
+                "year": calendar_year(start),
                 "group": census.codes("group"),
                 "tier": census.codes("tier"),
                 "role": status.map(PENSIONER_ROLES).fillna("employee"),

@@ -8,12 +8,13 @@ import numpy as np
 from valuation.inputs.mortality.files import MortalityFiles, as_file
 from valuation.model.assumptions.life_tables import Scale
 from valuation.model.assumptions.mortality import ImprovementChoice, MortalityFile
+from valuation.model.dates import calendar_year
 from valuation.model.section import refuse
 
 
 def valuation_year(day: date | None) -> int:
     """The calendar year of the first rates used. Without a date the plan is refused, so any year serves."""
-    return (min(day, date.max - timedelta(days=1)) + timedelta(days=1)).year if day else 2025
+    return calendar_year(min(day, date.max - timedelta(days=1))) if day else 2025
 
 
 def load_scale(

@@ -32,6 +32,7 @@ from valuation.inputs.tables.unit_words import (
 )
 from valuation.model.arrays import Floats
 from valuation.model.warnings.tables import UNIT_ASSUMED, UNIT_CONFLICT
+from valuation.model.words import capital
 
 __all__ = [
     "MONEY",
@@ -217,7 +218,7 @@ def _chosen(table: Table, name: str, measure: Measure, subject: str) -> list[Sta
             rival, other = rivals[0]
             also = "also" if rival is first else f"{rival} that they are"
             fault = (
-                f"{_capital(first)} says that the figures are {unit.words}, and {also} {other.words}. "
+                f"{capital(str(first))} says that the figures are {unit.words}, and {also} {other.words}. "
                 f"They are read as {unit.words}."
             )
             UNIT_CONFLICT.warn(table.file, table.column(name).header if first.near else "", fault)
@@ -240,7 +241,9 @@ def _combined(table: Table, name: str, said: list[Statement]) -> Figures:
     factor = prod(unit.factor for unit in units)
     setting = f"Give census.multiply.{name}" if table.settings == "census" else "Multiply the figures by"
     if isnan(factor):
-        fault = f"{_capital(said[-1])} says that the figures are per pay period, and not how many a year has."
+        fault = (
+            f"{capital(str(said[-1]))} says that the figures are per pay period, and not how many a year has."
+        )
         cure = f"{setting}: 26 for biweekly pay, 24 for semimonthly."
         table.flag_column(np.ones(len(table), bool), name, fault, cure)
         factor = 1.0
@@ -259,9 +262,7 @@ def _check_marks(table: Table, name: str, cells: _Cells, said: list[Statement]) 
         return
     differs = ~np.isnan(cells.marks) & (cells.marks != unit.factor)
     if differs.any():
-        fault = (
-            f"{_capital(said[0])} says that the figures are {unit.words}, and this cell shows another unit."
-        )
+        fault = f"{capital(str(said[0]))} says that the figures are {unit.words}, and this cell shows another unit."
         place = f"row {table.rows[differs.argmax()]}, {table.column(name).header}"
         UNIT_CONFLICT.warn(table.file, place, f"{fault} The cell's own is used.")
 
@@ -340,12 +341,8 @@ def _plausible(
         return read
     said = next(each for each in read if each.unit and each.factor != 1)
     fault = (
-        f"{_capital(said.place)} says that the figures are {said.unit}, which would make the middle one "
+        f"{capital(said.place)} says that the figures are {said.unit}, which would make the middle one "
         f"{converted:,.6g}. They are read as they are written, and it is {written:,.6g}."
     )
     UNIT_CONFLICT.warn(table.file, table.column(names[0]).header if len(names) == 1 else "", fault)
     return [Figures(each.values) for each in cells]
-
-
-def _capital(text: object) -> str:
-    return str(text)[:1].upper() + str(text)[1:]

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from datetime import timedelta
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +14,7 @@ from valuation.market.conversion.streams import survival
 from valuation.market.conversion.uncertainty import Range, find_range
 from valuation.model.arrays import Floats
 from valuation.model.assumptions.mortality import GroupMortality
+from valuation.model.dates import calendar_year
 from valuation.model.published.checks import RATE_MOVE
 from valuation.model.published.figures import PublishedPlan
 from valuation.model.section import refuse
@@ -185,7 +185,7 @@ def convert_figures(plan: PublishedPlan, mortality: GroupMortality) -> Conversio
         fault = "It is false, but converting published figures prices them on the market's curves."
         raise refuse(fault, "Remove it, or add --set market.measure=true.", "market.measure")
     assumed, market = assumptions_from(inputs), Basis.on_curves(plan.market)
-    alive = _survival(mortality, (plan.valuation_date + timedelta(days=1)).year)
+    alive = _survival(mortality, calendar_year(plan.valuation_date))
     steps = take_steps(assumed, alive, market)
     if assumed.inactive_aal is None:
         how = "Benefit payments × the retirees' annuity factor"

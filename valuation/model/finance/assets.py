@@ -6,9 +6,19 @@ from pydantic import Field, model_validator
 
 from valuation.model.key_classes import METHOD
 from valuation.model.problems import Problems
-from valuation.model.section import Count, Date, Money, Number, Section, Share, fraction_between, refuse
+from valuation.model.section import (
+    MOST_MONEY,
+    Count,
+    Date,
+    Money,
+    Number,
+    Section,
+    Share,
+    fraction_between,
+    refuse,
+)
 
-SignedMoney = Annotated[Number, Field(ge=-1e15, le=1e15)]
+SignedMoney = Annotated[Number, Field(ge=-MOST_MONEY, le=MOST_MONEY)]
 Period = Annotated[Count, Field(ge=1, le=100)]
 """Whole years."""
 Corridor = tuple[Annotated[Number, fraction_between(0, 1)], Annotated[Number, fraction_between(1, 2)]]

@@ -13,6 +13,7 @@ from valuation.model.assumptions.rates import RateTable
 from valuation.model.formulas.nodes import Node, walked
 from valuation.model.formulas.vocabulary import FAMILIES, FUNCTIONS, NAMES, Use, Word
 from valuation.model.section import (
+    MOST_MONEY,
     Age,
     Count,
     Loaded,
@@ -24,8 +25,6 @@ from valuation.model.section import (
     is_formula,
     refuse,
 )
-
-MOST_MONEY = 1e15
 
 
 @dataclass(frozen=True, eq=False, repr=False)

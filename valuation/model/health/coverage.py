@@ -10,7 +10,6 @@ from valuation.model.assumptions import rates
 from valuation.model.assumptions.rates import RateTable
 from valuation.model.assumptions.table_forms import TablePlace
 from valuation.model.formulas.formula import (
-    MOST_MONEY,
     Formula,
     Portion,
     Stated,
@@ -24,7 +23,7 @@ from valuation.model.key_classes import ASSUMPTION, DATA
 from valuation.model.problems import Problems
 from valuation.model.provisions.benefit import FOR_LIFE
 from valuation.model.provisions.eligibility import ExitRules
-from valuation.model.section import Age, Flag, Loaded, Money, Number, Section, Share, refuse
+from valuation.model.section import MOST_MONEY, Age, Flag, Loaded, Money, Number, Section, Share, refuse
 
 Life = Literal["member", "spouse", "survivor"]
 MEDICARE_AGE = 65

@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 
 from valuation.model.formulas import phrases
 from valuation.model.formulas.formula import (
-    MOST_MONEY,
     Amount,
     Portion,
     RecordAmount,
@@ -35,7 +34,7 @@ from valuation.model.provisions.equivalence import YearsCertain
 from valuation.model.provisions.forms import PaymentKeys, Pension
 from valuation.model.provisions.increases import Increase
 from valuation.model.provisions.scope import Scope
-from valuation.model.section import Money, Section, Share, refuse
+from valuation.model.section import MOST_MONEY, Money, Section, Share, refuse
 from valuation.model.words import clauses, listed, name, percent, sentences
 
 Occasion = Literal[

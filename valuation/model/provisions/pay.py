@@ -7,12 +7,12 @@ from pydantic import Field
 from valuation.model.dates import close_of
 from valuation.model.formulas import facts, phrases
 from valuation.model.formulas.facts import SERVICE_TODAY, TIME, VALUATION_DATE, PayAverage
-from valuation.model.formulas.formula import MOST_MONEY, Load, Stated, formula_or
+from valuation.model.formulas.formula import Load, Stated, formula_or
 from valuation.model.formulas.nodes import ONE, Node, Term, greatest, least, lifted, nearest, node, when
 from valuation.model.formulas.vocabulary import Use
 from valuation.model.key_classes import ASSUMPTION
 from valuation.model.provisions.scope import Meanings, Scope
-from valuation.model.section import Count, Date, Money, Section, YearlyRate
+from valuation.model.section import MOST_MONEY, Count, Date, Money, Section, YearlyRate
 from valuation.model.words import clauses, long_date, percent, sentences
 
 PayCap = Annotated[Stated, formula_or(Annotated[Money, Field(gt=0)], Use.RATE, 0, MOST_MONEY)]

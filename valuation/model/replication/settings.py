@@ -6,11 +6,20 @@ from pydantic import AfterValidator, Field, model_validator
 
 from valuation.model.assumptions.table_forms import TableForms, TablePlace
 from valuation.model.replication.arithmetic import Unit, parse
-from valuation.model.section import Count, FilePath, Money, Number, Section, fraction_between, refuse
+from valuation.model.section import (
+    MOST_MONEY,
+    Count,
+    FilePath,
+    Money,
+    Number,
+    Section,
+    fraction_between,
+    refuse,
+)
 
 Tolerance = Annotated[Number, fraction_between(0, 0.5)]
 Words = Annotated[str, Field(min_length=1, max_length=200)]
-Figure = Annotated[Number, Field(ge=-1e15, le=1e15)]
+Figure = Annotated[Number, Field(ge=-MOST_MONEY, le=MOST_MONEY)]
 Measure = Literal[
     "pvfb", "aal", "normal_cost", "pvfs", "ean_aal", "ean_nc", "puc_aal", "puc_nc", "tuc_aal", "tuc_nc", "vbo"
 ]

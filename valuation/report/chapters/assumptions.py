@@ -11,16 +11,17 @@ from valuation.gasb.vocabulary import words_for
 from valuation.model.assumptions.rates import RateTable
 from valuation.model.fiscal_year import year_start
 from valuation.model.plan import Plan
+from valuation.model.words import clauses, listed, name
 from valuation.report.chapters.cover import cost_blocks
 from valuation.report.document import Block, Callout, Chapter, Terms
 from valuation.report.exhibits import Column, Exhibit, heading, row
-from valuation.report.formats import YEAR, Format, listed
+from valuation.report.formats import YEAR, Format
 from valuation.report.rate_tables import SEXES, Labelled, rate_exhibits
 from valuation.report.wording.assumptions import RATES, assumptions, economy, methods, rate_tables
 from valuation.report.wording.cover import SHARES
 from valuation.report.wording.idle import idle_notes
-from valuation.report.wording.phrases import clauses, name, shared_and_own
 from valuation.report.wording.schedule_notes import funding_methods
+from valuation.report.wording.shared_entries import shared_and_own
 
 RETIRING = ("retirement", "early_retirement", "first_eligibility_bump", "drop_entry")
 SAMPLE_AGES = np.arange(30, 91, 10)

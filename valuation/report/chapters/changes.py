@@ -4,12 +4,12 @@ from valuation.engine.valuation import Valuation
 from valuation.funding.effects import Costs, Effect, Effects
 from valuation.model.plan import Plan
 from valuation.model.rationale import EVERY_OTHER
+from valuation.model.words import capital, clauses, long_date, sentences
 from valuation.report.cells import Cell, total
 from valuation.report.document import Block, Bullets, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, Style, column, heading, row
 from valuation.report.findings import effect_in_words, unchanged
-from valuation.report.formats import MONEY, RATE, TEXT, long_date
-from valuation.report.wording.phrases import clauses, sentences
+from valuation.report.formats import MONEY, RATE, TEXT
 
 KEY, TITLE = "changes", "Changes since the last valuation"
 CLASSES = {"benefit": "Benefits", "assumption": "Assumptions", "method": "Methods"}
@@ -44,8 +44,8 @@ def _old_and_new(effects: Effects) -> Exhibit:
         terms = [
             row(
                 clauses(each.change.name, term.label, joiner=": "),
-                _capital(term.before),
-                _capital(term.after),
+                capital(term.before),
+                capital(term.after),
                 style="detail",
             )
             for each in effects.effects
@@ -56,10 +56,6 @@ def _old_and_new(effects: Effects) -> Exhibit:
         rows += [heading(title), *(terms or [none])]
     columns = [Column(title, TEXT) for title in ("", "Last valuation", "This valuation")]
     return Exhibit("Changes of benefits, assumptions and methods", columns, rows, sheet="Changes")
-
-
-def _capital(words: str) -> str:
-    return words[:1].upper() + words[1:]
 
 
 def _reasons(plan: Plan, effects: Effects) -> list[Block]:

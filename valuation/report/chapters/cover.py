@@ -5,17 +5,16 @@ import numpy as np
 from valuation.engine.by_cover import FURTHER, SPLITS, by_cover
 from valuation.engine.cost_tables import AGES, cost_tables
 from valuation.engine.valuation import Valuation
-from valuation.gasb.vocabulary import capital
 from valuation.model.health.plan import HealthPlan
 from valuation.model.health.words import cost_words
 from valuation.model.plan import Plan
+from valuation.model.words import capital, name
 from valuation.report.cells import Cell
 from valuation.report.document import Block, Heading, Terms
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row, total_row
 from valuation.report.figures import Figures
 from valuation.report.formats import DOLLARS, MONEY, PERCENT, RATE, YEAR
 from valuation.report.wording.cover import last_change
-from valuation.report.wording.phrases import name
 
 _SPLITS = {
     "by_coverage": "By coverage",

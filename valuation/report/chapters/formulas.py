@@ -6,11 +6,11 @@ from valuation.model.formulas.nodes import Node
 from valuation.model.formulas.phrases import rate
 from valuation.model.formulas.search import written_formulas
 from valuation.model.plan import Plan
+from valuation.model.words import name
 from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, heading, row
 from valuation.report.formats import DOLLARS, TEXT, YEAR
 from valuation.report.rate_tables import Labelled, rate_exhibits
-from valuation.report.wording.phrases import name
 
 
 def formula_blocks(plan: Plan) -> list[Block]:

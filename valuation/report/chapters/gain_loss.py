@@ -6,13 +6,14 @@ from valuation.engine.valuation import Valuation
 from valuation.funding.gain_loss.analysis import GainLoss
 from valuation.funding.gain_loss.market import MvlChange
 from valuation.gasb.vocabulary import Vocabulary, words_for
+from valuation.model.words import listed, long_date
 from valuation.report.cells import Cell
 from valuation.report.chapters.movements import movement_blocks
 from valuation.report.charts import Bars
 from valuation.report.document import Block, Callout, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row, total_row
 from valuation.report.figures import status_names
-from valuation.report.formats import DOLLARS, MONEY, RATE, TEXT, listed, long_date
+from valuation.report.formats import DOLLARS, MONEY, RATE, TEXT
 
 TITLE = "Gains and losses"
 # Each source's name, and what a loss and a gain from it mean.

@@ -2,7 +2,8 @@
 
 from collections.abc import Collection
 
-from valuation.gasb.vocabulary import PENSION, Vocabulary, capital, initials
+from valuation.gasb.vocabulary import PENSION, Vocabulary, initials
+from valuation.model.words import capital
 from valuation.report.document import Chapter, Terms
 
 ALWAYS = {

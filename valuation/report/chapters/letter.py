@@ -7,12 +7,11 @@ from valuation.funding.effects import Effects
 from valuation.funding.policy import Determination
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.vocabulary import words_for
+from valuation.model.words import clauses, listed, long_date
 from valuation.report.chapters.rationale import all_reasonable, opinion
 from valuation.report.chapters.summary import determined, headline, shows_market
 from valuation.report.document import Address, Block, Callout, Chapter, Signature
 from valuation.report.findings import Finding, unchanged
-from valuation.report.formats import listed, long_date
-from valuation.report.wording.phrases import clauses
 
 TITLE = "Certification letter"
 LONGEST_PAYOFF = 30

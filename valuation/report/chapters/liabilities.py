@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from valuation.engine.valuation import Totals, Valuation
 from valuation.funding.cost_methods import coming_pay
 from valuation.funding.effects import Effects
+from valuation.model.words import name, percent
 from valuation.report.cells import Cell
 from valuation.report.chapters.cover import liability_by_cover
 from valuation.report.chapters.present_values import accumulated, accumulated_change, present_values
@@ -12,9 +13,8 @@ from valuation.report.charts import Bars
 from valuation.report.document import Block, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row, total_row
 from valuation.report.figures import MEASURES, TOTALS, Figures, status_names
-from valuation.report.formats import COUNT, MONEY, PERCENT, RATE, percent
+from valuation.report.formats import COUNT, MONEY, PERCENT, RATE
 from valuation.report.wording.assumptions import METHODS
-from valuation.report.wording.phrases import name
 
 BY_METHOD = ("pvfb", "ean_aal", "puc_aal", "tuc_aal", "vbo")
 

@@ -4,12 +4,13 @@ from valuation.engine.valuation import Valuation
 from valuation.gasb.vocabulary import words_for
 from valuation.market.low_default_risk import LowDefaultRisk
 from valuation.market.measures import MarketMeasures, has_caps_or_floors
+from valuation.model.words import percent
 from valuation.report.cells import Cell
 from valuation.report.chapters.market_hedging import ladder_blocks, surplus_blocks
 from valuation.report.chapters.market_questions import question_blocks
 from valuation.report.document import Block, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, row, total_row
-from valuation.report.formats import COUNT, MONEY, NUMBER, PERCENT, RATE, YEARS, percent
+from valuation.report.formats import COUNT, MONEY, NUMBER, PERCENT, RATE, YEARS
 
 KEY, TITLE = "market_measures", "Market measures"
 

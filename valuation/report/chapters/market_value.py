@@ -3,16 +3,16 @@
 import numpy as np
 
 from valuation.engine.valuation import Valuation
-from valuation.gasb.vocabulary import capital, words_for
+from valuation.gasb.vocabulary import words_for
 from valuation.market.rates import rate_table
+from valuation.model.words import capital, percent, sentences
 from valuation.report.cells import Cell
 from valuation.report.charts import Bridge, Lines
 from valuation.report.document import Block, Callout, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, Style, row
 from valuation.report.figures import Figures
-from valuation.report.formats import COUNT, FACTOR, MONEY, PERCENT, RATE, percent
+from valuation.report.formats import COUNT, FACTOR, MONEY, PERCENT, RATE
 from valuation.report.wording.assumptions import METHODS
-from valuation.report.wording.phrases import sentences
 
 KEY, TITLE = "market_value", "The market value of liabilities"
 NOT_MEASURED = "The market value was not measured: the plan file sets measure = false under [market]."

@@ -14,16 +14,15 @@ from valuation.gasb.vocabulary import words_for
 from valuation.model.members.census import PENSIONERS, PENSIONERS_AND_DROP, STATUSES
 from valuation.model.members.screening import Screening
 from valuation.model.plan import Plan
-from valuation.model.words import counted
+from valuation.model.words import counted, long_date, name, sentences
 from valuation.report.cells import Cell, total
 from valuation.report.chapters.withheld import Withheld, turnover, withheld_pensions
 from valuation.report.document import Block, Bullets, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Listing, Medium, Row, row, total_row
 from valuation.report.figures import MEASURES, STATUS_NAMES, status_names
-from valuation.report.formats import COUNT, DOLLARS, RATE, TEXT, YEARS, long_date
+from valuation.report.formats import COUNT, DOLLARS, RATE, TEXT, YEARS
 from valuation.report.privacy import too_few, withheld_cells, withholding
 from valuation.report.wording.data import data_notes
-from valuation.report.wording.phrases import name, sentences
 
 AGE = Column("Age", TEXT)
 

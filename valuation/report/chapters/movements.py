@@ -6,12 +6,12 @@ from valuation.gasb.vocabulary import Vocabulary, words_for
 from valuation.model.finance.prior_year import RetireeYear
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
-from valuation.model.words import counted
+from valuation.model.words import counted, listed, long_date
 from valuation.report.cells import Cell, total
 from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, Style, row, total_row
 from valuation.report.figures import STATUS_NAMES, status_names
-from valuation.report.formats import COUNT, DOLLARS, PERCENT, YEAR, YEARS, listed, long_date
+from valuation.report.formats import COUNT, DOLLARS, PERCENT, YEAR, YEARS
 from valuation.report.privacy import too_few, withholding
 
 _MOVES = {

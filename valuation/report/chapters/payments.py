@@ -12,7 +12,7 @@ from valuation.report.charts import Areas
 from valuation.report.document import Chapter
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row
 from valuation.report.figures import Figures
-from valuation.report.formats import MONEY, RATE, YEAR, Format
+from valuation.report.formats import CHANCE, MONEY, RATE, YEAR
 
 STREAMS = {
     "projected": ("All future benefits", "pvfb"),
@@ -21,7 +21,6 @@ STREAMS = {
 }
 IMPLICIT = "implicit_subsidy"
 YEARS_CHARTED = 80
-DISCOUNT = Format("number", 6)
 
 
 def payments_chapter(valuation: Valuation, figures: Figures) -> Chapter:
@@ -125,13 +124,13 @@ def _discounted(valuation: Valuation, figures: Figures, ending: np.ndarray) -> E
         by_year += [[total(parts) for parts in zip(at_start, at_end, strict=True)], at_start, at_end]
         for line, figure in zip(sums, (value, reported, value - reported), strict=True):
             line += [figure, "", ""]
-    columns += [Column("Discount factor", DISCOUNT, "At the rate")]
+    columns += [Column("Discount factor", CHANCE, "At the rate")]
     by_year.append(flat)
     inputs = [row("Discount rate", rate)]
     if valuation.market:
         columns += [
             Column("Zero rate", RATE, "On the Treasury curve"),
-            Column("Discount factor", DISCOUNT, "On the Treasury curve"),
+            Column("Discount factor", CHANCE, "On the Treasury curve"),
         ]
         by_year += [zeros, on_curve]
         inputs.append(row("Shift in the Treasury curve", shift))

@@ -4,9 +4,9 @@ from valuation.engine.valuation import Valuation
 from valuation.funding.accumulated import reconcile_accumulated
 from valuation.funding.effects import Effects
 from valuation.gasb.vocabulary import words_for
+from valuation.model.words import long_date
 from valuation.report.cells import Cell
 from valuation.report.exhibits import Exhibit, heading, row, total_row
-from valuation.report.formats import long_date
 
 _LINES = {
     "retirement": "Retirement benefits",

@@ -3,10 +3,11 @@
 from valuation.model.assumptions.rates import RateTable
 from valuation.model.plan import Plan
 from valuation.model.provisions.tier import Tier
+from valuation.model.words import clauses, name
 from valuation.report.chapters.formulas import formula_blocks, sample_benefits
 from valuation.report.document import Block, Chapter, Terms
 from valuation.report.rate_tables import Labelled, rate_exhibits
-from valuation.report.wording.phrases import clauses, name, shared_and_own
+from valuation.report.wording.shared_entries import shared_and_own
 
 
 def provisions_chapter(plan: Plan) -> Chapter:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from valuation.model.difference_words import in_a_sentence, topic_of
+from valuation.model.difference_words import topic_of
 from valuation.model.plan import Plan
 from valuation.model.rationale import EVERY_OTHER, Rationale, rationale_for
+from valuation.model.words import in_a_sentence, listed, long_date, name, sentences
 from valuation.report.document import Chapter
 from valuation.report.exhibits import Column, Exhibit, row
-from valuation.report.formats import TEXT, listed, long_date
-from valuation.report.wording.phrases import name, sentences
+from valuation.report.formats import TEXT
 
 KEY, TITLE = "rationale", "Basis for the assumptions"
 SETTERS = {"actuary": "The actuary", "board": "The board", "law": "Law"}

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from valuation.engine.valuation import Valuation
 from valuation.funding.risk import ASSETS_LOST, FEWER_DEATHS, Case, Risks
 from valuation.funding.valuation import FundingValuation
-from valuation.gasb.vocabulary import capital, words_for
+from valuation.gasb.vocabulary import words_for
+from valuation.model.words import capital, percent, sentences
 from valuation.report.cells import Cell
 from valuation.report.chapters.market_measures import low_default_risk_blocks
 from valuation.report.document import Block, Chapter, Heading, Terms
 from valuation.report.exhibits import Column, Exhibit, row
 from valuation.report.findings import Finding
-from valuation.report.formats import MONEY, NUMBER, PERCENT, RATE, percent
-from valuation.report.wording.phrases import sentences
+from valuation.report.formats import MONEY, NUMBER, PERCENT, RATE
 
 KEY, TITLE = "risks", "Risks"
 YEARS_OF_RECORD = 5

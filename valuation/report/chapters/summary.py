@@ -8,21 +8,20 @@ from valuation.engine.valuation import Valuation
 from valuation.funding.cost_methods import coming_pay
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
-from valuation.gasb.vocabulary import capital, words_for
+from valuation.gasb.vocabulary import words_for
 from valuation.market.measures import MarketMeasures
 from valuation.model.finance.prior_year import PriorYear
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.members.census import PENSIONERS
 from valuation.model.plan import Plan
-from valuation.model.words import counted
+from valuation.model.words import capital, counted, long_date, percent, sentences
 from valuation.report.cells import Cell
 from valuation.report.document import Block, Bullets, Callout, Chapter, KeyFigures
 from valuation.report.exhibits import Column, Exhibit, Style, row
 from valuation.report.figures import Figures
 from valuation.report.findings import Finding
-from valuation.report.formats import COUNT, MONEY, PERCENT, RATE, YEARS, Format, Value, long_date, percent
+from valuation.report.formats import COUNT, MONEY, PERCENT, RATE, YEARS, Format, Value
 from valuation.report.wording.assumptions import COST_METHODS, METHODS
-from valuation.report.wording.phrases import sentences
 
 _BOTH_VIEWS = {
     "title": "Two views of the plan",

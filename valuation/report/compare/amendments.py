@@ -5,12 +5,12 @@ from typing import Any
 
 from valuation.market.comparison.amendments import Amendment
 from valuation.market.comparison.result import Comparison
+from valuation.model.words import listed, sentences
 from valuation.report.compare.figures import Figures
 from valuation.report.compare.fiscal_note import FiscalNotes, fiscal_blocks
 from valuation.report.document import Block, Callout, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, row
-from valuation.report.formats import MONEY, PERCENT, TEXT, listed
-from valuation.report.wording.phrases import sentences
+from valuation.report.formats import MONEY, PERCENT, TEXT
 
 LABELS = {
     "pvfb": "Present value of future benefits",

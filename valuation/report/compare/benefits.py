@@ -3,17 +3,18 @@
 from valuation.market.comparison.entry import Entry
 from valuation.market.comparison.result import Comparison
 from valuation.model.formulas.formula import Formula
+from valuation.model.formulas.phrases import rate
 from valuation.model.health.tier import HealthTier
 from valuation.model.provisions.alternatives import Alternative
 from valuation.model.provisions.eligibility import in_words
 from valuation.model.provisions.tier import Tier
+from valuation.model.words import clauses, in_a_sentence, name, percent, sentences
 from valuation.report.cells import Cell
 from valuation.report.charts import Bars
 from valuation.report.compare.figures import chart_height
 from valuation.report.document import Block, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, heading, row
-from valuation.report.formats import PERCENT, RATE, TEXT, percent
-from valuation.report.wording.phrases import clauses, name, rate, sentences
+from valuation.report.formats import PERCENT, RATE, TEXT
 
 ONCE = "A changed plan’s tier is listed only where its line would differ from the base’s."
 
@@ -60,7 +61,7 @@ def _provisions(tier: Tier) -> tuple[str, str, float | str]:
     average = words.get("Final average pay")
     pension = sentences(
         words["Pension"],
-        average and f"final average pay is {average[0].lower()}{average[1:]}",
+        average and f"final average pay is {in_a_sentence(average)}",
         f"unreduced {'at ' * isinstance(tier.normal_retirement, list)}{in_words(tier.normal_retirement)}",
     )
     return (

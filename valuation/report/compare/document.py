@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from valuation.market.comparison.result import Comparison
 from valuation.model.report import ReportSettings
+from valuation.model.words import listed, long_date
 from valuation.report.chapters.glossary import glossary_chapter
 from valuation.report.compare.amendments import amendment_exhibit, amendments_chapter
 from valuation.report.compare.benefits import benefits_chapter
@@ -20,7 +21,6 @@ from valuation.report.compare.ranking import (
 )
 from valuation.report.document import Block, Callout, Document
 from valuation.report.exhibits import Exhibit, row
-from valuation.report.formats import listed, long_date
 
 MOST_NAMED = 4
 

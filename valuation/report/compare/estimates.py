@@ -3,12 +3,12 @@
 from valuation.market.comparison.entry import Estimates
 from valuation.market.comparison.result import Comparison
 from valuation.market.conversion.gaps import Gap
+from valuation.model.words import sentences
 from valuation.report.cells import Cell, total
 from valuation.report.compare.figures import Figures
 from valuation.report.document import Block, Bullets, Chapter, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, row
 from valuation.report.formats import MONEY, PERCENT
-from valuation.report.wording.phrases import sentences
 
 PLANS_IN_A_TABLE = 4
 

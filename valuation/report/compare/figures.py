@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 from valuation.market.comparison.result import Comparison
 from valuation.model.report import ReportSettings
+from valuation.model.words import listed, long_date, name, sentences
 from valuation.report.cells import Cell
 from valuation.report.curves import curve_sources
 from valuation.report.document import Chapter, Terms
 from valuation.report.exhibits import Column, Exhibit, row
-from valuation.report.formats import COUNT, RATE, TEXT, listed, long_date
-from valuation.report.wording.phrases import name, sentences
+from valuation.report.formats import COUNT, RATE, TEXT
 
 Figures = Mapping[str, Mapping[str, Cell]]
 """By plan, then by figure."""

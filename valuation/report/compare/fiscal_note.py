@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from valuation.forecast.fiscal_note import FiscalNote
+from valuation.model.words import listed, percent, sentences
 from valuation.report.cells import Cell, sum_product
 from valuation.report.charts import Lines
 from valuation.report.document import Block
 from valuation.report.exhibits import Column, Exhibit, Row, column, row, total_row
-from valuation.report.formats import MONEY, PERCENT, RATE, TEXT, YEAR, listed, percent
-from valuation.report.wording.phrases import sentences
+from valuation.report.formats import MONEY, PERCENT, RATE, TEXT, YEAR
 
 FiscalNotes = Mapping[str, FiscalNote | str]
 """By the amended plan's name: its note, or why it has none."""

@@ -1,12 +1,13 @@
 """The funded ratio beside the North ratio, and how the ranking moves."""
 
 from valuation.market.comparison.result import Comparison
+from valuation.model.words import listed
 from valuation.report.cells import Cell
 from valuation.report.charts import Slope
 from valuation.report.compare.figures import Figures
 from valuation.report.document import Block, Chapter
 from valuation.report.exhibits import Column, Exhibit, row
-from valuation.report.formats import COUNT, PERCENT, RATE, listed
+from valuation.report.formats import COUNT, PERCENT, RATE
 
 RATIOS = ("funded_ratio", "north_ratio")
 MOST_MOVES_NAMED = 6

@@ -1,6 +1,7 @@
 """The conversion's chapters, and what the terminal shows."""
 
 from valuation.market.conversion.many import Conversions
+from valuation.model.words import long_date
 from valuation.report.convert.lines import PlanLines
 from valuation.report.convert.summary import headline, not_valued_exhibit, plans_exhibit, summary_blocks
 from valuation.report.convert.tables import Plans, inputs_exhibits, lines_exhibit
@@ -13,7 +14,6 @@ from valuation.report.convert.working import (
 )
 from valuation.report.document import Block, Bullets, Chapter, Document, Heading, Terms
 from valuation.report.exhibits import Exhibit
-from valuation.report.formats import long_date
 
 FIRST_STEP = (
     "The AAL counts pay increases that members have not yet had. The accumulated benefit obligation (ABO) "

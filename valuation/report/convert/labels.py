@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from valuation.model.words import in_a_sentence
 from valuation.report.formats import COUNT, FACTOR, MONEY, PERCENT, RATE, TEXT, YEARS, Format
 
 INPUTS: dict[str, tuple[str, Format]] = {
@@ -59,5 +60,4 @@ def in_words(value: Any) -> Any:
 
 
 def in_sentence(key: str) -> str:
-    label = INPUTS[key][0]
-    return label if label[:2].isupper() else label[0].lower() + label[1:]
+    return in_a_sentence(INPUTS[key][0])

@@ -1,13 +1,14 @@
 """The first chapter: the findings for one plan, or for many."""
 
 from valuation.market.conversion.result import Conversion
+from valuation.model.words import listed
 from valuation.report.cells import Cell, total
 from valuation.report.charts import Bars, Bridge, Scatter
 from valuation.report.convert.labels import in_sentence
 from valuation.report.convert.tables import Plans
 from valuation.report.document import Block, Callout, KeyFigures
 from valuation.report.exhibits import Column, Exhibit, column, row
-from valuation.report.formats import MONEY, PERCENT, TEXT, listed
+from valuation.report.formats import MONEY, PERCENT, TEXT
 
 
 def summary_blocks(plans: Plans, funded_status: Exhibit) -> list[Block]:

@@ -13,10 +13,7 @@ from valuation.model.provisions.increases import by_year
 from valuation.report.cells import Cell, total
 from valuation.report.exhibits import Column, Exhibit, Row, column, row
 from valuation.report.explain.formulas import Years, live
-from valuation.report.formats import CENTS, DOLLARS, FACTOR, NUMBER, RATE, TEXT, YEAR, Format
-
-CHANCE = Format("number", 6)
-FIGURE = Format("number", 4)
+from valuation.report.formats import CENTS, CHANCE, DOLLARS, FACTOR, NUMBER, RATE, TEXT, YEAR
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,12 +134,12 @@ def definitions_exhibit(definitions: dict[str, Node], walk: Walk, path: Career) 
         row(
             time,
             year["age"].value,
-            *(live(part, walk, path.years, time, time).shown(FIGURE) for part in definitions.values()),
+            *(live(part, walk, path.years, time, time).shown(FACTOR) for part in definitions.values()),
         )
         for time, year in path.years.items()
         if time >= 0
     ]
-    columns = [Column("Year", YEAR), Column("Age", YEAR), *(Column(name, FIGURE) for name in definitions)]
+    columns = [Column("Year", YEAR), Column("Age", YEAR), *(Column(name, FACTOR) for name in definitions)]
     note = (
         "Each of the plan file’s definitions that this member’s group and tier use, for an exit in that year."
     )

@@ -11,18 +11,13 @@ from valuation.engine.explain import ActiveWorking, PensionerWorking
 from valuation.engine.valuation import AT_MARKET
 from valuation.gasb.vocabulary import words_for
 from valuation.model.plan import Plan
+from valuation.model.words import long_date
 from valuation.report.cells import Cell, choose, smallest, sum_product, ties, total
 from valuation.report.document import Chapter, Document
 from valuation.report.exhibits import Column, Exhibit, column, row
-from valuation.report.explain.career import (
-    CHANCE,
-    benefit_rows,
-    benefits_exhibit,
-    career,
-    definitions_exhibit,
-)
+from valuation.report.explain.career import benefit_rows, benefits_exhibit, career, definitions_exhibit
 from valuation.report.explain.cover import cover_exhibit
-from valuation.report.formats import CENTS, DOLLARS, FACTOR, NUMBER, RATE, TEXT, YEAR, Format, long_date
+from valuation.report.formats import CENTS, CHANCE, DOLLARS, FACTOR, NUMBER, RATE, TEXT, YEAR, Format
 
 _MEANINGS = {
     "pvfb": "Present value of future benefits",

@@ -2,12 +2,13 @@
 
 from valuation.forecast.best_mix import BestMix
 from valuation.forecast.result import Prospects
+from valuation.model.formulas import phrases
+from valuation.model.words import listed, percent
 from valuation.report.charts import Bars, Lines
 from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, row
 from valuation.report.forecast.by_year import expected_exhibits
-from valuation.report.formats import MONEY, PERCENT, listed, percent
-from valuation.report.wording import phrases
+from valuation.report.formats import MONEY, PERCENT
 
 
 def cost_blocks(prospects: Prospects) -> list[Block]:

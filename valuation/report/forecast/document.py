@@ -6,8 +6,10 @@ from textwrap import fill
 from valuation import __version__
 from valuation.forecast.result import Prospects
 from valuation.model.forecast.returns import Returns
+from valuation.model.formulas import phrases
 from valuation.model.plan import Origin
 from valuation.model.report import ReportSettings
+from valuation.model.words import long_date, percent
 from valuation.report.document import Block, Bullets, Chapter, Document, Terms
 from valuation.report.exhibits import Column, Exhibit, row
 from valuation.report.forecast.by_year import percentile_exhibits, projection_blocks
@@ -23,8 +25,7 @@ from valuation.report.forecast.summary import (
     policy_terms,
 )
 from valuation.report.forecast.words import describe_futures
-from valuation.report.formats import NUMBER, PERCENT, RATE, TEXT, YEARS, long_date, percent
-from valuation.report.wording import phrases
+from valuation.report.formats import NUMBER, PERCENT, RATE, TEXT, YEARS
 
 LIMITS = (
     "A forecast shows what follows from its inputs. It is not a prediction, and its percentiles do not "

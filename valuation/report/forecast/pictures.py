@@ -7,9 +7,10 @@ import numpy as np
 
 from valuation.forecast.result import Prospects
 from valuation.model.arrays import Floats
+from valuation.model.words import percent
 from valuation.report.charts import Chart, Fan, Lines
 from valuation.report.forecast.words import FLOWS_NOTE
-from valuation.report.formats import MONEY, PERCENT, percent
+from valuation.report.formats import MONEY, PERCENT
 
 SERIES = {
     "funded_ratio": ("Funded ratio", PERCENT),

@@ -3,14 +3,15 @@
 import numpy as np
 
 from valuation.forecast.result import Outcome, Prospects
+from valuation.model.formulas import phrases
+from valuation.model.words import percent
 from valuation.report.charts import Bars, HeatGrid, Lines
 from valuation.report.document import Block, Terms
 from valuation.report.exhibits import Column, Exhibit, Row, heading, row
 from valuation.report.forecast.by_year import in_both
 from valuation.report.forecast.pictures import SERIES, ratio_lines, shown_ratios
 from valuation.report.forecast.words import chance, describe_scenario, when, year_label
-from valuation.report.formats import COUNT, MONEY, PERCENT, YEAR, percent
-from valuation.report.wording import phrases
+from valuation.report.formats import COUNT, MONEY, PERCENT, YEAR
 
 _MOST_LINES = 8
 

@@ -4,13 +4,14 @@ import math
 
 from valuation.forecast.measures import QUADRILEMMA
 from valuation.forecast.result import Outcome, Prospects
+from valuation.model.words import percent
 from valuation.report.cells import Cell, choose, given
 from valuation.report.charts import Lines
 from valuation.report.document import Block, KeyFigures, Terms
 from valuation.report.exhibits import Column, Exhibit, heading, row
 from valuation.report.forecast.pictures import SERIES, ratio_lines, shown_ratios
 from valuation.report.forecast.words import chance, describe_policy, first_year, when
-from valuation.report.formats import COUNT, MONEY, NUMBER, PERCENT, RATE, TEXT, Format, percent
+from valuation.report.formats import COUNT, MONEY, NUMBER, PERCENT, RATE, TEXT, Format
 
 _LABELS = {
     "insolvency_probability": ("Chance that the fund runs out", PERCENT),

@@ -8,8 +8,9 @@ from valuation.model.finance.funding import Amortization
 from valuation.model.fiscal_year import year_end
 from valuation.model.forecast.policy import ColaRule, CostSharing, Holiday, LumpSum, Policy
 from valuation.model.forecast.returns import Scenario
-from valuation.report.formats import MONEY, PERCENT, listed, long_date, percent
-from valuation.report.wording import phrases
+from valuation.model.formulas import phrases
+from valuation.model.words import listed, long_date, percent, sentences
+from valuation.report.formats import MONEY, PERCENT
 
 FLOWS_NOTE = "Rates and amounts paid are for the year that ends at the valuation shown."
 
@@ -75,7 +76,7 @@ def describe_scenario(scenario: Scenario) -> str:
         parts.append(f"interest rates {moves} by {percent(abs(scenario.rate_shift))} and stay there")
     if scenario.inflation:
         parts.append(f"inflation is {_run_of(scenario.inflation)}")
-    return phrases.sentences("; ".join(parts))
+    return sentences("; ".join(parts))
 
 
 def describe_futures(prospects: Prospects) -> str:

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from valuation.model import words
 from valuation.model.members.census import SEXES
 from valuation.report.cells import Cell
 from valuation.report.charts import Areas, Lines
@@ -23,7 +24,6 @@ from valuation.report.study.tables import (
     rate_chart,
     ratio_exhibit,
 )
-from valuation.report.wording import phrases
 from valuation.study.experience import Experience
 from valuation.study.proposals import axis_of
 from valuation.study.ratios import MORTALITY
@@ -43,7 +43,7 @@ OPENINGS = {
 def mortality_chapter(experience: Experience) -> Chapter:
     cells = experience.ratios("group", "sex")
     sections = [
-        (TITLES[name], deaths, lambda cell: f"{phrases.name(cell.group)}, {SEX_TITLES[cell.sex]}")
+        (TITLES[name], deaths, lambda cell: f"{words.name(cell.group)}, {SEX_TITLES[cell.sex]}")
         for name in MORTALITY
         if len(deaths := cells[cells.decrement == name])
     ]
@@ -102,7 +102,7 @@ def exit_chapter(experience: Experience, decrement: str) -> Chapter | None:
     charts: list[Block] = []
     sections: list[tuple[str, Any, Label]] = []
     for group in totals.group:
-        axis, name = axis_of(decrement, experience.plan.groups[group]), phrases.name(group)
+        axis, name = axis_of(decrement, experience.plan.groups[group]), words.name(group)
         cut = f"{axis}_band"
         # Too few become disabled to be seen age by age.
         banded = decrement == "disability"
@@ -110,8 +110,8 @@ def exit_chapter(experience: Experience, decrement: str) -> Chapter | None:
         charts += rate_chart(f"{title} rates: {name}", rates, axis, experience, middle=2 if banded else 0)
         cells = experience.ratios("group", cut).query("decrement == @decrement and group == @group")
         sections.append((f"{name}, by {axis}", cells, partial(_band_of, cut)))
-    sections.append(("In all", totals, lambda cell: phrases.name(cell.group)))
-    findings = Bullets([f"{phrases.name(cell.group)}: {finding(cell)}" for cell in totals.itertuples()])
+    sections.append(("In all", totals, lambda cell: words.name(cell.group)))
+    findings = Bullets([f"{words.name(cell.group)}: {finding(cell)}" for cell in totals.itertuples()])
     exhibit = ratio_exhibit(
         f"{TITLES[decrement]}, actual and expected", "Members", sections, experience, title
     )
@@ -134,7 +134,7 @@ def pay_chapter(experience: Experience) -> Chapter | None:
     ]
     sections = []
     for group in experience.pay("group").group:
-        axis, name = axis_of("salary_increase", experience.plan.groups[group]), phrases.name(group)
+        axis, name = axis_of("salary_increase", experience.plan.groups[group]), words.name(group)
         by_year = experience.pay("group", axis).query("group == @group")
         by_band = experience.pay("group", f"{axis}_band").query("group == @group")
         blocks += rate_chart(f"Pay increases: {name}", by_year.set_index(axis), axis, experience)
@@ -170,7 +170,7 @@ def careers_chapter(experience: Experience) -> Chapter | None:
     ]
     rows = []
     for group, curve in shares.groupby("group", sort=False):
-        name, first = phrases.name(group), curve.service.iloc[0]
+        name, first = words.name(group), curve.service.iloc[0]
         blocks.append(
             Areas(
                 f"Share who have left service: {name}" + (f", from {first:.0f} years" if first else ""),

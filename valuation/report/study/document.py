@@ -2,24 +2,16 @@
 
 from itertools import pairwise
 
+from valuation.model import words
 from valuation.model.assumptions.mortality import ROLES
+from valuation.model.formulas import phrases
 from valuation.model.members.census import SEXES
+from valuation.model.words import long_date, percent
 from valuation.report.cells import total
 from valuation.report.charts import Bars
 from valuation.report.document import Block, Bullets, Chapter, Document, Heading, KeyFigures, Terms
 from valuation.report.exhibits import Column, Exhibit, Listing, Row, column, heading, row
-from valuation.report.formats import (
-    COUNT,
-    MONEY,
-    NUMBER,
-    PERCENT,
-    RATE,
-    TEXT,
-    YEAR,
-    Format,
-    long_date,
-    percent,
-)
+from valuation.report.formats import COUNT, MONEY, NUMBER, PERCENT, RATE, TEXT, YEAR, Format
 from valuation.report.study.chapters import (
     OPENINGS,
     careers_chapter,
@@ -37,7 +29,6 @@ from valuation.report.study.tables import (
     interval_title,
     ratio_exhibit,
 )
-from valuation.report.wording import phrases
 from valuation.study.experience import Experience
 from valuation.study.proposals import FEWEST_EXITS, axis_of
 
@@ -194,7 +185,7 @@ def _proposals(experience: Experience) -> Chapter:
         rows = []
         for group in experience.plan.groups:
             factors = {key[1:]: factor for key, factor in mortality.factors.items() if key[0] == group}
-            rows.append(heading(phrases.name(group)))
+            rows.append(heading(words.name(group)))
             rows += [
                 row(
                     role.capitalize(),
@@ -236,7 +227,7 @@ def _proposed_rates(experience: Experience) -> list[Row]:
             axis = axis_of(decrement, experience.plan.groups[group])
             shown = ["exposure", "actual", "expected", "proposed"]
             rates = experience.rates(decrement, group, f"{axis}_band")[shown]
-            rows.append(heading(f"{TITLES[decrement]}: {phrases.name(group)}, by {axis}"))
+            rows.append(heading(f"{TITLES[decrement]}: {words.name(group)}, by {axis}"))
             rows += [row(band(first), *figures, style="detail") for first, *figures in rates.itertuples()]
     return rows
 

@@ -5,10 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from valuation.model.words import percent
 from valuation.report.cells import Cell
 from valuation.report.charts import Lines
 from valuation.report.exhibits import Column, Exhibit, Medium, Row, heading, row
-from valuation.report.formats import COUNT, RATE, TEXT, YEARS, Format, percent
+from valuation.report.formats import COUNT, PERCENT, RATE, TEXT, YEARS, Format
 from valuation.study.experience import Experience
 
 RATIO = Format("percent")
@@ -103,7 +104,7 @@ def rate_chart(
         dots=["Actual"],
         dashed=["Assumed"],
         ranges={"Actual": (rates.low, rates.high)},
-        format=RATE if rates.high.max() < 0.02 else Format("percent", 1) if rates.high.max() < 0.1 else RATIO,
+        format=RATE if rates.high.max() < 0.02 else PERCENT if rates.high.max() < 0.1 else RATIO,
         x_label=AXIS_TITLES[axis],
         height=2.8,
         notes=[

@@ -5,11 +5,10 @@ from valuation.model.assumptions.group import Elections, Group, InService
 from valuation.model.assumptions.method import Method, Timings
 from valuation.model.assumptions.rates import RateTable
 from valuation.model.formulas.formula import Formula, Tabled
-from valuation.model.formulas.phrases import number
+from valuation.model.formulas.phrases import number, rate, years
 from valuation.model.plan import Plan
-from valuation.report.formats import listed, percent
+from valuation.model.words import clauses, in_a_sentence, listed, name, percent, sentences
 from valuation.report.wording.cover import participation, trend_words
-from valuation.report.wording.phrases import clauses, name, rate, sentences, years
 
 COST_METHODS = {
     "entry_age_normal": "entry age normal",
@@ -129,7 +128,7 @@ def assumptions(group: Group, method: Method) -> dict[str, str]:
         }
         if changes:
             entries[f"In {'' if 'tier' in tier.lower() else 'the tier '}{name(tier)}"] = " ".join(
-                f"{label}: {words[0].lower()}{words[1:]}" for label, words in changes.items()
+                f"{label}: {in_a_sentence(words)}" for label, words in changes.items()
             )
     return entries
 

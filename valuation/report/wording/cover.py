@@ -5,11 +5,12 @@ import numpy as np
 from valuation.engine.cost_tables import cost_tables
 from valuation.model.arrays import Floats
 from valuation.model.assumptions.group import InService
+from valuation.model.formulas.phrases import rate
 from valuation.model.health.group import Participation
 from valuation.model.health.plan import HealthPlan
 from valuation.model.plan import Plan
+from valuation.model.words import clauses, sentences
 from valuation.report.formats import RATE
-from valuation.report.wording.phrases import clauses, rate, sentences
 
 SHARES = {
     "participation": "Taking cover",

@@ -3,7 +3,8 @@
 from valuation.gasb.valuation import GasbValuation
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
-from valuation.report.formats import MONEY, RATE, long_date, percent
+from valuation.model.words import long_date, percent
+from valuation.report.formats import MONEY, RATE
 
 
 def contributions_counted(plan: Plan, gasb: GasbValuation) -> str:

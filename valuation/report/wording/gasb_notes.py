@@ -12,11 +12,11 @@ from valuation.model.assumptions.rates import RateTable
 from valuation.model.fiscal_year import year_end, years_apart
 from valuation.model.formulas.phrases import axes
 from valuation.model.plan import Plan
-from valuation.report.formats import COUNT, DOLLARS, PERCENT, RATE, listed, long_date, percent
+from valuation.model.words import listed, long_date, name, percent, sentences
+from valuation.report.formats import COUNT, DOLLARS, PERCENT, RATE
 from valuation.report.wording.assumptions import assumptions, rate_tables
 from valuation.report.wording.cover import trend_words
 from valuation.report.wording.discount_rate import contributions_counted, outcome
-from valuation.report.wording.phrases import name, sentences
 
 GAP = "[Preparer:"
 _PLAN_TYPES = {

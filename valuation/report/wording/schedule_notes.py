@@ -7,13 +7,15 @@ from valuation.funding.valuation import FundingValuation
 from valuation.funding.years_changes import Change
 from valuation.gasb.valuation import GasbValuation
 from valuation.model.finance.assets import Assets
-from valuation.model.finance.prior_year import FundingYear, GasbYear, PriorYear
+from valuation.model.finance.prior_gasb import GasbYear
+from valuation.model.finance.prior_year import FundingYear, PriorYear
 from valuation.model.fiscal_year import anniversary, fiscal_year
+from valuation.model.formulas.phrases import years
 from valuation.model.plan import Plan
-from valuation.report.formats import DOLLARS, RATE, long_date, percent
+from valuation.model.words import clauses, long_date, percent, sentences
+from valuation.report.formats import DOLLARS, RATE
 from valuation.report.wording.assumptions import COST_METHODS
 from valuation.report.wording.gasb_notes import gap, shared_assumptions
-from valuation.report.wording.phrases import clauses, sentences, years
 
 
 def with_notes(

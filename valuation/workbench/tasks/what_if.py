@@ -7,7 +7,7 @@ from typing import Any
 
 from valuation.api.compare import compare
 from valuation.api.fiscal_notes import project_course
-from valuation.api.outputs import REPORT_KINDS, chosen_kinds
+from valuation.api.kinds import REPORT_KINDS, chosen_kinds
 from valuation.api.run import ValuationResult
 from valuation.api.warnings import warnings_of
 from valuation.engine.valuation import value_plan

@@ -13,12 +13,13 @@ from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.model.finance.payment_dates import YEARS_INTO_THE_YEAR
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
+from valuation.model.words import listed
 from valuation.report.cells import Cell, choose, given, total
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.charts import Lines
 from valuation.report.document import Block
 from valuation.report.exhibits import Column, Exhibit, Row, Style, heading, row, total_row
-from valuation.report.formats import COUNT, FACTOR, MONEY, NUMBER, PERCENT, RATE, YEAR, listed
+from valuation.report.formats import COUNT, FACTOR, MONEY, NUMBER, PERCENT, RATE, YEAR
 from valuation.report.wording.assumptions import COST_METHODS
 
 YEARS_DRAWN = 40

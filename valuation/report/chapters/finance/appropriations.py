@@ -2,12 +2,13 @@
 
 from valuation.funding.policy import Determination
 from valuation.model.finance.funding_rules import Schedule
+from valuation.model.words import listed, percent
 from valuation.report.cells import Cell, given
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.charts import Areas
 from valuation.report.document import Block
 from valuation.report.exhibits import Column, Exhibit, heading, row
-from valuation.report.formats import DOLLARS, NUMBER, PERCENT, RATE, TEXT, listed, percent
+from valuation.report.formats import DOLLARS, NUMBER, PERCENT, RATE, TEXT
 
 
 def schedule_in_words(schedule: Schedule, shape: str) -> str:

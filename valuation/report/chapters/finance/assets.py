@@ -9,12 +9,13 @@ from valuation.model.finance.assets import AssetYear, Smoothing
 from valuation.model.finance.prior_year import FundingYear
 from valuation.model.fiscal_year import fiscal_year, year_end
 from valuation.model.plan import Plan
+from valuation.model.words import long_date, percent
 from valuation.report.cells import largest, smallest, total
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.charts import Lines
 from valuation.report.document import Block, Chapter
 from valuation.report.exhibits import Column, Exhibit, Row, column, heading, row, total_row
-from valuation.report.formats import MONEY, PERCENT, RATE, TEXT, long_date, percent
+from valuation.report.formats import MONEY, PERCENT, RATE, TEXT
 
 FLOWS = {
     "employer_contributions": ("Employer contributions", 1),

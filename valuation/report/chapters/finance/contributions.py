@@ -10,6 +10,7 @@ from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.model.finance.prior_year import Determined
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
+from valuation.model.words import listed, long_date, percent
 from valuation.report.cells import Cell, largest, total
 from valuation.report.chapters.finance.amortization import bases_exhibit, change_exhibit, outlook_blocks
 from valuation.report.chapters.finance.appropriations import (
@@ -29,7 +30,7 @@ from valuation.report.chapters.finance.paying import (
 )
 from valuation.report.document import Block, Callout, Chapter, Heading, KeyFigures
 from valuation.report.exhibits import Column, Exhibit, Row, Style, row
-from valuation.report.formats import MONEY, RATE, YEAR, YEARS, listed, long_date, percent
+from valuation.report.formats import MONEY, RATE, YEAR, YEARS
 
 _SOURCES = {
     "initial": "the first base",

@@ -5,9 +5,9 @@ from typing import Any
 
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.group_years import GASB_SUMS, GroupYear
-from valuation.gasb.vocabulary import Vocabulary, capital, words_for
+from valuation.gasb.vocabulary import Vocabulary, words_for
 from valuation.model.plan import Plan
-from valuation.model.words import counted
+from valuation.model.words import capital, counted
 from valuation.report.cells import Cell, total
 from valuation.report.chapters.finance.appropriations import schedule_blocks
 from valuation.report.chapters.finance.checks import Checks

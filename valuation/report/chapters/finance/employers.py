@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from valuation.gasb.accounting_year import AccountingYear
 from valuation.gasb.deferrals import YEARS_LISTED, run_off
 from valuation.gasb.valuation import GasbValuation
-from valuation.gasb.vocabulary import Vocabulary, capital
+from valuation.gasb.vocabulary import Vocabulary
 from valuation.model.fiscal_year import fiscal_year
+from valuation.model.words import capital, listed
 from valuation.report.cells import Cell, choose, largest, total
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.chapters.finance.expense import Books
 from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, Medium, Row, column, row, total_row
-from valuation.report.formats import Format, listed
+from valuation.report.formats import Format
 
 SHARE = Format("percent", 4)
 MOST_PRINTED = 300

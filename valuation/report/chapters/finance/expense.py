@@ -6,15 +6,16 @@ from valuation.gasb.accounting_year import AccountingYear
 from valuation.gasb.deferrals import YEARS_LISTED
 from valuation.gasb.expense import SERVICE_COST_INTEREST
 from valuation.gasb.valuation import GasbValuation
-from valuation.gasb.vocabulary import Vocabulary, capital
+from valuation.gasb.vocabulary import Vocabulary
 from valuation.model.fiscal_year import fiscal_year
+from valuation.model.words import capital, long_date, percent
 from valuation.report.cells import Cell, largest, total
 from valuation.report.chapters.finance.amortization import unmeasured
 from valuation.report.chapters.finance.assets import flow_rows, implicit_note
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, Row, column, heading, row, total_row
-from valuation.report.formats import MONEY, NUMBER, RATE, YEAR, long_date, percent
+from valuation.report.formats import MONEY, NUMBER, RATE, YEAR
 
 SOURCES = {
     "experience": "Differences between expected and actual experience",

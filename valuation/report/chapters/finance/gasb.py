@@ -2,11 +2,12 @@
 
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import ONE_POINT, GasbValuation
-from valuation.gasb.vocabulary import Vocabulary, capital, words_for
+from valuation.gasb.vocabulary import Vocabulary, words_for
 from valuation.gasb.warnings import time_limits
-from valuation.model.finance.prior_year import PriorGasb
+from valuation.model.finance.prior_gasb import PriorGasb
 from valuation.model.fiscal_year import year_end
 from valuation.model.plan import Plan
+from valuation.model.words import capital, long_date
 from valuation.report.cells import Cell
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.chapters.finance.discount_rate import discount_rate_blocks
@@ -16,7 +17,7 @@ from valuation.report.chapters.finance.gasb_notes import note_blocks, schedule_n
 from valuation.report.chapters.finance.schedules import ten_year_schedules
 from valuation.report.document import Block, Callout, Chapter, Heading, KeyFigures
 from valuation.report.exhibits import Exhibit, Row, heading, row, total_row
-from valuation.report.formats import MONEY, RATE, long_date
+from valuation.report.formats import MONEY, RATE
 
 TREND_HEADS = ("", "One point lower", "Current trend", "One point higher")
 TREND_NOTE = (

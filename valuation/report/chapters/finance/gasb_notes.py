@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from valuation.funding.valuation import FundingValuation
 from valuation.gasb.valuation import GasbValuation
 from valuation.model.plan import Plan
-from valuation.model.words import counted
+from valuation.model.words import counted, long_date, percent
 from valuation.report.cells import sum_product, total
 from valuation.report.document import Block, Heading, Terms
 from valuation.report.exhibits import Column, Exhibit, column, row, total_row
-from valuation.report.formats import COUNT, PERCENT, RATE, long_date, percent
+from valuation.report.formats import COUNT, PERCENT, RATE
 from valuation.report.wording import gasb_notes as notes
 from valuation.report.wording.schedule_notes import changes_by_year, contribution_basis
 

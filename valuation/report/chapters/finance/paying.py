@@ -5,10 +5,11 @@ from valuation.funding.policy import Determination
 from valuation.model.finance.payment_dates import PaymentDates, day_of_year
 from valuation.model.fiscal_year import fiscal_year
 from valuation.model.plan import Plan
+from valuation.model.words import capital, listed, percent
 from valuation.report.cells import Cell
 from valuation.report.document import Block
 from valuation.report.exhibits import Column, Exhibit, row, total_row
-from valuation.report.formats import RATE, listed, percent
+from valuation.report.formats import RATE
 
 _PAID = {
     "beginning": "at the year’s start",
@@ -48,7 +49,7 @@ def timings_exhibit(policy: Determination) -> list[Block]:
     rows = []
     for timing, asked in ({own: float(policy.contribution.employer)} | policy.by_timing).items():
         words, amount = when_paid(timing), Cell(asked)
-        label = f"{words[0].upper()}{words[1:]}{' (as determined)' * (timing == own)}"
+        label = f"{capital(words)}{' (as determined)' * (timing == own)}"
         rows.append(row(label, amount, amount / payroll))
     columns: list[Column | str] = ["If employers pay", "Amount", Column("Of payroll", RATE)]
     notes = ["The amounts are worth the same at the assumed return."]

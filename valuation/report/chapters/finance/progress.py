@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from valuation.funding.pension_cost import PensionCost
 from valuation.funding.valuation import FundingValuation
-from valuation.gasb.vocabulary import Vocabulary, capital
+from valuation.gasb.vocabulary import Vocabulary
 from valuation.model.finance.prior_year import FundingYear
 from valuation.model.fiscal_year import fiscal_year
+from valuation.model.words import capital
 from valuation.report.cells import Cell, largest, smallest
 from valuation.report.chapters.finance.pay_growth import raises_exhibit
 from valuation.report.document import Block, Chapter, Heading

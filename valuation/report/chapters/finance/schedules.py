@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from valuation.gasb.vocabulary import Vocabulary, capital
-from valuation.model.finance.prior_year import GasbYear
+from valuation.gasb.vocabulary import Vocabulary
+from valuation.model.finance.prior_gasb import GasbYear
 from valuation.model.fiscal_year import fiscal_year
+from valuation.model.words import capital
 from valuation.report.cells import Cell
 from valuation.report.chapters.finance.assets import flow_rows
 from valuation.report.document import Block, Heading

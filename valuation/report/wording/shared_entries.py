@@ -1,13 +1,7 @@
-"""Phrases that the descriptions of provisions and assumptions share."""
+"""Saying once what most tiers or groups have in common."""
 
 from collections import Counter
 from collections.abc import Mapping
-
-from valuation.model.formulas.phrases import rate as rate
-from valuation.model.formulas.phrases import years as years
-from valuation.model.words import clauses as clauses
-from valuation.model.words import name as name
-from valuation.model.words import sentences as sentences
 
 
 def shared_and_own(
