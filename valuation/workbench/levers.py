@@ -154,7 +154,8 @@ def overrides(document: Document, asked: Mapping[str, Any]) -> dict[str, Any]:
 
 def _settings(moved: list[Lever], whole: Document) -> dict[str, Any]:
     """A setting cannot name one entry of a list, so it gives the whole list."""
-    changed, settings = applied(whole, [(each.keys, each.now) for each in moved]), {}
+    changed = applied(whole, [(each.keys, each.now) for each in moved])
+    settings: dict[str, Any] = {}
     for lever in moved:
         keys = next(
             (lever.keys[:at] for at, key in enumerate(lever.keys) if isinstance(key, int)), lever.keys
