@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,8 @@ from valuation.engine.loops.walk import walk_careers
 from valuation.engine.program.binding import Bound
 
 _KINDS = {"projected": a.PROJECTED, "prorated": a.PRORATED, "accrued": a.ACCRUED}
+_grids: WeakValueDictionary[tuple, Records] = WeakValueDictionary()
+"""A batch's annuities are most of its memory, and are the same under other rates of exit or death."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +61,21 @@ class ActiveBatch:
         first, ages = self.first_starts, np.arange(LAST_AGE + 1)
         last = np.maximum(ages, self.bound.latest_start)
         age, start_age = np.nonzero((ages >= first[:, None]) & (ages <= last[:, None]))
-        annuities = np.empty((len(self.bound.annuities), len(age)), ANNUITY)
-        for index, records in enumerate(annuities):
-            # As bytes, since numpy copies records field by field.
-            records.view(np.uint8)[:] = self.annuities_of(index, age, start_age - age).view(np.uint8)
+        promise, lives = self.assumptions.promise, (self.members.sex, self.members.spouse_older_by)
+        key = (
+            tuple(self.bound.annuities),
+            promise.increases,
+            promise.scales,
+            lives,
+            first.tobytes(),
+            last.tobytes(),
+        )
+        if (annuities := _grids.get(key)) is None:
+            annuities = np.empty((len(self.bound.annuities), len(age)), ANNUITY)
+            for index, records in enumerate(annuities):
+                # As bytes, since numpy copies records field by field.
+                records.view(np.uint8)[:] = self.annuities_of(index, age, start_age - age).view(np.uint8)
+            _grids[key] = annuities
         return age, start_age, annuities
 
 

@@ -85,7 +85,8 @@ def environment_on(
 
 def indices_of(environment: Environment) -> Floats:
     """[increase, PAST + t]: what 1 at the valuation date grows to."""
-    grown = np.cumprod(np.pad(1 + environment.increases[:, :-1], ((0, 0), (1, 0)), constant_values=1), axis=1)
+    grown = np.ones(environment.increases.shape)
+    np.cumprod(1 + environment.increases[:, :-1], axis=1, out=grown[:, 1:])
     return grown / grown[:, PAST : PAST + 1]
 
 

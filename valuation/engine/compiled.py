@@ -16,6 +16,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from valuation.engine.linking import ForLinking
 from valuation.model import progress
 from valuation.model.provisions.benefit import CASH_REFUND_YEARS
 from valuation.model.provisions.decrements import FINAL_AGE
@@ -31,18 +32,23 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz"},
     "_nrt": False,
+    "no_cfunc_wrapper": True,
 }
 
 
 def step(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(function, **options, **_OPTIONS))
+    return _inner(function, forceinline=True)
 
 
 def shared_step(function: Function) -> Function:
     """The same, for one that is long or called from many places: copying it to each would slow the compiling."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS))
+    return _inner(function)
+
+
+def _inner(function: Function, **options: bool) -> Function:
+    compiled = numba.njit(function, no_cpython_wrapper=True, pipeline_class=ForLinking, **options, **_OPTIONS)
+    return cast(Function, compiled)
 
 
 def loop(function: Function) -> Function:
@@ -100,7 +106,11 @@ def _cache_folder(chosen: str) -> str:
     """In the user's cache, named by the loops' source: numba would miss a change in a file that a loop calls."""
     digest = hashlib.sha256(f"{FINAL_AGE} {CASH_REFUND_YEARS}".encode())
     here = Path(__file__)
-    for file in (here, here.with_name("basis.py"), *sorted(here.with_name("loops").glob("*.py"))):
+    for file in (
+        here,
+        *map(here.with_name, ("basis.py", "linking.py")),
+        *sorted(here.with_name("loops").glob("*.py")),
+    ):
         digest.update(file.read_bytes())
     if sys.platform == "win32":
         usual = os.environ.get("LOCALAPPDATA")

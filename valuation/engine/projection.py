@@ -41,9 +41,17 @@ class _Owed:
     cells: list[Cells] = field(default_factory=list)
     cash_refunds: Floats | None = None
     """[accrual, year of the pension's start, year]: a part of the lump sums."""
+    _latest: tuple[Basis, Floats] | None = field(default=None, init=False)
+    """A forecast asks for each of forty accruals in turn."""
 
     def payments(self, basis: Basis) -> Floats:
-        return sum((cells.payments(basis) for cells in self.cells), self.lump_sums)
+        latest = self._latest
+        if latest is None or latest[0] is not basis:
+            latest = self._latest = (
+                basis,
+                sum((cells.payments(basis) for cells in self.cells), self.lump_sums),
+            )
+        return latest[1]
 
     def add(self, results: Results) -> None:
         self.lump_sums += results.lump_sums

@@ -84,10 +84,16 @@ class Earlier:
     last: Plan
     changes: tuple[Change, ...]
     unmatched: tuple[str, ...]
+    as_written: Plan
+    """`plan` before its groups were written out to be compared. The engine has sorted the members by these."""
     _censuses: dict[tuple[Change, ...], Census] = field(default_factory=dict)
 
     def plan_without(self, undone: Sequence[Change]) -> Plan:
-        plan = put_back(self.plan, (each for change in undone for each in change.differences))
+        found = [each for change in undone for each in change.differences]
+        same_groups = self.plan.tiers.keys() == self.last.tiers.keys() and all(
+            each.path[0] != "groups" for each in found
+        )
+        plan = put_back(self.as_written if same_groups else self.plan, found)
         of_members = tuple(change for change in undone if change.cola or change.move)
         if not of_members and self.last.census.own.keys() <= plan.census.own.keys():
             return plan
@@ -109,6 +115,7 @@ def list_changes(plan: Plan, prior: PriorValuation) -> Earlier:
         last = prior.plan.model_copy(update={"tiers": tiers, "funding": prior.plan.funding or last.funding})
         if isinstance(plan, HealthPlan) and isinstance(last, HealthPlan):
             this, last = carried_forward(plan, last, years)
+    as_written = this
     this, last = comparable(this, last)
 
     by_topic: dict[tuple[ChangeClass, str], list[Difference]] = {}
@@ -127,7 +134,7 @@ def list_changes(plan: Plan, prior: PriorValuation) -> Earlier:
             if terms or rules.terms:
                 changes[topic] = Change(*topic, (*rules.terms, *terms), rules.differences, move=move)
     ordered = sorted([*_granted(plan, prior), *changes.values()], key=_order)
-    return Earlier(this, last, tuple(ordered), tuple(unmatched))
+    return Earlier(this, last, tuple(ordered), tuple(unmatched), as_written)
 
 
 def _place(difference: Difference) -> int:

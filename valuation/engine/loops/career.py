@@ -64,7 +64,7 @@ def _price(
     spouse_age = min(max(career.age + members.spouse_older_by, 0), LAST_AGE)
     spouse_rates = pricing.death_rates[SURVIVORS + 1 - members.sex, spouse_age]
     start_row, to_spouse, annuity = terms.start_age, terms.to_spouse, terms.first_annuity
-    reached, later_start, alive, spouse_alive = 0, -1, 1.0, 1.0
+    reached, later_start, later_key, alive, spouse_alive = 0, -1, math.nan, 1.0, 1.0
     # Backwards, so that survival to the same start age grows by a year at a time.
     for duration in range(career.end - 1, 0, -1):
         age = start = career.age + duration - career.today
@@ -80,8 +80,10 @@ def _price(
                 spouse_alive *= 1 - spouse_rates[min(max(reached + spouse_age - career.age, 0), LAST_AGE)]
         reaching = (1 - alive) * spouse_alive if to_spouse else alive
         if terms.terms != a.NONE:
-            annuity = _annuity_with(work.rows[terms.terms, duration], terms, program)
-            stated += work.rows[terms.terms, duration]
+            key = work.rows[terms.terms, duration]
+            if key != later_key:
+                annuity, later_key = _annuity_with(key, terms, program), key
+            stated += key
         work.start_age[payment, duration] = start
         work.annuity[payment, duration] = annuity
         work.reaching_start[payment, duration] = reaching
