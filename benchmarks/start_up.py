@@ -1,17 +1,37 @@
-"""What the engine gains by loading its machine code through a private call of numba's."""
+"""The first run's compiling, and what the engine gains by reaching into numba to compile and to load its code."""
 
+import os
 import subprocess
 import sys
+import tempfile
 
-from benchmarks.timing import Measurement, in_turn
+from benchmarks.timing import IMPORTS, Measurement, in_turn
 
-VALUE = "import valuation; valuation.value(valuation.load_plan('metro')).totals"
-USUAL_WAY = "from valuation.engine import compiled; compiled._quick_to_load = lambda dispatcher: dispatcher; "
+VALUE = "import valuation; valuation.value(valuation.load_plan('metro')).cash_flows"
+USUAL_LOADING = (
+    "from valuation.engine import compiled; compiled._quick_to_load = lambda dispatcher: dispatcher; "
+)
+USUAL_COMPILING = "from valuation.engine import linking; linking.ForLinking = linking.Compiler; "
+
+
+def run(script: str, **settings: str) -> None:
+    subprocess.run([sys.executable, "-c", script], check=True, env=os.environ | settings, capture_output=True)
+
+
+def first_run(script: str) -> None:
+    with tempfile.TemporaryDirectory() as cache:
+        run(script, NUMBA_CACHE_DIR=cache)
 
 
 def measure() -> list[Measurement]:
-    def run(script: str) -> object:
-        return subprocess.run([sys.executable, "-c", script], check=True)
-
-    usual, quick = in_turn(lambda: run(USUAL_WAY + VALUE), lambda: run(VALUE), repeats=5)
-    return [Measurement.ratio("Valuing metro with numba's own way of loading", usual, quick, "times as long")]
+    first, usual_first = in_turn(
+        lambda: first_run(VALUE), lambda: first_run(USUAL_COMPILING + VALUE), repeats=1
+    )
+    usual, quick, imports = in_turn(
+        lambda: run(USUAL_LOADING + VALUE), lambda: run(VALUE), lambda: run("import pandas, numba")
+    )
+    return [
+        Measurement.ratio("The first valuation of metro, which compiles the engine", first, imports, IMPORTS),
+        Measurement.ratio("The same with numba's own way of compiling", usual_first, first, "times as long"),
+        Measurement.ratio("A later one with numba's own way of loading", usual, quick, "times as long"),
+    ]
