@@ -74,6 +74,7 @@ def test_a_monthly_premium_is_made_yearly(folder):
         ({f"{MEDICAL}.retiree_share": "=if(age < 65, 50%, 25%)"}, "age"),
         ({f"{MEDICAL}.goes_with": ["dentl"]}, "dental"),
         ({"tiers.subsidized.coverage.dental": False}, 'Tier "subsidized" has no coverage "dental"'),
+        ({f"{MEDICAL}.years": 10}, "retirement_date is empty"),
         ({"groups.general.participation": False}, "groups.general.participation"),
         ({"census.unused": ["coverage", "spouse_coverage"]}, "retirees_covered"),
         ({"census.unused": ["beneficiary_birth_date"]}, "a spouse is covered"),
@@ -81,7 +82,7 @@ def test_a_monthly_premium_is_made_yearly(folder):
 )
 def test_refusals(overrides, complaint):
     with pytest.raises(valuation.InputError, match=complaint):
-        valuation.load_plan(CASES / "health", overrides=overrides)
+        valuation.value(valuation.load_plan(CASES / "health", overrides=overrides))
 
 
 def test_claims_from_a_blended_premium(folder):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from valuation.engine.by_member import by_member, salary_increase
 from valuation.funding.gain_loss.matching import match
 from valuation.model.finance.funding_rules import GrowthLimit
 from valuation.model.fiscal_year import fiscal_year, years_apart
@@ -57,19 +58,9 @@ def raises(plan: Plan) -> tuple[float, float] | None:
     if not pay.sum() > 0:
         return None
     back = int(last.method.salary_year == "past")
-    ages = then.ages(last.valuation_date, rows=earlier) - back
-    service = (then.numbers("service", earlier) + 1e-9).astype(int) - back
-    sexes, groups, tiers = (then.codes(column)[earlier].astype(int) for column in ("sex", "group", "tier"))
     expected = pay.copy()
-    for kind in np.unique(groups * len(last.tiers) + tiers):
-        group, tier = divmod(kind, len(last.tiers))
-        scale = list(last.groups.values())[group].in_tier(list(last.tiers)[tier]).salary_increase
-        these = (groups == group) & (tiers == tier)
-        for t in range(years if scale else 0):
-            assert scale
-            expected[these] *= 1 + scale.at(
-                sex=sexes[these], age=ages[these] + t, service=np.maximum(service[these] + t, 0)
-            )
+    for t in range(years):
+        expected *= 1 + by_member(last, salary_increase, "active", years_on=t - back)[earlier]
     actual, assumed = (
         float((total / pay.sum()) ** (1 / years) - 1)
         for total in (weights @ now.numbers("salary", rows), expected.sum())
