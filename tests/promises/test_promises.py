@@ -9,7 +9,7 @@ import pytest
 import valuation
 from tests.promises import interface
 
-STORED = Path(__file__).with_name("format_1")
+STORED = Path(__file__).parent
 
 
 def test_every_released_name_argument_flag_and_key_is_still_there():
@@ -35,11 +35,19 @@ def leaves(value, path=""):
         yield path, value
 
 
-def test_a_stored_plan_and_year_to_year_file_still_give_the_stored_results():
+@pytest.mark.parametrize(
+    ("plan", "results"),
+    [
+        ("format_1/2025/plan.toml", "format_1/2025"),
+        ("formulas_and_health/2025/plan.toml", "formulas_and_health/2025"),
+        ("formulas_and_health/2025/health.toml", "formulas_and_health/2025/health"),
+    ],
+)
+def test_a_stored_plan_and_year_to_year_file_still_give_the_stored_results(plan, results):
     """This guards against change, and says nothing of being right. Name a corrected figure here to excuse it."""
     corrected = ("/run/version",)
-    stored = dict(leaves(json.loads((STORED / "2025" / "results.json").read_text("utf-8"))))
-    today = dict(leaves(valuation.value(STORED / "2025").as_json()))
+    stored = dict(leaves(json.loads((STORED / results / "results.json").read_text("utf-8"))))
+    today = dict(leaves(valuation.value(STORED / plan).as_json()))
     assert stored.keys() <= today.keys()
     for path, value in stored.items():
         if isinstance(value, float) and not path.startswith(corrected):

@@ -40,9 +40,20 @@ def write_years(kind, seed, folder):
         "prior": "first/next_year.toml",
         "economy": {"payroll_growth": 0.03, "investment_return": 0.06},
         "market": {"date": "2025-06-30"},
-        "assets": {"market_value": 2e6, "year": {"opening_market_value": 2e6, "investment_income": 1e5} | paid},
-        "forecast": {"years": 4, "paths": 20, "new_hires": {"recent_years": 40}, "returns": {"mean_is": "geometric", "mean": 0.06, "volatility": 0.1}},
-        "study": {"censuses": [{"date": "2025-06-30", "census": "census.csv"}], "missing_actives": "withdrawal"},
+        "assets": {
+            "market_value": 2e6,
+            "year": {"opening_market_value": 2e6, "investment_income": 1e5} | paid,
+        },
+        "forecast": {
+            "years": 4,
+            "paths": 20,
+            "new_hires": {"recent_years": 40},
+            "returns": {"mean_is": "geometric", "mean": 0.06, "volatility": 0.1},
+        },
+        "study": {
+            "censuses": [{"date": "2025-06-30", "census": "census.csv"}],
+            "missing_actives": "withdrawal",
+        },
     }
     (folder / "first.toml").write_text(tomli_w.dumps(SHARED | {"assets": {"market_value": 2e6}}))
     (folder / "second.toml").write_text(tomli_w.dumps(SHARED | later))

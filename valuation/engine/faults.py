@@ -91,7 +91,10 @@ def _described(cause: Node, formula: Formula | None, value: Value, whom: str) ->
         name = f"census.{cause.value}" if cause.op == "census" else cause.value
         return f"{within}{name} is empty for {whom}.", f"Fill it in, or write if_blank({name}, 0)."
     if cause is facts.YEARS_RETIRED:
-        return f"retirement_date is empty for {whom}, whose benefit runs for some years from it.", "Fill it in."
+        return (
+            f"retirement_date is empty for {whom}, whose benefit runs for some years from it.",
+            "Fill it in.",
+        )
     if cause.op == "first_age":
         fault = f"{within}with no more service, no age meets the rule for the pension that is owed to {whom}."
         return (
