@@ -5,10 +5,12 @@ import time
 import tomllib
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import valuation
 from tests.workbench.served import METRO, words
+from valuation import bundled
 from valuation.inputs.kept import Kept
 from valuation.inputs.lineup import parse_variants
 from valuation.inputs.plan_file import read_plan
@@ -143,6 +145,18 @@ def test_a_health_plan_has_levers_of_its_own():
     }
     moved = levers.overrides(document, {"levers": {"coverage.medical.retiree_share": "50"}})
     assert moved == {"coverage.medical.retiree_share": 0.5}
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "parquet"])
+def test_a_plan_is_started_from_any_kind_of_file(served, tmp_path, ending):
+    members = pd.read_csv(bundled.folder("templates") / "starter" / "census.csv")
+    file = tmp_path / f"members.{ending}"
+    (members.to_excel if ending == "xlsx" else members.to_parquet)(file, index=False)
+    reply = served.ask(
+        "POST", f"/start?name={ending}&date=2025-06-30&filename={file.name}", file.read_bytes()
+    )
+    assert list(served.events(reply.json["job"]))[-1] == {"done": "finished"}
+    assert "15 rows" in served.work("census", plan=f"{ending}/plan.toml")["census"]
 
 
 def test_a_file_that_is_no_census_leaves_nothing_behind(served):

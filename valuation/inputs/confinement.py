@@ -5,6 +5,7 @@ writer has to remember it, and a link is judged by where it leads.
 """
 
 import errno
+import mimetypes
 import os
 import sys
 import zoneinfo
@@ -18,6 +19,13 @@ from valuation.library import library_folder
 from valuation.model.problems import InputError, Problem
 
 _WRITING = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC | os.O_APPEND
+_ABOUT_THE_MACHINE = (
+    *zoneinfo.TZPATH,
+    *mimetypes.knownfiles,
+    *("/etc/localtime", "/etc/os-release", "/proc/cpuinfo", "/sys/fs/cgroup"),
+    "/System/Library/CoreServices/SystemVersion.plist",
+)
+"""Libraries read these as they load."""
 _LISTING = ("os.listdir", "os.scandir")
 # Each event's paths, by their places among its arguments, with the place of the open folder that they start from.
 _CHANGING: dict[str, dict[int, int | None]] = {
@@ -40,7 +48,7 @@ class _Bounds:
     """What a plan may name."""
     writable: tuple[Path, ...]
     program: tuple[Path, ...]
-    """Python and its packages, which only they read."""
+    """Python, its packages and what they ask about the machine. No plan can name these."""
 
 
 _bounds: _Bounds | None = None
@@ -56,7 +64,7 @@ def confine(*caches: Path) -> None:
         _real(folder),
         _all_real(folder, library_folder(), *shipped),
         _all_real(folder, library_folder(), os.devnull, *caches),
-        _all_real(package, sys.prefix, sys.base_prefix, *installed, *zoneinfo.TZPATH),
+        _all_real(package, sys.prefix, sys.base_prefix, *installed, *_ABOUT_THE_MACHINE),
     )
     sys.addaudithook(_guard)
 
