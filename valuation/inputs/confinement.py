@@ -114,11 +114,11 @@ def _is_imported(real: Path) -> bool:
     return real in places or (real.suffix in (".py", ".pyc") and _within(real, places))
 
 
-def _real(path: str | Path) -> Path:
+def _real(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.realpath(path))
 
 
-def _all_real(*paths: str | Path) -> tuple[Path, ...]:
+def _all_real(*paths: str | os.PathLike[str]) -> tuple[Path, ...]:
     return tuple(map(_real, paths))
 
 
