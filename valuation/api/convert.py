@@ -22,7 +22,7 @@ from valuation.market.conversion.many import Conversions, convert_all
 from valuation.market.conversion.result import Conversion
 from valuation.model.assumptions.mortality import GroupMortality, MortalityChoice
 from valuation.model.plan import Origin, Plan
-from valuation.model.problems import InputError, Problem, Problems
+from valuation.model.problems import InputError, Problem, Problems, reworded
 from valuation.model.published.figures import PublishedPlan
 from valuation.model.warnings.accepted import AcceptedOnly
 from valuation.model.warnings.channel import collecting
@@ -137,16 +137,13 @@ def convert(
     stated: dict[str, Any] = {"cola": cola, "retirement_age": retirement_age, "units": units}
     stated = {key: value for key, value in stated.items() if value is not None}
     request = Request(stated, day, {**curves, **(overrides or {})})
-    try:
-        with collecting() as raised:
-            conversions = _convert_file(source, request, sheet)
-    except InputError as error:
-        raise InputError(
-            replace(each, file="", place=f"--{each.place.removeprefix('market.')}")
-            if each.place in curves
-            else each
-            for each in error.problems
-        ) from None
+
+    def at_its_flag(problem: Problem) -> Problem:
+        flag = f"--{problem.place.removeprefix('market.')}"
+        return replace(problem, file="", place=flag) if problem.place in curves else problem
+
+    with reworded(at_its_flag), collecting() as raised:
+        conversions = _convert_file(source, request, sheet)
     warnings = sift((each.placed(source.file) for each in raised), _accepted(source.file))
     if strict:
         warnings.refuse_if_any()

@@ -2,7 +2,6 @@
 
 import datetime
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from valuation.inputs.source import Source
 from valuation.library import library_folder
 from valuation.market.rates import rate_table
 from valuation.model.assumptions.market import CurveSource, Market, MarketSettings
-from valuation.model.problems import InputError, Problem
+from valuation.model.problems import InputError, Problem, reworded
 from valuation.model.warnings.channel import InputWarning, collecting
 from valuation.report.curves import curve_sources, rates_exhibit
 from valuation.report.exhibits import Exhibit
@@ -84,7 +83,7 @@ def load_curves(
     >>> round(float(load_curves("2008-03-31").rates["treasury_zero"][9]), 4)
     0.039
     """
-    with _without_a_plan_file(), collecting() as warnings:
+    with reworded(_without_a_plan_file), collecting() as warnings:
         settings = _settings(date=date, treasury=treasury, tips=tips, source=source)
         market = load_market(settings.model_copy(update={"date": None}), Source(_HERE, settings.date))
     return _curves(market, warnings)
@@ -100,7 +99,7 @@ def download_curves(
     """
     from valuation.inputs.curves.download import download
 
-    with _without_a_plan_file():
+    with reworded(_without_a_plan_file):
         settings = _settings(date=date, source=source)
     if settings.date is None:
         raise InputError(Problem("", "date", "No date is given.", "Give the valuation date, as YYYY-MM-DD."))
@@ -154,14 +153,7 @@ def _settings(**given: object) -> MarketSettings:
     return validate(MarketSettings, entry, Source(_HERE))
 
 
-@contextmanager
-def _without_a_plan_file() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(
-            replace(each, file="", cure=each.cure.replace("the plan file", "the current folder"))
-            if each.file in ("", str(_HERE))
-            else each
-            for each in error.problems
-        ) from None
+def _without_a_plan_file(problem: Problem) -> Problem:
+    if problem.file not in ("", str(_HERE)):
+        return problem
+    return replace(problem, file="", cure=problem.cure.replace("the plan file", "the current folder"))

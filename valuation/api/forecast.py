@@ -1,8 +1,7 @@
 """Forecasting a plan under its funding policies."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +30,7 @@ from valuation.model.forecast.draws import Draws
 from valuation.model.forecast.ratios import RatioPlan
 from valuation.model.forecast.settings import Forecast
 from valuation.model.plan import Plan
-from valuation.model.problems import InputError, Problem, suggest
+from valuation.model.problems import InputError, Problem, in_file, suggest
 from valuation.model.section import refuse
 from valuation.model.warnings.channel import collecting
 from valuation.model.warnings.sifted import Warnings, sift
@@ -112,7 +111,7 @@ def forecast_plan(
     as for `load_plan`, and `strict` as for `value`. Raises InputError with every problem found.
     """
     loaded = as_plan(plan, census, overrides) if isinstance(plan, Plan) else _load(plan, census, overrides)
-    with _blaming(loaded):
+    with in_file(loaded.origin.file):
         if (forecast := loaded.forecast) is None:
             cure = 'Add one, as in [forecast] and returns = { volatility = 0.12, mean_is = "geometric" }.'
             raise refuse("The plan has no [forecast] section.", cure, "forecast")
@@ -138,7 +137,7 @@ def first_policy(valuation: Valuation) -> Prospects | None:
         return None
     cost = forecast.cost.model_copy(update={"optimize": False})
     brief = forecast.model_copy(update={"policies": dict(list(forecast.policies.items())[:1]), "cost": cost})
-    with _blaming(plan):
+    with in_file(plan.origin.file):
         brief = _closed_as_funded(plan, brief)
         return project_policies(_open(valuation, brief), brief, _scenarios(plan, brief))
 
@@ -173,12 +172,3 @@ def _open(valuation: Valuation, forecast: Forecast) -> Opening:
 def _scenarios(plan: Plan | RatioPlan, forecast: Forecast) -> Draws | None:
     file = forecast.returns.file
     return read_scenarios(file, forecast.years, plan.valuation_date) if file else None
-
-
-@contextmanager
-def _blaming(plan: Plan | RatioPlan) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        named = (replace(each, file=each.file or str(plan.origin.file)) for each in error.problems)
-        raise InputError(named) from None

@@ -1,7 +1,6 @@
 """Each cost group as a plan of its own, so that it is funded and accounted for like any other."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -20,7 +19,7 @@ from valuation.model.finance.gasb import Gasb, Measurement
 from valuation.model.finance.year_checks import check_year
 from valuation.model.members.census import Census
 from valuation.model.plan import Plan, PriorValuation
-from valuation.model.problems import InputError
+from valuation.model.problems import reworded
 
 
 class Division:
@@ -79,18 +78,12 @@ class Division:
             check_year(own.finances)
         return own
 
-    @contextmanager
-    def blamed(self, name: str) -> Iterator[None]:
+    def blamed(self, name: str) -> AbstractContextManager[None]:
         """A group's problem is told as one of the plan file's, with the group's name."""
-        try:
-            yield
-        except InputError as error:
-            file = str(self.plan.origin.file)
-            named = (
-                replace(each, file=each.file or file, fault=f'For "{name}": {each.fault}')
-                for each in error.problems
-            )
-            raise InputError(named) from None
+        file = str(self.plan.origin.file)
+        return reworded(
+            lambda each: replace(each, file=each.file or file, fault=f'For "{name}": {each.fault}')
+        )
 
     @cached_property
     def _market_sums(self) -> dict[str, np.ndarray]:

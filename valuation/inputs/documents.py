@@ -10,7 +10,7 @@ from typing import Any
 from valuation.inputs.health.document import is_health, shared_with_health
 from valuation.inputs.source import Source
 from valuation.inputs.toml_file import read_toml
-from valuation.model.problems import InputError, Problem, Problems
+from valuation.model.problems import InputError, Problem, Problems, reworded
 from valuation.model.provisions.pension import SHORTHAND
 
 Document = dict[str, Any]
@@ -27,10 +27,8 @@ def read_extended(source: Source, extended_by: tuple[Path, ...] = ()) -> Documen
     name = document.get("extends")
     if not isinstance(name, str):
         return document
-    try:
+    with reworded(lambda each: Problem(str(file), "extends", each.fault, each.cure)):
         base = Source(source.path(name), plan_names=source.plan_names)
-    except InputError as error:
-        raise InputError(Problem(str(file), "extends", p.fault, p.cure) for p in error.problems) from None
     if base.file.resolve() in (*extended_by, file.resolve()):
         raise InputError(Problem(str(file), "extends", "These plans extend each other.", "Break the circle."))
     inherited = read_extended(base, (*extended_by, file.resolve()))

@@ -12,7 +12,7 @@ from valuation.model.finance.gasb import plainly_spaced
 from valuation.model.finance.group_assets import Statement, divide
 from valuation.model.members.census import Census
 from valuation.model.plan import Plan, PriorValuation
-from valuation.model.problems import InputError, Problems, suggest
+from valuation.model.problems import Problems, reworded, suggest
 
 KEY = "cost_groups"
 
@@ -89,11 +89,9 @@ def _closing(prior: PriorValuation | None, gasb: bool) -> Mapping[str, float] | 
 
 def check_cost_groups(plan: Plan, file: Path) -> None:
     """Raises InputError for groups that do not make up the plan."""
-    try:
+    with reworded(lambda each: replace(each, file=str(file))):
         if plan.cost_groups:
             _check(plan, plan.cost_groups)
-    except InputError as error:
-        raise InputError(replace(each, file=str(file)) for each in error.problems) from None
 
 
 def _check(plan: Plan, groups: CostGroups) -> None:

@@ -1,8 +1,8 @@
 """Refused input: what is wrong, where, and what to do about it."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from valuation.model.words import abridged
@@ -57,6 +57,20 @@ class Problems(list[Problem]):
     def refuse_if_any(self) -> None:
         if self:
             raise InputError(self)
+
+
+@contextmanager
+def reworded(change: Callable[[Problem], Problem]) -> Iterator[None]:
+    """For a caller that knows more than the code that refuses, such as the key or the flag at fault."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(map(change, error.problems)) from None
+
+
+def in_file(file: object) -> AbstractContextManager[None]:
+    """Names this file in each problem that has none."""
+    return reworded(lambda each: replace(each, file=each.file or str(file)))
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -14,7 +14,7 @@ from valuation.inputs.curves.trading_days import LONGEST_CLOSURE, last_trading_d
 from valuation.inputs.source import Source
 from valuation.model.assumptions.curves import Curve, flat_curve
 from valuation.model.assumptions.market import CurveSource, Market, MarketSettings
-from valuation.model.problems import InputError, Problem, Problems
+from valuation.model.problems import InputError, Problem, Problems, reworded
 
 
 def load_market(entry: MarketSettings, source: Source) -> Market:
@@ -67,10 +67,8 @@ def _named_curve(kind: Kind, name: float | str, day: date | None, source: Source
         return flat_curve(name)
     from valuation.inputs.curves.files import read_curve
 
-    try:
+    with reworded(lambda each: Problem("", kind, each.fault, each.cure)):
         path = source.path(name)
-    except InputError as error:
-        raise InputError(Problem("", kind, each.fault, each.cure) for each in error.problems) from None
     return read_curve(path, kind, day)
 
 

@@ -18,7 +18,7 @@ from valuation.model.arrays import Mask
 from valuation.model.assumptions.rates import RateFile, RateTable, Written
 from valuation.model.findings import shortened
 from valuation.model.members.exhibits import LABELS, Exhibit
-from valuation.model.problems import InputError, Problem, Problems
+from valuation.model.problems import InputError, Problem, Problems, reworded
 from valuation.model.section import refuse
 
 
@@ -77,10 +77,8 @@ def members_of(name: str, exhibit: Exhibit, source: Source, today: date) -> Memb
 
 
 def rates_at(entry: Written, source: Source, low: float, high: float, key: str) -> RateTable:
-    try:
+    with reworded(lambda each: each if each.file else replace(each, place=key)):
         rates = load_rates(entry, source, low=low, high=high)
-    except InputError as error:
-        raise InputError(each if each.file else replace(each, place=key) for each in error.problems) from None
     if {"years_to_retirement", "years_eligible"} & set(rates.axes):
         raise refuse("These rates go by the years to retirement.", "Give rates by age or service.", key)
     return rates

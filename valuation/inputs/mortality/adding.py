@@ -18,7 +18,7 @@ from valuation.inputs.source import Source
 from valuation.inputs.tables import is_workbook, read_grids
 from valuation.model.assumptions.life_tables import BaseTable, Scale
 from valuation.model.assumptions.mortality import ROLES, MortalityFile
-from valuation.model.problems import InputError, Problem
+from valuation.model.problems import InputError, Problem, in_file
 from valuation.model.warnings.mortality import MISNAMED
 from valuation.model.words import abridged
 
@@ -45,14 +45,9 @@ def add(path: Path, name: str | None, sheet: str | None, *, replace: bool) -> Ou
     if not path.is_file():
         raise InputError(Problem(str(path), "", "There is no such file.", "Check its name and folder."))
     files = MortalityFiles(Source(path))
-    try:
+    with in_file(path):
         parts, unread = _parts(path, name, sheet, files)
         bundled = tuple(part.name for part in parts if _is_bundled(part, list(_rates(path, part, files))))
-    except InputError as error:
-        placed = (
-            Problem(each.file or str(path), each.place, each.fault, each.cure) for each in error.problems
-        )
-        raise InputError(placed) from None
     if not (parts := [part for part in parts if part.name not in bundled]):
         return Outcome(None, False, bundled, unread)
 

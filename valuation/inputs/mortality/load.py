@@ -1,7 +1,6 @@
 """From a plan's `mortality` to a table for each role and sex."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
@@ -25,7 +24,7 @@ from valuation.model.assumptions.mortality import (
     TableChoice,
 )
 from valuation.model.members.census import SEXES
-from valuation.model.problems import InputError, Problems
+from valuation.model.problems import Problems, reworded
 from valuation.model.section import refuse
 from valuation.model.warnings.channel import collecting, pass_on
 from valuation.model.warnings.mortality import (
@@ -177,11 +176,6 @@ def _table(part: BlendPart, role: str, sex: int, files: MortalityFiles, path: st
     return table if part.sex is None else replace(table, name=f"{table.name} ({SEX_KEYS[sex]} rates)")
 
 
-@contextmanager
-def _at(path: str) -> Iterator[None]:
+def _at(path: str) -> AbstractContextManager[None]:
     """Give the key's path to problems that are in the plan file."""
-    try:
-        yield
-    except InputError as error:
-        placed = (each if each.file or each.place else replace(each, place=path) for each in error.problems)
-        raise InputError(placed) from None
+    return reworded(lambda each: each if each.file or each.place else replace(each, place=path))

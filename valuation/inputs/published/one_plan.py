@@ -13,7 +13,7 @@ from valuation.inputs.published.request import Request, option
 from valuation.inputs.source import Source
 from valuation.model.assumptions.market import Market, MarketSettings
 from valuation.model.plan import Plan
-from valuation.model.problems import InputError, Problem, Problems
+from valuation.model.problems import InputError, Problem, Problems, reworded
 from valuation.model.published.checks import is_converted
 from valuation.model.published.figures import Published, PublishedPlan
 from valuation.model.section import Date, Loaded, Section
@@ -45,14 +45,11 @@ def read_one_plan(source: Source, request: Request) -> PublishedPlan:
             document.setdefault("market", {})
     if request.valuation_date:
         document.setdefault("valuation_date", request.valuation_date)
-    try:
+    flags = {f"published.{key}": option(key) for key in stated}
+    with reworded(
+        lambda each: replace(each, file="", place=flags[each.place]) if each.place in flags else each
+    ):
         read = validate(FiguresFile, document, replace(source, valuation_date=stated_date(document)))
-    except InputError as error:
-        options = {f"published.{key}": option(key) for key in stated}
-        raise InputError(
-            replace(each, file="", place=options[each.place]) if each.place in options else each
-            for each in error.problems
-        ) from None
     keys = {*stated, *request.replaced}
     return PublishedPlan(read.name, read.valuation_date, read.published, read.market, keys, file=str(file))
 
