@@ -12,7 +12,6 @@ from itertools import compress
 
 import numpy as np
 
-from valuation.funding.ramps import shares_by_year
 from valuation.funding.smoothing import Amount, append_layers
 from valuation.model.finance.funding import LONGEST_LAG, Amortization, BaseRamp, BaseSource
 from valuation.model.finance.prior_year import SURPLUS
@@ -214,3 +213,11 @@ def amortize(settings: Amortization, bases: Bases, rate: Amount, payroll_growth:
         dates.append(Bases(now.names, balances, now.years - 1, now.level_percent, ramps=now.ramps))
     following = dates[1].with_payments_set(by_year[1:]) if settings.wait else dates[1]
     return Amortized(tuple(by_year), following.where(following.years > 0))
+
+
+def shares_by_year(ramp: BaseRamp | None, years_left: int) -> np.ndarray:
+    """The part of the full payment that falls due in each year left. Any year of lag before the first has none."""
+    if ramp is None:
+        return np.ones(years_left)
+    left = np.arange(years_left, 0, -1)
+    return np.clip(np.minimum((ramp.years - left + 1) / ramp.up, left / ramp.down), 0.0, 1.0)

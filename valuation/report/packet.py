@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from valuation.gasb.deferrals import YEARS_LISTED, balance, recognized, run_off
+from valuation.gasb.deferrals import balance, recognized, run_off
 from valuation.gasb.employers import Allocation
 from valuation.gasb.valuation import ONE_POINT, GasbValuation
 from valuation.model.finance.prior_year import YEARS_SHOWN
@@ -13,11 +13,17 @@ from valuation.model.words import capital, listed, long_date
 from valuation.report.cells import Cell, given
 from valuation.report.chapters.finance.employers import PAID_NOTE, SHARE, accounts, debits_and_credits
 from valuation.report.chapters.finance.expense import paid_later, sources_of
-from valuation.report.chapters.finance.gasb import TREND_HEADS, TREND_NOTE
+from valuation.report.chapters.finance.gasb_heads import (
+    RATE_HEADS,
+    TREND_HEADS,
+    TREND_NOTE,
+    layer_heads,
+    run_off_years,
+)
 from valuation.report.chapters.finance.gasb_notes import gaps_in
 from valuation.report.document import Block, Chapter, Document, KeyFigures, Terms
 from valuation.report.exhibits import Column, Exhibit, row, total_row
-from valuation.report.formats import DOLLARS, MONEY, NUMBER, PERCENT, RATE, TEXT, YEAR
+from valuation.report.formats import DOLLARS, MONEY, PERCENT, RATE, TEXT
 from valuation.report.wording.gasb_notes import gap
 
 OWN = "Changes in proportion, and contributions that differ from it"
@@ -116,11 +122,10 @@ def _liability(gasb: GasbValuation, each: Allocation, share: Cell) -> list[Block
     if each.supported_share:
         rows.append(row("Borne by others on its behalf", "", each.supported_share * whole[2]))
         rows.append(row("Associated with it in all", "", rows[-2][2] + rows[-1][2], style="total"))
-    heads = ["", "One point lower", "Current rate", "One point higher"]
     title = f"The {words.net_liability}, and its sensitivity to the discount rate"
     return [
         KeyFigures(figures),
-        Exhibit(title, heads, rows, ["The proportion is applied without rounding."], sheet="Liability"),
+        Exhibit(title, RATE_HEADS, rows, ["The proportion is applied without rounding."], sheet="Liability"),
         *_on_trend(gasb, share),
     ]
 
@@ -171,7 +176,7 @@ def _year(gasb: GasbValuation, each: Allocation, share: Cell) -> list[Block]:
     deferred.append(row(paid_later(words), each.entry.deferred_contributions, ""))
     deferred.append(total_row("Total", deferred[-2:]))
 
-    labels = [*(str(ending + 1 + ahead) for ahead in range(YEARS_LISTED)), "Thereafter"]
+    labels = run_off_years(ending)
     ahead = [
         row(label, part := share * whole, own, part + own)
         for label, whole, own in zip(labels, gasb.run_off, run_off(each.deferrals, ending), strict=True)
@@ -206,13 +211,7 @@ def _own_layers(each: Allocation, ending: int) -> list[Block]:
         f"In {ending} the change in proportion came to {DOLLARS(each.share_change)}, and contributions above its share "
         f"to {DOLLARS(each.contribution_difference)}."
     )
-    heads: list[Column | str] = [
-        Column("Year", YEAR),
-        "Amount",
-        Column("Years", NUMBER),
-        f"In {ending} expense",
-        "Still deferred",
-    ]
+    heads = layer_heads(ending, "Amount")
     title = "Its own deferred amounts, by the year in which they arose"
     return [Exhibit(title, heads, [*rows, total_row("Total", rows, skip=[1, 2])], [note], sheet="Own layers")]
 

@@ -61,7 +61,7 @@ def replication_chapter(plan: Plan, gaps: Gaps) -> Chapter:
     if gaps.members:
         blocks += [Heading("Member by member"), " ".join(_matching(gaps.members, named=False))]
         for each in gaps.members.measures:
-            blocks += [*_breakdown(each, gaps.members, fewest), _listing(each)]
+            blocks += [*_breakdown(each, fewest), _listing(each)]
         blocks += _unmatched(gaps.members)
     return Chapter(KEY, TITLE, blocks)
 
@@ -177,7 +177,7 @@ def _sums(members: MemberGaps) -> Exhibit:
     return Exhibit("Member by member", _SUMS, rows, [_GROSS])
 
 
-def _breakdown(gaps: MeasureGaps, members: MemberGaps, fewest: int) -> list[Exhibit]:
+def _breakdown(gaps: MeasureGaps, fewest: int) -> list[Exhibit]:
     rows, private = [], []
     for column in BREAKDOWNS:
         parts = [

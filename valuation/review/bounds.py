@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from valuation.model.arrays import Floats
 from valuation.model.warnings.accepted import codes_by_name
 from valuation.model.warnings.channel import Code, InputWarning
 
@@ -111,3 +112,9 @@ def _figure(value: float) -> str:
     if abs(value) >= 100:
         return f"{value:,.0f}"
     return np.format_float_positional(round(float(value), 12), precision=3, fractional=False, trim="-")
+
+
+def mean_of_known(values: Floats) -> float:
+    """NaN if none is known."""
+    known = values[~np.isnan(values)]
+    return float(known.mean()) if known.size else np.nan

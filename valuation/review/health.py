@@ -22,7 +22,7 @@ from valuation.model.provisions.promise import scope_of
 from valuation.model.provisions.scope import Scope
 from valuation.model.warnings.channel import InputWarning
 from valuation.model.warnings.health import NOT_BY_AGE, TIER_WITHOUT_COVER, TREND
-from valuation.review.bounds import COST_DURATION, FEWEST, bounds, judge, rise, share
+from valuation.review.bounds import COST_DURATION, FEWEST, bounds, judge, mean_of_known, rise, share
 from valuation.review.finances import members
 from valuation.review.results import TOKEN_PAY, USUAL_RETURN
 
@@ -133,11 +133,6 @@ def _with_its_slip(measure: str, value: float, place: str, fault: str) -> Iterat
     return judge(measure, value, place, fault, cure=bounds()[measure].likely_slip(value))
 
 
-def _mean(values: Floats) -> float:
-    known = values[~np.isnan(values)]
-    return float(known.mean()) if known.size else np.nan
-
-
 def _is_level(terms: Terms) -> bool:
     return isinstance(terms.trend, RateTable) and not terms.trend.values.any()
 
@@ -151,7 +146,10 @@ def _costs(cover: _Cover) -> Iterator[InputWarning]:
         kind = "medicare_cost" if older and cover.kind in _MEDICAL else cover.kind
         kind = "stipend" if _is_level(terms) and kind in _MEDICAL and terms.premium is None else kind
         when = f"{'from' if older else 'before'} {cover.medicare_age}"
-        claims, premium = _mean(cover.claims(terms, ages)), _mean(cover.at(terms.premium, ages))
+        claims, premium = (
+            mean_of_known(cover.claims(terms, ages)),
+            mean_of_known(cover.at(terms.premium, ages)),
+        )
         of_claims, of_premium = (
             cover.place(life, older, "claims", "age_factors"),
             cover.place(life, older, "premium"),
@@ -170,10 +168,13 @@ def _costs(cover: _Cover) -> Iterator[InputWarning]:
         yield from found
         fault = f"After {FULL_CAREER} years of service it is {{}} a year."
         yield from _with_its_slip(
-            "stipend", _mean(cover.at(terms.stipend, ages)), cover.place(life, older, "stipend"), fault
+            "stipend",
+            mean_of_known(cover.at(terms.stipend, ages)),
+            cover.place(life, older, "stipend"),
+            fault,
         )
         # A spouse's cap is often only what the member leaves of it.
-        if life == "member" and not found and (cap := _mean(cover.at(terms.cap, ages))):
+        if life == "member" and not found and (cap := mean_of_known(cover.at(terms.cap, ages))):
             fault = f"After {FULL_CAREER} years of service it is ${cap:,.0f}, or {{}} of the premium {when}."
             yield from judge("cap_to_premium", share(cap, premium), cover.place(life, older, "cap"), fault)
 
@@ -185,13 +186,13 @@ def _by_age(cover: _Cover) -> Iterator[InputWarning]:
         return
     claims = cover.claims(before, younger)
     if len(younger) > 1 and claims.all() and not np.ptp(claims, axis=1).any():
-        fault = f"They are ${_mean(claims):,.0f} at every age before {cover.medicare_age}."
+        fault = f"They are ${mean_of_known(claims):,.0f} at every age before {cover.medicare_age}."
         yield NOT_BY_AGE.at("", cover.place("member", False, "claims", "age_factors"), fault)
     if len(older) and getattr(cover.scope.group, "never_medicare", 0) != 1:
-        then = _mean(cover.claims(after, older[:1]))
+        then = mean_of_known(cover.claims(after, older[:1]))
         fault = f"Claims at {cover.medicare_age} are ${then:,.0f}, or {{}} of those a year younger."
         place = cover.place("member", True, "claims", "age_factors")
-        yield from judge("claims_at_medicare", share(then, _mean(claims[:, -1])), place, fault)
+        yield from judge("claims_at_medicare", share(then, mean_of_known(claims[:, -1])), place, fault)
 
 
 def _trends(cover: _Cover) -> Iterator[InputWarning]:

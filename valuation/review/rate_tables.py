@@ -19,7 +19,7 @@ from valuation.model.formulas.nodes import Node, node
 from valuation.model.formulas.operators import lowered
 from valuation.model.warnings.channel import InputWarning
 from valuation.model.warnings.unusual_assumptions import EXIT_RATES, WRONG_TABLE
-from valuation.review.bounds import judge, share
+from valuation.review.bounds import judge, mean_of_known, share
 
 KEYS = ("salary_increase", "withdrawal", "disability", "retirement")
 ENTRY_AGE, RETIREMENT_AGE, LAST_WORKING_AGE = 30, 62, 79
@@ -67,7 +67,7 @@ def _headings(table: RateTable, key: str) -> Iterator[InputWarning]:
 
 
 def _sexes(table: RateTable, key: str) -> Iterator[InputWarning]:
-    women, men = (_mean(_career(table, (sex,))) for sex in (0, 1))
+    women, men = (mean_of_known(_career(table, (sex,))) for sex in (0, 1))
     lower, higher = ("Women's", "men's") if women < men else ("Men's", "women's")
     fault = f"{lower} rates in {table.source} average {{}} of {higher}."
     return judge("one_sex_to_the_other", share(min(women, men), max(women, men)), key, fault)
@@ -75,8 +75,10 @@ def _sexes(table: RateTable, key: str) -> Iterator[InputWarning]:
 
 def _pay_increases(table: object, inflation: float) -> Iterator[InputWarning]:
     rates, key, named = _career(table), "salary_increase", _rates(table)
-    early, late = _mean(rates[:10]), _mean(rates[20:30])
-    yield from judge("career_pay_increase", _mean(rates[:30]), key, f"Over 30 years, {named} average {{}}.")
+    early, late = mean_of_known(rates[:10]), mean_of_known(rates[20:30])
+    yield from judge(
+        "career_pay_increase", mean_of_known(rates[:30]), key, f"Over 30 years, {named} average {{}}."
+    )
     # With no increases at all, pay is frozen or there is none.
     if np.nan_to_num(rates).any():
         fault = f"After 20 years, {named} less inflation average {{}}."
@@ -90,22 +92,30 @@ def _withdrawal(assumed: Group) -> Iterator[InputWarning]:
     if select := assumed.select_withdrawal:
         rates[: select.years] = _career(select.rates)[: select.years]
         first_key, first_named = "select_withdrawal", _rates(select.rates)
-    early, late = _mean(rates[:5]), _mean(rates[5:20])
+    early, late = mean_of_known(rates[:5]), mean_of_known(rates[5:20])
     fault = f"In the first 5 years, {first_named} average {{}}."
     yield from judge("early_withdrawal", early, first_key, fault)
     yield from judge("later_withdrawal", late, key, f"From 5 to 20 years, {named} average {{}}.")
-    yield from judge("withdrawal_trend", share(_mean(rates[15:20]), early), key, _trend(named))
+    yield from judge("withdrawal_trend", share(mean_of_known(rates[15:20]), early), key, _trend(named))
     fault = f"From 10 to 20 years, {named} are {{}} those of the first two."
-    yield from judge("withdrawal_trend", share(_mean(rates[10:20]), _mean(rates[:2])), key, fault)
+    yield from judge(
+        "withdrawal_trend", share(mean_of_known(rates[10:20]), mean_of_known(rates[:2])), key, fault
+    )
     fault = f"After 20 years, {named} are {{}} those of the ten years before."
-    yield from judge("withdrawal_trend", share(_mean(rates[20:30]), _mean(rates[10:20])), key, fault)
+    yield from judge(
+        "withdrawal_trend", share(mean_of_known(rates[20:30]), mean_of_known(rates[10:20])), key, fault
+    )
 
 
 def _disability(table: object) -> Iterator[InputWarning]:
     rates, key, named = _career(table), "disability", _rates(table)
-    yield from judge("career_disability", _mean(rates[5:25]), key, f"From 35 to 54, {named} average {{}}.")
+    yield from judge(
+        "career_disability", mean_of_known(rates[5:25]), key, f"From 35 to 54, {named} average {{}}."
+    )
     fault = f"From 45 to 49, {named} are {{}} those from 30 to 34."
-    yield from judge("disability_trend", share(_mean(rates[15:20]), _mean(rates[:5])), key, fault)
+    yield from judge(
+        "disability_trend", share(mean_of_known(rates[15:20]), mean_of_known(rates[:5])), key, fault
+    )
 
 
 def _retirement(assumed: Group) -> Iterator[InputWarning]:
@@ -185,11 +195,6 @@ def _career(table: object, sexes: tuple[int, ...] = (0, 1)) -> Floats:
         return rates.at(sex=sex, entry_age=ENTRY_AGE, **point) if isinstance(rates, RateTable) else np.nan
 
     return np.mean([np.broadcast_to(along(table, sex), ages.shape) for sex in sexes], axis=0)
-
-
-def _mean(rates: Floats) -> float:
-    known = rates[~np.isnan(rates)]
-    return float(known.mean()) if len(known) else np.nan
 
 
 def _rates(table: object) -> str:

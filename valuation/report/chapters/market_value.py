@@ -58,7 +58,7 @@ def market_value_chapter(valuation: Valuation, figures: Figures) -> Chapter:
             f"Assets at market value cover {PERCENT(totals['north_ratio'])} of the MVL. This is the North "
             "ratio. Unlike the funded ratio, it does not depend on the assumed return, the cost method or "
             "any smoothing of assets, so it means the same for every plan.",
-            _ratios(valuation, figures),
+            _ratios(figures),
         ]
     else:
         blocks.append("The funded ratios and the North ratio need an [assets] section in the plan file.")
@@ -138,7 +138,7 @@ def _curves(valuation: Valuation) -> list[Block]:
     ]
 
 
-def _ratios(valuation: Valuation, figures: Figures) -> Exhibit:
+def _ratios(figures: Figures) -> Exhibit:
     market, actuarial = figures.market_value_of_assets, figures.actuarial_value_of_assets
     assets = [row("Actuarial value of assets", actuarial), row("Market value of assets", market)]
     labels = {f"{prefix}_aal": f"AAL, {method.lower()}" for prefix, method in METHODS.items()}

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from valuation.funding.amortization import payment_growth
+from valuation.funding.amortization import payment_growth, shares_by_year
 from valuation.funding.changes import Changes
 from valuation.funding.cost_methods import MethodCost
 from valuation.funding.outlook import Outlook
 from valuation.funding.policy import Determination
-from valuation.funding.ramps import shares_by_year
 from valuation.funding.valuation import FundingValuation
 from valuation.model.finance.funding import SPREAD_GAIN_METHODS
 from valuation.model.finance.payment_dates import YEARS_INTO_THE_YEAR

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from valuation.gasb.accounting_year import AccountingYear
-from valuation.gasb.deferrals import YEARS_LISTED, run_off
+from valuation.gasb.deferrals import run_off
 from valuation.gasb.valuation import GasbValuation
 from valuation.gasb.vocabulary import Vocabulary
 from valuation.model.fiscal_year import fiscal_year
@@ -11,6 +11,10 @@ from valuation.model.words import capital, listed
 from valuation.report.cells import Cell, choose, largest, total
 from valuation.report.chapters.finance.checks import Checks
 from valuation.report.chapters.finance.expense import Books
+from valuation.report.chapters.finance.gasb_heads import (
+    TREND_HEADS,
+    run_off_years,
+)
 from valuation.report.document import Block, Heading
 from valuation.report.exhibits import Column, Exhibit, Medium, Row, column, row, total_row
 from valuation.report.formats import Format
@@ -122,9 +126,7 @@ def employer_blocks(gasb: GasbValuation, npl: Cell, books: Books | None, checks:
     if gasb.tpl_at_lower_trend is not None and gasb.tpl_at_higher_trend is not None:
         sides = (gasb.tpl_at_lower_trend - assets, npl, gasb.tpl_at_higher_trend - assets)
         rows = [row(line[0].value, *(line[2] * each for each in sides)) for line in shares]
-        heads = [
-            Column(each, over=liability) for each in ("One point lower", "Current trend", "One point higher")
-        ]
+        heads = [Column(each, over=liability) for each in TREND_HEADS[1:]]
         title = "Employers’ sensitivity to the healthcare cost trend"
         rows.append(total_row("Total", rows))
         blocks.append(Exhibit(title, ["Employer", *heads], rows, sheet="Employer trend", only=only))
@@ -248,7 +250,7 @@ def _run_off(gasb: GasbValuation, books: Books, shares: list[Row]) -> Exhibit:
     ]
     return Exhibit(
         f"Employers’ deferred amounts in future {gasb.words.expense}",
-        ["Employer", *(str(ending + 1 + ahead) for ahead in range(YEARS_LISTED)), "Thereafter"],
+        ["Employer", *run_off_years(ending)],
         [*rows, total_row("Total", rows)],
         sheet="Employer run-off",
         only="workbook",

@@ -13,9 +13,12 @@ from valuation.report.cells import Cell, largest, total
 from valuation.report.chapters.finance.amortization import unmeasured
 from valuation.report.chapters.finance.assets import flow_rows, implicit_note
 from valuation.report.chapters.finance.checks import Checks
+from valuation.report.chapters.finance.gasb_heads import (
+    layer_heads,
+)
 from valuation.report.document import Block, Heading
-from valuation.report.exhibits import Column, Exhibit, Row, column, heading, row, total_row
-from valuation.report.formats import MONEY, NUMBER, RATE, YEAR
+from valuation.report.exhibits import Exhibit, Row, column, heading, row, total_row
+from valuation.report.formats import MONEY, NUMBER, RATE
 
 SOURCES = {
     "experience": "Differences between expected and actual experience",
@@ -189,13 +192,7 @@ def _layers(
     ]
     return Exhibit(
         "Deferred amounts by the year in which they arose",
-        [
-            Column("Year", YEAR),
-            "Loss (gain)",
-            Column("Years", NUMBER),
-            f"In {ending} expense",
-            "Still deferred",
-        ],
+        layer_heads(ending, "Loss (gain)"),
         [*rows, total_row("Total", rows, skip=[1, 2])],
         sheet="Deferral layers",
     ), by_source

@@ -13,17 +13,16 @@ from valuation.report.chapters.finance.checks import Checks
 from valuation.report.chapters.finance.discount_rate import discount_rate_blocks
 from valuation.report.chapters.finance.employers import employer_blocks, journal_entry
 from valuation.report.chapters.finance.expense import year_blocks
+from valuation.report.chapters.finance.gasb_heads import (
+    RATE_HEADS,
+    TREND_HEADS,
+    TREND_NOTE,
+)
 from valuation.report.chapters.finance.gasb_notes import note_blocks, schedule_notes
 from valuation.report.chapters.finance.schedules import ten_year_schedules
 from valuation.report.document import Block, Callout, Chapter, Heading, KeyFigures
 from valuation.report.exhibits import Exhibit, Row, heading, row, total_row
 from valuation.report.formats import MONEY, RATE
-
-TREND_HEADS = ("", "One point lower", "Current trend", "One point higher")
-TREND_NOTE = (
-    "Every year’s trend moves, the ultimate one included, for claims and premiums alike. Caps, fixed dollars and the "
-    "discount rate stay as they are."
-)
 
 
 def gasb_chapter(
@@ -207,7 +206,7 @@ def _sensitivity(plan: Plan, gasb: GasbValuation, tpl: Cell, assets: Cell) -> Ex
         rows += _a_year_ago(label, last, last.tpl_at_lower_rate, last.tpl_at_higher_rate)
     return Exhibit(
         "Sensitivity to the discount rate",
-        ["", "One point lower", "Current rate", "One point higher"],
+        RATE_HEADS,
         rows,
         notes=["Every member is valued again at each rate."],
         sheet="Sensitivity",
