@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from valuation.inputs.documents import Document, merged
+from valuation.inputs.key_problems import Keys
 from valuation.model.section import refuse
-from valuation.workbench.edits import Edit, Keys, value_at
+from valuation.workbench.edits import Edit, value_at
 from valuation.workbench.schema import Shape, shape_at
 
 UNITS: dict[str, float] = {

@@ -9,9 +9,9 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, InlineTable, Item, Table
 
+from valuation.inputs.key_problems import Keys
 from valuation.model.problems import InputError, Problem
 
-Keys = tuple[str | int, ...]
 Edit = tuple[Keys, Any]
 """A key and its value, or None to remove it. A list's next index adds to it."""
 

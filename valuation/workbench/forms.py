@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from valuation.inputs.documents import Document
-from valuation.workbench.edits import Keys, value_at
+from valuation.inputs.key_problems import Keys, key_path
+from valuation.model.words import capital
+from valuation.workbench.edits import value_at
 from valuation.workbench.schema import Shape, as_typed, shape_at
 
 _BASICS = ("name", "valuation_date", "economy", "assets")
@@ -46,7 +48,7 @@ class Field:
 
     @property
     def key(self) -> str:
-        return dotted(self.keys)
+        return key_path(self.keys)
 
     @property
     def text(self) -> str:
@@ -76,17 +78,12 @@ class Section:
 
     @property
     def key(self) -> str:
-        return dotted(self.keys)
-
-
-def dotted(keys: Keys) -> str:
-    """As messages name a key."""
-    return "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
+        return key_path(self.keys)
 
 
 def label_of(key: str) -> str:
     words = _CAPITALS.sub(lambda found: found[1].upper() + found[2], key.replace("_", " "))
-    return words[:1].upper() + words[1:]
+    return capital(words)
 
 
 def sections(document: Document) -> list[Section]:

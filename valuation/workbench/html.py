@@ -12,9 +12,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from valuation import __version__, bundled
+from valuation.inputs.key_problems import key_path
 from valuation.model.problems import InputError, Problem
 from valuation.workbench.folder import LARGEST_UPLOAD, PlanFile
-from valuation.workbench.forms import dotted, label_of
+from valuation.workbench.forms import label_of
 from valuation.workbench.schema import as_typed, shape_at
 
 _serial = count()
@@ -40,7 +41,7 @@ def _environment() -> Environment:
         "prose": _prose,
         "typed": as_typed,
         "label": label_of,
-        "dotted": dotted,
+        "dotted": key_path,
         "short": _short,
     }
     return environment

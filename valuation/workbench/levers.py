@@ -9,10 +9,11 @@ from typing import Any
 
 from valuation.inputs.documents import Document, overridden, parse_value
 from valuation.inputs.inheritance import with_inherited
+from valuation.inputs.key_problems import Keys, key_path
 from valuation.inputs.lineup import parse_variants
 from valuation.model.section import refuse
-from valuation.workbench.edits import Keys, applied, as_toml, value_at
-from valuation.workbench.forms import dotted, label_of
+from valuation.workbench.edits import applied, as_toml, value_at
+from valuation.workbench.forms import label_of
 from valuation.workbench.schema import number_in, shape_at
 
 _NEXT_RETURN: Keys = ("forecast", "fiscal_note_returns", 0)
@@ -37,7 +38,7 @@ class Lever:
 
     @property
     def key(self) -> str:
-        return dotted(self.keys)
+        return key_path(self.keys)
 
     def shown(self, value: Any) -> str:
         if value is None or isinstance(value, str):
@@ -161,11 +162,11 @@ def _settings(moved: list[Lever], whole: Document) -> dict[str, Any]:
             (lever.keys[:at] for at, key in enumerate(lever.keys) if isinstance(key, int)), lever.keys
         )
         if keys[-2:] == ("cola", "rate") and value_at(whole, keys[:-1]) in _NO_COLA:
-            settings[dotted((*keys[:-1], "kind"))] = "fixed"
+            settings[key_path((*keys[:-1], "kind"))] = "fixed"
         if keys == ("funding", "amortization", "period"):  # Only layers can have these.
             by_source = [(*keys[:2], key) for key in ("years_by_source", "ramp_by_source")]
-            settings |= {dotted(each): False for each in by_source if value_at(whole, each)}
-        settings[dotted(keys)] = value_at(changed, keys)
+            settings |= {key_path(each): False for each in by_source if value_at(whole, each)}
+        settings[key_path(keys)] = value_at(changed, keys)
     return settings
 
 

@@ -10,7 +10,8 @@ from typing import Any
 
 from valuation.api.schema import plan_schema
 from valuation.inputs.documents import parse_value
-from valuation.workbench.edits import Keys, as_toml, value_at
+from valuation.inputs.key_problems import Keys
+from valuation.workbench.edits import as_toml, value_at
 
 _NUMBER = re.compile(r"([-−]?)\$?((?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+) ?(%?)", re.ASCII)
 _schema = cache(plan_schema)

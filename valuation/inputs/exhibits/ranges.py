@@ -25,7 +25,10 @@ def band_at(written: str | int, key: str) -> Band:
 
 
 def bands_of(labels: Iterable[str]) -> dict[str, Band]:
-    """One table's bands, each read in the light of the others. Labels that are no band are left out."""
+    """One table's bands, each read in the light of the others. Labels that are no band are left out.
+
+    It guesses more freely than `parse_bands`, which reads rates, since no printed member may fall between bands.
+    """
     bands = {text: band for text in dict.fromkeys(labels) if (band := parse_band(text))}
     lows, highs = {band.low for band in bands.values()}, {band.high for band in bands.values()}
     overlapping = {band for band in bands.values() if band.low < band.high and band.high in lows}

@@ -139,9 +139,14 @@ Multipliers = Annotated[RateTable, Loaded("multipliers", Written)]
 """From 0 to 0.2: the share of pay that a year of service earns."""
 
 
-def _whole_by_age(table: RateTable) -> RateTable:
+def only_by_sex_and_age(table: RateTable) -> RateTable:
     if set(table.axes) - {"sex", "age"}:
         raise refuse(f"{table.source} varies by more than sex and age.", "Keep those two columns only.")
+    return table
+
+
+def _whole_by_age(table: RateTable) -> RateTable:
+    only_by_sex_and_age(table)
     if not (table.values > 0).all():
         raise refuse(
             "These factors have a gap or a 0.",

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, PrivateAttr, model_validator
 
 from valuation.model.assumptions import rates
-from valuation.model.assumptions.rates import RateTable
+from valuation.model.assumptions.rates import RateTable, only_by_sex_and_age
 from valuation.model.assumptions.table_forms import TablePlace
 from valuation.model.formulas.formula import (
     Formula,
@@ -48,12 +48,6 @@ class TrendFile(TablePlace):
     """Years added to the labels: -1, where a row is the increase into its year."""
 
 
-def _by_life(table: RateTable) -> RateTable:
-    if set(table.axes) - {"sex", "age"}:
-        raise refuse(f"{table.source} varies by more than sex and age.", "Keep those two columns only.")
-    return table
-
-
 def _by_service(table: RateTable) -> RateTable:
     if set(table.axes) - {"sex", "service"}:
         fault = f"{table.source} varies by more than sex and service, and a share is fixed at the exit."
@@ -62,7 +56,7 @@ def _by_service(table: RateTable) -> RateTable:
 
 
 _OF_AGE = ("age", "year", "may_retire_unreduced", "years_early")
-_ByLife = AfterValidator(_by_life)
+_ByLife = AfterValidator(only_by_sex_and_age)
 Cost = Annotated[
     Tabled,
     formula_or(Annotated[RateTable, Loaded("costs", rates.Written), _ByLife], Use.PAYEE, 0, MOST_MONEY),

@@ -20,6 +20,7 @@ from valuation.inputs.census.load import read_census
 from valuation.inputs.census.screen import mapping_of
 from valuation.inputs.confinement import refuse_outside
 from valuation.inputs.documents import Document
+from valuation.inputs.key_problems import Keys
 from valuation.inputs.plan_file import stated_date
 from valuation.inputs.source import Source
 from valuation.inputs.tables import Table, fold, read_grids
@@ -38,7 +39,7 @@ from valuation.report.exhibits import Column, Exhibit, row
 from valuation.report.formats import COUNT, DOLLARS, YEARS
 from valuation.workbench import edits, saving
 from valuation.workbench.changes import UNITS
-from valuation.workbench.edits import Edit, Keys
+from valuation.workbench.edits import Edit
 from valuation.workbench.folder import PlanFile
 from valuation.workbench.forms import label_of
 from valuation.workbench.html import blocks_html, render

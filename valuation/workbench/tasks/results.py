@@ -23,6 +23,7 @@ from valuation.inputs.kept import Kept
 from valuation.model import progress
 from valuation.model.plan import Plan
 from valuation.model.section import refuse
+from valuation.model.words import in_a_sentence
 from valuation.report.document import Block, Document
 from valuation.report.exhibits import Exhibit, Listing, row
 from valuation.report.render.layout import money_unit
@@ -162,7 +163,7 @@ def download(plan: PlanFile, asked: dict[str, Any]) -> Iterator[dict[str, Any]]:
         work = {"forecast": forecast_plan, "study": study_experience, "packets": employer_packets}[
             wanted.command
         ]
-        progress.say(f"Working out {wanted.title[0].lower()}{wanted.title[1:]}")
+        progress.say(f"Working out {in_a_sentence(wanted.title)}")
         made = work(plan.file)  # type: ignore[operator]
     progress.say(f"Writing {wanted.file}")
     written = made.write(plan.out, wanted.kind or None)
