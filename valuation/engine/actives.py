@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -20,8 +21,23 @@ from valuation.engine.loops.walk import walk_careers
 from valuation.engine.program.binding import Bound
 
 _KINDS = {"projected": a.PROJECTED, "prorated": a.PRORATED, "accrued": a.ACCRUED}
-_grids: WeakValueDictionary[tuple, Records] = WeakValueDictionary()
-"""A batch's annuities are most of its memory, and are the same under other rates of exit or death."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Each of a batch's annuities, for every age today and start age that it can have from entry on."""
+
+    annuities: Records
+    which: NDArray[np.integer]
+
+    @cached_property
+    def places(self) -> tuple[NDArray[np.integer], ...]:
+        """Each one's age today, which of the batch's annuities it is, and its start age."""
+        return self.annuities["age"].copy(), self.which, self.annuities["age"] + self.annuities["start"]
+
+
+_grids: WeakValueDictionary[tuple, Grid] = WeakValueDictionary()
+"""A grid is most of a batch's memory, and is the same under other rates of exit or death."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,27 +72,23 @@ class ActiveBatch:
         return first
 
     @cached_property
-    def annuities(self) -> tuple[Integers, Integers, Records]:
-        """Each age today and start age that can occur from entry on, and the annuities by [annuity, that pair]."""
-        first, ages = self.first_starts, np.arange(LAST_AGE + 1)
-        last = np.maximum(ages, self.bound.latest_start)
-        age, start_age = np.nonzero((ages >= first[:, None]) & (ages <= last[:, None]))
-        promise, lives = self.assumptions.promise, (self.members.sex, self.members.spouse_older_by)
-        key = (
-            tuple(self.bound.annuities),
-            promise.increases,
-            promise.scales,
-            lives,
-            first.tobytes(),
-            last.tobytes(),
-        )
-        if (annuities := _grids.get(key)) is None:
-            annuities = np.empty((len(self.bound.annuities), len(age)), ANNUITY)
-            for index, records in enumerate(annuities):
+    def grid(self) -> Grid:
+        promise, first, may_start = self.assumptions.promise, self.first_starts, self.bound.may_start
+        terms = tuple(self.bound.annuities), promise.increases, promise.scales, may_start.tobytes()
+        key = terms, self.members.sex, self.members.spouse_older_by, first.tobytes(), self.bound.latest_start
+        if (grid := _grids.get(key)) is None:
+            ages = np.arange(LAST_AGE + 1)
+            last = np.maximum(ages, self.bound.latest_start)
+            age, start_age = np.nonzero((ages >= first[:, None]) & (ages <= last[:, None]))
+            which, pair = np.nonzero(may_start[:, start_age])
+            age, start_age, annuities = age[pair], start_age[pair], np.empty(len(pair), ANNUITY)
+            for index, ends in enumerate(pairwise(np.searchsorted(which, np.arange(len(may_start) + 1)))):
+                these = slice(*ends)
+                made = self.annuities_of(index, age[these], start_age[these] - age[these])
                 # As bytes, since numpy copies records field by field.
-                records.view(np.uint8)[:] = self.annuities_of(index, age, start_age - age).view(np.uint8)
-            _grids[key] = annuities
-        return age, start_age, annuities
+                annuities[these].view(np.uint8)[:] = made.view(np.uint8)
+            grid = _grids[key] = Grid(annuities, which.astype(np.int32))
+        return grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,10 +119,14 @@ def walk(batch: ActiveBatch, basis: Basis, request: Request, more_indexing: floa
     assumptions, program, members = batch.assumptions, batch.bound.program, batch.members
     accruals, count, kept = len(request.accruals), len(members.weight), len(request.first_year_rows)
     youngest, oldest = members.careers["age"][[0, -1]].tolist()
-    age, start_age, annuities = batch.annuities
+    annuities, (age, which, start_age) = batch.grid.annuities, batch.grid.places
+    places = ((age.astype(np.intp) - youngest) * len(batch.bound.annuities) + which) * (
+        LAST_AGE + 1
+    ) + start_age
     environment, discount = assumptions.environment(basis), basis.discount_from_past()
-    prices = np.zeros((oldest - youngest + 1, len(annuities), LAST_AGE + 1))
-    prices[age - youngest, :, start_age] = prices_of(annuities, environment, discount).T
+    # A start that was ruled out has no value, so that it could never be taken as worth nothing.
+    prices = np.tile(np.where(batch.bound.may_start, 0.0, np.nan), (oldest - youngest + 1, 1, 1))
+    prices.put(places, prices_of(annuities, environment, discount))
     pay_discount = basis.discount_from_past(mid_year=bool(assumptions.method.pay_timing))
     pricing = a.Pricing(
         environment.death_rates, discount, pay_discount, indices_of(environment), prices, youngest
@@ -135,11 +151,9 @@ def walk(batch: ActiveBatch, basis: Basis, request: Request, more_indexing: floa
         first_year_exits=np.zeros((2, a.EXITS, count if kept else 0)),
     )
     walk_careers(members, program, pricing, request, work, results)
-    amounts = results.pensions[age - youngest, :, start_age].swapaxes(0, 1)
-    used = amounts.any(axis=2)
-    return Walked(
-        results, Cells(assumptions, annuities.ravel().take(np.flatnonzero(used)), amounts[used]), work
-    )
+    amounts = results.pensions.reshape(-1, accruals).take(places, axis=0)
+    used = np.flatnonzero(amounts.any(axis=1))
+    return Walked(results, Cells(assumptions, annuities.take(used), amounts[used]), work)
 
 
 def _workspace(bound: Bound, accruals: int) -> Workspace:

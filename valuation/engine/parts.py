@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from valuation.engine.accrual import STANDARD
-from valuation.engine.actives import ActiveBatch
+from valuation.engine.actives import ActiveBatch, Grid
 from valuation.engine.cohorts import Batch, members_alike
 from valuation.engine.loops.arrays import Integers
 from valuation.engine.pensioners import PensionerBatch
@@ -57,7 +57,7 @@ def _some_of(batch: Batch, places: Integers, rows: Integers) -> Batch:
         **{name: getattr(members, name)[places] for name in ("service", "salary", "weight", "pay_history")},
     )
     part = ActiveBatch(batch.bound, rows, some)
-    age, start_age, annuities = batch.annuities
+    age, which, start_age = batch.grid.places
     kept = np.flatnonzero(part.first_starts[age] <= start_age)
-    vars(part)["annuities"] = age[kept], start_age[kept], annuities.take(kept, axis=1)
+    vars(part)["grid"] = Grid(batch.grid.annuities.take(kept), which[kept])
     return part

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from valuation.engine.basis import Floats
 from valuation.engine.loops.annuities import LAST_AGE
@@ -25,6 +26,8 @@ class Bound:
     annuities: list[Annuity]
     """None has a term that varies."""
     latest_start: int
+    may_start: NDArray[np.bool_]
+    """[annuity, start age]: terms that go by age are needed at few of them."""
 
 
 def bound_to(compiled: Compiled, members: Evaluator) -> tuple[Bound, list[Floats]]:
@@ -40,15 +43,20 @@ def bound_to(compiled: Compiled, members: Evaluator) -> tuple[Bound, list[Floats
     oldest = max(int(members(facts.AGE_TODAY).max()), FINAL_AGE)
     annuities: list[Annuity] = []
     keys: list[float] = []
+    may_start: list[NDArray[np.bool_]] = []
+    deferred = {each.annuity for each in compiled.payments if each.start_age}
     places: dict[Annuity, tuple[int, int]] = {}
     payments = compiled.program.payments.copy()
     for terms, payment in zip(payments, compiled.payments, strict=True):
         if payment.annuity and not payment.runs_down:
             if payment.annuity not in places:
-                variants = _variants(payment.annuity, compiled, members, oldest)
+                variants, exits = _variants(payment.annuity, compiled, members, oldest)
                 places[payment.annuity] = len(annuities), len(variants)
                 keys += variants
                 annuities += variants.values()
+                may_start += list(
+                    np.maximum.accumulate(exits, axis=1) if payment.annuity in deferred else exits
+                )
             terms["first_annuity"], terms["annuities"] = places[payment.annuity]
     program = compiled.program._replace(
         tables=np.concatenate(tables) if tables[1:] else tables[0],
@@ -61,17 +69,26 @@ def bound_to(compiled: Compiled, members: Evaluator) -> tuple[Bound, list[Floats
         else np.nanmax(np.broadcast_to(each, (2, *SHAPE))[:, : oldest + 1], initial=0)
         for each in compiled.start_ages
     )
-    return Bound(compiled, program, annuities, int(min(max([FINAL_AGE, *starts]), LAST_AGE))), own
+    latest = int(min(max([FINAL_AGE, *starts]), LAST_AGE))
+    return Bound(
+        compiled, program, annuities, latest, np.array(may_start, bool).reshape(-1, LAST_AGE + 1)
+    ), own
 
 
-def _variants(annuity: Annuity, compiled: Compiled, members: Evaluator, oldest: int) -> dict[float, Annuity]:
-    """By its key, the annuity on each set of terms that one of these members could come to have."""
-    key = terms_key(annuity)
+def _variants(
+    annuity: Annuity, compiled: Compiled, members: Evaluator, oldest: int
+) -> tuple[dict[float, Annuity], NDArray[np.bool_]]:
+    """By its key, the annuity on each set of terms that one of these members could come to have.
+
+    With it, by [annuity, age], whether a member who leaves at that age could have it.
+    """
+    key, any_age = terms_key(annuity), np.ones((1, LAST_AGE + 1), bool)
     if key is None:
-        return {0.0: annuity}
+        return {0.0: annuity}, any_age
     own, terms = list(facts.own_parts(key, {})), annuity.varying()
     classes = classes_of([members(each) for each in own])[1]
     variants: dict[float, Annuity] = {}
+    ages: dict[float, NDArray[np.bool_]] = {}
     possible = (oldest >= AGES) & (AGES > WHOLE_YEARS)
     for figures in classes[:MOST_CLASSES]:
         table = compiled.assumptions.on_table(
@@ -83,11 +100,16 @@ def _variants(annuity: Annuity, compiled: Compiled, members: Evaluator, oldest: 
                 variants[found] = replace(
                     annuity, **{name: each[at] for name, each in zip(terms, values, strict=True)}
                 )
+        everywhere = np.broadcast_to(table(key), SHAPE).round(9)
+        for found in variants.keys() & set(keys.round(9).tolist()):
+            ages[found] = ages.get(found, False) | (everywhere == found).any(axis=1)
         if len(variants) > MOST_VARIANTS or len(classes) > MOST_CLASSES:
             fault = (
                 f"A formula for the terms of a pension ({', '.join(terms)}) takes too many different values."
             )
             raise refuse(fault, f"Round it, so that it has at most {MOST_VARIANTS}.")
+    if variants:
+        return variants, np.array([ages[found] for found in variants])
     # With none, whoever reaches this benefit is refused, and the annuity is never used.
     usual: dict[str, Any] = {name: getattr(Annuity, name) or 0 for name in terms}
-    return variants or {0.0: replace(annuity, **usual)}
+    return {0.0: replace(annuity, **usual)}, any_age
