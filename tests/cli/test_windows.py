@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from valuation.api import outputs
+from valuation.api import disk
 from valuation.api.outputs import write_outputs
 from valuation.model.problems import InputError
 
@@ -31,7 +31,7 @@ def printed(to):
 
 @pytest.fixture
 def on_windows(monkeypatch):
-    monkeypatch.setattr(outputs, "ON_WINDOWS", True)
+    monkeypatch.setattr(disk, "ON_WINDOWS", True)
 
 
 def test_a_file_gets_every_sign_and_a_pipe_plain_ones(tmp_path):
@@ -85,7 +85,7 @@ def test_a_file_that_is_open_in_word_is_known_by_its_mark(tmp_path, name, mark):
 
 def test_a_path_that_is_too_long_is_called_so(tmp_path, on_windows):
     missing = FileNotFoundError(errno.ENOENT, "No such file", str(tmp_path / ("a" * 250)))
-    assert "too long" in str(outputs.unwritable(tmp_path, missing))
+    assert "too long" in str(disk.unwritable(tmp_path, missing))
     assert "too long" not in str(
-        outputs.unwritable(tmp_path, FileNotFoundError(errno.ENOENT, "No such file", "a"))
+        disk.unwritable(tmp_path, FileNotFoundError(errno.ENOENT, "No such file", "a"))
     )

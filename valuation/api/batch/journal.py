@@ -8,7 +8,7 @@ from pathlib import Path
 
 from valuation import __version__
 from valuation.api.batch.jobs import Job, Outcome
-from valuation.api.outputs import unwritable
+from valuation.api.disk import unwritable
 from valuation.inputs.plan_file import find_plan, sha256
 from valuation.model.problems import InputError
 
