@@ -31,6 +31,38 @@ def test_a_new_health_plan_runs_without_a_warning(tmp_path, health):
         valuation.init_plan(health.parent, health=True)
 
 
+def test_the_name_says_once_that_it_is_made_up(health):
+    assert valuation.load_plan(health).name == "Starter Plan: retiree health (made-up provisions)"
+
+
+def test_next_year_without_a_trust(tmp_path):
+    valuation.init_plan(tmp_path)
+    with valuation.init_plan(tmp_path, health=True).file.open("a") as file:
+        file.write("[gasb]\nmunicipal_rate = 0.045\ncontributions_after_measurement = 9_000\n")
+        file.write("paid_directly = { benefit_payments = 20_000, implicit_subsidy = 4_000 }\n")
+    valuation.run(tmp_path / "health.toml", out=tmp_path / "out", write="json")
+
+    def next_year(keys):
+        file = tmp_path / "next.toml"
+        file.write_text(
+            f'extends = "health.toml"\nvaluation_date = 2026-06-30\nprior = "out/next_year.toml"\n{keys}'
+        )
+        result = valuation.value(file)
+        return result, [each["message"] for each in result.warnings if each["code"] == "same_as_last_year"]
+
+    _, (paid, after, rate) = next_year("")
+    assert "gasb.paid_directly.benefit_payments: It is $20,000, as it was last year" in paid
+    assert "gasb.contributions_after_measurement: It is $9,000" in after
+    assert "gasb.municipal_rate: It is 4.5%" in rate
+    result, left_over = next_year(
+        "economy.investment_return = 0.047\n[gasb]\nmunicipal_rate = 0.047\n"
+        "contributions_after_measurement = 9_500\npaid_directly.benefit_payments = 21_000"
+    )
+    assert left_over == []
+    names = [each["name"] for each in result.changes["items"]]
+    assert "Discount rate" in names and "Investment return" not in names
+
+
 def test_the_two_promises_add_up(health):
     pension, cover = (valuation.value(each).totals for each in (health.parent, health))
     result = valuation.compare(health)

@@ -145,6 +145,8 @@ def test_the_documents_show_the_comparison_and_the_pdf_names_no_member(folder, t
         ),
         (line("total.pvfb"), 'Did you mean "totals"?'),
         (line("by_status.active"), "is not one figure"),
+        (line("by_status.active.aal"), "Name the cost method: ean_aal for entry age normal, puc_aal"),
+        (line("totals.normal_cost"), "Name the cost method: ean_nc for"),
         (line("totals.pvfb +"), "is not arithmetic on our results"),
         (line("abs(totals.pvfb)"), "is not arithmetic on our results"),
         (line("1000"), "is not arithmetic on our results"),
@@ -158,6 +160,36 @@ def test_a_wrong_line_is_refused(keys, message):
     with pytest.raises(InputError) as caught:
         valued(lines=[keys])
     assert message in str(caught.value)
+
+
+def test_the_parts_of_the_contribution_point_to_the_whole():
+    settings = {"funding.amortization.years": 20, "replication.lines": [line("funding.contribution")]}
+    with pytest.raises(InputError, match=r"did you mean funding\.determined_contribution"):
+        valuation.value(valuation.load_plan(CASE, overrides=settings))
+
+
+@pytest.mark.parametrize(
+    ("later", "kept"),
+    [
+        ("", ("Theirs", ["Old"], 0.01)),
+        ("valuation_date = 2025-06-30", ("Theirs", ["Old"], 0.01)),
+        ("valuation_date = 2026-06-30", None),
+        ("valuation_date = 2026-06-30\nreplication = false", None),
+        (
+            'valuation_date = 2026-06-30\nreplication.lines = [{label = "New", ours = "totals.pvfb", theirs = 1}]',
+            (None, ["New"], 0.01),
+        ),
+    ],
+)
+def test_their_figures_are_not_inherited_at_another_date(tmp_path, later, kept):
+    valuation.init_plan(tmp_path)
+    (tmp_path / "match.toml").write_text(
+        'extends = "plan.toml"\n[replication]\nsource = "Theirs"\ntolerance = 0.01\n'
+        'lines = [{label = "Old", ours = "totals.pvfb", theirs = 1}]'
+    )
+    (tmp_path / "later.toml").write_text(f'extends = "match.toml"\n{later}')
+    found = valuation.load_plan(tmp_path / "later.toml").replication
+    assert (found and (found.source, [each.label for each in found.lines], found.tolerance)) == kept
 
 
 def test_check_finds_a_wrong_key():

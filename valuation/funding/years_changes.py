@@ -120,7 +120,7 @@ def list_changes(plan: Plan, prior: PriorValuation) -> Earlier:
 
     by_topic: dict[tuple[ChangeClass, str], list[Difference]] = {}
     for each in sorted(differences(this, last), key=_place):
-        by_topic.setdefault((each.key_class, words.topic(each)), []).append(each)
+        by_topic.setdefault((each.key_class, _topic(each, plan)), []).append(each)
     changes = {
         topic: Change(*topic, _terms(found, this, last), tuple(found)) for topic, found in by_topic.items()
     }
@@ -135,6 +135,13 @@ def list_changes(plan: Plan, prior: PriorValuation) -> Earlier:
                 changes[topic] = Change(*topic, (*rules.terms, *terms), rules.differences, move=move)
     ordered = sorted([*_granted(plan, prior), *changes.values()], key=_order)
     return Earlier(this, last, tuple(ordered), tuple(unmatched), as_written)
+
+
+def _topic(difference: Difference, plan: Plan) -> str:
+    earns_nothing = isinstance(plan, HealthPlan) and not (plan.assets and plan.assets.market_value)
+    if earns_nothing and difference.key == "economy.investment_return":
+        return "Discount rate"
+    return words.topic(difference)
 
 
 def _place(difference: Difference) -> int:

@@ -35,7 +35,19 @@ def read_extended(source: Source, extended_by: tuple[Path, ...] = ()) -> Documen
     source.named.update({_seen_from(path, file.parent): path for path in base.named.values()})
     if is_health(document) and not is_health(inherited):
         inherited = shared_with_health(inherited, document)
+    if (day := inherited.get("valuation_date")) and str(document.get("valuation_date", day)) != str(day):
+        inherited = _without_their_figures(inherited, document.get("replication"))
     return merged(repointed(inherited, base.file.parent, file.parent), document)
+
+
+def _without_their_figures(base: Document, own: Any) -> Document:
+    """Another actuary's figures are for one date, so a later valuation is not set beside them."""
+    theirs, rest = base.get("replication"), {key: base[key] for key in base if key != "replication"}
+    if own is None:
+        return rest
+    if isinstance(theirs, dict) and isinstance(own, dict) and own.keys() & {"lines", "members"}:
+        return rest | {"replication": {key: theirs[key] for key in theirs if key.endswith("tolerance")}}
+    return base
 
 
 def merged(base: Document, changes: Document, path: tuple[str, ...] = (), inherits: bool = False) -> Document:

@@ -11,8 +11,9 @@ from valuation.engine.valuation import Valuation
 from valuation.model.finance.prior_year import PriorYear
 from valuation.model.fiscal_year import year_end
 from valuation.model.members.census import Census
+from valuation.model.plan import Plan
 from valuation.model.warnings.channel import InputWarning
-from valuation.model.warnings.unusual_finances import FLOWS
+from valuation.model.warnings.unusual_finances import FLOWS, LEFT_OVER
 from valuation.model.warnings.unusual_provisions import CENSUS_AT_ODDS
 from valuation.review.bounds import COST_DURATION, FEWEST, LIABILITY_DURATION, dollars, judge, rise, share
 from valuation.review.finances import members, yearly_benefits
@@ -90,6 +91,28 @@ def _same_census(last: Census, this: Census) -> Iterator[InputWarning]:
     ):
         fault = "Every member's status, pay, balance and pension are last year's."
         yield CENSUS_AT_ODDS.at("", "census", fault, "Name this year's census.")
+
+
+def review_left_over(plan: Plan) -> Iterator[InputWarning]:
+    """A trust's flows must lead from one year's assets to the next. These figures have no such check."""
+    this, prior = plan.gasb, plan.last_measured
+    if this is None or prior is None or (last := prior.gasb) is None:
+        return
+    paid = this.paid_directly.benefit_payments if this.paid_directly else 0.0
+    for key, now, before in (
+        ("paid_directly.benefit_payments", paid, last.benefit_payments),
+        (
+            "contributions_after_measurement",
+            this.contributions_after_measurement,
+            last.contributions_after_measurement,
+        ),
+    ):
+        if now and now == before:
+            fault = f"It is {dollars(now)}, as it was last year."
+            yield LEFT_OVER.at("", f"gasb.{key}", fault, "Give this year's amount.")
+    if not this.trust and this.municipal_rate == last.discount_rate:
+        fault = f"It is {this.municipal_rate * 100:g}%, as it was last year, and with no trust it is the discount rate."
+        yield LEFT_OVER.at("", "gasb.municipal_rate", fault, "Give the yield at this measurement date.")
 
 
 def _within(prior: PriorYear) -> Iterator[InputWarning]:

@@ -12,7 +12,7 @@ from valuation.review.finances import review_finances
 from valuation.review.granted_colas import review_pension_rises
 from valuation.review.health import review_health, review_health_results, where_stated
 from valuation.review.keys import review_colas, review_keys
-from valuation.review.last_year import review_last_year
+from valuation.review.last_year import review_last_year, review_left_over
 from valuation.review.membership import review_membership
 from valuation.review.results import review_results
 
@@ -26,6 +26,7 @@ def review_plan(plan: Plan, valuation: Valuation | None) -> list[InputWarning]:
         *review_economy(plan.economy, has_assets=has_assets),
         *review_groups(plan),
         *review_membership(plan),
+        *review_left_over(plan),
         *(review_health(plan) if isinstance(plan, HealthPlan) else review_pension_rises(plan)),
     ]
     if valuation:

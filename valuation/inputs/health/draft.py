@@ -6,6 +6,7 @@ from valuation.inputs.toml_file import as_key, quoted
 from valuation.model.dates import calendar_year
 from valuation.model.plan import Plan
 
+_MADE_UP = " (made-up provisions)"
 _BESIDE = """\
 # A retiree health plan to start from. Its discount rate, participation, costs and coverages are made up.
 # It takes its date, census, assumptions and rules of retirement from the pension plan.
@@ -27,10 +28,11 @@ def beside_pension(starter: str, pension: Plan) -> str:
         return "\n".join(re.findall(rf"(?m)^(?:{'|'.join(keys)}) = .*", starter))
 
     shares = lines("participation", "spouse_coverage", "retirees_covered", "spouses_covered")
+    name = pension.name.removesuffix(_MADE_UP)[:150]
     return _BESIDE.format(
-        name=quoted(f"{pension.name[:150]}: retiree health (made-up provisions)"),
+        name=quoted(f"{name}: retiree health{_MADE_UP}"),
         rate=lines("investment_return"),
-        groups="\n".join(f"[groups.{as_key(name)}]\n{shares}\n" for name in pension.groups),
+        groups="\n".join(f"[groups.{as_key(group)}]\n{shares}\n" for group in pension.groups),
         coverages=starter[starter.index("# Every tier has these") :],
     )
 

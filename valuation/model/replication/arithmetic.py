@@ -97,24 +97,38 @@ def _is_allowed(node: ast.AST) -> bool:
     return isinstance(node, (ast.BinOp, ast.UnaryOp, ast.USub, ast.Name, ast.Load, *_OPERATIONS))
 
 
+def _meant(step: str, found: Mapping[str, Any]) -> str:
+    """The nearest spelling to `aal` would pick a cost method at random."""
+    measure = {"aal": "aal", "nc": "nc", "normal_cost": "nc"}.get(step.casefold())
+    if measure and f"ean_{measure}" in found:
+        return (
+            f"Name the cost method: ean_{measure} for entry age normal, puc_{measure} for projected unit credit "
+            f"or tuc_{measure} for unit credit."
+        )
+    return suggest(step, found)
+
+
 def figure_at(results: Mapping[str, Any], path: Path) -> float:
     """NaN where the results have null."""
     found: Any = results
+    parent: Any = {}
     for depth, step in enumerate(path):
         if found is None:
             return math.nan
         if isinstance(found, list):
             found = {str(at): each for at, each in enumerate(found)}
         if isinstance(found, Mapping) and step in found:
-            found = found[step]
+            parent, found = found, found[step]
         elif depth == 1 and path[0] in ("by_status", "membership") and step in STATUSES:
             return 0.0  # A status with no members is not listed.
         else:
-            cure = suggest(step, found) if isinstance(found, Mapping) else f"End it at {path[depth - 1]}."
+            cure = _meant(step, found) if isinstance(found, Mapping) else f"End it at {path[depth - 1]}."
             raise refuse(f"The results have no {'.'.join(path[: depth + 1])}.", cure)
     if found is None:
         return math.nan
     if isinstance(found, bool) or not isinstance(found, int | float):
         cure = f"Go on to one of: {', '.join(found)}." if isinstance(found, Mapping) else "Name a number."
+        if whole := [".".join([*path[:-1], key]) for key in parent if key.endswith(f"_{path[-1]}")]:
+            cure += f" Or did you mean {' or '.join(sorted(whole))}?"
         raise refuse(f"{'.'.join(path)} is not one figure.", cure)
     return float(found)

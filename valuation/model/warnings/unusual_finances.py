@@ -14,6 +14,11 @@ FLOWS = Code(
     "A year's contributions, benefits, income, expenses or payroll do not fit the census or the assets.",
     f"{_DOLLARS} Check that each amount is under the right key, and that the census is in yearly dollars.",
 )
+LEFT_OVER = Code(
+    "same_as_last_year",
+    "A figure under [gasb] that is new each year is the same as last year's.",
+    "A file that extends or copies last year's keeps its figures. Give this year's.",
+)
 FUNDING_POLICY = Code(
     "unusual_funding_policy",
     "A period or rate under [funding], or the smoothing of assets, is unusual.",
