@@ -132,6 +132,13 @@ def test_a_health_plan_takes_what_it_shares_from_the_pension_plan(tmp_path):
     assert ours["pv_member_contributions"] == 0
 
 
+def test_the_pension_funds_asset_mix_is_its_own():
+    assert list(valuation.load_plan("metro_health").market.settings.asset_mix) == [
+        "Public equity",
+        "Core bonds",
+    ]
+
+
 def test_a_pensions_keys_are_passed_over_with_a_warning():
     keys = {"tiers.subsidized.multiplier": 0.02, "tiers.subsidized.frozen_on": "2020-01-01"}
     result = valuation.value(valuation.load_plan(CASES / "health", overrides=keys))

@@ -64,6 +64,8 @@ def shared_with_health(pension: Document, health: Document) -> Document:
         if isinstance(shared.get(section), dict):
             shared[section] = {name: _without(keys, left_out) for name, keys in shared[section].items()}
     shared["economy"] = _without(shared.get("economy", {}), ("investment_return",))
+    if "market" in shared:
+        shared["market"] = _without(shared["market"], ("asset_mix",))
     shared = _without_pension(shared, [])
     if isinstance(definitions := shared.pop("definitions", None), dict):
         used = set(_definitions_used([shared, health], definitions))
