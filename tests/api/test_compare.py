@@ -199,3 +199,18 @@ def test_the_command_keeps_names_as_text(tmp_path):
     stored = json.loads((tmp_path / "comparison.json").read_text(encoding="utf-8"))
     assert stored["format"] == 1 and stored["amendments"][0]["change"]["mvl"] == 0
     assert name in workbook_values(tmp_path / "comparison.xlsx")["Ratios"].values()
+
+
+def test_a_tier_for_future_hires_is_refused_with_a_cure_that_works(tmp_path):
+    assert CliRunner().invoke(app, ["init", str(tmp_path / "town")]).exit_code == 0
+    amendment = tmp_path / "town" / "later.toml"
+    tier = 'tiers.later = { extends = "standard", includes = [{ hired_from = 2028-01-01 }], multiplier = 0.01 }\n'
+    amendment.write_text(f'extends = "plan.toml"\n{tier}')
+    with pytest.raises(valuation.InputError, match=r'set values.tier = "standard" under \[census\]'):
+        valuation.compare(amendment)
+
+    amendment.write_text(f'extends = "plan.toml"\n{tier}[census]\nvalues.tier = "standard"\n')
+    result = valuation.compare(amendment)
+    keys = [each["key"] for each in result.as_json()["amendments"][0]["changed_keys"]]
+    assert [key for key in keys if key.startswith("census")] == ["census.values.tier"]
+    assert "changes neither the liabilities nor the normal cost" in page(result)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
 from itertools import pairwise
+from pathlib import Path
 
 from valuation.engine.valuation import Valuation
 from valuation.funding.valuation import value_funding
@@ -36,6 +37,7 @@ def gasb_warnings(plan: Plan, valuation: Valuation | None) -> Iterator[InputWarn
         yield from _implicit_subsidy(plan, plan.gasb, valuation)
         if (last := plan.last_measured) and last.gasb:
             yield from _untied_years(last.gasb, last.file or plan.origin.file)
+            yield from _later_contributions(plan.gasb, last.gasb, plan.origin.file, last.file)
 
 
 def _contributions(plan: Plan, gasb: Gasb, valuation: Valuation | None) -> Iterator[InputWarning]:
@@ -124,6 +126,25 @@ def time_limits(plan: Plan, gasb: Gasb) -> Iterator[InputWarning]:
         )
         cure = f"{codes.VALUATION_TOO_OLD.cure} Give the date as gasb.employer_year_end."
         yield codes.VALUATION_TOO_OLD.at(file, "gasb.contributions_after_measurement", fault, cure)
+
+
+def _later_contributions(now: Gasb, last: PriorGasb, file: Path, last_file: object) -> Iterator[InputWarning]:
+    def unstated(year: Gasb | PriorGasb) -> bool:
+        return year.contributions_after_measurement is None and not year.paid_after_measurement
+
+    key, code = "gasb.contributions_after_measurement", codes.LATER_CONTRIBUTIONS_UNSTATED
+    if now.paid_after_measurement and unstated(last):
+        fault = (
+            f"This year has ${now.paid_after_measurement:,.0f} paid after the measurement date, and last year gives "
+            "no amount. The journal entry reverses no deferred outflow, and counts last year's payments as this year's."
+        )
+        yield code.at(last_file or file, key if last_file not in (None, file) else f"prior.{key}", fault)
+    if last.paid_after_measurement and unstated(now):
+        fault = (
+            f"Last year had ${last.paid_after_measurement:,.0f} paid after the measurement date, and this year gives "
+            "no amount. The journal entry reverses that deferred outflow, and sets up no new one."
+        )
+        yield code.at(file, key, fault)
 
 
 def _untied_years(last: PriorGasb, file: object) -> Iterator[InputWarning]:

@@ -100,12 +100,18 @@ def _tiers_by_rule(
     rules = [each for tier in plan.tiers.values() for each in (tier.includes, tier.excludes) if each]
     undated &= any(not isinstance(each, Formula) or each.mentions("hire_date") for each in rules)
     fault = "It is empty, and the tiers' rules cannot place a member out of service who has no hire_date."
-    add_rows(problems, census, undated, "tier", fault, "Give the tier or the hire_date.")
+    # With one tier that has no rule, the others are most likely new, and for future hires.
+    old = [name for name, tier in plan.tiers.items() if not tier.includes]
+    all_in_one = (
+        f' If all of today\'s members are in {old[0]}, set values.tier = "{old[0]}" under [census].'
+        if len(old) == 1 and "tier" not in census.records
+        else ""
+    )
+    add_rows(problems, census, undated, "tier", fault, f"Give the tier or the hire_date.{all_in_one}")
     inside = np.array([meets(tier, "includes") & ~meets(tier, "excludes") for tier in plan.tiers])
     fault = f"No tier's rules include this member (tiers.*.includes in {file.name})."
-    add_rows(
-        problems, census, ~inside.any(axis=0) & ~undated, "tier", fault, "Widen a rule, or give the tier."
-    )
+    cure = f"Widen a rule, or give the tier.{all_in_one}"
+    add_rows(problems, census, ~inside.any(axis=0) & ~undated, "tier", fault, cure)
     names = list(plan.tiers)
     for second in range(len(names)):
         for first in range(second):

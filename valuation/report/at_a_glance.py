@@ -24,10 +24,8 @@ def title(valuation: Valuation) -> str:
 
 
 def accounts(gasb: GasbValuation) -> str:
-    """For retiree health, which is valued chiefly for the financial statements."""
+    """The figures for the financial statements."""
     today, words = gasb.today, gasb.words
-    if gasb.tpl_at_lower_trend is None or gasb.tpl_at_higher_trend is None:
-        return ""
 
     def net(*liabilities: float) -> list[str]:
         return [DOLLARS(each - today.fiduciary_net_position) for each in liabilities]
@@ -36,10 +34,12 @@ def accounts(gasb: GasbValuation) -> str:
         [f"{words.title}, at {long_date(today.measurement_date)}", "", "One point lower", "One point higher"],
         [capital(words.net_liability), *net(today.tpl), "", ""],
         ["  Discount rate", RATE(today.discount_rate), *net(gasb.tpl_at_lower_rate, gasb.tpl_at_higher_rate)],
-        ["  Trend", "", *net(gasb.tpl_at_lower_trend, gasb.tpl_at_higher_trend)],
     ]
-    if today.pension_expense is not None:
-        rows.append([capital(words.expense), DOLLARS(today.pension_expense), "", ""])
+    if gasb.tpl_at_lower_trend is not None and gasb.tpl_at_higher_trend is not None:
+        rows.append(["  Trend", "", *net(gasb.tpl_at_lower_trend, gasb.tpl_at_higher_trend)])
+    if today.pension_expense is None:
+        return f"{aligned(rows)}\nThe {words.expense} and deferrals need last year’s GASB figures, in `prior`."
+    rows.append([capital(words.expense), DOLLARS(today.pension_expense), "", ""])
     return aligned(rows)
 
 

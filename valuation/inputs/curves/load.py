@@ -86,8 +86,8 @@ def _none_found(kinds: list[Kind], day: date | None, publisher: CurveSource | No
     fault = f"No bundled curve falls in the week up to {day}, and your library has none."
     first = "Once they are published, run" if day and day > date.today() else "Run"
     cure = (
-        f"{first} `{command}`. Or give {own}, or set date to one of: {dates}. For a valuation with no market "
-        "view, set measure = false under [market]."
+        f"{first} `{command}`. Or give {own}, or set date to one of: {dates}. Only if you are valuing a "
+        "census, and need no market view, set measure = false under [market]."
     )
     return Problem("", "", fault, cure)
 

@@ -63,7 +63,9 @@ class Amendment:
 
 def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
-        if isinstance(value, Mapping) and value:
+        if (prefix, key) == ("", "census") and isinstance(value, str):
+            yield "census.file", value  # The short way to write it.
+        elif isinstance(value, Mapping) and value:
             yield from _flattened(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value

@@ -31,6 +31,12 @@ SCHEDULE_DOES_NOT_TIE = Code(
     "In the prior year's GASB figures, a year's changes do not lead from its opening balance to its closing one.",
     "Check that year against the report that it was typed from.",
 )
+LATER_CONTRIBUTIONS_UNSTATED = Code(
+    "later_contributions_unstated",
+    "Contributions after the measurement date are given for this year or last, but not for both. The journal entry "
+    "takes the missing amount as 0, and so misstates what was paid in the fiscal year.",
+    "Give the amount, or 0 if there was none.",
+)
 IMPLICIT_SUBSIDY_UNSTATED = Code(
     "implicit_subsidy_unstated",
     "A health plan's liability includes an implicit subsidy, and the year's benefit payments do not say that they do. "

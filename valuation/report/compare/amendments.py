@@ -42,6 +42,8 @@ def amendments_chapter(comparison: Comparison, figures: Figures, notes: FiscalNo
             for key, words in HEADLINES.items()
             if (change := each.change[key]) is not None
         ]
+        if all(abs(each.change[key] or 0.0) < 0.5 for key in HEADLINES):
+            effects = ["changes neither the liabilities nor the normal cost"]
         option = each.change["cola_option_value"] or 0.0
         words = sentences(
             f"against {each.base.name}, for today’s members this {listed(effects)}",

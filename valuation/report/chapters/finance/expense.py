@@ -7,7 +7,7 @@ from valuation.gasb.deferrals import YEARS_LISTED
 from valuation.gasb.expense import SERVICE_COST_INTEREST
 from valuation.gasb.valuation import GasbValuation
 from valuation.gasb.vocabulary import Vocabulary
-from valuation.model.fiscal_year import fiscal_year
+from valuation.model.fiscal_year import fiscal_year, year_end
 from valuation.model.words import capital, long_date, percent
 from valuation.report.cells import Cell, largest, total
 from valuation.report.chapters.finance.amortization import unmeasured
@@ -76,7 +76,7 @@ def year_blocks(
     expense = _expense(words, year, ending, lines, earnings, by_source)
     balances, outflows, inflows = _balances(gasb, year, by_source)
     _, opening_outflows, opening_inflows = balances.rows[-1].cells
-    run_off, ahead = _run_off(words, ending, [line for lines in by_source.values() for line in lines])
+    run_off, ahead = _run_off(gasb, ending, [line for lines in by_source.values() for line in lines])
 
     contributions = total(
         lines[key][2] for key in ("employer_contributions", "nonemployer_contributions") if key in lines
@@ -266,7 +266,7 @@ def _balances(
     )
 
 
-def _run_off(words: Vocabulary, ending: int, layers: list[Row]) -> tuple[Exhibit, list[Cell]]:
+def _run_off(gasb: GasbValuation, ending: int, layers: list[Row]) -> tuple[Exhibit, list[Cell]]:
     def left(year: int) -> Cell:
         return total(line[1] * largest(1 - (year - line[0] + 1) / line[2], 0) for line in layers)
 
@@ -277,9 +277,16 @@ def _run_off(words: Vocabulary, ending: int, layers: list[Row]) -> tuple[Exhibit
         for year, (opening, closing) in enumerate(zip(before, after, strict=False), start=ending + 1)
     ]
     rows.append(row("Thereafter", after[-1], 0))
+    notes, books = [], gasb.settings.employer_year_end
+    if books and year_end(books) > year_end(gasb.today.measurement_date):
+        notes.append(
+            f"The employer’s year ends after the measurement date, so it books the amount for {ending + 1} in its "
+            f"year ending {long_date(year_end(books, 1))}, and so on."
+        )
     return Exhibit(
-        f"Deferred amounts in future {words.expense}",
+        f"Deferred amounts in future {gasb.words.expense}",
         ["Measurement year", "Expense (income)", "Still deferred"],
         [*rows, total_row("Total", rows, skip=[2])],
+        notes=notes,
         sheet="Deferral run-off",
     ), column(rows, 1)
