@@ -38,7 +38,9 @@ def accounts(gasb: GasbValuation) -> str:
     if gasb.tpl_at_lower_trend is not None and gasb.tpl_at_higher_trend is not None:
         rows.append(["  Trend", "", *net(gasb.tpl_at_lower_trend, gasb.tpl_at_higher_trend)])
     if today.pension_expense is None:
-        return f"{aligned(rows)}\nThe {words.expense} and deferrals need last year’s GASB figures, in `prior`."
+        return (
+            f"{aligned(rows)}\nThe {words.expense} and deferrals need last year’s GASB figures, in `prior`."
+        )
     rows.append([capital(words.expense), DOLLARS(today.pension_expense), "", ""])
     return aligned(rows)
 
