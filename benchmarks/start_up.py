@@ -1,4 +1,4 @@
-"""The first run's compiling, and what the engine gains by reaching into numba to compile and to load its code."""
+"""The first run's compiling, and what the engine gains by reaching into numba to load its code."""
 
 import os
 import subprocess
@@ -11,7 +11,6 @@ VALUE = "import valuation; valuation.value(valuation.load_plan('metro')).cash_fl
 USUAL_LOADING = (
     "from valuation.engine import compiled; compiled._quick_to_load = lambda dispatcher: dispatcher; "
 )
-USUAL_COMPILING = "from valuation.engine import linking; linking.ForLinking = linking.Compiler; "
 
 
 def run(script: str, **settings: str) -> None:
@@ -24,14 +23,11 @@ def first_run(script: str) -> None:
 
 
 def measure() -> list[Measurement]:
-    first, usual_first = in_turn(
-        lambda: first_run(VALUE), lambda: first_run(USUAL_COMPILING + VALUE), repeats=1
-    )
+    (first,) = in_turn(lambda: first_run(VALUE), repeats=1)
     usual, quick, imports = in_turn(
         lambda: run(USUAL_LOADING + VALUE), lambda: run(VALUE), lambda: run("import pandas, numba")
     )
     return [
         Measurement.ratio("The first valuation of metro, which compiles the engine", first, imports, IMPORTS),
-        Measurement.ratio("The same with numba's own way of compiling", usual_first, first, "times as long"),
         Measurement.ratio("A later one with numba's own way of loading", usual, quick, "times as long"),
     ]

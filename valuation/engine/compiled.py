@@ -16,7 +16,6 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from valuation.engine.linking import ForLinking
 from valuation.model import progress
 from valuation.model.provisions.benefit import CASH_REFUND_YEARS
 from valuation.model.provisions.decrements import FINAL_AGE
@@ -47,7 +46,7 @@ def shared_step(function: Function) -> Function:
 
 
 def _inner(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(function, no_cpython_wrapper=True, pipeline_class=ForLinking, **options, **_OPTIONS)
+    compiled = numba.njit(function, no_cpython_wrapper=True, **options, **_OPTIONS)
     return cast(Function, compiled)
 
 
@@ -106,11 +105,7 @@ def _cache_folder(chosen: str) -> str:
     """In the user's cache, named by the loops' source: numba would miss a change in a file that a loop calls."""
     digest = hashlib.sha256(f"{FINAL_AGE} {CASH_REFUND_YEARS}".encode())
     here = Path(__file__)
-    for file in (
-        here,
-        *map(here.with_name, ("basis.py", "linking.py")),
-        *sorted(here.with_name("loops").glob("*.py")),
-    ):
+    for file in (here, here.with_name("basis.py"), *sorted(here.with_name("loops").glob("*.py"))):
         digest.update(file.read_bytes())
     if sys.platform == "win32":
         usual = os.environ.get("LOCALAPPDATA")
