@@ -82,7 +82,9 @@ def bounds() -> dict[str, Bound]:
 def bound_of_key(key: str) -> Bound | None:
     """`key` has no places in lists, and any one word for each name that the plan chose."""
     key = key.replace("cost_groups.funding.NAME.", "funding.")
-    return next((bound for pattern, bound in bounds().items() if fnmatchcase(key, pattern)), None)
+    # Compiling every pattern would take longer than the rest of the review.
+    likely = (pattern for pattern in bounds() if key.endswith(pattern.rpartition("*")[2]))
+    return next((bounds()[pattern] for pattern in likely if fnmatchcase(key, pattern)), None)
 
 
 def judge(
