@@ -55,6 +55,36 @@ def of_both_kinds(pension: dict[str, Any], health: dict[str, Any]) -> dict[str, 
     return pension | {"$defs": dict(sorted((others | tables).items()))}
 
 
+ANYWHERE = {
+    "Removed": {"const": False, "description": "Takes out a key that would be inherited."},
+    "Arithmetic": {"type": "string", "pattern": r"^\s*=", "description": "A formula of numbers."},
+}
+LIMITS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
+NOTES = ("description", "default", "x-kind")
+
+
+def as_files_have_it(node: Any, removable: bool = False) -> Any:
+    """Any number may be a formula of numbers, and any key may be `false`.
+
+    pydantic misnames a limit that follows a check of our own.
+    """
+    if isinstance(node, list):
+        return [as_files_have_it(each) for each in node]
+    if not isinstance(node, dict):
+        return node
+    own = {LIMITS.get(key, key): value for key, value in node.items()}
+    for key in own.keys() & {"anyOf", "items", "prefixItems", "additionalProperties"}:
+        own[key] = as_files_have_it(own[key], key == "additionalProperties")
+    for key in own.keys() & {"properties", "$defs"}:
+        own[key] = {name: as_files_have_it(each, key == "properties") for name, each in own[key].items()}
+    also = ["Arithmetic"] * (own.get("type") in ("number", "integer")) + ["Removed"] * removable
+    if not also or own.get("type") == "boolean":
+        return own
+    notes = {key: own.pop(key) for key in NOTES if key in own}
+    ways = own["anyOf"] if own.keys() == {"anyOf"} else [own]
+    return {"anyOf": [*ways, *({"$ref": f"#/$defs/{name}"} for name in also)], **notes}
+
+
 def schema() -> dict[str, Any]:
     # Reading fields' docstrings is too slow for every run, so it is switched on here, before the model loads.
     Section.model_config["use_attribute_docstrings"] = True
@@ -63,9 +93,11 @@ def schema() -> dict[str, Any]:
 
     required = [name for name, field in Plan.model_fields.items() if field.is_required()]
     pension, health = (kind.model_json_schema(schema_generator=ForToml) for kind in (Plan, HealthPlan))
+    whole = as_files_have_it(of_both_kinds(pension, health))
     return {
         "$schema": ForToml.schema_dialect,
-        **of_both_kinds(pension, health),
+        **whole,
+        "$defs": whole["$defs"] | ANYWHERE,
         "if": {"not": {"required": ["extends"]}},
         "then": {"required": required},
     }

@@ -79,7 +79,7 @@ PLANTED = {
         patch, Basis, "on_curves", lambda basis: replace(basis, inflation=basis.inflation + 1e-4)
     ),
     "one method's cost for another's": lambda patch: patch.setitem(
-        engine._PARTS, "puc_nc", engine._PARTS["tuc_nc"]
+        engine._COLUMNS, "puc_nc", engine._COLUMNS["tuc_nc"]
     ),
     "benefits under the wrong decrement": swap_decrements,
 }

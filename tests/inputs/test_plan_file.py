@@ -186,6 +186,8 @@ def test_the_schema_takes_every_sample_and_refuses_a_wrong_key():
         validator.validate(document)
     assert not validator.is_valid(document | {"economy": {"return": 0.07}})
     assert not validator.is_valid({"name": "No census"})
+    assert not validator.is_valid(document | {"assets": {"market_value": -1}})
+    assert not validator.is_valid(document | {"assets": {"market_value": "plenty"}})
 
 
 def test_an_amendment_with_a_name_of_its_own_keeps_its_bases_prior_year(tmp_path):

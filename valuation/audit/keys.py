@@ -7,7 +7,7 @@ from valuation.model.plan import Plan
 from valuation.model.section import Section
 
 READ = {
-    "Plan": "kind valuation_date census economy method groups tiers market",
+    "Plan": "valuation_date census economy method groups tiers market",
     "Economy": "investment_return inflation",
     "Method": """entry_age_cost decrement_timing certain_exit_timing decrement_rates payments salary_year
         months_to_pay_rise eligibility_service rate_service""",
@@ -63,7 +63,7 @@ READ = {
 """By the name of the section. One that is built on another has that one's keys too."""
 
 NO_BEARING = {
-    "Plan": """definitions format extends name assets funding gasb prior prior_measurement cost_groups changes
+    "Plan": """definitions format kind extends name assets funding gasb prior prior_measurement cost_groups changes
         rationale report forecast study published replication accepted""",
     "HealthPlan": "coverage",
     "Coverage": "extends",

@@ -126,8 +126,9 @@ def shape_at(keys: Keys, document: Any) -> Shape:
 
 
 def _ways(node: dict[str, Any]) -> list[dict[str, Any]]:
-    if "$ref" in node:
-        return _ways(_schema()["$defs"][node["$ref"].rpartition("/")[2]])
+    if name := node.get("$ref", "").rpartition("/")[2]:
+        # Any key may be written in these two ways, so they say nothing of what its form should offer.
+        return [] if name in ("Removed", "Arithmetic") else _ways(_schema()["$defs"][name])
     if either := node.get("anyOf") or node.get("oneOf"):
         return [way for each in either for way in _ways(each)]
     return [node]
